@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The mgfx capability table. Documentation/capabilities.rst explains it.
+ */
+#ifndef MGFX_CAPS_H
+#define MGFX_CAPS_H
+
+/*
+ * A record is a header word and its fields. Readers skip the kinds and the
+ * trailing fields that they do not know. Records of one kind are numbered from
+ * 0 in the order of the table.
+ */
+#define MGFX_CAP_KIND			0xffff0000
+#define MGFX_CAP_FIELDS			0x0000ffff
+
+enum mgfx_cap_kind {
+	MGFX_CAP_END,
+	MGFX_CAP_LIMITS,
+	MGFX_CAP_FORMATS,
+	MGFX_CAP_CRTC,
+	MGFX_CAP_PLANE,
+	MGFX_CAP_ENCODER,
+	MGFX_CAP_CONNECTOR,
+	MGFX_CAP_WRITEBACK,
+	MGFX_CAP_KINDS
+};
+
+enum mgfx_cap_limits {
+	MGFX_LIMIT_VRAM_PAGES,
+	MGFX_LIMIT_DIRECTORY_SIZE,
+	MGFX_LIMIT_MODE_SIZE,
+	MGFX_LIMIT_MODE_TOTAL,
+	MGFX_LIMIT_MIN_REFRESH,
+	MGFX_LIMIT_MAX_REFRESH,
+	MGFX_LIMIT_BUFFER_SIZE,
+	MGFX_LIMIT_COMMANDS,
+	MGFX_LIMIT_LAYERS,
+	MGFX_LIMIT_COST,
+	MGFX_LIMIT_FIELDS
+};
+
+enum mgfx_cap_crtc {
+	MGFX_CAP_CRTC_FEATURES,
+	MGFX_CAP_CRTC_FIELDS
+};
+
+#define MGFX_CRTC_HAS_DEGAMMA		0x01
+#define MGFX_CRTC_HAS_MATRIX		0x02
+#define MGFX_CRTC_HAS_GAMMA		0x04
+#define MGFX_CRTC_HAS_CRC		0x08
+#define MGFX_CRTC_HAS_VRR		0x10
+#define MGFX_CRTC_HAS_ASYNC		0x20
+
+enum mgfx_cap_plane {
+	MGFX_CAP_PLANE_TYPE,
+	MGFX_CAP_PLANE_CRTCS,
+	MGFX_CAP_PLANE_FORMATS,
+	MGFX_CAP_PLANE_FEATURES,
+	MGFX_CAP_PLANE_ROTATIONS,
+	MGFX_CAP_PLANE_ZPOS,
+	MGFX_CAP_PLANE_ZPOS_MIN,
+	MGFX_CAP_PLANE_ZPOS_MAX,
+	MGFX_CAP_PLANE_MAX_WIDTH,
+	MGFX_CAP_PLANE_MAX_HEIGHT,
+	MGFX_CAP_PLANE_FIELDS
+};
+
+/* Types and rotations are numbered as in the Linux DRM user-space interface. */
+#define MGFX_PLANE_OVERLAY		0
+#define MGFX_PLANE_PRIMARY		1
+#define MGFX_PLANE_CURSOR		2
+
+#define MGFX_ROTATIONS_ALL		0x3f
+
+#define MGFX_PLANE_HAS_SCALING		0x01
+#define MGFX_PLANE_HAS_ALPHA		0x02
+#define MGFX_PLANE_HAS_BLEND		0x04
+#define MGFX_PLANE_HAS_YCBCR		0x08
+#define MGFX_PLANE_HAS_PALETTE		0x10
+
+enum mgfx_cap_encoder {
+	MGFX_CAP_ENCODER_TYPE,
+	MGFX_CAP_ENCODER_CRTCS,
+	MGFX_CAP_ENCODER_CLONES,
+	MGFX_CAP_ENCODER_FIELDS
+};
+
+#define MGFX_ENCODER_DAC		1
+#define MGFX_ENCODER_TMDS		2
+#define MGFX_ENCODER_LVDS		3
+#define MGFX_ENCODER_TVDAC		4
+#define MGFX_ENCODER_VIRTUAL		5
+#define MGFX_ENCODER_DSI		6
+#define MGFX_ENCODER_DPMST		7
+#define MGFX_ENCODER_DPI		8
+
+enum mgfx_cap_connector {
+	MGFX_CAP_CONNECTOR_TYPE,
+	MGFX_CAP_CONNECTOR_ENCODERS,
+	MGFX_CAP_CONNECTOR_FLAGS,
+	MGFX_CAP_CONNECTOR_FIELDS
+};
+
+#define MGFX_TYPE_VGA			1
+#define MGFX_TYPE_DVI_D			3
+#define MGFX_TYPE_LVDS			7
+#define MGFX_TYPE_DP			10
+#define MGFX_TYPE_HDMI_A		11
+#define MGFX_TYPE_EDP			14
+#define MGFX_TYPE_VIRTUAL		15
+#define MGFX_TYPE_DSI			16
+#define MGFX_TYPE_DPI			17
+
+#define MGFX_CONNECTOR_DYNAMIC		0x01
+
+enum mgfx_cap_writeback {
+	MGFX_CAP_WRITEBACK_ENCODER,
+	MGFX_CAP_WRITEBACK_FORMATS,
+	MGFX_CAP_WRITEBACK_FIELDS
+};
+
+#endif /* MGFX_CAPS_H */

@@ -1,0 +1,154 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * mgfx registers, as byte offsets. Documentation/registers.rst explains them.
+ */
+#ifndef MGFX_REGS_H
+#define MGFX_REGS_H
+
+#define MGFX_PCI_VENDOR			0x1af4
+#define MGFX_PCI_DEVICE			0x10f7
+
+#define MGFX_BAR_REGS			0
+#define MGFX_BAR_VRAM			2
+#define MGFX_BAR_MSIX			4
+
+#define MGFX_MAX_CRTCS			8
+#define MGFX_MAX_CONNECTORS		16
+
+/* The blocks of BAR0 */
+#define MGFX_CRTC_SIZE			0x1000
+#define MGFX_CRTC(n)			((n) * MGFX_CRTC_SIZE)
+#define MGFX_GLOBAL			0x8000
+#define MGFX_CONNECTOR_SIZE		0x100
+#define MGFX_CONNECTOR(n)		(0xa000 + (n) * MGFX_CONNECTOR_SIZE)
+#define MGFX_CAPS			0x10000
+#define MGFX_CAPS_SIZE			0x10000
+#define MGFX_REGS_SIZE			0x20000
+
+/* A CRTC's control page: MGSim's words */
+#define MGFX_CRTC_CONNECTED		0x000	/* when read */
+#define MGFX_CRTC_COMMIT		0x000	/* when written */
+#define MGFX_CRTC_WIDTH			0x004
+#define MGFX_CRTC_HEIGHT		0x008
+#define MGFX_CRTC_ARRAY			0x00c
+#define MGFX_CRTC_DUMP			0x010
+#define   MGFX_DUMP_TARGET		0x003
+#define     MGFX_DUMP_FILE		0
+#define     MGFX_DUMP_STDOUT		1
+#define     MGFX_DUMP_STDERR		2
+#define   MGFX_DUMP_TIMESTAMP		0x100
+#define MGFX_CRTC_DUMP_KEY		0x014
+#define MGFX_CRTC_MAX_WIDTH		0x018
+#define MGFX_CRTC_MAX_HEIGHT		0x01c
+#define MGFX_CRTC_PERIOD		0x020
+#define MGFX_CRTC_VRAM_BAR		0x024
+#define MGFX_CRTC_ENGINE		0x028
+#define   MGFX_ENGINE_COMMANDS		0
+#define MGFX_CRTC_LINE			0x02c
+
+/* Errors, interrupts and the beam */
+#define MGFX_CRTC_ERROR			0x040
+#define MGFX_CRTC_ERROR_AT		0x044
+#define MGFX_CRTC_IRQ_STATUS		0x048
+#define MGFX_CRTC_IRQ_ENABLE		0x04c
+#define   MGFX_IRQ_VBLANK		0x01
+#define   MGFX_IRQ_FLIP			0x02
+#define   MGFX_IRQ_CRC			0x04
+#define   MGFX_IRQ_ERROR		0x08
+#define   MGFX_IRQ_ALL			0x0f
+#define MGFX_CRTC_FRAME			0x050
+#define MGFX_CRTC_POSITION		0x054
+
+/* Native mode: any timing, and arrays that are latched */
+#define MGFX_CRTC_MODE			0x100
+#define   MGFX_MODE_CLASSIC		0
+#define   MGFX_MODE_NATIVE		1
+#define   MGFX_MODE_OFF			2
+#define MGFX_CRTC_CLOCK			0x104
+#define MGFX_CRTC_HACTIVE		0x108
+#define MGFX_CRTC_HTOTAL		0x10c
+#define MGFX_CRTC_VACTIVE		0x110
+#define MGFX_CRTC_VTOTAL		0x114
+#define MGFX_CRTC_VTOTAL_MAX		0x118
+#define   MGFX_VTOTAL_MAX_LIMIT		0xffff
+#define MGFX_CRTC_NEXT_MAIN		0x120
+#define MGFX_CRTC_NEXT_TOP		0x124
+#define MGFX_CRTC_FLIP			0x128
+#define   MGFX_FLIP_MAIN		0x01
+#define   MGFX_FLIP_TOP			0x02
+#define   MGFX_FLIP_NOW			0x04
+#define MGFX_CRTC_WRITEBACK		0x12c
+#define   MGFX_WRITEBACK_NONE		0
+#define   MGFX_WRITEBACK_DONE		1
+#define   MGFX_WRITEBACK_FAILED		2
+#define MGFX_CRTC_CRC_ENABLE		0x130
+#define MGFX_CRTC_CRC_COUNT		0x134
+#define   MGFX_CRC_QUEUE		32
+#define MGFX_CRTC_CRC_FRAME		0x138
+#define MGFX_CRTC_CRC_VALUE		0x13c
+
+/* The global page */
+#define MGFX_GLOBAL_MAGIC		0x00
+#define   MGFX_MAGIC			0x7866676d	/* "mgfx" */
+#define MGFX_GLOBAL_VERSION		0x04
+#define   MGFX_VERSION_MAJOR		0xffff0000
+#define   MGFX_VERSION_MINOR		0x0000ffff
+#define   MGFX_VERSION			0x00010000
+#define MGFX_GLOBAL_ERROR		0x08
+#define MGFX_GLOBAL_ERROR_AT		0x0c
+#define MGFX_GLOBAL_IRQ_PENDING		0x10
+#define   MGFX_PENDING_CRTCS		0x0ff
+#define   MGFX_PENDING_HOTPLUG		0x100
+#define MGFX_GLOBAL_HOTPLUG_STATUS	0x14
+#define MGFX_GLOBAL_HOTPLUG_ENABLE	0x18
+#define MGFX_GLOBAL_RESET		0x1c
+#define MGFX_GLOBAL_DIRECTORY		0x20
+#define MGFX_GLOBAL_DIRECTORY_SIZE	0x24
+#define MGFX_GLOBAL_CLEAR_START		0x28
+#define MGFX_GLOBAL_CLEAR_PAGES		0x2c
+#define   MGFX_CLEAR_MAX_PAGES		4096
+
+/* A connector's page */
+#define MGFX_CONNECTOR_STATUS		0x00
+#define   MGFX_STATUS_PRESENT		0x01
+#define   MGFX_STATUS_CONNECTED		0x02
+#define   MGFX_STATUS_LINK_BAD		0x04
+#define   MGFX_STATUS_SEAMLESS		0x08
+#define MGFX_CONNECTOR_INSTANCE		0x04
+#define MGFX_CONNECTOR_MONITOR		0x08
+#define MGFX_CONNECTOR_SOURCE		0x0c
+#define   MGFX_SOURCE_NONE		0xffffffff
+#define MGFX_CONNECTOR_SUBPIXEL		0x10
+#define MGFX_CONNECTOR_WIDTH_MM		0x14
+#define MGFX_CONNECTOR_HEIGHT_MM	0x18
+#define MGFX_CONNECTOR_EDID_BLOCKS	0x1c
+#define MGFX_CONNECTOR_EDID_SELECT	0x20
+#define MGFX_CONNECTOR_EDID		0x80
+#define   MGFX_EDID_BLOCK		128
+#define   MGFX_EDID_MAX_BLOCKS		256
+
+/* Values of the ERROR registers */
+#define MGFX_ERROR_NONE			0
+#define MGFX_ERROR_ACCESS		1
+#define MGFX_ERROR_VALUE		2
+#define MGFX_ERROR_MODE			3
+#define MGFX_ERROR_ARGUMENTS		4
+#define MGFX_ERROR_FORMAT		5
+#define MGFX_ERROR_NO_PALETTE		6
+#define MGFX_ERROR_RANGE		7
+#define MGFX_ERROR_LAYER		8
+#define MGFX_ERROR_LIMIT		9
+#define MGFX_ERROR_DMA			10
+#define MGFX_ERROR_DUMP			11
+
+/*
+ * The device's address space: VRAM from 0, and an aperture onto guest RAM
+ * that a directory in VRAM and page tables in guest RAM describe.
+ */
+#define MGFX_PAGE_SIZE			4096
+#define MGFX_APERTURE_BASE		0x100000000ULL
+#define MGFX_TABLE_ENTRIES		512
+#define MGFX_TABLE_SPAN			(MGFX_TABLE_ENTRIES * MGFX_PAGE_SIZE)
+#define MGFX_ENTRY_VALID		0x1
+
+#endif /* MGFX_REGS_H */

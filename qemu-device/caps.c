@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The capability table: the device's description of itself.
+ */
+#include "qemu/osdep.h"
+#include "mgfx.h"
+
+#define MAX_BUFFER_SIZE 16384
+#define MAX_CURSOR_SIZE 256
+
+enum { FORMATS_PLANES, FORMATS_WRITEBACK };
+
+static void add_record(GArray *table, enum mgfx_cap_kind kind,
+                       const uint32_t *fields, uint32_t count)
+{
+    uint32_t header = MGFX_PUT(MGFX_CAP_KIND, kind) | count;
+
+    g_array_append_val(table, header);
+    g_array_append_vals(table, fields, count);
+}
+
+#define ADD(table, kind, ...) do {                          \
+    const uint32_t fields[] = { __VA_ARGS__ };              \
+    add_record(table, kind, fields, ARRAY_SIZE(fields));    \
+} while (0)
+
+static void add_formats(GArray *table, bool writable)
+{
+    g_autofree uint32_t *codes = g_new(uint32_t, mgfx_format_count);
+    uint32_t count = 0;
+
+    for (size_t i = 0; i < mgfx_format_count; i++) {
+        const MgfxFormat *format = &mgfx_formats[i];
+
+        if (writable ? mgfx_format_is_writable(format) : !format->classic) {
+            codes[count++] = format->code;
+        }
+    }
+    add_record(table, MGFX_CAP_FORMATS, codes, count);
+}
+
+static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
+                      uint32_t crtcs, uint32_t zpos)
+{
+    bool cursor = type == MGFX_PLANE_CURSOR;
+    uint32_t size = cursor ? MAX_CURSOR_SIZE : 0;
+
+    ADD(table, MGFX_CAP_PLANE,
+        [MGFX_CAP_PLANE_TYPE] = type,
+        [MGFX_CAP_PLANE_CRTCS] = crtcs,
+        [MGFX_CAP_PLANE_FORMATS] = FORMATS_PLANES,
+        [MGFX_CAP_PLANE_FEATURES] = MGFX_PLANE_HAS_SCALING |
+            MGFX_PLANE_HAS_ALPHA | MGFX_PLANE_HAS_BLEND |
+            MGFX_PLANE_HAS_YCBCR | MGFX_PLANE_HAS_PALETTE,
+        [MGFX_CAP_PLANE_ROTATIONS] = MGFX_ROTATIONS_ALL,
+        [MGFX_CAP_PLANE_ZPOS] = zpos,
+        [MGFX_CAP_PLANE_ZPOS_MIN] = cursor ? zpos : 0,
+        [MGFX_CAP_PLANE_ZPOS_MAX] = cursor ? zpos : s->overlays,
+        [MGFX_CAP_PLANE_MAX_WIDTH] = size,
+        [MGFX_CAP_PLANE_MAX_HEIGHT] = size);
+}
+
+static void add_encoder(GArray *table, const MgfxState *s, uint32_t type,
+                        uint32_t crtcs, uint32_t not_with)
+{
+    uint32_t all = MAKE_64BIT_MASK(0, s->heads + 2 * s->crtc_count);
+
+    ADD(table, MGFX_CAP_ENCODER,
+        [MGFX_CAP_ENCODER_TYPE] = type,
+        [MGFX_CAP_ENCODER_CRTCS] = crtcs,
+        [MGFX_CAP_ENCODER_CLONES] = all & ~not_with);
+}
+
+/*
+ * A head has an encoder of its own. As with DisplayPort MST, the dynamic
+ * connectors share one encoder for each CRTC. Those for writeback come last.
+ */
+static void add_outputs(GArray *table, const MgfxState *s)
+{
+    uint32_t crtcs = MAKE_64BIT_MASK(0, s->crtc_count);
+
+    for (unsigned i = 0; i < s->heads; i++) {
+        add_encoder(table, s, s->connectors[i].encoder, crtcs, 0);
+    }
+    for (unsigned i = 0; i < 2 * s->crtc_count; i++) {
+        uint32_t crtc = BIT(i % s->crtc_count), others = crtcs & ~crtc;
+
+        add_encoder(table, s, i < s->crtc_count ? MGFX_ENCODER_DPMST
+                                                : MGFX_ENCODER_VIRTUAL,
+                    crtc, (others | others << s->crtc_count) << s->heads);
+    }
+    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
+        bool head = i < s->heads;
+
+        ADD(table, MGFX_CAP_CONNECTOR,
+            [MGFX_CAP_CONNECTOR_TYPE] = s->connectors[i].type,
+            [MGFX_CAP_CONNECTOR_ENCODERS] = head ? BIT(i) : crtcs << s->heads,
+            [MGFX_CAP_CONNECTOR_FLAGS] = head ? 0 : MGFX_CONNECTOR_DYNAMIC);
+    }
+    for (unsigned i = 0; i < s->crtc_count; i++) {
+        ADD(table, MGFX_CAP_WRITEBACK,
+            [MGFX_CAP_WRITEBACK_ENCODER] = s->heads + s->crtc_count + i,
+            [MGFX_CAP_WRITEBACK_FORMATS] = FORMATS_WRITEBACK);
+    }
+}
+
+GArray *mgfx_caps_build(const MgfxState *s)
+{
+    GArray *table = g_array_new(false, false, sizeof(uint32_t));
+
+    ADD(table, MGFX_CAP_LIMITS,
+        [MGFX_LIMIT_VRAM_PAGES] = s->vram_size / MGFX_PAGE_SIZE,
+        [MGFX_LIMIT_DIRECTORY_SIZE] = MGFX_MAX_DIRECTORY_SIZE,
+        [MGFX_LIMIT_MODE_SIZE] = MGFX_MAX_SIZE,
+        [MGFX_LIMIT_MODE_TOTAL] = MGFX_MAX_TOTAL,
+        [MGFX_LIMIT_MIN_REFRESH] = MGFX_MIN_REFRESH,
+        [MGFX_LIMIT_MAX_REFRESH] = MGFX_MAX_REFRESH,
+        [MGFX_LIMIT_BUFFER_SIZE] = MAX_BUFFER_SIZE,
+        [MGFX_LIMIT_COMMANDS] = MGFX_MAX_COMMANDS,
+        [MGFX_LIMIT_LAYERS] = MGFX_MAX_LAYERS,
+        [MGFX_LIMIT_COST] = MGFX_MAX_COST);
+    add_formats(table, false);
+    add_formats(table, true);
+    for (unsigned i = 0; i < s->crtc_count; i++) {
+        ADD(table, MGFX_CAP_CRTC,
+            [MGFX_CAP_CRTC_FEATURES] = MGFX_CRTC_HAS_DEGAMMA |
+                MGFX_CRTC_HAS_MATRIX | MGFX_CRTC_HAS_GAMMA | MGFX_CRTC_HAS_CRC |
+                MGFX_CRTC_HAS_VRR | MGFX_CRTC_HAS_ASYNC);
+        add_plane(table, s, MGFX_PLANE_PRIMARY, BIT(i), 0);
+    }
+    for (unsigned i = 0; i < s->overlays; i++) {
+        add_plane(table, s, MGFX_PLANE_OVERLAY,
+                  MAKE_64BIT_MASK(0, s->crtc_count), 1 + i);
+    }
+    for (unsigned i = 0; i < s->crtc_count; i++) {
+        add_plane(table, s, MGFX_PLANE_CURSOR, BIT(i), 1 + s->overlays);
+    }
+    add_outputs(table, s);
+    add_record(table, MGFX_CAP_END, NULL, 0);
+    return table;
+}

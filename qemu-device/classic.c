@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Classic mode: MGSim's resolutions, and its passes over a screen that persists.
+ */
+#include "qemu/osdep.h"
+#include "mgfx.h"
+
+#define REFRESH 60
+
+uint32_t mgfx_classic_commit(MgfxCrtc *c, uint32_t width, uint32_t height,
+                             bool keep)
+{
+    static const uint16_t sizes[][2] = {
+        { 10, 10 }, { 100, 100 }, { 160, 100 }, { 160, 120 }, { 320, 200 },
+        { 320, 240 }, { 640, 400 }, { 640, 480 }, { 800, 600 }, { 1024, 768 },
+        { MGFX_CLASSIC_MAX_WIDTH, MGFX_CLASSIC_MAX_HEIGHT },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
+        /* The blanking is VGA's at 640x400, in proportion. */
+        MgfxTiming timing = {
+            .width = sizes[i][0], .htotal = sizes[i][0] * 800 / 640,
+            .height = sizes[i][1], .vtotal = sizes[i][1] * 449 / 400,
+            .period = DIV_ROUND_UP(MGFX_SECOND, REFRESH),
+        };
+
+        if (width <= timing.width && height <= timing.height) {
+            /* A native picture exists only once someone has asked for it. */
+            if (keep && c->mode != MGFX_MODE_CLASSIC) {
+                mgfx_screen_redraw(c);
+            }
+            mgfx_crtc_set_mode(c, MGFX_MODE_CLASSIC, &timing, keep);
+            return MGFX_ERROR_NONE;
+        }
+    }
+    return MGFX_ERROR_MODE;
+}
+
+bool mgfx_classic_is_empty(const MgfxCrtc *c)
+{
+    const MgfxMemory *memory = &c->device->memory;
+
+    return mgfx_in_vram(memory, c->array * 4ULL, 4) &&
+           (mgfx_le32(memory->vram + c->array * 4ULL) & MGFX_CMD_CODE) ==
+           MGFX_CMD_END;
+}
+
+MgfxDecoder mgfx_classic_decoder(const MgfxCrtc *c)
+{
+    return (MgfxDecoder) {
+        .memory = &c->device->memory,
+        .kind = MGFX_ARRAY_CLASSIC,
+        .screen = mgfx_picture_rect(&c->picture),
+        .rgb332 = c->device->rgb332,
+        .position = c->array,
+    };
+}
+
+/* Frames are opaque, so a pass too many changes nothing. */
+void mgfx_classic_pass(MgfxCrtc *c)
+{
+    MgfxState *s = c->device;
+    MgfxDecoder decoder = mgfx_classic_decoder(c);
+    bool more;
+
+    do {
+        more = mgfx_decode(&decoder, s->scratch);
+        mgfx_compose_over(s->compositor, &s->memory, s->scratch, &c->picture);
+        for (uint32_t i = 0; i < s->scratch->layer_count; i++) {
+            mgfx_console_damage(c, mgfx_layer_clip(&s->scratch->layers[i],
+                                                   decoder.screen));
+        }
+    } while (more);
+    c->stale = false;
+    if (decoder.error) {
+        mgfx_crtc_error(c, decoder.error, decoder.error_at);
+    }
+}

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The beam: frame count and position as functions of time.
+ *
+ * A frame is active lines, then any stretch that variable refresh adds, then
+ * vertical blank. A "vblank" is the instant at which the blank begins.
+ */
+#ifndef MGFX_ENGINE_BEAM_H
+#define MGFX_ENGINE_BEAM_H
+
+#include "util.h"
+
+#define MGFX_SECOND 1000000000LL
+#define MGFX_MAX_TOTAL 32767
+#define MGFX_MIN_REFRESH 1
+#define MGFX_MAX_REFRESH 1000
+
+typedef struct MgfxTiming {
+    uint32_t width, height, htotal, vtotal;
+    /* Like all times here, in nanoseconds */
+    int64_t period;
+} MgfxTiming;
+
+typedef struct MgfxBeam {
+    MgfxTiming timing;
+    uint32_t vtotal_max;
+    uint32_t frame;
+    /* When line 0 of this frame begins, and when the frame ends */
+    int64_t start, vblank;
+} MgfxBeam;
+
+bool mgfx_timing_is_valid(const MgfxTiming *timing);
+
+/* Begins a frame at line 0. The count carries on. */
+void mgfx_beam_start(MgfxBeam *beam, const MgfxTiming *timing, int64_t now);
+
+/* Returns the number of vblanks passed. The rest need a beam that is at now. */
+uint64_t mgfx_beam_advance(MgfxBeam *beam, int64_t now);
+
+/* Sets this frame's end: as early as the timing allows, or as late. */
+void mgfx_beam_schedule(MgfxBeam *beam, bool hurry, int64_t now);
+
+/* Pixel clocks and lines since line 0 began, negative in the blank before it */
+int32_t mgfx_beam_position(const MgfxBeam *beam, int64_t now);
+int32_t mgfx_beam_line(const MgfxBeam *beam, int64_t now);
+
+#endif

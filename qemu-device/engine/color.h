@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The colour pipeline: degamma, matrix, gamma.
+ */
+#ifndef MGFX_ENGINE_COLOR_H
+#define MGFX_ENGINE_COLOR_H
+
+#include "scene.h"
+
+typedef struct MgfxColorPipe {
+    const MgfxColor *color;
+    /* Without a matrix, the whole pipeline; with one, the stage before it */
+    uint16_t curve[3][256];
+} MgfxColorPipe;
+
+/* Returns false if the pipeline has no stage, and need not be applied. */
+bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color);
+void mgfx_color_apply(const MgfxColorPipe *pipe, uint32_t *row, size_t count);
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The compositor: from scenes to a picture.
+ */
+#ifndef MGFX_ENGINE_COMPOSE_H
+#define MGFX_ENGINE_COMPOSE_H
+
+#include "color.h"
+#include "damage.h"
+#include "sampler.h"
+
+/* Rows of opaque 0xAARRGGBB pixels in host order, without padding */
+typedef struct MgfxPicture {
+    uint32_t *pixels;
+    int width, height;
+} MgfxPicture;
+
+/* Working memory. It carries nothing from one call to the next. */
+typedef struct MgfxCompositor {
+    MgfxSampler sampler;
+    MgfxColorPipe color;
+    uint32_t row[MGFX_MAX_SIZE];
+    uint32_t tile[MGFX_STRIP_ROWS][MGFX_STRIP_ROWS];
+} MgfxCompositor;
+
+static inline MgfxRect mgfx_picture_rect(const MgfxPicture *picture)
+{
+    return (MgfxRect) { 0, 0, picture->width, picture->height };
+}
+
+/*
+ * Makes the damaged part anew: black, the layers of each scene in turn, then
+ * the first scene's colour pipeline.
+ */
+void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
+                  const MgfxScene *scenes, size_t scene_count,
+                  const MgfxDamage *damage, const MgfxPicture *picture);
+
+/* Draws a scene's layers over what the picture holds. */
+void mgfx_compose_over(MgfxCompositor *compositor, const MgfxMemory *memory,
+                       const MgfxScene *scene, const MgfxPicture *picture);
+
+#endif

@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Which part of a screen has to be composed again.
+ */
+#include "damage.h"
+#include "sampler.h"
+
+/* The rows of a rectangle that lie in the same strip as its first */
+static MgfxRect first_strip(MgfxRect rect)
+{
+    rect.y1 = mgfx_min(rect.y1,
+                       (rect.y0 / MGFX_STRIP_ROWS + 1) * MGFX_STRIP_ROWS);
+    return rect;
+}
+
+void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect)
+{
+    for (; !mgfx_rect_is_empty(rect); rect.y0 = first_strip(rect).y1) {
+        MgfxRect *strip = &damage->strips[rect.y0 / MGFX_STRIP_ROWS];
+        MgfxRect part = first_strip(rect);
+
+        if (!mgfx_rect_is_empty(*strip)) {
+            part = (MgfxRect) {
+                mgfx_min(part.x0, strip->x0), mgfx_min(part.y0, strip->y0),
+                mgfx_max(part.x1, strip->x1), mgfx_max(part.y1, strip->y1),
+            };
+        }
+        *strip = part;
+    }
+}
+
+void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *before, const MgfxScene *after)
+{
+    const size_t size = offsetof(MgfxLayer, palette) +
+                        sizeof(before->layers[0].palette);
+
+    if (memcmp(&before->color, &after->color, sizeof(after->color))) {
+        mgfx_damage_add(damage, screen);
+        return;
+    }
+    for (uint32_t i = 0; i < MGFX_MAX_LAYERS; i++) {
+        bool had = i < before->layer_count, has = i < after->layer_count;
+
+        if (had && has &&
+            !memcmp(&before->layers[i], &after->layers[i], size)) {
+            continue;
+        }
+        if (had) {
+            mgfx_damage_add(damage,
+                            mgfx_layer_clip(&before->layers[i], screen));
+        }
+        if (has) {
+            mgfx_damage_add(damage, mgfx_layer_clip(&after->layers[i], screen));
+        }
+    }
+}
+
+/* The bytes of a plane that a non-empty part of the layer can show */
+static MgfxRange shown_bytes(const MgfxLayer *layer, unsigned plane,
+                             MgfxRect part)
+{
+    bool transposed = layer->flags & MGFX_LAYER_TRANSPOSE;
+    int64_t origin = transposed ? layer->dst_x : layer->dst_y;
+    MgfxAxis axis = mgfx_row_axis(layer);
+    MgfxTap a = mgfx_axis_tap(&axis, (transposed ? part.x0 : part.y0) - origin);
+    MgfxTap b = mgfx_axis_tap(&axis,
+                              (transposed ? part.x1 : part.y1) - 1 - origin);
+
+    return mgfx_layer_rows(layer, plane, mgfx_min(a.texel, b.texel),
+                           mgfx_max(a.texel + !!a.weight,
+                                    b.texel + !!b.weight));
+}
+
+void mgfx_damage_memory(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *scene,
+                        bool (*is_dirty)(void *opaque, MgfxRange range),
+                        void *opaque)
+{
+    for (uint32_t i = 0; i < scene->layer_count; i++) {
+        const MgfxLayer *layer = &scene->layers[i];
+        unsigned planes = mgfx_format_find(layer->format)->planes;
+        MgfxRect rest = mgfx_layer_clip(layer, screen);
+
+        while (!mgfx_rect_is_empty(rest)) {
+            /* Each strip of a transposed layer shows the same source rows. */
+            MgfxRect part = layer->flags & MGFX_LAYER_TRANSPOSE
+                            ? rest : first_strip(rest);
+
+            for (unsigned plane = 0; plane < planes; plane++) {
+                if (is_dirty(opaque, shown_bytes(layer, plane, part))) {
+                    mgfx_damage_add(damage, part);
+                    break;
+                }
+            }
+            rest.y0 = part.y1;
+        }
+    }
+}

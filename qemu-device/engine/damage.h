@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Which part of a screen has to be composed again.
+ */
+#ifndef MGFX_ENGINE_DAMAGE_H
+#define MGFX_ENGINE_DAMAGE_H
+
+#include "scene.h"
+
+/* The compositor works on strips of this many rows, which fit in a cache. */
+#define MGFX_STRIP_ROWS 32
+#define MGFX_MAX_STRIPS (MGFX_MAX_SIZE / MGFX_STRIP_ROWS)
+
+/* One rectangle for each strip; all zeros is no damage. */
+typedef struct MgfxDamage {
+    MgfxRect strips[MGFX_MAX_STRIPS];
+} MgfxDamage;
+
+/* The rectangle must lie on the screen. */
+void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect);
+
+/* Adds what changes when one scene replaces another. */
+void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *before, const MgfxScene *after);
+
+/* Adds what shows memory that has been written. */
+void mgfx_damage_memory(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *scene,
+                        bool (*is_dirty)(void *opaque, MgfxRange range),
+                        void *opaque);
+
+#endif

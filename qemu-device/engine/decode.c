@@ -1,0 +1,271 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The decoder of command arrays.
+ *
+ * The guest may be writing the array meanwhile, so each word is read once.
+ */
+#include "decode.h"
+
+typedef struct Command {
+    uint32_t count;
+    uint32_t args[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
+} Command;
+
+static bool has_words(const MgfxDecoder *d, uint64_t start, uint64_t count)
+{
+    return mgfx_in_vram(d->memory, start * 4, count * 4);
+}
+
+static void read_words(const MgfxDecoder *d, uint64_t start, size_t count,
+                       uint32_t *words)
+{
+    memcpy(words, d->memory->vram + start * 4, count * 4);
+    /* Keeps the compiler from going back to VRAM for a word of the copy. */
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    for (size_t i = 0; i < count; i++) {
+        words[i] = mgfx_le32((const uint8_t *)&words[i]);
+    }
+}
+
+static uint64_t plane_address(const uint32_t *args)
+{
+    return (uint64_t)args[MGFX_PLANE_ADDRESS_HIGH] << 32 |
+           args[MGFX_PLANE_ADDRESS_LOW];
+}
+
+static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene, MgfxLayer *layer,
+                          const MgfxFormat *format)
+{
+    uint32_t error;
+    uint64_t cost;
+
+    if (format->kind == MGFX_KIND_INDEXED) {
+        if (!d->has_palette) {
+            return MGFX_ERROR_NO_PALETTE;
+        }
+        memcpy(layer->palette, d->palette, sizeof(layer->palette));
+    }
+    if (!layer->src_w || !layer->src_h || !layer->dst_w || !layer->dst_h) {
+        return MGFX_ERROR_NONE;
+    }
+    layer->format = format->code;
+    error = mgfx_layer_check(layer, d->memory);
+    if (error) {
+        return error;
+    }
+    cost = mgfx_layer_cost(layer, d->screen);
+    if (scene->layer_count == MGFX_MAX_LAYERS ||
+        d->cost + cost > MGFX_MAX_COST) {
+        return MGFX_ERROR_LIMIT;
+    }
+    d->cost += cost;
+    scene->layers[scene->layer_count++] = *layer;
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t do_palette(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    uint32_t size = c->args[MGFX_PALETTE_SIZE];
+    uint32_t start = c->args[MGFX_PALETTE_START];
+
+    if (!has_words(d, start, size)) {
+        return MGFX_ERROR_RANGE;
+    }
+    memset(d->palette, 0, sizeof(d->palette));
+    read_words(d, start, mgfx_min(size, MGFX_PALETTE_ENTRIES), d->palette);
+    d->has_palette = true;
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t do_frame(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    const uint32_t *args = c->args;
+    const MgfxFormat *format = mgfx_format_of_mode(args[MGFX_FRAME_MODE],
+                                                   d->rgb332);
+    MgfxLayer layer = {
+        .flags = MGFX_LAYER_ALPHA |
+                 MGFX_PUT(MGFX_LAYER_FILTER, MGFX_FILTER_CORNER),
+        .src_w = args[MGFX_FRAME_TEXTURE_SIZE] & 0xffff0000,
+        .src_h = args[MGFX_FRAME_TEXTURE_SIZE] << 16,
+        .dst_x = (int16_t)(args[MGFX_FRAME_POSITION] >> 16),
+        .dst_y = (int16_t)args[MGFX_FRAME_POSITION],
+        .dst_w = args[MGFX_FRAME_SIZE] >> 16,
+        .dst_h = args[MGFX_FRAME_SIZE] & 0xffff,
+    };
+
+    if (!format) {
+        return MGFX_ERROR_FORMAT;
+    }
+    /* A start past VRAM must stay out of range, and not reach the aperture. */
+    layer.address[0] = mgfx_min(args[MGFX_FRAME_START] * 4LL,
+                                d->memory->vram_size);
+    layer.pitch[0] = (uint64_t)args[MGFX_FRAME_SCAN] * format->bits[0];
+    return add_layer(d, scene, &layer, format);
+}
+
+static uint32_t do_layer(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    const uint32_t *args = c->args;
+    const MgfxFormat *format = mgfx_format_find(args[MGFX_LAYER_FORMAT]);
+    MgfxLayer layer = {
+        .flags = args[MGFX_LAYER_FLAGS],
+        .tag = args[MGFX_LAYER_TAG],
+        .src_x = args[MGFX_LAYER_SRC_X],
+        .src_y = args[MGFX_LAYER_SRC_Y],
+        .src_w = args[MGFX_LAYER_SRC_W],
+        .src_h = args[MGFX_LAYER_SRC_H],
+        .dst_x = args[MGFX_LAYER_DST_X],
+        .dst_y = args[MGFX_LAYER_DST_Y],
+        .dst_w = args[MGFX_LAYER_DST_W],
+        .dst_h = args[MGFX_LAYER_DST_H],
+    };
+
+    if (!format || format->classic) {
+        return MGFX_ERROR_FORMAT;
+    }
+    if (c->count < MGFX_LAYER_ARGS((uint32_t)format->planes)) {
+        return MGFX_ERROR_ARGUMENTS;
+    }
+    for (unsigned i = 0; i < format->planes; i++) {
+        const uint32_t *plane = &args[MGFX_LAYER_ARGS(i)];
+
+        layer.address[i] = plane_address(plane);
+        layer.pitch[i] = plane[MGFX_PLANE_PITCH] * 8ULL;
+    }
+    return add_layer(d, scene, &layer, format);
+}
+
+static uint32_t read_lut(MgfxDecoder *d, uint32_t start, uint16_t *lut,
+                         bool *present)
+{
+    uint32_t words[MGFX_LUT_WORDS];
+
+    if (!has_words(d, start, MGFX_LUT_WORDS)) {
+        return MGFX_ERROR_RANGE;
+    }
+    read_words(d, start, MGFX_LUT_WORDS, words);
+    for (int i = 0; i < MGFX_LUT_ENTRIES; i++) {
+        lut[3 * i] = words[2 * i];
+        lut[3 * i + 1] = words[2 * i] >> 16;
+        lut[3 * i + 2] = words[2 * i + 1];
+    }
+    *present = true;
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t do_degamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    return read_lut(d, c->args[0], scene->color.degamma,
+                    &scene->color.has_degamma);
+}
+
+static uint32_t do_gamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    return read_lut(d, c->args[0], scene->color.gamma, &scene->color.has_gamma);
+}
+
+static uint32_t do_matrix(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    memcpy(scene->color.matrix, c->args, sizeof(scene->color.matrix));
+    scene->color.has_matrix = true;
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t do_writeback(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    const MgfxFormat *format = mgfx_format_find(c->args[MGFX_WRITEBACK_FORMAT]);
+    const uint32_t *plane = &c->args[MGFX_WRITEBACK_PLANE];
+    MgfxWriteback *job = &d->writeback;
+    uint64_t row;
+
+    *job = (MgfxWriteback) {
+        .requested = true,
+        .address = plane_address(plane),
+        .pitch = plane[MGFX_PLANE_PITCH],
+    };
+    if (!format || !mgfx_format_is_writable(format)) {
+        return MGFX_ERROR_FORMAT;
+    }
+    row = d->screen.x1 * format->bits[0] / 8;
+    if (job->pitch < row ||
+        !mgfx_in_memory(d->memory, job->address,
+                        (d->screen.y1 - 1ULL) * job->pitch + row)) {
+        return MGFX_ERROR_RANGE;
+    }
+    job->format = format;
+    return MGFX_ERROR_NONE;
+}
+
+#define IN_MAIN (1 << MGFX_ARRAY_MAIN)
+#define IN_LATCHED (IN_MAIN | 1 << MGFX_ARRAY_TOP)
+#define IN_ANY (IN_LATCHED | 1 << MGFX_ARRAY_CLASSIC)
+
+static const struct {
+    uint32_t code, min_args, arrays;
+    uint32_t (*run)(MgfxDecoder *d, MgfxScene *scene, const Command *c);
+} opcodes[] = {
+    { MGFX_CMD_PALETTE, MGFX_PALETTE_ARGS, IN_ANY, do_palette },
+    { MGFX_CMD_FRAME, MGFX_FRAME_ARGS, IN_ANY, do_frame },
+    { MGFX_CMD_LAYER, MGFX_LAYER_ARGS(1), IN_LATCHED, do_layer },
+    { MGFX_CMD_DEGAMMA, 1, IN_MAIN, do_degamma },
+    { MGFX_CMD_MATRIX, MGFX_MATRIX_ARGS, IN_MAIN, do_matrix },
+    { MGFX_CMD_GAMMA, 1, IN_MAIN, do_gamma },
+    { MGFX_CMD_WRITEBACK, MGFX_WRITEBACK_ARGS, IN_MAIN, do_writeback },
+};
+
+static uint32_t run_command(MgfxDecoder *d, MgfxScene *scene, uint32_t word)
+{
+    for (size_t i = 0; i < MGFX_COUNT(opcodes); i++) {
+        uint64_t words_left = d->memory->vram_size / 4 - d->position - 1;
+        Command command;
+
+        if (opcodes[i].code != (word & MGFX_CMD_CODE) ||
+            !(opcodes[i].arrays & 1 << d->kind)) {
+            continue;
+        }
+        command.count = mgfx_min(word & MGFX_CMD_COUNT, words_left);
+        if (command.count < opcodes[i].min_args) {
+            return MGFX_ERROR_ARGUMENTS;
+        }
+        read_words(d, d->position + 1,
+                   mgfx_min(command.count, MGFX_COUNT(command.args)),
+                   command.args);
+        return opcodes[i].run(d, scene, &command);
+    }
+    return MGFX_ERROR_NONE;
+}
+
+static void note_error(MgfxDecoder *d, uint32_t error)
+{
+    if (error && !d->error) {
+        d->error = error;
+        d->error_at = d->position;
+    }
+}
+
+bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
+{
+    mgfx_scene_clear(scene);
+    if (!d->commands && !has_words(d, d->position, 1)) {
+        note_error(d, MGFX_ERROR_RANGE);
+    }
+    while (has_words(d, d->position, 1)) {
+        uint32_t word;
+
+        if (d->kind == MGFX_ARRAY_CLASSIC &&
+            scene->layer_count == MGFX_MAX_LAYERS) {
+            return true;
+        }
+        read_words(d, d->position, 1, &word);
+        if ((word & MGFX_CMD_CODE) == MGFX_CMD_END) {
+            break;
+        }
+        if (d->commands++ == MGFX_MAX_COMMANDS) {
+            note_error(d, MGFX_ERROR_LIMIT);
+            break;
+        }
+        note_error(d, run_command(d, scene, word));
+        d->position += 1 + (word & MGFX_CMD_COUNT);
+    }
+    return false;
+}

@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The decoder of command arrays.
+ */
+#ifndef MGFX_ENGINE_DECODE_H
+#define MGFX_ENGINE_DECODE_H
+
+#include "scene.h"
+
+#define MGFX_MAX_COMMANDS 65536
+
+typedef enum MgfxArrayKind {
+    MGFX_ARRAY_MAIN,
+    MGFX_ARRAY_TOP,
+    MGFX_ARRAY_CLASSIC,
+} MgfxArrayKind;
+
+typedef struct MgfxWriteback {
+    bool requested;
+    /* NULL if the request was refused */
+    const MgfxFormat *format;
+    uint64_t address;
+    uint32_t pitch;
+} MgfxWriteback;
+
+/* One pass over one array. The caller sets the first group and zeroes the rest. */
+typedef struct MgfxDecoder {
+    const MgfxMemory *memory;
+    MgfxArrayKind kind;
+    MgfxRect screen;
+    bool rgb332;
+    /* The next command, in words */
+    uint64_t position;
+
+    /* The first error of the pass, and the position of its command */
+    uint32_t error, error_at;
+    MgfxWriteback writeback;
+
+    uint32_t commands;
+    uint64_t cost;
+    bool has_palette;
+    uint32_t palette[MGFX_PALETTE_ENTRIES];
+} MgfxDecoder;
+
+/*
+ * Replaces the scene with the array's. A classic array may have more frames
+ * than a scene has layers: the result is then true, and the caller draws this
+ * scene and calls again.
+ */
+bool mgfx_decode(MgfxDecoder *decoder, MgfxScene *scene);
+
+#endif

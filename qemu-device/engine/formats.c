@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The one table of pixel formats. The driver learns it from the capabilities.
+ */
+#include "formats.h"
+
+#define RGB(label, c0, c1, c2, c3, size, as, ab, rs, rb, gs, gb, bs, bb) {     \
+    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
+    .kind = MGFX_KIND_RGB, .planes = 1, .bits = { size },                      \
+    .argb = { { as, ab }, { rs, rb }, { gs, gb }, { bs, bb } },                \
+}
+
+#define INDEXED(label, letter, size, low_first) {                              \
+    .name = #label, .code = MGFX_FOURCC(letter, '0' + size, ' ', ' '),         \
+    .kind = MGFX_KIND_INDEXED, .planes = 1, .bits = { size },                  \
+    .low_bits_first = low_first, .classic = low_first,                         \
+}
+
+#define PACKED(label, c0, c1, c2, c3, y, cb, cr) {                             \
+    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
+    .kind = MGFX_KIND_YCBCR, .planes = 1, .bits = { 16 },                      \
+    .ycbcr = { { 0, y, 2 }, { 0, cb, 4 }, { 0, cr, 4 } },                      \
+    .depth = 8, .hshift = 1,                                                   \
+}
+
+#define SEMIPLANAR(label, c0, c1, c2, c3, bytes, h, v, cb, cr) {               \
+    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
+    .kind = MGFX_KIND_YCBCR, .planes = 2, .bits = { 8 * bytes, 16 * bytes },   \
+    .ycbcr = { { 0, 0, bytes }, { 1, cb, 2 * bytes }, { 1, cr, 2 * bytes } },  \
+    .depth = bytes == 1 ? 8 : 10, .hshift = h, .vshift = v,                    \
+}
+
+#define PLANAR(label, c0, c1, c2, c3, h, v, cb, cr) {                          \
+    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
+    .kind = MGFX_KIND_YCBCR, .planes = 3, .bits = { 8, 8, 8 },                 \
+    .ycbcr = { { 0, 0, 1 }, { cb, 0, 1 }, { cr, 0, 1 } },                      \
+    .depth = 8, .hshift = h, .vshift = v,                                      \
+}
+
+/* Codes are DRM's. Saved scenes hold them, the classic ones too. */
+const MgfxFormat mgfx_formats[] = {
+    /* Bits per pixel, then shift and width of alpha, red, green and blue */
+    RGB(XRGB8888, 'X', 'R', '2', '4', 32, 0, 0, 16, 8, 8, 8, 0, 8),
+    RGB(ARGB8888, 'A', 'R', '2', '4', 32, 24, 8, 16, 8, 8, 8, 0, 8),
+    RGB(XBGR8888, 'X', 'B', '2', '4', 32, 0, 0, 0, 8, 8, 8, 16, 8),
+    RGB(ABGR8888, 'A', 'B', '2', '4', 32, 24, 8, 0, 8, 8, 8, 16, 8),
+    RGB(RGBX8888, 'R', 'X', '2', '4', 32, 0, 0, 24, 8, 16, 8, 8, 8),
+    RGB(RGBA8888, 'R', 'A', '2', '4', 32, 0, 8, 24, 8, 16, 8, 8, 8),
+    RGB(BGRX8888, 'B', 'X', '2', '4', 32, 0, 0, 8, 8, 16, 8, 24, 8),
+    RGB(BGRA8888, 'B', 'A', '2', '4', 32, 0, 8, 8, 8, 16, 8, 24, 8),
+    RGB(RGB888, 'R', 'G', '2', '4', 24, 0, 0, 16, 8, 8, 8, 0, 8),
+    RGB(BGR888, 'B', 'G', '2', '4', 24, 0, 0, 0, 8, 8, 8, 16, 8),
+    RGB(RGB565, 'R', 'G', '1', '6', 16, 0, 0, 11, 5, 5, 6, 0, 5),
+    RGB(BGR565, 'B', 'G', '1', '6', 16, 0, 0, 0, 5, 5, 6, 11, 5),
+    RGB(XRGB1555, 'X', 'R', '1', '5', 16, 0, 0, 10, 5, 5, 5, 0, 5),
+    RGB(ARGB1555, 'A', 'R', '1', '5', 16, 15, 1, 10, 5, 5, 5, 0, 5),
+    RGB(XBGR1555, 'X', 'B', '1', '5', 16, 0, 0, 0, 5, 5, 5, 10, 5),
+    RGB(ABGR1555, 'A', 'B', '1', '5', 16, 15, 1, 0, 5, 5, 5, 10, 5),
+    RGB(RGBX5551, 'R', 'X', '1', '5', 16, 0, 0, 11, 5, 6, 5, 1, 5),
+    RGB(RGBA5551, 'R', 'A', '1', '5', 16, 0, 1, 11, 5, 6, 5, 1, 5),
+    RGB(BGRX5551, 'B', 'X', '1', '5', 16, 0, 0, 1, 5, 6, 5, 11, 5),
+    RGB(BGRA5551, 'B', 'A', '1', '5', 16, 0, 1, 1, 5, 6, 5, 11, 5),
+    RGB(XRGB4444, 'X', 'R', '1', '2', 16, 0, 0, 8, 4, 4, 4, 0, 4),
+    RGB(ARGB4444, 'A', 'R', '1', '2', 16, 12, 4, 8, 4, 4, 4, 0, 4),
+    RGB(XBGR4444, 'X', 'B', '1', '2', 16, 0, 0, 0, 4, 4, 4, 8, 4),
+    RGB(ABGR4444, 'A', 'B', '1', '2', 16, 12, 4, 0, 4, 4, 4, 8, 4),
+    RGB(RGBX4444, 'R', 'X', '1', '2', 16, 0, 0, 12, 4, 8, 4, 4, 4),
+    RGB(RGBA4444, 'R', 'A', '1', '2', 16, 0, 4, 12, 4, 8, 4, 4, 4),
+    RGB(BGRX4444, 'B', 'X', '1', '2', 16, 0, 0, 4, 4, 8, 4, 12, 4),
+    RGB(BGRA4444, 'B', 'A', '1', '2', 16, 0, 4, 4, 4, 8, 4, 12, 4),
+    RGB(RGB332, 'R', 'G', 'B', '8', 8, 0, 0, 5, 3, 2, 3, 0, 2),
+    RGB(BGR233, 'B', 'G', 'R', '8', 8, 0, 0, 0, 3, 3, 3, 6, 2),
+    RGB(XRGB2101010, 'X', 'R', '3', '0', 32, 0, 0, 20, 10, 10, 10, 0, 10),
+    RGB(ARGB2101010, 'A', 'R', '3', '0', 32, 30, 2, 20, 10, 10, 10, 0, 10),
+    RGB(XBGR2101010, 'X', 'B', '3', '0', 32, 0, 0, 0, 10, 10, 10, 20, 10),
+    RGB(ABGR2101010, 'A', 'B', '3', '0', 32, 30, 2, 0, 10, 10, 10, 20, 10),
+    RGB(RGBX1010102, 'R', 'X', '3', '0', 32, 0, 0, 22, 10, 12, 10, 2, 10),
+    RGB(RGBA1010102, 'R', 'A', '3', '0', 32, 0, 2, 22, 10, 12, 10, 2, 10),
+    RGB(BGRX1010102, 'B', 'X', '3', '0', 32, 0, 0, 2, 10, 12, 10, 22, 10),
+    RGB(BGRA1010102, 'B', 'A', '3', '0', 32, 0, 2, 2, 10, 12, 10, 22, 10),
+    RGB(XRGB16161616, 'X', 'R', '4', '8', 64, 0, 0, 32, 16, 16, 16, 0, 16),
+    RGB(ARGB16161616, 'A', 'R', '4', '8', 64, 48, 16, 32, 16, 16, 16, 0, 16),
+    RGB(XBGR16161616, 'X', 'B', '4', '8', 64, 0, 0, 0, 16, 16, 16, 32, 16),
+    RGB(ABGR16161616, 'A', 'B', '4', '8', 64, 48, 16, 0, 16, 16, 16, 32, 16),
+
+    INDEXED(C1, 'C', 1, false),
+    INDEXED(C2, 'C', 2, false),
+    INDEXED(C4, 'C', 4, false),
+    INDEXED(C8, 'C', 8, false),
+
+    /* Byte offsets of Y, Cb and Cr */
+    PACKED(YUYV, 'Y', 'U', 'Y', 'V', 0, 1, 3),
+    PACKED(UYVY, 'U', 'Y', 'V', 'Y', 1, 0, 2),
+    /* Bytes per sample, subsampling as shifts, byte offsets of Cb and Cr */
+    SEMIPLANAR(NV12, 'N', 'V', '1', '2', 1, 1, 1, 0, 1),
+    SEMIPLANAR(NV21, 'N', 'V', '2', '1', 1, 1, 1, 1, 0),
+    SEMIPLANAR(NV16, 'N', 'V', '1', '6', 1, 1, 0, 0, 1),
+    SEMIPLANAR(NV24, 'N', 'V', '2', '4', 1, 0, 0, 0, 1),
+    SEMIPLANAR(P010, 'P', '0', '1', '0', 2, 1, 1, 0, 2),
+    /* Subsampling as shifts, planes of Cb and Cr */
+    PLANAR(YUV420, 'Y', 'U', '1', '2', 1, 1, 1, 2),
+    PLANAR(YVU420, 'Y', 'V', '1', '2', 1, 1, 2, 1),
+    PLANAR(YUV422, 'Y', 'U', '1', '6', 1, 0, 1, 2),
+    PLANAR(YUV444, 'Y', 'U', '2', '4', 0, 0, 1, 2),
+
+    INDEXED(MG1, 'M', 1, true),
+    INDEXED(MG4, 'M', 4, true),
+    {
+        .name = "MG233", .code = MGFX_FOURCC('M', '2', '3', '3'),
+        .kind = MGFX_KIND_RGB, .planes = 1, .bits = { 8 }, .classic = true,
+        .argb = { { 0, 0 }, { 6, 2 }, { 3, 3 }, { 0, 3 } },
+    },
+};
+
+const size_t mgfx_format_count = MGFX_COUNT(mgfx_formats);
+
+const MgfxFormat *mgfx_format_find(uint32_t code)
+{
+    for (size_t i = 0; i < mgfx_format_count; i++) {
+        if (mgfx_formats[i].code == code) {
+            return &mgfx_formats[i];
+        }
+    }
+    return NULL;
+}
+
+const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332)
+{
+    switch (pixel_mode) {
+    case MGFX_PIXEL_INDEXED | 1:
+        return mgfx_format_find(MGFX_FOURCC('M', '1', ' ', ' '));
+    case MGFX_PIXEL_INDEXED | 4:
+        return mgfx_format_find(MGFX_FOURCC('M', '4', ' ', ' '));
+    case MGFX_PIXEL_INDEXED | 8:
+        return mgfx_format_find(MGFX_FOURCC('C', '8', ' ', ' '));
+    case 8:
+        return mgfx_format_find(rgb332 ? MGFX_FOURCC('R', 'G', 'B', '8')
+                                       : MGFX_FOURCC('M', '2', '3', '3'));
+    case 16:
+        return mgfx_format_find(MGFX_FOURCC('R', 'G', '1', '6'));
+    case 24:
+        return mgfx_format_find(MGFX_FOURCC('B', 'G', '2', '4'));
+    case 32:
+        return mgfx_format_find(MGFX_FOURCC('X', 'R', '2', '4'));
+    default:
+        return NULL;
+    }
+}
+
+bool mgfx_format_is_writable(const MgfxFormat *format)
+{
+    return format->kind == MGFX_KIND_RGB && !format->classic;
+}

@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Pixel formats.
+ */
+#ifndef MGFX_ENGINE_FORMATS_H
+#define MGFX_ENGINE_FORMATS_H
+
+#include "mgfx/commands.h"
+#include "util.h"
+
+#define MGFX_FOURCC(a, b, c, d) ((a) | (b) << 8 | (c) << 16 | (d) << 24)
+
+typedef enum MgfxFormatKind {
+    MGFX_KIND_RGB,
+    MGFX_KIND_INDEXED,
+    MGFX_KIND_YCBCR,
+} MgfxFormatKind;
+
+/* Bits of a little-endian pixel; a missing channel has none. */
+typedef struct MgfxChannel {
+    uint8_t shift, bits;
+} MgfxChannel;
+
+/* Sample i of a row is at byte offset + i * step of that plane's row. */
+typedef struct MgfxComponent {
+    uint8_t plane, offset, step;
+} MgfxComponent;
+
+typedef struct MgfxFormat {
+    const char *name;
+    uint32_t code;
+    MgfxFormatKind kind;
+    uint8_t planes;
+    /* Bits for each pixel in plane 0, and for each chroma site in the others */
+    uint8_t bits[MGFX_FORMAT_PLANES];
+    /* Only frame commands reach it: DRM has no such format. */
+    bool classic;
+
+    MgfxChannel argb[4];
+
+    bool low_bits_first;
+
+    MgfxComponent ycbcr[3];
+    uint8_t depth, hshift, vshift;
+} MgfxFormat;
+
+extern const MgfxFormat mgfx_formats[];
+extern const size_t mgfx_format_count;
+
+/* These return NULL for what the table lacks. */
+const MgfxFormat *mgfx_format_find(uint32_t code);
+const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332);
+
+bool mgfx_format_is_writable(const MgfxFormat *format);
+
+#endif

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What is made from a finished picture: writeback rows and the CRC.
+ */
+#ifndef MGFX_ENGINE_OUTPUT_H
+#define MGFX_ENGINE_OUTPUT_H
+
+#include "compose.h"
+
+/* The format must be writable. Alpha and padding bits become ones. */
+void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
+               uint8_t *bytes);
+
+/* zlib's CRC-32 of the bytes blue, green, red and 255 of each pixel */
+uint32_t mgfx_picture_crc(const MgfxPicture *picture);
+
+#endif

@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The rules that make a scene safe to compose.
+ */
+#include "scene.h"
+
+/* With at most 65536 rows, no product of a row and a pitch can overflow. */
+#define MAX_PITCH (1ULL << 40)
+
+void mgfx_scene_clear(MgfxScene *scene)
+{
+    memset(&scene->color, 0, sizeof(scene->color));
+    scene->layer_count = 0;
+}
+
+MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
+                          uint32_t first, uint32_t last)
+{
+    const MgfxFormat *format = mgfx_format_find(layer->format);
+    uint64_t columns = mgfx_last_texel(layer->src_x, layer->src_w) + 1;
+    uint64_t start, end;
+
+    if (plane) {
+        columns = ((columns - 1) >> format->hshift) + 1;
+        first >>= format->vshift;
+        last >>= format->vshift;
+    } else if (format->planes == 1 && format->hshift) {
+        /* Packed pixels come in pairs. */
+        columns += columns & 1;
+    }
+    start = first * layer->pitch[plane] / 8;
+    end = (last * layer->pitch[plane] + columns * format->bits[plane] + 7) / 8;
+    return (MgfxRange) { layer->address[plane] + start, end - start };
+}
+
+static bool flags_are_valid(uint32_t flags)
+{
+    return !(flags & MGFX_LAYER_RESERVED) &&
+           MGFX_GET(MGFX_LAYER_BLEND, flags) <= MGFX_BLEND_NONE &&
+           MGFX_GET(MGFX_LAYER_FILTER, flags) <= MGFX_FILTER_CORNER &&
+           MGFX_GET(MGFX_LAYER_ENCODING, flags) <= MGFX_ENCODING_BT2020;
+}
+
+static bool axis_is_valid(uint32_t start, uint32_t size, uint32_t pixels)
+{
+    return size && size <= UINT32_MAX - start && pixels && pixels <= INT32_MAX;
+}
+
+uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory)
+{
+    const MgfxFormat *format = mgfx_format_find(layer->format);
+
+    if (!format) {
+        return MGFX_ERROR_FORMAT;
+    }
+    if (!flags_are_valid(layer->flags) ||
+        !axis_is_valid(layer->src_x, layer->src_w, layer->dst_w) ||
+        !axis_is_valid(layer->src_y, layer->src_h, layer->dst_h)) {
+        return MGFX_ERROR_LAYER;
+    }
+    for (unsigned plane = 0; plane < format->planes; plane++) {
+        uint32_t last = mgfx_last_texel(layer->src_y, layer->src_h);
+        MgfxRange range;
+
+        if (layer->pitch[plane] > MAX_PITCH ||
+            layer->pitch[plane] % mgfx_min(format->bits[plane], 8)) {
+            return MGFX_ERROR_LAYER;
+        }
+        range = mgfx_layer_rows(layer, plane, 0, last);
+        if (!mgfx_in_memory(memory, range.address, range.size)) {
+            return MGFX_ERROR_RANGE;
+        }
+    }
+    return MGFX_ERROR_NONE;
+}
+
+MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip)
+{
+    return (MgfxRect) {
+        mgfx_clamp(layer->dst_x, clip.x0, clip.x1),
+        mgfx_clamp(layer->dst_y, clip.y0, clip.y1),
+        mgfx_clamp((int64_t)layer->dst_x + layer->dst_w, clip.x0, clip.x1),
+        mgfx_clamp((int64_t)layer->dst_y + layer->dst_h, clip.y0, clip.y1),
+    };
+}
+
+bool mgfx_layer_is_opaque(const MgfxLayer *layer)
+{
+    return MGFX_GET(MGFX_LAYER_ALPHA, layer->flags) == 255 &&
+           (MGFX_GET(MGFX_LAYER_BLEND, layer->flags) == MGFX_BLEND_NONE ||
+            !mgfx_format_find(layer->format)->argb[0].bits);
+}
+
+uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen)
+{
+    MgfxRect rect = mgfx_layer_clip(layer, screen);
+    int64_t pixels = (int64_t)(rect.x1 - rect.x0) * (rect.y1 - rect.y0);
+    int64_t texels = (int64_t)(layer->src_w >> 16) * (layer->src_h >> 16);
+
+    /* A layer that is not shrunk reads no more texels than it has pixels. */
+    if (texels <= (int64_t)layer->dst_w * layer->dst_h) {
+        return pixels;
+    }
+    return mgfx_min(texels, pixels * MGFX_COST_MAX_TEXELS);
+}
+
+bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
+                         MgfxRect screen)
+{
+    uint64_t cost = 0;
+
+    if (scene->layer_count > MGFX_MAX_LAYERS) {
+        return false;
+    }
+    for (uint32_t i = 0; i < scene->layer_count; i++) {
+        if (mgfx_layer_check(&scene->layers[i], memory)) {
+            return false;
+        }
+        cost += mgfx_layer_cost(&scene->layers[i], screen);
+    }
+    return cost <= MGFX_MAX_COST;
+}

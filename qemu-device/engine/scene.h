@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A scene: what a decoder hands to the compositor.
+ *
+ * It is plain data without pointers, so that it can be compared and migrated.
+ */
+#ifndef MGFX_ENGINE_SCENE_H
+#define MGFX_ENGINE_SCENE_H
+
+#include "formats.h"
+#include "memory.h"
+
+#define MGFX_MAX_SIZE 8192
+#define MGFX_MAX_LAYERS 64
+#define MGFX_MAX_COST (1u << 28)
+
+/* Columns x0 to x1 - 1 of rows y0 to y1 - 1 */
+typedef struct MgfxRect {
+    int x0, y0, x1, y1;
+} MgfxRect;
+
+typedef struct MgfxLayer {
+    uint64_t address[MGFX_FORMAT_PLANES];
+    /* In bits, because a frame's rows may begin inside a byte */
+    uint64_t pitch[MGFX_FORMAT_PLANES];
+    uint32_t format, flags, tag;
+    uint32_t src_x, src_y, src_w, src_h;
+    int32_t dst_x, dst_y;
+    uint32_t dst_w, dst_h;
+    /* Zero, unless the format is indexed */
+    uint32_t palette[MGFX_PALETTE_ENTRIES];
+} MgfxLayer;
+
+typedef struct MgfxColor {
+    bool has_degamma, has_matrix, has_gamma;
+    /* Red, green and blue of each entry in turn */
+    uint16_t degamma[MGFX_LUT_ENTRIES * 3];
+    uint16_t gamma[MGFX_LUT_ENTRIES * 3];
+    int32_t matrix[MGFX_MATRIX_ARGS];
+} MgfxColor;
+
+typedef struct MgfxScene {
+    MgfxColor color;
+    uint32_t layer_count;
+    MgfxLayer layers[MGFX_MAX_LAYERS];
+} MgfxScene;
+
+typedef struct MgfxRange {
+    uint64_t address, size;
+} MgfxRange;
+
+static inline bool mgfx_rect_is_empty(MgfxRect rect)
+{
+    return rect.x0 >= rect.x1 || rect.y0 >= rect.y1;
+}
+
+/* The first and last texel that a 16.16 source interval touches */
+static inline uint32_t mgfx_first_texel(uint32_t start)
+{
+    return start >> 16;
+}
+
+static inline uint32_t mgfx_last_texel(uint32_t start, uint32_t size)
+{
+    return ((uint64_t)start + size - 1) >> 16;
+}
+
+void mgfx_scene_clear(MgfxScene *scene);
+
+/* Whether the compositor may be given a scene that no decoder made. */
+bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
+                         MgfxRect screen);
+
+/* Returns an MGFX_ERROR_ value. The functions below need a layer that passed. */
+uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory);
+
+MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip);
+bool mgfx_layer_is_opaque(const MgfxLayer *layer);
+uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen);
+
+/* The bytes of one plane that hold source rows first to last */
+MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
+                          uint32_t first, uint32_t last);
+
+#endif

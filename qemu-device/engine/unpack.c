@@ -1,0 +1,268 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * From a layer's bytes to texels: one routine for each kind of format.
+ */
+#include "unpack.h"
+#include "rows.h"
+
+/* Texels unpacked at a time, which bounds the buffers on the stack */
+#define CHUNK 512
+
+/* Takes a channel to 8 bits: (bits >> shift & mask) * factor >> excess. */
+typedef struct Widening {
+    uint32_t shift, mask, factor, excess;
+} Widening;
+
+static Widening widening(MgfxChannel channel)
+{
+    unsigned bits = mgfx_min(channel.bits, 8), filled = 0;
+    Widening w = {
+        .shift = channel.shift + channel.bits - bits,
+        .mask = (1u << bits) - 1,
+    };
+
+    for (; bits && filled < 8; filled += bits) {
+        w.factor |= 1u << filled;
+    }
+    w.excess = bits ? filled - 8 : 0;
+    return w;
+}
+
+static inline uint32_t widen(uint32_t pixel, Widening w)
+{
+    return (pixel >> w.shift & w.mask) * w.factor >> w.excess;
+}
+
+MGFX_VECTOR
+static void load_pixels(uint32_t *restrict pixels, const uint8_t *restrict in,
+                        unsigned bits, uint32_t set, size_t count)
+{
+    switch (bits) {
+    case 8:
+        for (size_t i = 0; i < count; i++) {
+            pixels[i] = in[i];
+        }
+        break;
+    case 16:
+        for (size_t i = 0; i < count; i++) {
+            pixels[i] = mgfx_le16(in + 2 * i);
+        }
+        break;
+    case 24:
+        for (size_t i = 0; i < count; i++) {
+            pixels[i] = in[3 * i] | in[3 * i + 1] << 8 | in[3 * i + 2] << 16 |
+                        set;
+        }
+        break;
+    case 32:
+        for (size_t i = 0; i < count; i++) {
+            pixels[i] = mgfx_le32(in + 4 * i) | set;
+        }
+        break;
+    default:
+        /* Of 16-bit channels only the high bytes count. */
+        for (size_t i = 0; i < count; i++) {
+            pixels[i] = in[8 * i + 1] | in[8 * i + 3] << 8 |
+                        in[8 * i + 5] << 16 | (uint32_t)in[8 * i + 7] << 24 |
+                        set;
+        }
+    }
+}
+
+MGFX_VECTOR
+static void widen_pixels(uint32_t *pixels, const MgfxChannel *argb,
+                         uint32_t set, size_t count)
+{
+    Widening a = widening(argb[0]), r = widening(argb[1]);
+    Widening g = widening(argb[2]), b = widening(argb[3]);
+
+    for (size_t i = 0; i < count; i++) {
+        uint32_t pixel = pixels[i];
+
+        pixels[i] = widen(pixel, a) << 24 | widen(pixel, r) << 16 |
+                    widen(pixel, g) << 8 | widen(pixel, b) | set;
+    }
+}
+
+/* The bytes of a row that hold the given bits of it */
+static const uint8_t *row_bytes(const MgfxSource *source, unsigned plane,
+                                uint32_t y, uint64_t first_bit, size_t bits,
+                                uint8_t *buffer)
+{
+    uint64_t start = y * source->layer->pitch[plane] + first_bit;
+
+    return mgfx_memory_span(source->memory,
+                            source->layer->address[plane] + start / 8,
+                            (start % 8 + bits + 7) / 8, buffer);
+}
+
+static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
+                       size_t count, uint32_t *texels)
+{
+    unsigned bits = source->format->bits[0];
+    uint32_t set = source->has_alpha ? 0 : MGFX_OPAQUE;
+    uint8_t buffer[CHUNK * 8];
+    const uint8_t *in = row_bytes(source, 0, y, x * bits, count * bits, buffer);
+    MgfxChannel argb[4];
+
+    memcpy(argb, source->format->argb, sizeof(argb));
+    for (int i = 0; bits == 64 && i < 4; i++) {
+        argb[i] = (MgfxChannel) { argb[i].shift / 2, argb[i].bits / 2 };
+    }
+    if (argb[1].shift == 16 && argb[2].shift == 8) {
+        /* Already in the compositor's own layout */
+        load_pixels(texels, in, bits, set, count);
+    } else {
+        load_pixels(texels, in, bits, 0, count);
+        widen_pixels(texels, argb, set, count);
+    }
+    if (source->has_alpha &&
+        MGFX_GET(MGFX_LAYER_BLEND, source->layer->flags) ==
+        MGFX_BLEND_COVERAGE) {
+        mgfx_row_premultiply(texels, count);
+    }
+}
+
+static void unpack_indexed(const MgfxSource *source, uint32_t x, uint32_t y,
+                           size_t count, uint32_t *texels)
+{
+    unsigned bits = source->format->bits[0], mask = (1u << bits) - 1;
+    unsigned reverse = source->format->low_bits_first ? 0 : 8 - bits;
+    size_t bit = (y * source->layer->pitch[0] + x * bits) % 8;
+    const uint32_t *palette = source->layer->palette;
+    uint8_t buffer[CHUNK];
+    const uint8_t *in = row_bytes(source, 0, y, x * bits, count * bits, buffer);
+
+    for (size_t i = 0; i < count; i++, bit += bits) {
+        texels[i] = palette[in[bit / 8] >> ((bit % 8) ^ reverse) & mask] |
+                    MGFX_OPAQUE;
+    }
+}
+
+/* One sample for each texel: those that share a chroma site repeat it. */
+static void load_samples(const MgfxSource *source, unsigned which, uint32_t x,
+                         uint32_t y, size_t count, int16_t *samples)
+{
+    const MgfxFormat *format = source->format;
+    MgfxComponent c = format->ycbcr[which];
+    unsigned hshift = which ? format->hshift : 0;
+    unsigned vshift = which ? format->vshift : 0;
+    size_t first = x >> hshift, last = (x + count - 1) >> hshift;
+    size_t size = (last - first) * c.step + (format->depth + 7) / 8;
+    size_t phase = x - (first << hshift);
+    uint8_t buffer[CHUNK * 4];
+    const uint8_t *in = row_bytes(source, c.plane, y >> vshift,
+                                  (first * c.step + c.offset) * 8, size * 8,
+                                  buffer);
+
+    if (format->depth == 8) {
+        for (size_t i = 0; i < count; i++) {
+            samples[i] = in[((phase + i) >> hshift) * c.step];
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            samples[i] = mgfx_le16(in + ((phase + i) >> hshift) * c.step) >>
+                         (16 - format->depth);
+        }
+    }
+}
+
+static inline uint32_t saturate(int32_t value)
+{
+    return value < 0 ? 0 : value > 255 ? 255 : value;
+}
+
+MGFX_VECTOR
+static void ycbcr_to_rgb(uint32_t *restrict texels, int16_t samples[3][CHUNK],
+                         MgfxYcbcrMatrix m, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        int32_t y = (samples[0][i] - m.black) * m.luma + (1 << (m.shift - 1));
+        int32_t cb = samples[1][i] - m.neutral, cr = samples[2][i] - m.neutral;
+
+        texels[i] = MGFX_OPAQUE |
+            saturate((y + m.red_cr * cr) >> m.shift) << 16 |
+            saturate((y - m.green_cb * cb - m.green_cr * cr) >> m.shift) << 8 |
+            saturate((y + m.blue_cb * cb) >> m.shift);
+    }
+}
+
+static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
+                         size_t count, uint32_t *texels)
+{
+    int16_t samples[3][CHUNK];
+
+    for (unsigned i = 0; i < 3; i++) {
+        load_samples(source, i, x, y, count, samples[i]);
+    }
+    ycbcr_to_rgb(texels, samples, source->matrix, count);
+}
+
+static int32_t round_ratio(int64_t numerator, int64_t denominator)
+{
+    return (2 * numerator + denominator) / (2 * denominator);
+}
+
+static MgfxYcbcrMatrix ycbcr_matrix(uint32_t flags, unsigned depth)
+{
+    /* The standards' Kr and Kb, in ten-thousandths */
+    static const int64_t weights[][2] = {
+        [MGFX_ENCODING_BT601] = { 2990, 1140 },
+        [MGFX_ENCODING_BT709] = { 2126, 722 },
+        [MGFX_ENCODING_BT2020] = { 2627, 593 },
+    };
+    const int64_t *k = weights[MGFX_GET(MGFX_LAYER_ENCODING, flags)];
+    int64_t one = 10000, kr = k[0], kb = k[1], kg = one - kr - kb;
+    bool full = flags & MGFX_LAYER_FULL_RANGE;
+    int64_t luma = full ? (1 << depth) - 1 : 219 << (depth - 8);
+    int64_t chroma = full ? (1 << depth) - 1 : 224 << (depth - 8);
+    int64_t white = 255 << (depth + 5);
+
+    return (MgfxYcbcrMatrix) {
+        .black = full ? 0 : 16 << (depth - 8),
+        .neutral = 1 << (depth - 1),
+        .shift = depth + 5,
+        .luma = round_ratio(white, luma),
+        .red_cr = round_ratio(2 * white * (one - kr), one * chroma),
+        .green_cb = round_ratio(2 * white * (one - kb) * kb, one * kg * chroma),
+        .green_cr = round_ratio(2 * white * (one - kr) * kr, one * kg * chroma),
+        .blue_cb = round_ratio(2 * white * (one - kb), one * chroma),
+    };
+}
+
+void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
+                      const MgfxLayer *layer)
+{
+    const MgfxFormat *format = mgfx_format_find(layer->format);
+
+    *source = (MgfxSource) {
+        .memory = memory,
+        .layer = layer,
+        .format = format,
+        .has_alpha = format->argb[0].bits &&
+            MGFX_GET(MGFX_LAYER_BLEND, layer->flags) != MGFX_BLEND_NONE,
+    };
+    if (format->kind == MGFX_KIND_YCBCR) {
+        source->matrix = ycbcr_matrix(layer->flags, format->depth);
+    }
+}
+
+void mgfx_unpack(const MgfxSource *source, uint32_t x, uint32_t y,
+                 size_t count, uint32_t *texels)
+{
+    for (size_t done = 0; done < count; done += CHUNK) {
+        size_t part = mgfx_min(count - done, CHUNK);
+
+        switch (source->format->kind) {
+        case MGFX_KIND_RGB:
+            unpack_rgb(source, x + done, y, part, texels + done);
+            break;
+        case MGFX_KIND_INDEXED:
+            unpack_indexed(source, x + done, y, part, texels + done);
+            break;
+        case MGFX_KIND_YCBCR:
+            unpack_ycbcr(source, x + done, y, part, texels + done);
+            break;
+        }
+    }
+}

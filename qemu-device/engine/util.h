@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Small helpers for the engine, which includes no QEMU header.
+ */
+#ifndef MGFX_ENGINE_UTIL_H
+#define MGFX_ENGINE_UTIL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define MGFX_COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The field of a word that a mask covers, and a value moved into that field */
+#define MGFX_GET(mask, word) (((word) & (mask)) >> __builtin_ctz(mask))
+#define MGFX_PUT(mask, value) ((uint32_t)(value) << __builtin_ctz(mask))
+
+#define MGFX_OPAQUE 0xff000000u
+
+/*
+ * Marks a loop that the compiler vectorises. The copies come from one source
+ * in integer arithmetic, so they give the same bits.
+ */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define MGFX_VECTOR __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define MGFX_VECTOR
+#endif
+
+static inline int64_t mgfx_min(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t mgfx_max(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static inline int64_t mgfx_clamp(int64_t value, int64_t low, int64_t high)
+{
+    return mgfx_min(mgfx_max(value, low), high);
+}
+
+static inline uint32_t mgfx_le16(const uint8_t *bytes)
+{
+    uint16_t value;
+
+    memcpy(&value, bytes, sizeof(value));
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap16(value)
+                                                  : value;
+}
+
+static inline uint32_t mgfx_le32(const uint8_t *bytes)
+{
+    uint32_t value;
+
+    memcpy(&value, bytes, sizeof(value));
+    return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap32(value)
+                                                  : value;
+}
+
+#endif

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+# The engine's inner loops are written for the vectoriser, which needs -O3.
+mgfx_engine = static_library('mgfx-engine', files(
+  'engine/beam.c',
+  'engine/color.c',
+  'engine/compose.c',
+  'engine/damage.c',
+  'engine/decode.c',
+  'engine/edid-generate.c',
+  'engine/edid-parse.c',
+  'engine/formats.c',
+  'engine/output.c',
+  'engine/rows.c',
+  'engine/sampler.c',
+  'engine/scene.c',
+  'engine/unpack.c',
+), c_args: ['-O3'], dependencies: zlib, build_by_default: false)
+
+system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
+  'caps.c',
+  'classic.c',
+  'connector.c',
+  'console.c',
+  'control.c',
+  'crtc.c',
+  'device.c',
+  'dma.c',
+  'dump.c',
+  'migration.c',
+  'registers.c',
+  'screen.c',
+  'status.c',
+  'vblank.c',
+), pixman, zlib, declare_dependency(link_with: mgfx_engine)])

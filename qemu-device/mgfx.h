@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * mgfx display controller: state, and the calls between its parts.
+ */
+#ifndef HW_DISPLAY_MGFX_H
+#define HW_DISPLAY_MGFX_H
+
+#include "hw/pci/pci_device.h"
+#include "qemu/timer.h"
+#include "ui/console.h"
+#include "mgfx/caps.h"
+#include "engine/beam.h"
+#include "engine/decode.h"
+#include "engine/edid.h"
+#include "engine/output.h"
+
+#define TYPE_MGFX "mgfx"
+OBJECT_DECLARE_SIMPLE_TYPE(MgfxState, MGFX)
+
+/* Linux counts planes in a 32-bit mask. */
+#define MGFX_MAX_PLANES 32
+#define MGFX_LATCHED_ARRAYS 2
+
+#define MGFX_CLASSIC_MAX_WIDTH 1280
+#define MGFX_CLASSIC_MAX_HEIGHT 1024
+
+typedef struct MgfxError {
+    uint32_t code, at;
+} MgfxError;
+
+typedef struct MgfxCrtc {
+    MgfxState *device;
+    unsigned index;
+    QEMUTimer *timer;
+
+    /* Registers that only store a value */
+    uint32_t wanted_width, wanted_height, array, dump_key;
+    uint32_t clock, hactive, htotal, vactive, vtotal;
+    uint32_t next[MGFX_LATCHED_ARRAYS];
+    uint32_t irq_status, irq_enable, writeback, crc_enable;
+    MgfxError error;
+
+    uint32_t mode;
+    MgfxBeam beam;
+    /* MGFX_FLIP_ bits of the arrays that the next vblank latches */
+    uint32_t flip;
+    MgfxScene scenes[MGFX_LATCHED_ARRAYS];
+    uint32_t crc_count, crc_frames[MGFX_CRC_QUEUE], crcs[MGFX_CRC_QUEUE];
+
+    /* The consoles share the image; the picture is the engine's view of it. */
+    pixman_image_t *image;
+    MgfxPicture picture;
+    /* What the picture lacks: in native mode, and in classic mode */
+    MgfxDamage damage;
+    bool stale;
+
+    /* The beam's times in a migration stream, counted from the present */
+    int64_t saved_start, saved_vblank;
+} MgfxCrtc;
+
+typedef struct MgfxConnector {
+    MgfxState *device;
+    unsigned index;
+
+    /* The host's side, which a reset leaves alone */
+    uint32_t type, encoder, subpixel;
+    bool present, connected, link_bad, seamless, real_edid;
+    uint32_t instance, monitor_count;
+    MgfxMonitor monitor;
+    MgfxEdid edid;
+
+    /* The guest's side */
+    uint32_t source, edid_select;
+
+    QemuConsole *console;
+    MgfxDamage unsent;
+    bool blank;
+} MgfxConnector;
+
+struct MgfxState {
+    PCIDevice parent_obj;
+
+    uint32_t heads, crtc_count, overlays, xres, yres;
+    uint64_t vram_size, dump_quota;
+    bool rgb332;
+    char *engine, *dump_dir;
+
+    MemoryRegion regs, vram, vram_bar;
+    GArray *caps;
+    MgfxCrtc *crtcs;
+    MgfxConnector connectors[MGFX_MAX_CONNECTORS];
+
+    MgfxError error;
+    uint32_t hotplug_status, hotplug_enable;
+    uint32_t directory, directory_size, clear_start;
+    /* The causes of an interrupt for which a message has been sent */
+    uint64_t irq_causes;
+    uint64_t dumped_bytes;
+
+    MgfxMemory memory;
+    /* The first page of the aperture that the current job could not reach */
+    bool dma_failed;
+    uint32_t dma_failed_page;
+    MgfxCompositor *compositor;
+    MgfxScene *scratch;
+};
+
+static inline int64_t mgfx_now(void)
+{
+    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+}
+
+/*
+ * The functions that read a page's registers return false where there is none.
+ * Those that write return an MGFX_ERROR_ value.
+ */
+
+/* device.c */
+void mgfx_reset(DeviceState *dev);
+
+/* registers.c */
+extern const MemoryRegionOps mgfx_register_ops;
+void mgfx_update_irq(MgfxState *s);
+void mgfx_crtc_error(MgfxCrtc *c, uint32_t code, uint32_t at);
+const char *mgfx_error_name(uint32_t code);
+
+/* caps.c */
+GArray *mgfx_caps_build(const MgfxState *s);
+
+/* crtc.c */
+bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value);
+uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value);
+void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
+                        bool keep);
+void mgfx_crtc_reset(MgfxCrtc *c);
+
+/* classic.c */
+uint32_t mgfx_classic_commit(MgfxCrtc *c, uint32_t width, uint32_t height,
+                             bool keep);
+bool mgfx_classic_is_empty(const MgfxCrtc *c);
+MgfxDecoder mgfx_classic_decoder(const MgfxCrtc *c);
+void mgfx_classic_pass(MgfxCrtc *c);
+
+/* vblank.c */
+void mgfx_vblank_sync(MgfxCrtc *c);
+void mgfx_vblank_arm(MgfxCrtc *c);
+void mgfx_vblank_timer(void *opaque);
+uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
+uint32_t mgfx_crc_pop(MgfxCrtc *c);
+
+/* screen.c */
+void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep);
+void mgfx_screen_collect(MgfxState *s);
+void mgfx_screen_update(MgfxCrtc *c);
+void mgfx_screen_redraw(MgfxCrtc *c);
+
+/* dma.c */
+void mgfx_dma_read(void *opaque, uint64_t address, void *buffer, size_t size);
+bool mgfx_dma_report(MgfxCrtc *c);
+bool mgfx_writeback(MgfxCrtc *c, const MgfxWriteback *job);
+uint32_t mgfx_vram_clear(MgfxState *s, uint32_t first, uint32_t pages);
+
+/* dump.c */
+uint32_t mgfx_dump(MgfxCrtc *c, uint32_t flags);
+
+/* connector.c */
+bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value);
+uint32_t mgfx_connector_write(MgfxConnector *k, hwaddr offset, uint32_t value);
+bool mgfx_connector_realize(MgfxConnector *k, Error **errp);
+void mgfx_connector_reset(MgfxConnector *k);
+void mgfx_connector_changed(MgfxConnector *k);
+void mgfx_connector_new_monitor(MgfxConnector *k);
+
+/* console.c */
+void mgfx_console_open(MgfxConnector *k);
+void mgfx_console_damage(MgfxCrtc *c, MgfxRect rect);
+
+/* control.c */
+extern const QEnumLookup mgfx_connector_types, mgfx_encoder_types;
+void mgfx_control_add_properties(MgfxConnector *k);
+
+/* status.c */
+void mgfx_status_get(Object *obj, Visitor *v, const char *name, void *opaque,
+                     Error **errp);
+
+/* migration.c */
+extern const VMStateDescription vmstate_mgfx;
+
+#endif

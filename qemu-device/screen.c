@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A CRTC's picture, which consoles, CRC, writeback and dumps all read.
+ */
+#include "qemu/osdep.h"
+#include "mgfx.h"
+#include "engine/rows.h"
+#include "trace.h"
+
+/* A console may keep an image for longer than its CRTC does. */
+static void free_pixels(pixman_image_t *image, void *pixels)
+{
+    g_free(pixels);
+}
+
+void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep)
+{
+    pixman_image_t *old_image = NULL;
+    MgfxPicture old = c->picture;
+
+    if (width != old.width || height != old.height) {
+        old_image = c->image;
+        c->picture = (MgfxPicture) {
+            g_new0(uint32_t, width * height), width, height,
+        };
+        c->image = pixman_image_create_bits(PIXMAN_x8r8g8b8, width, height,
+                                            c->picture.pixels, width * 4);
+        pixman_image_set_destroy_function(c->image, free_pixels,
+                                          c->picture.pixels);
+    }
+    if (c->mode == MGFX_MODE_CLASSIC && (old_image || !keep)) {
+        mgfx_row_fill(c->picture.pixels, MGFX_OPAQUE, width * height);
+        for (int y = 0; keep && y < MIN(height, old.height); y++) {
+            memcpy(c->picture.pixels + y * width, old.pixels + y * old.width,
+                   MIN(width, old.width) * 4);
+        }
+    }
+    qemu_pixman_image_unref(old_image);
+
+    c->stale = true;
+    c->damage = (MgfxDamage) { };
+    mgfx_damage_add(&c->damage, mgfx_picture_rect(&c->picture));
+    mgfx_console_damage(c, mgfx_picture_rect(&c->picture));
+}
+
+typedef struct DirtyLog {
+    MemoryRegion *vram;
+    DirtyBitmapSnapshot *snapshot;
+} DirtyLog;
+
+static bool is_dirty(void *opaque, MgfxRange range)
+{
+    DirtyLog *log = opaque;
+
+    /* Writes to guest RAM are not logged, so any of it may have changed. */
+    return range.address >= MGFX_APERTURE_BASE ||
+           memory_region_snapshot_get_dirty(log->vram, log->snapshot,
+                                            range.address, range.size);
+}
+
+/*
+ * Turns writes to VRAM into damage, for every CRTC since they share the log.
+ *
+ * Taking the log waits for the vCPUs with the BQL dropped. So this may not be
+ * called from a register access, or with any state half changed.
+ */
+void mgfx_screen_collect(MgfxState *s)
+{
+    DirtyLog log = {
+        &s->vram,
+        memory_region_snapshot_and_clear_dirty(&s->vram, 0, s->vram_size,
+                                               DIRTY_MEMORY_VGA),
+    };
+
+    for (unsigned i = 0; i < s->crtc_count; i++) {
+        MgfxCrtc *c = &s->crtcs[i];
+
+        if (c->mode == MGFX_MODE_CLASSIC && !c->stale) {
+            c->stale = is_dirty(&log, (MgfxRange) { 0, s->vram_size });
+        }
+        for (int j = 0; j < MGFX_LATCHED_ARRAYS; j++) {
+            mgfx_damage_memory(&c->damage, mgfx_picture_rect(&c->picture),
+                               &c->scenes[j], is_dirty, &log);
+        }
+    }
+    g_free(log.snapshot);
+}
+
+/* Brings the picture up to date with the damage that is known. */
+void mgfx_screen_update(MgfxCrtc *c)
+{
+    MgfxState *s = c->device;
+    uint64_t pixels = 0;
+
+    if (c->mode == MGFX_MODE_CLASSIC) {
+        if (c->stale) {
+            mgfx_classic_pass(c);
+        }
+        return;
+    }
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        MgfxRect rect = c->damage.strips[i];
+
+        pixels += (rect.x1 - rect.x0) * (rect.y1 - rect.y0);
+        mgfx_console_damage(c, rect);
+    }
+    if (pixels) {
+        trace_mgfx_compose(c->index, pixels);
+        mgfx_compose(s->compositor, &s->memory, c->scenes, MGFX_LATCHED_ARRAYS,
+                     &c->damage, &c->picture);
+        c->damage = (MgfxDamage) { };
+        mgfx_dma_report(c);
+    }
+}
+
+/* The same for a caller that cannot collect: all of memory counts as written. */
+void mgfx_screen_redraw(MgfxCrtc *c)
+{
+    MgfxRect screen = mgfx_picture_rect(&c->picture);
+
+    c->stale = true;
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        for (uint32_t j = 0; j < c->scenes[i].layer_count; j++) {
+            mgfx_damage_add(&c->damage,
+                            mgfx_layer_clip(&c->scenes[i].layers[j], screen));
+        }
+    }
+    mgfx_screen_update(c);
+}

@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What happens at a vblank: the CRC, latching, the interrupt.
+ *
+ * The beam is computed from the virtual clock. Every register access first
+ * catches up with it, so the timer is needed only while something waits.
+ */
+#include "qemu/osdep.h"
+#include "mgfx.h"
+#include "trace.h"
+
+static void latch(MgfxCrtc *c, uint32_t arrays)
+{
+    MgfxState *s = c->device;
+    MgfxWriteback writeback = { };
+
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        MgfxDecoder decoder = {
+            .memory = &s->memory,
+            .kind = i,
+            .screen = mgfx_picture_rect(&c->picture),
+            .rgb332 = s->rgb332,
+            .position = c->next[i],
+        };
+
+        if (!(arrays & BIT(i))) {
+            continue;
+        }
+        mgfx_decode(&decoder, s->scratch);
+        mgfx_damage_scenes(&c->damage, decoder.screen, &c->scenes[i],
+                           s->scratch);
+        memcpy(&c->scenes[i], s->scratch, offsetof(MgfxScene, layers) +
+               s->scratch->layer_count * sizeof(MgfxLayer));
+        trace_mgfx_latch(c->index, c->beam.frame, i, c->scenes[i].layer_count);
+        if (decoder.error) {
+            mgfx_crtc_error(c, decoder.error, decoder.error_at);
+        }
+        if (i == MGFX_ARRAY_MAIN) {
+            writeback = decoder.writeback;
+            c->writeback = MGFX_WRITEBACK_NONE;
+        }
+    }
+    if (writeback.requested) {
+        c->writeback = writeback.format && mgfx_writeback(c, &writeback)
+                       ? MGFX_WRITEBACK_DONE : MGFX_WRITEBACK_FAILED;
+    }
+}
+
+uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
+{
+    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
+
+    QEMU_BUILD_BUG_ON(MGFX_FLIP_MAIN != BIT(MGFX_ARRAY_MAIN) ||
+                      MGFX_FLIP_TOP != BIT(MGFX_ARRAY_TOP));
+    if (c->mode != MGFX_MODE_NATIVE || !arrays ||
+        flags & ~(arrays | MGFX_FLIP_NOW)) {
+        return MGFX_ERROR_VALUE;
+    }
+    if (flags & MGFX_FLIP_NOW) {
+        latch(c, arrays);
+    } else {
+        c->flip |= arrays;
+        mgfx_beam_schedule(&c->beam, true, mgfx_now());
+    }
+    return MGFX_ERROR_NONE;
+}
+
+uint32_t mgfx_crc_pop(MgfxCrtc *c)
+{
+    uint32_t crc = c->crcs[0];
+
+    if (!c->crc_count) {
+        return 0;
+    }
+    c->crc_count--;
+    memmove(c->crcs, c->crcs + 1, c->crc_count * sizeof(*c->crcs));
+    memmove(c->crc_frames, c->crc_frames + 1,
+            c->crc_count * sizeof(*c->crc_frames));
+    return crc;
+}
+
+/* Queues the picture's CRC for count frames, of which the given one is last. */
+static void queue_crcs(MgfxCrtc *c, uint32_t last, uint64_t count)
+{
+    uint32_t crc;
+
+    if (!c->crc_enable || !count) {
+        return;
+    }
+    mgfx_screen_redraw(c);
+    crc = mgfx_picture_crc(&c->picture);
+    for (count = MIN(count, MGFX_CRC_QUEUE); count--;) {
+        if (c->crc_count == MGFX_CRC_QUEUE) {
+            mgfx_crc_pop(c);
+        }
+        c->crc_frames[c->crc_count] = last - count;
+        c->crcs[c->crc_count++] = crc;
+    }
+    c->irq_status |= MGFX_IRQ_CRC;
+}
+
+static void catch_up(MgfxCrtc *c, bool vram_collected)
+{
+    uint64_t frames;
+
+    if (c->mode == MGFX_MODE_OFF) {
+        return;
+    }
+    frames = mgfx_beam_advance(&c->beam, mgfx_now());
+    if (!frames) {
+        return;
+    }
+    if (c->mode == MGFX_MODE_CLASSIC && (c->stale || !vram_collected)) {
+        mgfx_classic_pass(c);
+    }
+    if (c->flip) {
+        /* The first of these frames still showed the old arrays. */
+        frames--;
+        queue_crcs(c, c->beam.frame - frames, 1);
+        latch(c, c->flip);
+        c->flip = 0;
+        c->irq_status |= MGFX_IRQ_FLIP;
+    }
+    queue_crcs(c, c->beam.frame, frames);
+    c->irq_status |= MGFX_IRQ_VBLANK;
+    mgfx_update_irq(c->device);
+    mgfx_vblank_arm(c);
+}
+
+void mgfx_vblank_sync(MgfxCrtc *c)
+{
+    catch_up(c, false);
+}
+
+/* No write to VRAM traps, so a classic screen has to look at every vblank. */
+void mgfx_vblank_arm(MgfxCrtc *c)
+{
+    if (c->mode == MGFX_MODE_CLASSIC ||
+        (c->mode == MGFX_MODE_NATIVE &&
+         (c->flip || c->crc_enable || c->irq_enable & MGFX_IRQ_VBLANK))) {
+        if (timer_expire_time_ns(c->timer) != c->beam.vblank) {
+            timer_mod(c->timer, c->beam.vblank);
+        }
+    } else {
+        timer_del(c->timer);
+    }
+}
+
+void mgfx_vblank_timer(void *opaque)
+{
+    MgfxCrtc *c = opaque;
+
+    trace_mgfx_timer(c->index);
+    if (c->mode == MGFX_MODE_CLASSIC && !mgfx_classic_is_empty(c)) {
+        mgfx_screen_collect(c->device);
+    }
+    catch_up(c, true);
+    /*
+     * A frame may have taken longer to make than it lasts. A timer that is due
+     * already would then run again at once, and starve the main loop for good.
+     */
+    if (timer_pending(c->timer) && c->beam.vblank <= mgfx_now()) {
+        timer_mod(c->timer, mgfx_now() + MGFX_SECOND / MGFX_MAX_REFRESH);
+    }
+}
