@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+mgfx-y := \
+	mgfx_array.o \
+	mgfx_caps.o \
+	mgfx_connector.o \
+	mgfx_crtc.o \
+	mgfx_drv.o \
+	mgfx_gem.o \
+	mgfx_hotplug.o \
+	mgfx_irq.o \
+	mgfx_kms.o \
+	mgfx_plane.o \
+	mgfx_sysmem.o \
+	mgfx_vblank.o \
+	mgfx_vram.o \
+	mgfx_writeback.o
+
+obj-$(CONFIG_DRM_MGFX) += mgfx.o

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: capability table
+ *
+ * The device lists its limits and objects as records in a read-only part of
+ * BAR0. They are copied and checked here once, and trusted everywhere else.
+ */
+
+#include <linux/sizes.h>
+
+#include <drm/drm_fourcc.h>
+#include <drm/drm_managed.h>
+
+#include "mgfx_drv.h"
+
+#define MGFX_CAPS_WORDS (MGFX_CAPS_SIZE / 4)
+
+/* DRM's plane and property code takes no more. */
+#define MGFX_MAX_FORMATS 64
+
+static bool mgfx_mask_fits(u32 mask, unsigned int count)
+{
+	return mask && !((u64)mask >> count);
+}
+
+static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	/* The bounds keep sizes, 16.16 coordinates and beam positions in an int. */
+	return in_range(f[MGFX_LIMIT_VRAM_PAGES], 1, SZ_2G / MGFX_PAGE_SIZE) &&
+	       in_range(f[MGFX_LIMIT_DIRECTORY_SIZE], 1, SZ_1M) &&
+	       in_range(f[MGFX_LIMIT_MODE_SIZE], 1, S16_MAX) &&
+	       in_range(f[MGFX_LIMIT_MODE_TOTAL], 1, S16_MAX) &&
+	       in_range(f[MGFX_LIMIT_BUFFER_SIZE], 1, S16_MAX) &&
+	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
+	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
+	       f[MGFX_LIMIT_COMMANDS] >= 2 * caps->count[MGFX_CAP_PLANE] + 4;
+}
+
+static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	return f[MGFX_CAP_PLANE_TYPE] <= MGFX_PLANE_CURSOR &&
+	       mgfx_mask_fits(f[MGFX_CAP_PLANE_CRTCS], caps->count[MGFX_CAP_CRTC]) &&
+	       f[MGFX_CAP_PLANE_FORMATS] < caps->count[MGFX_CAP_FORMATS] &&
+	       !(f[MGFX_CAP_PLANE_ROTATIONS] & ~MGFX_ROTATIONS_ALL) &&
+	       (f[MGFX_CAP_PLANE_ROTATIONS] & DRM_MODE_ROTATE_0) &&
+	       f[MGFX_CAP_PLANE_ZPOS] >= f[MGFX_CAP_PLANE_ZPOS_MIN] &&
+	       f[MGFX_CAP_PLANE_ZPOS] <= f[MGFX_CAP_PLANE_ZPOS_MAX];
+}
+
+static bool mgfx_encoder_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	return in_range(f[MGFX_CAP_ENCODER_TYPE], 1, MGFX_ENCODER_DPI) &&
+	       mgfx_mask_fits(f[MGFX_CAP_ENCODER_CRTCS], caps->count[MGFX_CAP_CRTC]) &&
+	       mgfx_mask_fits(f[MGFX_CAP_ENCODER_CLONES], caps->count[MGFX_CAP_ENCODER]);
+}
+
+static bool mgfx_connector_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	return f[MGFX_CAP_CONNECTOR_TYPE] <= MGFX_TYPE_DPI &&
+	       mgfx_mask_fits(f[MGFX_CAP_CONNECTOR_ENCODERS], caps->count[MGFX_CAP_ENCODER]);
+}
+
+static bool mgfx_writeback_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	return f[MGFX_CAP_WRITEBACK_ENCODER] < caps->count[MGFX_CAP_ENCODER] &&
+	       f[MGFX_CAP_WRITEBACK_FORMATS] < caps->count[MGFX_CAP_FORMATS];
+}
+
+static const struct {
+	const char *name;
+	unsigned int fields, min, max;
+	bool (*valid)(const struct mgfx_caps *caps, const u32 *fields);
+} mgfx_kinds[MGFX_CAP_KINDS] = {
+	[MGFX_CAP_LIMITS] = { "limits", MGFX_LIMIT_FIELDS, 1, 1, mgfx_limits_valid },
+	[MGFX_CAP_FORMATS] = { "format", 1, 1, MGFX_MAX_RECORDS },
+	[MGFX_CAP_CRTC] = { "CRTC", MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS },
+	[MGFX_CAP_PLANE] = {
+		"plane", MGFX_CAP_PLANE_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_plane_valid
+	},
+	[MGFX_CAP_ENCODER] = {
+		"encoder", MGFX_CAP_ENCODER_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_encoder_valid
+	},
+	[MGFX_CAP_CONNECTOR] = {
+		"connector", MGFX_CAP_CONNECTOR_FIELDS, 1, MGFX_MAX_CONNECTORS,
+		mgfx_connector_valid
+	},
+	[MGFX_CAP_WRITEBACK] = {
+		"writeback", MGFX_CAP_WRITEBACK_FIELDS, 0, MGFX_MAX_CRTCS, mgfx_writeback_valid
+	},
+};
+
+static int mgfx_caps_bad(struct mgfx_device *mgfx, unsigned int kind, unsigned int index)
+{
+	drm_err(&mgfx->drm, "capability table: %s record %u is missing, surplus or bad\n",
+		mgfx_kinds[kind].name, index);
+	return -EINVAL;
+}
+
+static int mgfx_caps_read(struct mgfx_device *mgfx)
+{
+	struct mgfx_caps *caps = &mgfx->caps;
+	unsigned int at, length, kind, index, i;
+	u32 header, *fields;
+
+	for (at = 0; at < MGFX_CAPS_WORDS; at += 1 + length) {
+		header = readl(mgfx->regs + MGFX_CAPS + 4 * at);
+		kind = FIELD_GET(MGFX_CAP_KIND, header);
+		length = FIELD_GET(MGFX_CAP_FIELDS, header);
+		if (kind == MGFX_CAP_END)
+			return 0;
+		if (kind >= MGFX_CAP_KINDS)
+			continue;
+
+		index = caps->count[kind]++;
+		if (index == mgfx_kinds[kind].max || length < mgfx_kinds[kind].fields ||
+		    at + length >= MGFX_CAPS_WORDS ||
+		    (kind == MGFX_CAP_FORMATS && length > MGFX_MAX_FORMATS))
+			return mgfx_caps_bad(mgfx, kind, index);
+
+		fields = drmm_kcalloc(&mgfx->drm, length, sizeof(*fields), GFP_KERNEL);
+		if (!fields)
+			return -ENOMEM;
+		for (i = 0; i < length; i++)
+			fields[i] = readl(mgfx->regs + MGFX_CAPS + 4 * (at + 1 + i));
+		caps->fields[kind][index] = fields;
+		caps->length[kind][index] = length;
+	}
+
+	drm_err(&mgfx->drm, "capability table: no end\n");
+	return -EINVAL;
+}
+
+int mgfx_caps_init(struct mgfx_device *mgfx)
+{
+	struct mgfx_caps *caps = &mgfx->caps;
+	unsigned int kind, i;
+	int ret;
+
+	ret = mgfx_caps_read(mgfx);
+	if (ret)
+		return ret;
+
+	for (kind = 0; kind < MGFX_CAP_KINDS; kind++) {
+		if (caps->count[kind] < mgfx_kinds[kind].min)
+			return mgfx_caps_bad(mgfx, kind, 0);
+		for (i = 0; mgfx_kinds[kind].valid && i < caps->count[kind]; i++)
+			if (!mgfx_kinds[kind].valid(caps, caps->fields[kind][i]))
+				return mgfx_caps_bad(mgfx, kind, i);
+	}
+	mgfx->limits = caps->fields[MGFX_CAP_LIMITS][0];
+
+	return 0;
+}

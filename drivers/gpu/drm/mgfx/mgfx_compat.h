@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * All that differs between the supported kernels. The driver is written for
+ * Linux 6.12.
+ */
+
+#ifndef MGFX_COMPAT_H
+#define MGFX_COMPAT_H
+
+#include <linux/version.h>
+
+#include <drm/drm_fbdev_ttm.h>
+
+#if KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE
+#define MGFX_FBDEV_OPS .date = "0"
+#define mgfx_fbdev_setup(drm) drm_fbdev_ttm_setup(drm, 0)
+#else
+#include <drm/clients/drm_client_setup.h>
+#define MGFX_FBDEV_OPS DRM_FBDEV_TTM_DRIVER_OPS
+#define mgfx_fbdev_setup(drm) drm_client_setup(drm, NULL)
+#endif
+
+#if KERNEL_VERSION(6, 14, 0) > LINUX_VERSION_CODE
+#define drm_connector_dynamic_init drm_connector_init_with_ddc
+#define drm_connector_dynamic_register drm_connector_register
+#endif
+
+#if KERNEL_VERSION(6, 15, 0) > LINUX_VERSION_CODE
+#define MGFX_ASYNC_CHECK_ARGS struct drm_plane *plane, struct drm_atomic_state *state
+#define mgfx_is_async_flip() false
+#else
+#define MGFX_ASYNC_CHECK_ARGS struct drm_plane *plane, struct drm_atomic_state *state, bool flip
+#define mgfx_is_async_flip() flip
+#endif
+
+#if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE
+#define vma_is_cow_mapping(vma) is_cow_mapping((vma)->vm_flags)
+#else
+#define drm_atomic_state drm_atomic_commit
+#endif
+
+#endif

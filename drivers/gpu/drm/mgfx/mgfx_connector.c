@@ -1,0 +1,222 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: connectors
+ *
+ * Probing reads no register. It reports the &struct mgfx_monitor that the
+ * hotplug work last gave the connector, so status and EDID belong together.
+ */
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_state_helper.h>
+#include <drm/drm_edid.h>
+#include <drm/drm_encoder.h>
+#include <drm/drm_modeset_helper_vtables.h>
+#include <drm/drm_probe_helper.h>
+
+#include "mgfx_drv.h"
+
+/* A narrower range is the tolerance of a fixed-rate monitor. */
+#define MGFX_MIN_VRR_RANGE 10
+
+static void mgfx_connector_set_min_refresh(struct drm_connector *connector, unsigned int hertz)
+{
+	WRITE_ONCE(to_mgfx_connector(connector)->min_refresh, hertz);
+	drm_connector_set_vrr_capable_property(connector, hertz);
+}
+
+static enum drm_connector_status mgfx_connector_detect(struct drm_connector *connector, bool force)
+{
+	struct mgfx_connector *mconn = to_mgfx_connector(connector);
+
+	complete_all(&mconn->probed);
+	if (mconn->monitor->status & MGFX_STATUS_CONNECTED)
+		return connector_status_connected;
+
+	mgfx_connector_set_min_refresh(connector, 0);
+
+	return connector_status_disconnected;
+}
+
+static int mgfx_edid_block(void *data, u8 *buffer, unsigned int block, size_t length)
+{
+	const struct mgfx_monitor *monitor = data;
+
+	if (!monitor->edid_blocks || length > MGFX_EDID_BLOCK)
+		return -EIO;
+
+	/* A missing extension must not cost the base block, as a failed read would. */
+	if (block >= monitor->edid_blocks)
+		memset(buffer, 0, length);
+	else
+		memcpy(buffer, monitor->edid[block], length);
+
+	return 0;
+}
+
+static int mgfx_connector_get_modes(struct drm_connector *connector)
+{
+	struct mgfx_monitor *monitor = to_mgfx_connector(connector)->monitor;
+	struct drm_display_info *info = &connector->display_info;
+	const struct drm_monitor_range_info *range = &info->monitor_range;
+	const struct drm_edid *edid;
+	int count;
+
+	edid = drm_edid_read_custom(connector, mgfx_edid_block, monitor);
+	drm_edid_connector_update(connector, edid);
+	count = drm_edid_connector_add_modes(connector);
+	drm_edid_free(edid);
+
+	info->subpixel_order = monitor->subpixel;
+	if (monitor->width_mm) {
+		info->width_mm = monitor->width_mm;
+		info->height_mm = monitor->height_mm;
+	}
+	mgfx_connector_set_min_refresh(connector, range->max_vfreq - range->min_vfreq >
+				       MGFX_MIN_VRR_RANGE ? range->min_vfreq : 0);
+
+	return count;
+}
+
+static struct drm_encoder *mgfx_connector_best_encoder(struct drm_connector *connector,
+						       struct drm_atomic_state *state)
+{
+	struct drm_crtc *crtc = drm_atomic_get_new_connector_state(state, connector)->crtc;
+	struct drm_encoder *encoder;
+
+	drm_connector_for_each_possible_encoder(connector, encoder)
+		if (drm_encoder_crtc_ok(encoder, crtc))
+			return encoder;
+
+	return NULL;
+}
+
+static const struct drm_connector_helper_funcs mgfx_connector_helpers = {
+	.get_modes = mgfx_connector_get_modes,
+	.atomic_best_encoder = mgfx_connector_best_encoder,
+};
+
+static void mgfx_connector_destroy(struct drm_connector *connector)
+{
+	struct mgfx_connector *mconn = to_mgfx_connector(connector);
+
+	drm_connector_cleanup(connector);
+	kvfree(mconn->monitor);
+	kfree(mconn);
+}
+
+static const struct drm_connector_funcs mgfx_connector_funcs = {
+	.detect = mgfx_connector_detect,
+	.fill_modes = drm_helper_probe_single_connector_modes,
+	.destroy = mgfx_connector_destroy,
+	.reset = drm_atomic_helper_connector_reset,
+	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
+	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
+};
+
+static bool mgfx_is_dynamic(const struct mgfx_port *port)
+{
+	return port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC;
+}
+
+static int mgfx_connector_add_properties(struct drm_connector *connector, struct mgfx_port *port)
+{
+	struct mgfx_device *mgfx = port->mgfx;
+	char path[32];
+
+	/* DRM leaves it out for this type. */
+	if (connector->connector_type == DRM_MODE_CONNECTOR_VIRTUAL)
+		drm_connector_attach_edid_property(connector);
+	drm_object_attach_property(&connector->base, mgfx->vrr_capable_property, 0);
+	connector->vrr_capable_property = mgfx->vrr_capable_property;
+	drm_object_attach_property(&connector->base, mgfx->mode_update_property, 1);
+	if (!mgfx_is_dynamic(port))
+		return 0;
+
+	drm_object_attach_property(&connector->base, mgfx->drm.mode_config.path_property, 0);
+	snprintf(path, sizeof(path), "mst:%u-%td", mgfx->path_root, port - mgfx->ports);
+
+	return drm_connector_set_path_property(connector, path);
+}
+
+/* The connector takes over @monitor, also on failure. It is not yet registered. */
+struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor)
+{
+	struct mgfx_connector *mconn = kzalloc(sizeof(*mconn), GFP_KERNEL);
+	u32 type = port->caps[MGFX_CAP_CONNECTOR_TYPE];
+	struct drm_device *drm = &port->mgfx->drm;
+	struct drm_connector *connector;
+	int ret = -ENOMEM;
+
+	if (!mconn)
+		goto err_free;
+
+	connector = &mconn->base;
+	mconn->port = port;
+	mconn->monitor = monitor;
+	init_completion(&mconn->probed);
+	drm_connector_helper_add(connector, &mgfx_connector_helpers);
+	connector->polled = DRM_CONNECTOR_POLL_HPD;
+	connector->possible_encoders = port->caps[MGFX_CAP_CONNECTOR_ENCODERS];
+	/* Once the connector is on DRM's list, a commit may want its state. */
+	drm_atomic_helper_connector_reset(connector);
+	if (!connector->state)
+		goto err_free;
+
+	if (mgfx_is_dynamic(port))
+		ret = drm_connector_dynamic_init(drm, connector, &mgfx_connector_funcs, type, NULL);
+	else
+		ret = drm_connector_init(drm, connector, &mgfx_connector_funcs, type);
+	if (ret) {
+		kfree(connector->state);
+		goto err_free;
+	}
+
+	ret = mgfx_connector_add_properties(connector, port);
+	if (ret) {
+		drm_connector_put(connector);
+		return ERR_PTR(ret);
+	}
+
+	return mconn;
+
+err_free:
+	kfree(mconn);
+	kvfree(monitor);
+	return ERR_PTR(ret);
+}
+
+void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on)
+{
+	void __iomem *source;
+
+	/* A connector that was destroyed no longer owns its registers. */
+	if (connector->funcs != &mgfx_connector_funcs || drm_connector_is_unregistered(connector))
+		return;
+
+	source = to_mgfx_connector(connector)->port->regs + MGFX_CONNECTOR_SOURCE;
+	writel(on ? drm_crtc_index(crtc) : MGFX_SOURCE_NONE, source);
+}
+
+/* The lowest rate that all monitors of a CRTC accept, or 0 if one has a fixed rate */
+unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state)
+{
+	struct drm_connector_list_iter iter;
+	struct drm_connector *connector;
+	unsigned int hertz, result = 0;
+
+	drm_connector_list_iter_begin(state->crtc->dev, &iter);
+	drm_for_each_connector_iter(connector, &iter) {
+		if (connector->funcs != &mgfx_connector_funcs ||
+		    !(state->connector_mask & drm_connector_mask(connector)))
+			continue;
+
+		hertz = READ_ONCE(to_mgfx_connector(connector)->min_refresh);
+		result = hertz ? max(result, hertz) : 0;
+		if (!hertz)
+			break;
+	}
+	drm_connector_list_iter_end(&iter);
+
+	return result;
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: CRTCs
+ *
+ * A CRTC is a timing generator with a control page. atomic_check builds its
+ * command array, so a commit only copies that to VRAM and cannot fail.
+ */
+
+#include <linux/interrupt.h>
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_color_mgmt.h>
+#include <drm/drm_drv.h>
+#include <drm/drm_fourcc.h>
+#include <drm/drm_framebuffer.h>
+#include <drm/drm_vblank.h>
+#include <drm/drm_writeback.h>
+
+#include "mgfx_drv.h"
+
+#define MGFX_IRQ_RUNNING (MGFX_IRQ_FLIP | MGFX_IRQ_CRC | MGFX_IRQ_ERROR)
+
+static int mgfx_crtc_check_lut(struct drm_crtc *crtc, const char *name,
+			       const struct drm_property_blob *lut)
+{
+	if (lut && drm_color_lut_size(lut) != MGFX_LUT_ENTRIES)
+		return mgfx_refuse(crtc, "%s has %d entries, not %u", name, drm_color_lut_size(lut),
+				   MGFX_LUT_ENTRIES);
+
+	return 0;
+}
+
+static u32 mgfx_crtc_vtotal_max(const struct drm_crtc_state *state)
+{
+	unsigned int hertz = state->vrr_enabled ? mgfx_connectors_min_refresh(state) : 0;
+
+	if (!hertz || !(to_mgfx_crtc(state->crtc)->features & MGFX_CRTC_HAS_VRR))
+		return 0;
+
+	return min_t(u64, div_u64(state->mode.clock * 1000ULL, hertz * state->mode.htotal),
+		     MGFX_VTOTAL_MAX_LIMIT);
+}
+
+static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
+	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
+	struct drm_connector_state *conn_state;
+	struct drm_framebuffer *writeback = NULL;
+	struct drm_plane_state *cursor;
+	struct drm_connector *connector;
+	int i;
+
+	if (mgfx_crtc_check_lut(crtc, "DEGAMMA_LUT", new->degamma_lut) ||
+	    mgfx_crtc_check_lut(crtc, "GAMMA_LUT", new->gamma_lut))
+		return -EINVAL;
+
+	if (!new->enable)
+		return 0;
+
+	/* Removal turns every CRTC off, and from then on none touches a register. */
+	if (new->active && drm_dev_is_unplugged(crtc->dev))
+		return -ENODEV;
+
+	/* GAMMA_LUT may be the cursor's palette. */
+	if (new->color_mgmt_changed && crtc->cursor &&
+	    new->plane_mask & drm_plane_mask(crtc->cursor)) {
+		cursor = drm_atomic_get_plane_state(state, crtc->cursor);
+		if (IS_ERR(cursor))
+			return PTR_ERR(cursor);
+	}
+
+	for_each_new_connector_in_state(state, connector, conn_state, i) {
+		if (conn_state->crtc != crtc || !conn_state->writeback_job ||
+		    !conn_state->writeback_job->fb)
+			continue;
+		if (writeback)
+			return mgfx_refuse(crtc, "more than one writeback in a frame");
+		writeback = conn_state->writeback_job->fb;
+		mstate->writeback = drm_connector_to_writeback(connector);
+	}
+	mstate->vtotal_max = mgfx_crtc_vtotal_max(new);
+
+	return mgfx_array_build_main(new, writeback);
+}
+
+static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
+	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
+	struct drm_plane_state *cursor = NULL;
+	u32 flags = MGFX_FLIP_MAIN;
+
+	mgfx_array_write_main(mstate);
+	if (crtc->cursor)
+		cursor = drm_atomic_get_new_plane_state(state, crtc->cursor);
+	if (cursor) {
+		mgfx_array_write_top(new, cursor);
+		flags |= MGFX_FLIP_TOP;
+	}
+	if (new->async_flip || state->legacy_cursor_update)
+		flags |= MGFX_FLIP_NOW;
+
+	writel(mstate->vtotal_max, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_VTOTAL_MAX);
+	mgfx_flip(mstate, flags);
+}
+
+static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	const struct drm_display_mode *mode =
+		&drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	struct drm_connector_state *conn_state;
+	struct drm_connector *connector;
+	int i;
+
+	writel(mode->clock, mcrtc->regs + MGFX_CRTC_CLOCK);
+	writel(mode->hdisplay, mcrtc->regs + MGFX_CRTC_HACTIVE);
+	writel(mode->htotal, mcrtc->regs + MGFX_CRTC_HTOTAL);
+	writel(mode->vdisplay, mcrtc->regs + MGFX_CRTC_VACTIVE);
+	writel(mode->vtotal, mcrtc->regs + MGFX_CRTC_VTOTAL);
+	writel(MGFX_MODE_NATIVE, mcrtc->regs + MGFX_CRTC_MODE);
+	writel(READ_ONCE(mcrtc->crc_enabled), mcrtc->regs + MGFX_CRTC_CRC_ENABLE);
+
+	for_each_new_connector_in_state(state, connector, conn_state, i)
+		if (conn_state->crtc == crtc)
+			mgfx_connector_route(connector, crtc, true);
+
+	drm_crtc_set_max_vblank_count(crtc, U32_MAX);
+	drm_crtc_vblank_on(crtc);
+	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, true);
+}
+
+static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	struct drm_connector_state *conn_state;
+	struct drm_connector *connector;
+	int i;
+
+	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, false);
+	synchronize_irq(to_mgfx(crtc->dev)->irq);
+	/* A flip is pending here only if waiting for it has timed out. */
+	mgfx_flip_done(mcrtc);
+	drm_crtc_vblank_off(crtc);
+	writel(MGFX_MODE_OFF, mcrtc->regs + MGFX_CRTC_MODE);
+
+	for_each_old_connector_in_state(state, connector, conn_state, i)
+		if (conn_state->crtc == crtc)
+			mgfx_connector_route(connector, crtc, false);
+
+	if (!new->active && new->event) {
+		scoped_guard(spinlock_irq, &crtc->dev->event_lock)
+			drm_crtc_send_vblank_event(crtc, new->event);
+		new->event = NULL;
+	}
+}
+
+static const struct drm_crtc_helper_funcs mgfx_crtc_helpers = {
+	.atomic_check = mgfx_crtc_atomic_check,
+	.atomic_flush = mgfx_crtc_atomic_flush,
+	.atomic_enable = mgfx_crtc_atomic_enable,
+	.atomic_disable = mgfx_crtc_atomic_disable,
+	.get_scanout_position = mgfx_vblank_position,
+};
+
+static void mgfx_crtc_destroy_state(struct drm_crtc *crtc, struct drm_crtc_state *state)
+{
+	__drm_atomic_helper_crtc_destroy_state(state);
+	kvfree(to_mgfx_crtc_state(state)->array);
+	kfree(to_mgfx_crtc_state(state));
+}
+
+static void mgfx_crtc_reset(struct drm_crtc *crtc)
+{
+	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+
+	if (crtc->state)
+		mgfx_crtc_destroy_state(crtc, crtc->state);
+	__drm_atomic_helper_crtc_reset(crtc, state ? &state->base : NULL);
+}
+
+static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)
+{
+	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+
+	if (!state)
+		return NULL;
+
+	__drm_atomic_helper_crtc_duplicate_state(crtc, &state->base);
+
+	return &state->base;
+}
+
+static const struct drm_crtc_funcs mgfx_crtc_funcs = {
+	.set_config = drm_atomic_helper_set_config,
+	.page_flip = drm_atomic_helper_page_flip,
+	.reset = mgfx_crtc_reset,
+	.atomic_duplicate_state = mgfx_crtc_duplicate_state,
+	.atomic_destroy_state = mgfx_crtc_destroy_state,
+	.enable_vblank = mgfx_vblank_enable,
+	.disable_vblank = mgfx_vblank_disable,
+	.get_vblank_counter = mgfx_vblank_counter,
+	.get_vblank_timestamp = drm_crtc_vblank_helper_get_vblank_timestamp,
+	.get_crc_sources = mgfx_crc_sources,
+	.verify_crc_source = mgfx_crc_verify,
+	.set_crc_source = mgfx_crc_set,
+};
+
+int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
+		   struct drm_plane *cursor)
+{
+	u32 features = mgfx->caps.fields[MGFX_CAP_CRTC][index][MGFX_CAP_CRTC_FEATURES];
+	struct mgfx_crtc *crtc = &mgfx->crtcs[index];
+	int ret;
+
+	crtc->regs = mgfx->regs + MGFX_CRTC(index);
+	crtc->features = features;
+	spin_lock_init(&crtc->irq_lock);
+
+	ret = mgfx_vram_reserve(mgfx, &crtc->arrays, mgfx_arrays_size(mgfx));
+	if (ret)
+		return ret;
+
+	ret = drmm_crtc_init_with_planes(&mgfx->drm, &crtc->base, primary, cursor,
+					 &mgfx_crtc_funcs, NULL);
+	if (ret)
+		return ret;
+	drm_crtc_helper_add(&crtc->base, &mgfx_crtc_helpers);
+
+	/* DRM has one such capability for all CRTCs. */
+	mgfx->drm.mode_config.async_page_flip = features & MGFX_CRTC_HAS_ASYNC &&
+		(!index || mgfx->drm.mode_config.async_page_flip);
+
+	drm_crtc_enable_color_mgmt(&crtc->base,
+				   features & MGFX_CRTC_HAS_DEGAMMA ? MGFX_LUT_ENTRIES : 0,
+				   features & MGFX_CRTC_HAS_MATRIX,
+				   features & MGFX_CRTC_HAS_GAMMA ? MGFX_LUT_ENTRIES : 0);
+	if (features & MGFX_CRTC_HAS_GAMMA)
+		return drm_mode_crtc_set_gamma_size(&crtc->base, MGFX_LUT_ENTRIES);
+
+	return 0;
+}

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: overview
+ *
+ * mgfx is a display controller that QEMU emulates. It composes each frame from
+ * a command array in its VRAM, and describes its CRTCs, planes and outputs in
+ * a capability table. This file binds the driver to the PCI function.
+ */
+
+#include <linux/aperture.h>
+#include <linux/dma-mapping.h>
+#include <linux/module.h>
+#include <linux/pci.h>
+
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_drv.h>
+#include <drm/drm_file.h>
+#include <drm/drm_gem.h>
+#include <drm/drm_ioctl.h>
+#include <drm/drm_managed.h>
+#include <drm/drm_modeset_helper.h>
+#include <drm/drm_module.h>
+
+#include "mgfx_drv.h"
+
+DEFINE_DRM_GEM_FOPS(mgfx_fops);
+
+static const struct drm_driver mgfx_driver = {
+	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET,
+	.fops = &mgfx_fops,
+	.name = "mgfx",
+	.desc = "mgfx virtual display controller",
+	.major = 1,
+	.minor = 0,
+	.dumb_create = mgfx_gem_dumb_create,
+	.gem_create_object = mgfx_sysmem_alloc,
+	.gem_prime_import = mgfx_vram_import,
+	.gem_prime_import_sg_table = mgfx_sysmem_import,
+	MGFX_FBDEV_OPS,
+};
+
+/* Leaves the device as software that knows no driver expects to find it. */
+static void mgfx_hw_reset(void *mgfx)
+{
+	mgfx_global_write(mgfx, MGFX_GLOBAL_RESET, MGFX_MAGIC);
+}
+
+static void mgfx_hw_start(struct mgfx_device *mgfx)
+{
+	unsigned int i;
+
+	mgfx_hw_reset(mgfx);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
+		writel(MGFX_MODE_OFF, mgfx->regs + MGFX_CRTC(i) + MGFX_CRTC_MODE);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
+		writel(MGFX_SOURCE_NONE, mgfx->regs + MGFX_CONNECTOR(i) + MGFX_CONNECTOR_SOURCE);
+	mgfx_sysmem_start(mgfx);
+}
+
+static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
+{
+	u32 version;
+	int ret;
+
+	if (pci_resource_len(pdev, MGFX_BAR_REGS) < MGFX_REGS_SIZE)
+		return dev_err_probe(&pdev->dev, -ENODEV, "the register BAR is too small\n");
+
+	ret = pcim_iomap_regions(pdev, BIT(MGFX_BAR_REGS), "mgfx");
+	if (ret)
+		return ret;
+	mgfx->regs = pcim_iomap_table(pdev)[MGFX_BAR_REGS];
+
+	/* The PCI id is for experiments, and others may use it too. */
+	if (mgfx_global_read(mgfx, MGFX_GLOBAL_MAGIC) != MGFX_MAGIC)
+		return -ENODEV;
+
+	version = mgfx_global_read(mgfx, MGFX_GLOBAL_VERSION);
+	if ((version ^ MGFX_VERSION) & MGFX_VERSION_MAJOR)
+		return dev_err_probe(&pdev->dev, -ENODEV, "unknown revision %#x\n", version);
+
+	return 0;
+}
+
+static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
+{
+	struct mgfx_device *mgfx;
+	int ret;
+
+	mgfx = devm_drm_dev_alloc(&pdev->dev, &mgfx_driver, struct mgfx_device, drm);
+	if (IS_ERR(mgfx))
+		return PTR_ERR(mgfx);
+	pci_set_drvdata(pdev, mgfx);
+
+	ret = pcim_enable_device(pdev);
+	if (ret)
+		return ret;
+
+	ret = mgfx_map_registers(mgfx, pdev);
+	if (ret)
+		return ret;
+
+	ret = mgfx_caps_init(mgfx);
+	if (ret)
+		return ret;
+
+	ret = aperture_remove_conflicting_pci_devices(pdev, mgfx_driver.name);
+	if (ret)
+		return ret;
+
+	ret = dma_set_mask_and_coherent(&pdev->dev, DMA_BIT_MASK(64));
+	if (ret)
+		return ret;
+	dma_set_max_seg_size(&pdev->dev, UINT_MAX);
+
+	ret = mgfx_gem_init(mgfx);
+	if (ret)
+		return ret;
+
+	mgfx_hw_start(mgfx);
+	ret = devm_add_action_or_reset(&pdev->dev, mgfx_hw_reset, mgfx);
+	if (ret)
+		return ret;
+	pci_set_master(pdev);
+
+	ret = mgfx_kms_init(mgfx);
+	if (ret)
+		return ret;
+
+	ret = mgfx_irq_init(mgfx);
+	if (ret)
+		return ret;
+
+	ret = drm_dev_register(&mgfx->drm, 0);
+	if (ret)
+		return ret;
+
+	mgfx_hotplug_start(mgfx);
+	mgfx_fbdev_setup(&mgfx->drm);
+
+	return 0;
+}
+
+static void mgfx_remove(struct pci_dev *pdev)
+{
+	struct mgfx_device *mgfx = pci_get_drvdata(pdev);
+
+	mgfx_hotplug_stop(mgfx);
+	drm_dev_unplug(&mgfx->drm);
+	drm_atomic_helper_shutdown(&mgfx->drm);
+}
+
+static void mgfx_shutdown(struct pci_dev *pdev)
+{
+	struct mgfx_device *mgfx = pci_get_drvdata(pdev);
+
+	mgfx_hotplug_stop(mgfx);
+	drm_atomic_helper_shutdown(&mgfx->drm);
+}
+
+static int mgfx_suspend(struct device *dev)
+{
+	struct mgfx_device *mgfx = dev_get_drvdata(dev);
+	int ret;
+
+	mgfx_hotplug_stop(mgfx);
+	ret = drm_mode_config_helper_suspend(&mgfx->drm);
+	if (ret)
+		mgfx_hotplug_start(mgfx);
+
+	return ret;
+}
+
+static int mgfx_resume(struct device *dev)
+{
+	struct mgfx_device *mgfx = dev_get_drvdata(dev);
+	int ret;
+
+	mgfx_hw_start(mgfx);
+	ret = drm_mode_config_helper_resume(&mgfx->drm);
+	mgfx_hotplug_start(mgfx);
+
+	return ret;
+}
+
+static DEFINE_SIMPLE_DEV_PM_OPS(mgfx_pm_ops, mgfx_suspend, mgfx_resume);
+
+static const struct pci_device_id mgfx_ids[] = {
+	{ PCI_DEVICE(MGFX_PCI_VENDOR, MGFX_PCI_DEVICE) },
+	{ }
+};
+MODULE_DEVICE_TABLE(pci, mgfx_ids);
+
+static struct pci_driver mgfx_pci_driver = {
+	.name = "mgfx",
+	.id_table = mgfx_ids,
+	.probe = mgfx_probe,
+	.remove = mgfx_remove,
+	.shutdown = mgfx_shutdown,
+	.driver.pm = pm_sleep_ptr(&mgfx_pm_ops),
+};
+drm_module_pci_driver(mgfx_pci_driver);
+
+MODULE_DESCRIPTION("DRM driver for the mgfx virtual display controller");
+MODULE_LICENSE("GPL");

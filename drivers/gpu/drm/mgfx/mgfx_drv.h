@@ -1,0 +1,293 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MGFX_DRV_H
+#define MGFX_DRV_H
+
+#include <linux/bitfield.h>
+#include <linux/io.h>
+#include <linux/mutex.h>
+#include <linux/workqueue.h>
+
+#include <drm/drm_connector.h>
+#include <drm/drm_crtc.h>
+#include <drm/drm_device.h>
+#include <drm/drm_mm.h>
+#include <drm/drm_plane.h>
+#include <drm/drm_print.h>
+
+#include <mgfx/caps.h>
+#include <mgfx/commands.h>
+#include <mgfx/regs.h>
+
+#include "mgfx_compat.h"
+
+struct dma_buf;
+struct dma_buf_attachment;
+struct drm_gem_object;
+struct drm_mode_create_dumb;
+struct drm_writeback_connector;
+struct sg_table;
+
+/* DRM keeps planes and encoders in 32-bit masks. */
+#define MGFX_MAX_RECORDS 32
+
+/* A palette command and a layer, and then the table that the palette needs */
+#define MGFX_LAYER_WORDS (2 + MGFX_PALETTE_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES))
+#define MGFX_TOP_WORDS (MGFX_LAYER_WORDS + 1 + MGFX_PALETTE_ENTRIES)
+
+/**
+ * struct mgfx_caps - the capability table, checked
+ * @count: number of records of each kind
+ * @fields: the fields of each record
+ * @length: the number of those fields
+ */
+struct mgfx_caps {
+	unsigned int count[MGFX_CAP_KINDS];
+	const u32 *fields[MGFX_CAP_KINDS][MGFX_MAX_RECORDS];
+	u16 length[MGFX_CAP_KINDS][MGFX_MAX_RECORDS];
+};
+
+/**
+ * struct mgfx_crtc - a CRTC
+ * @base: the DRM CRTC
+ * @regs: its control page
+ * @features: MGFX_CRTC_HAS_ bits
+ * @arrays: VRAM for its arrays: two top arrays, then the main one
+ * @top: where a top array is put together
+ * @top_slot: the top array that was written last
+ * @irq_lock: guards @irq_enable
+ * @irq_enable: copy of the register
+ * @event: what the pending flip completes; under &drm_device.event_lock
+ * @writeback: the connector whose job the pending flip does; likewise
+ * @crc_enabled: whether debugfs has asked for CRCs
+ */
+struct mgfx_crtc {
+	struct drm_crtc base;
+	void __iomem *regs;
+	u32 features;
+	struct drm_mm_node arrays;
+	__le32 top[MGFX_TOP_WORDS];
+	unsigned int top_slot;
+	spinlock_t irq_lock; /* see above */
+	u32 irq_enable;
+	struct drm_pending_vblank_event *event;
+	struct drm_writeback_connector *writeback;
+	bool crc_enabled;
+};
+
+/**
+ * struct mgfx_crtc_state - a CRTC's state
+ * @base: the DRM state
+ * @array: the main array, as atomic_check built it; never duplicated
+ * @array_words: its length
+ * @writeback: the connector whose job the array contains
+ * @vtotal_max: the longest frame that variable refresh may make, or 0
+ */
+struct mgfx_crtc_state {
+	struct drm_crtc_state base;
+	__le32 *array;
+	unsigned int array_words;
+	struct drm_writeback_connector *writeback;
+	u32 vtotal_max;
+};
+
+/**
+ * struct mgfx_plane_state - a plane's state
+ * @base: the DRM state
+ * @palette: the PALETTE property
+ * @layer: the arguments of its layer command, if it is visible
+ */
+struct mgfx_plane_state {
+	struct drm_plane_state base;
+	struct drm_property_blob *palette;
+	u32 layer[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
+};
+
+/**
+ * struct mgfx_monitor - what a connector's registers said at one moment
+ * @status: MGFX_STATUS_ bits
+ * @instance: changes when the connector is created anew
+ * @serial: changes with the monitor
+ * @subpixel: subpixel order
+ * @width_mm: physical width, or 0 to believe the EDID
+ * @height_mm: physical height
+ * @edid_blocks: length of @edid
+ * @edid: the EDID, unchecked
+ */
+struct mgfx_monitor {
+	u32 status, instance, serial, subpixel, width_mm, height_mm, edid_blocks;
+	u8 edid[][MGFX_EDID_BLOCK];
+};
+
+/**
+ * struct mgfx_connector - a connector
+ * @base: the DRM connector
+ * @port: its registers
+ * @monitor: what probing reports; under &drm_mode_config.mutex
+ * @probed: completes when a client probes the connector
+ * @min_refresh: the monitor's lowest variable rate in hertz, or 0
+ */
+struct mgfx_connector {
+	struct drm_connector base;
+	struct mgfx_port *port;
+	struct mgfx_monitor *monitor;
+	struct completion probed;
+	unsigned int min_refresh;
+};
+
+/**
+ * struct mgfx_port - a page of connector registers
+ * @mgfx: the device
+ * @regs: the page
+ * @caps: its capability record
+ * @work: follows its changes
+ * @connector: the connector that it has now, if any; @work owns this
+ */
+struct mgfx_port {
+	struct mgfx_device *mgfx;
+	void __iomem *regs;
+	const u32 *caps;
+	struct work_struct work;
+	struct mgfx_connector *connector;
+};
+
+/**
+ * struct mgfx_device - a card
+ * @drm: the DRM device
+ * @regs: BAR0
+ * @irq: the interrupt
+ * @caps: the capability table
+ * @limits: its limits record
+ * @vram: all of VRAM
+ * @vram_base: its physical address
+ * @memory_lock: guards @vram_mm, @aperture_mm and @sysmem_pages
+ * @vram_mm: allocates VRAM, in bytes
+ * @aperture_mm: allocates the aperture, in page tables
+ * @directory: VRAM for the aperture's directory
+ * @sysmem_pages: guest RAM that dumb buffers hold
+ * @palette_property: PALETTE
+ * @vrr_capable_property: shared, since a property outlives a dynamic connector
+ * @mode_update_property: hotplug_mode_update
+ * @path_root: id of the connector that dynamic ones claim to hang from
+ * @crtcs: by the device's numbering, which is also DRM's
+ * @ports: likewise
+ */
+struct mgfx_device {
+	struct drm_device drm;
+	void __iomem *regs;
+	int irq;
+	struct mgfx_caps caps;
+	const u32 *limits;
+
+	void __iomem *vram;
+	resource_size_t vram_base;
+	struct mutex memory_lock; /* see above */
+	struct drm_mm vram_mm, aperture_mm;
+	struct drm_mm_node directory;
+	unsigned long sysmem_pages;
+
+	struct drm_property *palette_property, *vrr_capable_property, *mode_update_property;
+	u32 path_root;
+	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
+	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
+};
+
+#define to_mgfx(ptr) container_of(ptr, struct mgfx_device, drm)
+#define to_mgfx_crtc(ptr) container_of(ptr, struct mgfx_crtc, base)
+#define to_mgfx_crtc_state(ptr) container_of(ptr, struct mgfx_crtc_state, base)
+#define to_mgfx_plane_state(ptr) container_of_const(ptr, struct mgfx_plane_state, base)
+#define to_mgfx_connector(ptr) container_of(ptr, struct mgfx_connector, base)
+
+/* Logs why atomic_check refuses a plane, CRTC or connector, and gives -EINVAL. */
+#define mgfx_refuse(object, format, ...) ({						\
+	typeof(object) __object = (object);						\
+											\
+	drm_dbg_atomic(__object->dev, "[%u:%s] refused: " format "\n",			\
+		       __object->base.id, __object->name, ##__VA_ARGS__);		\
+	-EINVAL;									\
+})
+
+static inline u32 mgfx_global_read(struct mgfx_device *mgfx, u32 reg)
+{
+	return readl(mgfx->regs + MGFX_GLOBAL + reg);
+}
+
+static inline void mgfx_global_write(struct mgfx_device *mgfx, u32 reg, u32 value)
+{
+	writel(value, mgfx->regs + MGFX_GLOBAL + reg);
+}
+
+/* mgfx_array.c */
+size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
+void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
+int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *writeback);
+void mgfx_array_write_main(const struct mgfx_crtc_state *state);
+void mgfx_array_write_top(const struct drm_crtc_state *state,
+			  const struct drm_plane_state *cursor);
+
+/* mgfx_caps.c */
+int mgfx_caps_init(struct mgfx_device *mgfx);
+
+/* mgfx_connector.c */
+struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
+void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
+unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
+
+/* mgfx_crtc.c */
+int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
+		   struct drm_plane *cursor);
+
+/* mgfx_gem.c */
+int mgfx_gem_init(struct mgfx_device *mgfx);
+u64 mgfx_gem_address(struct drm_gem_object *obj);
+int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
+			 struct drm_mode_create_dumb *args);
+
+/* mgfx_hotplug.c */
+int mgfx_hotplug_init(struct mgfx_device *mgfx);
+void mgfx_hotplug_start(struct mgfx_device *mgfx);
+void mgfx_hotplug_stop(struct mgfx_device *mgfx);
+void mgfx_hotplug_irq(struct mgfx_device *mgfx);
+
+/* mgfx_irq.c */
+int mgfx_irq_init(struct mgfx_device *mgfx);
+void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable);
+
+/* mgfx_kms.c */
+int mgfx_kms_init(struct mgfx_device *mgfx);
+
+/* mgfx_plane.c */
+struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
+
+/* mgfx_sysmem.c */
+void mgfx_sysmem_start(struct mgfx_device *mgfx);
+struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);
+struct drm_gem_object *mgfx_sysmem_create(struct mgfx_device *mgfx, size_t size);
+struct drm_gem_object *mgfx_sysmem_import(struct drm_device *drm,
+					  struct dma_buf_attachment *attach, struct sg_table *sgt);
+u64 mgfx_sysmem_address(struct drm_gem_object *obj);
+
+/* mgfx_vblank.c */
+int mgfx_vblank_enable(struct drm_crtc *crtc);
+void mgfx_vblank_disable(struct drm_crtc *crtc);
+u32 mgfx_vblank_counter(struct drm_crtc *crtc);
+bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hpos,
+			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode);
+void mgfx_flip(struct mgfx_crtc_state *state, u32 flags);
+void mgfx_flip_done(struct mgfx_crtc *crtc);
+const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count);
+int mgfx_crc_verify(struct drm_crtc *crtc, const char *source, size_t *values);
+int mgfx_crc_set(struct drm_crtc *crtc, const char *source);
+void mgfx_crc_drain(struct mgfx_crtc *crtc);
+
+/* mgfx_vram.c */
+extern const struct drm_gem_object_funcs mgfx_vram_funcs;
+int mgfx_vram_reserve(struct mgfx_device *mgfx, struct drm_mm_node *node, size_t size);
+struct drm_gem_object *mgfx_vram_create(struct mgfx_device *mgfx, size_t size);
+struct drm_gem_object *mgfx_vram_import(struct drm_device *drm, struct dma_buf *dma_buf);
+u64 mgfx_vram_address(struct drm_gem_object *obj);
+
+/* mgfx_writeback.c */
+int mgfx_writeback_init(struct mgfx_device *mgfx, const u32 *caps, struct drm_encoder *encoder);
+
+#endif

@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: hotplug
+ *
+ * Any change of a connector's registers raises an interrupt. A work item then
+ * brings DRM in line with them, and sends the uevents that real hardware would.
+ *
+ * Compositors look at a monitor's modes only when it is plugged in. So when one
+ * monitor replaces another, the connector reads as disconnected in between,
+ * until a client has seen that.
+ */
+
+#include <linux/delay.h>
+#include <linux/interrupt.h>
+#include <linux/unaligned.h>
+
+#include <drm/drm_probe_helper.h>
+#include <drm/drm_sysfs.h>
+
+#include "mgfx_drv.h"
+
+/* How long a client has to notice an unplug, and then to act on it */
+#define MGFX_NOTICE_MS 1000
+#define MGFX_SETTLE_MS 100
+
+static struct mgfx_monitor *mgfx_monitor_read(struct mgfx_port *port)
+{
+	u32 instance = readl(port->regs + MGFX_CONNECTOR_INSTANCE);
+	u32 serial = readl(port->regs + MGFX_CONNECTOR_MONITOR);
+	u32 blocks = readl(port->regs + MGFX_CONNECTOR_EDID_BLOCKS);
+	struct mgfx_monitor *monitor;
+	unsigned int i, at;
+
+	blocks = min_t(u32, blocks, MGFX_EDID_MAX_BLOCKS);
+	monitor = kvmalloc(struct_size(monitor, edid, blocks), GFP_KERNEL);
+	if (!monitor)
+		return NULL;
+
+	monitor->instance = instance;
+	monitor->serial = serial;
+	monitor->edid_blocks = blocks;
+	monitor->status = readl(port->regs + MGFX_CONNECTOR_STATUS);
+	monitor->subpixel = min_t(u32, readl(port->regs + MGFX_CONNECTOR_SUBPIXEL), SubPixelNone);
+	monitor->width_mm = readl(port->regs + MGFX_CONNECTOR_WIDTH_MM);
+	monitor->height_mm = readl(port->regs + MGFX_CONNECTOR_HEIGHT_MM);
+	for (i = 0; i < blocks; i++) {
+		writel(i, port->regs + MGFX_CONNECTOR_EDID_SELECT);
+		for (at = 0; at < MGFX_EDID_BLOCK; at += 4)
+			put_unaligned_le32(readl(port->regs + MGFX_CONNECTOR_EDID + at),
+					   &monitor->edid[i][at]);
+	}
+
+	/* Parts of two monitors are none. The change has raised another interrupt. */
+	if (serial != readl(port->regs + MGFX_CONNECTOR_MONITOR)) {
+		monitor->status &= MGFX_STATUS_PRESENT;
+		monitor->edid_blocks = 0;
+	}
+
+	return monitor;
+}
+
+/* Also for clients that may not force a probe, which are all but the master. */
+static void mgfx_connector_probe(struct mgfx_connector *mconn)
+{
+	struct drm_mode_config *config = &mconn->base.dev->mode_config;
+
+	lockdep_assert_held(&config->mutex);
+	mconn->base.funcs->fill_modes(&mconn->base, config->max_width, config->max_height);
+	reinit_completion(&mconn->probed);
+}
+
+static void mgfx_connector_disconnect(struct mgfx_connector *mconn)
+{
+	guard(mutex)(&mconn->base.dev->mode_config.mutex);
+
+	mconn->monitor->status &= ~MGFX_STATUS_CONNECTED;
+	mconn->monitor->edid_blocks = 0;
+	mgfx_connector_probe(mconn);
+}
+
+static void mgfx_port_unplug_briefly(struct mgfx_connector *mconn)
+{
+	mgfx_connector_disconnect(mconn);
+	drm_kms_helper_connector_hotplug_event(&mconn->base);
+
+	/* With no master, the console has dealt with it already. */
+	if (!completion_done(&mconn->probed) &&
+	    wait_for_completion_timeout(&mconn->probed, msecs_to_jiffies(MGFX_NOTICE_MS)))
+		msleep(MGFX_SETTLE_MS);
+}
+
+static void mgfx_port_change_monitor(struct mgfx_connector *mconn, struct mgfx_monitor *monitor)
+{
+	if (mconn->monitor->status & monitor->status & MGFX_STATUS_CONNECTED &&
+	    !(monitor->status & MGFX_STATUS_SEAMLESS))
+		mgfx_port_unplug_briefly(mconn);
+
+	scoped_guard(mutex, &mconn->base.dev->mode_config.mutex) {
+		kvfree(mconn->monitor);
+		mconn->monitor = monitor;
+		mgfx_connector_probe(mconn);
+	}
+	drm_kms_helper_connector_hotplug_event(&mconn->base);
+}
+
+static void mgfx_port_follow_link(struct mgfx_port *port)
+{
+	struct drm_connector *connector = &port->connector->base;
+	struct drm_mode_config *config = &connector->dev->mode_config;
+	enum drm_link_status was, now = DRM_LINK_STATUS_GOOD;
+
+	if (readl(port->regs + MGFX_CONNECTOR_STATUS) & MGFX_STATUS_LINK_BAD)
+		now = DRM_LINK_STATUS_BAD;
+
+	drm_modeset_lock(&config->connection_mutex, NULL);
+	was = connector->state->link_status;
+	drm_modeset_unlock(&config->connection_mutex);
+
+	if (was != now) {
+		drm_connector_set_link_status_property(connector, now);
+		drm_sysfs_connector_property_event(connector, config->link_status_property);
+	}
+}
+
+static int mgfx_port_create(struct mgfx_port *port, struct mgfx_monitor *monitor)
+{
+	struct mgfx_connector *mconn = mgfx_connector_create(port, monitor);
+
+	if (IS_ERR(mconn))
+		return PTR_ERR(mconn);
+
+	port->connector = mconn;
+
+	return 0;
+}
+
+/* The connector lives on while a CRTC still drives it. */
+static void mgfx_port_destroy(struct mgfx_port *port)
+{
+	mgfx_connector_disconnect(port->connector);
+	drm_connector_unregister(&port->connector->base);
+	drm_connector_put(&port->connector->base);
+	port->connector = NULL;
+	drm_kms_helper_hotplug_event(&port->mgfx->drm);
+}
+
+static int mgfx_port_add(struct mgfx_port *port, struct mgfx_monitor *monitor)
+{
+	int ret = mgfx_port_create(port, monitor);
+
+	if (ret)
+		return ret;
+
+	scoped_guard(mutex, &port->mgfx->drm.mode_config.mutex)
+		mgfx_connector_probe(port->connector);
+
+	ret = drm_connector_dynamic_register(&port->connector->base);
+	if (ret)
+		mgfx_port_destroy(port);
+	else
+		drm_kms_helper_hotplug_event(&port->mgfx->drm);
+
+	return ret;
+}
+
+static int mgfx_port_update(struct mgfx_port *port)
+{
+	bool dynamic = port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC;
+	struct mgfx_monitor *monitor = mgfx_monitor_read(port);
+	int ret = 0;
+
+	if (!monitor)
+		return -ENOMEM;
+
+	if (dynamic && port->connector && (!(monitor->status & MGFX_STATUS_PRESENT) ||
+					   monitor->instance != port->connector->monitor->instance))
+		mgfx_port_destroy(port);
+
+	if (!port->connector && monitor->status & MGFX_STATUS_PRESENT)
+		ret = mgfx_port_add(port, monitor);
+	else if (port->connector && monitor->serial != port->connector->monitor->serial)
+		mgfx_port_change_monitor(port->connector, monitor);
+	else
+		kvfree(monitor);
+
+	if (port->connector)
+		mgfx_port_follow_link(port);
+
+	return ret;
+}
+
+static void mgfx_port_work(struct work_struct *work)
+{
+	struct mgfx_port *port = container_of(work, struct mgfx_port, work);
+	int ret = mgfx_port_update(port);
+
+	if (ret)
+		drm_err(&port->mgfx->drm, "cannot follow connector %td: %pe\n",
+			port - port->mgfx->ports, ERR_PTR(ret));
+}
+
+static void mgfx_hotplug_queue(struct mgfx_device *mgfx, unsigned long ports)
+{
+	unsigned int i;
+
+	for_each_set_bit(i, &ports, mgfx->caps.count[MGFX_CAP_CONNECTOR])
+		queue_work(system_long_wq, &mgfx->ports[i].work);
+}
+
+void mgfx_hotplug_irq(struct mgfx_device *mgfx)
+{
+	u32 changed = mgfx_global_read(mgfx, MGFX_GLOBAL_HOTPLUG_STATUS);
+
+	mgfx_global_write(mgfx, MGFX_GLOBAL_HOTPLUG_STATUS, changed);
+	mgfx_hotplug_queue(mgfx, changed);
+}
+
+void mgfx_hotplug_start(struct mgfx_device *mgfx)
+{
+	unsigned int i, count = mgfx->caps.count[MGFX_CAP_CONNECTOR];
+
+	mgfx_global_write(mgfx, MGFX_GLOBAL_HOTPLUG_ENABLE, GENMASK(count - 1, 0));
+	mgfx_hotplug_queue(mgfx, ULONG_MAX);
+	for (i = 0; i < count; i++)
+		flush_work(&mgfx->ports[i].work);
+}
+
+void mgfx_hotplug_stop(struct mgfx_device *mgfx)
+{
+	unsigned int i;
+
+	mgfx_global_write(mgfx, MGFX_GLOBAL_HOTPLUG_ENABLE, 0);
+	/* Reading back flushes the write. */
+	mgfx_global_read(mgfx, MGFX_GLOBAL_HOTPLUG_ENABLE);
+	synchronize_irq(mgfx->irq);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
+		cancel_work_sync(&mgfx->ports[i].work);
+}
+
+/* Makes the connectors that always exist. The others come once hotplug starts. */
+int mgfx_hotplug_init(struct mgfx_device *mgfx)
+{
+	struct drm_device *drm = &mgfx->drm;
+	struct mgfx_monitor *monitor;
+	unsigned int i;
+	int ret;
+
+	mgfx->vrr_capable_property = drm_property_create_bool(drm, DRM_MODE_PROP_IMMUTABLE,
+							      "vrr_capable");
+	/* As with qxl and vmwgfx, it asks desktops to follow the preferred mode. */
+	mgfx->mode_update_property = drm_property_create_range(drm, DRM_MODE_PROP_IMMUTABLE,
+							       "hotplug_mode_update", 0, 1);
+	if (!mgfx->vrr_capable_property || !mgfx->mode_update_property)
+		return -ENOMEM;
+
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++) {
+		struct mgfx_port *port = &mgfx->ports[i];
+
+		port->mgfx = mgfx;
+		port->regs = mgfx->regs + MGFX_CONNECTOR(i);
+		port->caps = mgfx->caps.fields[MGFX_CAP_CONNECTOR][i];
+		INIT_WORK(&port->work, mgfx_port_work);
+		if (port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC)
+			continue;
+
+		monitor = mgfx_monitor_read(port);
+		ret = monitor ? mgfx_port_create(port, monitor) : -ENOMEM;
+		if (ret)
+			return ret;
+		mgfx->path_root = mgfx->path_root ?: port->connector->base.base.id;
+	}
+
+	return 0;
+}

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: interrupts
+ *
+ * One interrupt, MSI-X or INTx, serves all CRTCs and connectors. Every new
+ * cause sends a message of its own, so the handler makes a single round.
+ */
+
+#include <linux/interrupt.h>
+#include <linux/pci.h>
+
+#include <drm/drm_vblank.h>
+
+#include "mgfx_drv.h"
+
+void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
+{
+	guard(spinlock_irqsave)(&crtc->irq_lock);
+
+	/* What happened while nobody listened is of no interest. */
+	if (enable)
+		writel(causes & ~crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_STATUS);
+	crtc->irq_enable = enable ? crtc->irq_enable | causes : crtc->irq_enable & ~causes;
+	writel(crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_ENABLE);
+}
+
+static void mgfx_crtc_irq(struct mgfx_crtc *crtc)
+{
+	u32 status;
+
+	scoped_guard(spinlock, &crtc->irq_lock) {
+		status = readl(crtc->regs + MGFX_CRTC_IRQ_STATUS) & crtc->irq_enable;
+		writel(status, crtc->regs + MGFX_CRTC_IRQ_STATUS);
+	}
+
+	if (status & MGFX_IRQ_VBLANK)
+		drm_crtc_handle_vblank(&crtc->base);
+	if (status & MGFX_IRQ_CRC)
+		mgfx_crc_drain(crtc);
+	if (status & MGFX_IRQ_FLIP)
+		mgfx_flip_done(crtc);
+	/* atomic_check should have refused whatever caused this. */
+	if (status & MGFX_IRQ_ERROR)
+		drm_err_ratelimited(crtc->base.dev, "[CRTC:%u:%s] device error %u at %#x\n",
+				    crtc->base.base.id, crtc->base.name,
+				    readl(crtc->regs + MGFX_CRTC_ERROR),
+				    readl(crtc->regs + MGFX_CRTC_ERROR_AT));
+}
+
+static irqreturn_t mgfx_irq(int irq, void *data)
+{
+	struct mgfx_device *mgfx = data;
+	unsigned long pending = mgfx_global_read(mgfx, MGFX_GLOBAL_IRQ_PENDING);
+	unsigned int i;
+
+	/* All ones is a device that has gone. */
+	if (!pending || pending == U32_MAX)
+		return IRQ_NONE;
+
+	for_each_set_bit(i, &pending, mgfx->caps.count[MGFX_CAP_CRTC])
+		mgfx_crtc_irq(&mgfx->crtcs[i]);
+	if (pending & MGFX_PENDING_HOTPLUG)
+		mgfx_hotplug_irq(mgfx);
+
+	return IRQ_HANDLED;
+}
+
+int mgfx_irq_init(struct mgfx_device *mgfx)
+{
+	struct pci_dev *pdev = to_pci_dev(mgfx->drm.dev);
+	int ret;
+
+	/* pcim_enable_device() has made the vector a managed resource. */
+	ret = pci_alloc_irq_vectors(pdev, 1, 1, PCI_IRQ_MSIX | PCI_IRQ_INTX);
+	if (ret < 0)
+		return ret;
+
+	mgfx->irq = pci_irq_vector(pdev, 0);
+
+	return devm_request_irq(&pdev->dev, mgfx->irq, mgfx_irq, IRQF_SHARED, "mgfx", mgfx);
+}

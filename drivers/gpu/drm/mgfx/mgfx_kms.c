@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: mode configuration
+ *
+ * The KMS objects are made in the order of the capability table, so the
+ * device's indices and masks are also DRM's.
+ */
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_drv.h>
+#include <drm/drm_encoder.h>
+#include <drm/drm_gem_framebuffer_helper.h>
+#include <drm/drm_managed.h>
+#include <drm/drm_vblank.h>
+
+#include "mgfx_drv.h"
+
+static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
+					    const struct drm_display_mode *mode)
+{
+	const u32 *limits = to_mgfx(drm)->limits;
+	u64 pixels = (u64)mode->htotal * mode->vtotal;
+	u64 hertz = mode->clock * 1000ULL;
+
+	if (mode->flags & DRM_MODE_FLAG_INTERLACE)
+		return MODE_NO_INTERLACE;
+	if (mode->flags & DRM_MODE_FLAG_DBLSCAN)
+		return MODE_NO_DBLESCAN;
+	if (mode->vscan > 1)
+		return MODE_NO_VSCAN;
+	if (mode->hdisplay > limits[MGFX_LIMIT_MODE_SIZE] ||
+	    mode->htotal > limits[MGFX_LIMIT_MODE_TOTAL])
+		return MODE_BAD_HVALUE;
+	if (mode->vdisplay > limits[MGFX_LIMIT_MODE_SIZE] ||
+	    mode->vtotal > limits[MGFX_LIMIT_MODE_TOTAL])
+		return MODE_BAD_VVALUE;
+	if (hertz < pixels * limits[MGFX_LIMIT_MIN_REFRESH])
+		return MODE_CLOCK_LOW;
+	if (hertz > pixels * limits[MGFX_LIMIT_MAX_REFRESH])
+		return MODE_CLOCK_HIGH;
+
+	return MODE_OK;
+}
+
+static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
+	/* Memory is scanned out as it stands, so no dirty callback is needed. */
+	.fb_create = drm_gem_fb_create,
+	.mode_valid = mgfx_mode_valid,
+	.atomic_check = drm_atomic_helper_check,
+	.atomic_commit = drm_atomic_helper_commit,
+};
+
+/* Only a running CRTC latches, and an async flip must not wait for a vblank. */
+static void mgfx_commit_tail(struct drm_atomic_state *state)
+{
+	struct drm_device *drm = state->dev;
+
+	drm_atomic_helper_commit_modeset_disables(drm, state);
+	drm_atomic_helper_commit_modeset_enables(drm, state);
+	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
+	drm_atomic_helper_commit_hw_done(state);
+	drm_atomic_helper_wait_for_flip_done(drm, state);
+	drm_atomic_helper_cleanup_planes(drm, state);
+}
+
+static const struct drm_mode_config_helper_funcs mgfx_mode_config_helpers = {
+	.atomic_commit_tail = mgfx_commit_tail,
+};
+
+static struct drm_plane *mgfx_take_plane(struct drm_device *drm, enum drm_plane_type type,
+					 unsigned int crtc, u32 *taken)
+{
+	struct drm_plane *plane;
+
+	drm_for_each_plane(plane, drm) {
+		if (plane->type == type && plane->possible_crtcs & BIT(crtc) &&
+		    !(*taken & drm_plane_mask(plane))) {
+			*taken |= drm_plane_mask(plane);
+			return plane;
+		}
+	}
+
+	return NULL;
+}
+
+static int mgfx_create_crtcs(struct mgfx_device *mgfx)
+{
+	struct drm_device *drm = &mgfx->drm;
+	struct drm_plane *plane, *cursor;
+	unsigned int i;
+	u32 taken = 0;
+	int ret;
+
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_PLANE]; i++) {
+		plane = mgfx_plane_create(mgfx, i);
+		if (IS_ERR(plane))
+			return PTR_ERR(plane);
+	}
+
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++) {
+		plane = mgfx_take_plane(drm, DRM_PLANE_TYPE_PRIMARY, i, &taken);
+		cursor = mgfx_take_plane(drm, DRM_PLANE_TYPE_CURSOR, i, &taken);
+		if (!plane)
+			return dev_err_probe(drm->dev, -EINVAL, "CRTC %u has no primary plane\n", i);
+
+		ret = mgfx_crtc_init(mgfx, i, plane, cursor);
+		if (ret)
+			return ret;
+	}
+
+	return drm_vblank_init(drm, i);
+}
+
+static int mgfx_create_outputs(struct mgfx_device *mgfx)
+{
+	struct drm_encoder *encoders[MGFX_MAX_RECORDS];
+	const u32 *caps;
+	unsigned int i;
+	int ret;
+
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_ENCODER]; i++) {
+		caps = mgfx->caps.fields[MGFX_CAP_ENCODER][i];
+		encoders[i] = drmm_plain_encoder_alloc(&mgfx->drm, NULL,
+						       caps[MGFX_CAP_ENCODER_TYPE], NULL);
+		if (IS_ERR(encoders[i]))
+			return PTR_ERR(encoders[i]);
+		encoders[i]->possible_crtcs = caps[MGFX_CAP_ENCODER_CRTCS];
+		encoders[i]->possible_clones = caps[MGFX_CAP_ENCODER_CLONES];
+	}
+
+	ret = mgfx_hotplug_init(mgfx);
+	for (i = 0; !ret && i < mgfx->caps.count[MGFX_CAP_WRITEBACK]; i++) {
+		caps = mgfx->caps.fields[MGFX_CAP_WRITEBACK][i];
+		ret = mgfx_writeback_init(mgfx, caps, encoders[caps[MGFX_CAP_WRITEBACK_ENCODER]]);
+	}
+
+	return ret;
+}
+
+int mgfx_kms_init(struct mgfx_device *mgfx)
+{
+	struct drm_device *drm = &mgfx->drm;
+	struct drm_mode_config *config = &drm->mode_config;
+	int ret;
+
+	ret = drmm_mode_config_init(drm);
+	if (ret)
+		return ret;
+
+	config->min_width = 1;
+	config->min_height = 1;
+	config->max_width = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
+	config->max_height = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
+	config->preferred_depth = 24;
+	config->funcs = &mgfx_mode_config_funcs;
+	config->helper_private = &mgfx_mode_config_helpers;
+	/* Count and timestamps need no interrupt, and the host's timer stops with it. */
+	drm->vblank_disable_immediate = true;
+
+	mgfx->palette_property = drm_property_create(drm, DRM_MODE_PROP_BLOB, "PALETTE", 0);
+	if (!mgfx->palette_property)
+		return -ENOMEM;
+
+	ret = mgfx_create_crtcs(mgfx);
+	if (ret)
+		return ret;
+
+	ret = mgfx_create_outputs(mgfx);
+	if (ret)
+		return ret;
+
+	drm_mode_config_reset(drm);
+
+	return 0;
+}

@@ -1,0 +1,342 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: planes
+ *
+ * A visible plane is one layer command. atomic_check works out its arguments
+ * and keeps them in the plane's state, from where the CRTC gathers them. The
+ * device does the clipping, so that a plane samples the same texels wherever
+ * it lies.
+ *
+ * The PALETTE property gives a plane with an indexed format colours of its
+ * own: a blob of 1 to 256 &struct drm_color_lut.
+ */
+
+#include <drm/drm_atomic.h>
+#include <drm/drm_atomic_helper.h>
+#include <drm/drm_blend.h>
+#include <drm/drm_color_mgmt.h>
+#include <drm/drm_fourcc.h>
+#include <drm/drm_framebuffer.h>
+#include <drm/drm_gem_atomic_helper.h>
+
+#include "mgfx_drv.h"
+
+#define MGFX_FILTERS (BIT(DRM_SCALING_FILTER_DEFAULT) | BIT(DRM_SCALING_FILTER_NEAREST_NEIGHBOR))
+#define MGFX_BLEND_MODES (BIT(DRM_MODE_BLEND_PREMULTI) | BIT(DRM_MODE_BLEND_COVERAGE) | \
+			  BIT(DRM_MODE_BLEND_PIXEL_NONE))
+#define MGFX_ENCODINGS (BIT(DRM_COLOR_YCBCR_BT601) | BIT(DRM_COLOR_YCBCR_BT709) | \
+			BIT(DRM_COLOR_YCBCR_BT2020))
+#define MGFX_RANGES (BIT(DRM_COLOR_YCBCR_LIMITED_RANGE) | BIT(DRM_COLOR_YCBCR_FULL_RANGE))
+
+struct mgfx_plane {
+	struct drm_plane base;
+	const u32 *caps;
+};
+
+static const u32 *mgfx_plane_caps(struct drm_plane *plane)
+{
+	return container_of(plane, struct mgfx_plane, base)->caps;
+}
+
+static u32 mgfx_rotation_flags(unsigned int rotation)
+{
+	u32 flags = 0;
+
+	if (rotation & DRM_MODE_ROTATE_90)
+		flags = MGFX_LAYER_TRANSPOSE | MGFX_LAYER_FLIP_X;
+	else if (rotation & DRM_MODE_ROTATE_180)
+		flags = MGFX_LAYER_FLIP_X | MGFX_LAYER_FLIP_Y;
+	else if (rotation & DRM_MODE_ROTATE_270)
+		flags = MGFX_LAYER_TRANSPOSE | MGFX_LAYER_FLIP_Y;
+
+	if (rotation & DRM_MODE_REFLECT_X)
+		flags ^= MGFX_LAYER_FLIP_X;
+	if (rotation & DRM_MODE_REFLECT_Y)
+		flags ^= MGFX_LAYER_FLIP_Y;
+
+	return flags;
+}
+
+static u32 mgfx_layer_flags(const struct drm_plane_state *state)
+{
+	static const u8 blends[] = {
+		[DRM_MODE_BLEND_PREMULTI] = MGFX_BLEND_PREMULTIPLIED,
+		[DRM_MODE_BLEND_COVERAGE] = MGFX_BLEND_COVERAGE,
+		[DRM_MODE_BLEND_PIXEL_NONE] = MGFX_BLEND_NONE,
+	};
+	static const u8 encodings[] = {
+		[DRM_COLOR_YCBCR_BT601] = MGFX_ENCODING_BT601,
+		[DRM_COLOR_YCBCR_BT709] = MGFX_ENCODING_BT709,
+		[DRM_COLOR_YCBCR_BT2020] = MGFX_ENCODING_BT2020,
+	};
+	bool nearest = state->scaling_filter == DRM_SCALING_FILTER_NEAREST_NEIGHBOR;
+
+	return FIELD_PREP(MGFX_LAYER_ALPHA, state->alpha >> 8) |
+	       FIELD_PREP(MGFX_LAYER_BLEND, blends[state->pixel_blend_mode]) |
+	       FIELD_PREP(MGFX_LAYER_FILTER, nearest ? MGFX_FILTER_NEAREST : MGFX_FILTER_BILINEAR) |
+	       FIELD_PREP(MGFX_LAYER_ENCODING, encodings[state->color_encoding]) |
+	       FIELD_PREP(MGFX_LAYER_FULL_RANGE, state->color_range == DRM_COLOR_YCBCR_FULL_RANGE) |
+	       mgfx_rotation_flags(state->rotation);
+}
+
+static void mgfx_plane_build_layer(struct drm_plane_state *state)
+{
+	u32 *args = to_mgfx_plane_state(state)->layer;
+	unsigned int i;
+
+	args[MGFX_LAYER_FORMAT] = state->fb->format->format;
+	args[MGFX_LAYER_FLAGS] = mgfx_layer_flags(state);
+	args[MGFX_LAYER_TAG] = state->plane->base.id;
+	args[MGFX_LAYER_SRC_X] = state->src_x;
+	args[MGFX_LAYER_SRC_Y] = state->src_y;
+	args[MGFX_LAYER_SRC_W] = state->src_w;
+	args[MGFX_LAYER_SRC_H] = state->src_h;
+	args[MGFX_LAYER_DST_X] = state->crtc_x;
+	args[MGFX_LAYER_DST_Y] = state->crtc_y;
+	args[MGFX_LAYER_DST_W] = state->crtc_w;
+	args[MGFX_LAYER_DST_H] = state->crtc_h;
+	for (i = 0; i < state->fb->format->num_planes; i++)
+		mgfx_array_put_plane(&args[MGFX_LAYER_ARGS(i)], state->fb, i);
+}
+
+static int mgfx_plane_check_size(struct drm_plane_state *state)
+{
+	const u32 *caps = mgfx_plane_caps(state->plane);
+	u32 max_w = caps[MGFX_CAP_PLANE_MAX_WIDTH] ?: U32_MAX;
+	u32 max_h = caps[MGFX_CAP_PLANE_MAX_HEIGHT] ?: U32_MAX;
+	u32 src_w = DIV_ROUND_UP(state->src_w, 1 << 16);
+	u32 src_h = DIV_ROUND_UP(state->src_h, 1 << 16);
+	const struct drm_framebuffer *fb = state->fb;
+
+	if (!src_w || !src_h)
+		return mgfx_refuse(state->plane, "source %ux%u is empty", src_w, src_h);
+
+	if (max(src_w, state->crtc_w) > max_w || max(src_h, state->crtc_h) > max_h)
+		return mgfx_refuse(state->plane, "%ux%u shown as %ux%u exceeds %ux%u", src_w, src_h,
+				   state->crtc_w, state->crtc_h, max_w, max_h);
+
+	/* The buffer need not hold the chroma of half a pair. */
+	if (drm_format_info_is_yuv_packed(fb->format) &&
+	    state->src_x + state->src_w > rounddown(fb->width, fb->format->hsub) << 16)
+		return mgfx_refuse(state->plane, "%p4cc source ends in half a pixel pair, at %u",
+				   &fb->format->format, fb->width);
+
+	return 0;
+}
+
+static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
+{
+	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
+	bool scales = mgfx_plane_caps(plane)[MGFX_CAP_PLANE_FEATURES] & MGFX_PLANE_HAS_SCALING;
+	struct drm_crtc_state *crtc_state = NULL;
+	int ret;
+
+	if (new->crtc)
+		crtc_state = drm_atomic_get_new_crtc_state(state, new->crtc);
+
+	ret = drm_atomic_helper_check_plane_state(new, crtc_state,
+						  scales ? 0 : DRM_PLANE_NO_SCALING,
+						  scales ? INT_MAX : DRM_PLANE_NO_SCALING,
+						  true, true);
+	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
+		return ret;
+
+	ret = mgfx_plane_check_size(new);
+	if (!ret)
+		mgfx_plane_build_layer(new);
+
+	return ret;
+}
+
+static void mgfx_plane_atomic_update(struct drm_plane *plane, struct drm_atomic_state *state)
+{
+	/* The CRTC's flush writes all layers at once. */
+}
+
+static int mgfx_cursor_async_check(MGFX_ASYNC_CHECK_ARGS)
+{
+	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
+
+	/* Asked of planes other than the primary, and the whole array flips alike. */
+	if (mgfx_is_async_flip())
+		return 0;
+
+	/* An indexed cursor decides what the main array does with GAMMA_LUT. */
+	if (!drm_atomic_get_new_crtc_state(state, new->crtc)->active ||
+	    new->fb->format->is_color_indexed || plane->state->fb->format->is_color_indexed)
+		return -EINVAL;
+
+	return 0;
+}
+
+static void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state)
+{
+	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
+	struct drm_plane_state *cur = plane->state;
+
+	swap(cur->fb, new->fb);
+	cur->crtc_x = new->crtc_x;
+	cur->crtc_y = new->crtc_y;
+	cur->crtc_w = new->crtc_w;
+	cur->crtc_h = new->crtc_h;
+	cur->src_x = new->src_x;
+	cur->src_y = new->src_y;
+	cur->src_w = new->src_w;
+	cur->src_h = new->src_h;
+	cur->src = new->src;
+	cur->dst = new->dst;
+	cur->visible = new->visible;
+	mgfx_plane_build_layer(cur);
+
+	mgfx_array_write_top(cur->crtc->state, cur);
+	writel(MGFX_FLIP_TOP | MGFX_FLIP_NOW, to_mgfx_crtc(cur->crtc)->regs + MGFX_CRTC_FLIP);
+}
+
+static const struct drm_plane_helper_funcs mgfx_plane_helpers = {
+	.prepare_fb = drm_gem_plane_helper_prepare_fb,
+	.atomic_check = mgfx_plane_atomic_check,
+	.atomic_update = mgfx_plane_atomic_update,
+	.atomic_async_check = mgfx_cursor_async_check,
+	.atomic_async_update = mgfx_cursor_async_update,
+};
+
+static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_state *state)
+{
+	__drm_atomic_helper_plane_destroy_state(state);
+	drm_property_blob_put(to_mgfx_plane_state(state)->palette);
+	kfree(to_mgfx_plane_state(state));
+}
+
+static void mgfx_plane_reset(struct drm_plane *plane)
+{
+	struct mgfx_plane_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+
+	if (plane->state)
+		mgfx_plane_destroy_state(plane, plane->state);
+	__drm_atomic_helper_plane_reset(plane, state ? &state->base : NULL);
+}
+
+static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plane)
+{
+	struct mgfx_plane_state *state;
+
+	state = kmemdup(to_mgfx_plane_state(plane->state), sizeof(*state), GFP_KERNEL);
+	if (!state)
+		return NULL;
+
+	__drm_atomic_helper_plane_duplicate_state(plane, &state->base);
+	if (state->palette)
+		drm_property_blob_get(state->palette);
+
+	return &state->base;
+}
+
+static int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
+				   struct drm_property *property, u64 value)
+{
+	struct drm_property_blob *blob;
+	int ret = 0;
+
+	if (property != to_mgfx(plane->dev)->palette_property)
+		return -EINVAL;
+
+	blob = value ? drm_property_lookup_blob(plane->dev, value) : NULL;
+	if (value && !blob)
+		return -EINVAL;
+
+	if (blob && (blob->length % sizeof(struct drm_color_lut) ||
+		     drm_color_lut_size(blob) > MGFX_PALETTE_ENTRIES))
+		ret = mgfx_refuse(plane, "PALETTE of %zu bytes is not 1 to %u entries", blob->length,
+				  MGFX_PALETTE_ENTRIES);
+	else
+		drm_property_replace_blob(&to_mgfx_plane_state(state)->palette, blob);
+	drm_property_blob_put(blob);
+
+	return ret;
+}
+
+static int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_state *state,
+				   struct drm_property *property, u64 *value)
+{
+	const struct drm_property_blob *palette = to_mgfx_plane_state(state)->palette;
+
+	if (property != to_mgfx(plane->dev)->palette_property)
+		return -EINVAL;
+
+	*value = palette ? palette->base.id : 0;
+
+	return 0;
+}
+
+static const struct drm_plane_funcs mgfx_plane_funcs = {
+	.update_plane = drm_atomic_helper_update_plane,
+	.disable_plane = drm_atomic_helper_disable_plane,
+	.reset = mgfx_plane_reset,
+	.atomic_duplicate_state = mgfx_plane_duplicate_state,
+	.atomic_destroy_state = mgfx_plane_destroy_state,
+	.atomic_set_property = mgfx_plane_set_property,
+	.atomic_get_property = mgfx_plane_get_property,
+};
+
+static int mgfx_plane_add_properties(struct drm_plane *plane, const u32 *caps)
+{
+	u32 features = caps[MGFX_CAP_PLANE_FEATURES];
+	int ret;
+
+	if (caps[MGFX_CAP_PLANE_ZPOS_MIN] == caps[MGFX_CAP_PLANE_ZPOS_MAX])
+		ret = drm_plane_create_zpos_immutable_property(plane, caps[MGFX_CAP_PLANE_ZPOS]);
+	else
+		ret = drm_plane_create_zpos_property(plane, caps[MGFX_CAP_PLANE_ZPOS],
+						     caps[MGFX_CAP_PLANE_ZPOS_MIN],
+						     caps[MGFX_CAP_PLANE_ZPOS_MAX]);
+
+	if (!ret && caps[MGFX_CAP_PLANE_ROTATIONS] != DRM_MODE_ROTATE_0)
+		ret = drm_plane_create_rotation_property(plane, DRM_MODE_ROTATE_0,
+							 caps[MGFX_CAP_PLANE_ROTATIONS]);
+	if (!ret && features & MGFX_PLANE_HAS_SCALING)
+		ret = drm_plane_create_scaling_filter_property(plane, MGFX_FILTERS);
+	if (!ret && features & MGFX_PLANE_HAS_ALPHA)
+		ret = drm_plane_create_alpha_property(plane);
+	if (!ret && features & MGFX_PLANE_HAS_BLEND)
+		ret = drm_plane_create_blend_mode_property(plane, MGFX_BLEND_MODES);
+	if (!ret && features & MGFX_PLANE_HAS_YCBCR)
+		ret = drm_plane_create_color_properties(plane, MGFX_ENCODINGS, MGFX_RANGES,
+							DRM_COLOR_YCBCR_BT601,
+							DRM_COLOR_YCBCR_LIMITED_RANGE);
+	if (features & MGFX_PLANE_HAS_PALETTE)
+		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->palette_property, 0);
+
+	/* Clips are a hint. The device notices every write by itself. */
+	drm_plane_enable_fb_damage_clips(plane);
+
+	return ret;
+}
+
+struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index)
+{
+	static const u64 modifiers[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
+	const u32 *caps = mgfx->caps.fields[MGFX_CAP_PLANE][index];
+	unsigned int list = caps[MGFX_CAP_PLANE_FORMATS];
+	struct mgfx_plane *plane;
+	int ret;
+
+	plane = drmm_universal_plane_alloc(&mgfx->drm, struct mgfx_plane, base,
+					   caps[MGFX_CAP_PLANE_CRTCS], &mgfx_plane_funcs,
+					   mgfx->caps.fields[MGFX_CAP_FORMATS][list],
+					   mgfx->caps.length[MGFX_CAP_FORMATS][list], modifiers,
+					   caps[MGFX_CAP_PLANE_TYPE], NULL);
+	if (IS_ERR(plane))
+		return ERR_CAST(plane);
+
+	plane->caps = caps;
+	drm_plane_helper_add(&plane->base, &mgfx_plane_helpers);
+	if (plane->base.type == DRM_PLANE_TYPE_CURSOR) {
+		mgfx->drm.mode_config.cursor_width = caps[MGFX_CAP_PLANE_MAX_WIDTH];
+		mgfx->drm.mode_config.cursor_height = caps[MGFX_CAP_PLANE_MAX_HEIGHT];
+	}
+
+	ret = mgfx_plane_add_properties(&plane->base, caps);
+
+	return ret ? ERR_PTR(ret) : &plane->base;
+}
