@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * One mgfx device in QEMU's object tree. The first use connects and finds it.
+ */
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "mgfxctl.h"
+
+static void add_text(json_object *object, const char *key, const char *text)
+{
+	json_object_object_add(object, key, json_object_new_string(text));
+}
+
+static void find_card_in(struct card *card, const char *parent)
+{
+	json_object *arguments = json_object_new_object(), *children;
+	size_t i;
+
+	add_text(arguments, "path", parent);
+	children = qmp_call(&card->qmp, "qom-list", arguments);
+	for (i = 0; i < length_of(children); i++) {
+		json_object *child = json_object_array_get_idx(children, i);
+		const char *name = text_of(child, "name");
+
+		if (strcmp(text_of(child, "type"), "child<mgfx>") ||
+		    (card->wanted_id && strcmp(name, card->wanted_id)) ||
+		    (card->id[0] && strcmp(name, card->id) > 0))
+			continue;
+		snprintf(card->id, sizeof(card->id), "%s", name);
+		snprintf(card->path, sizeof(card->path), "%s/%s", parent, name);
+	}
+	json_object_put(children);
+}
+
+static void card_open(struct card *card)
+{
+	if (card->id[0])
+		return;
+
+	if (!card->socket && access(GUEST_PORT, F_OK))
+		die(EXIT_USAGE, "give --qmp SOCKET, or start this guest with --guest-control");
+	qmp_open(&card->qmp, card->socket ?: GUEST_PORT);
+
+	find_card_in(card, "/machine/peripheral");
+	if (!card->id[0] && !card->wanted_id) {
+		card->anonymous = true;
+		find_card_in(card, "/machine/peripheral-anon");
+	}
+	if (!card->id[0])
+		die(EXIT_CONNECTION, "QEMU has no mgfx device%s%s",
+		    card->wanted_id ? " with id " : "", card->wanted_id ?: "");
+}
+
+static json_object *property_arguments(struct card *card, const char *name)
+{
+	json_object *arguments = json_object_new_object();
+
+	card_open(card);
+	add_text(arguments, "path", card->path);
+	add_text(arguments, "property", name);
+
+	return arguments;
+}
+
+json_object *card_status(struct card *card)
+{
+	return qmp_call(&card->qmp, "qom-get", property_arguments(card, "status"));
+}
+
+void card_set(struct card *card, unsigned int connector, const char *name, json_object *value)
+{
+	json_object *arguments;
+	char property[64];
+
+	snprintf(property, sizeof(property), "connector%u.%s", connector, name);
+	arguments = property_arguments(card, property);
+	json_object_object_add(arguments, "value", value);
+	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+}
+
+static void write_hex(const char *path, const char *hex)
+{
+	FILE *file = fopen(path, "wb");
+
+	for (; file && hex[0] && hex[1]; hex += 2)
+		fputc(strtoul((char[]){ hex[0], hex[1], '\0' }, NULL, 16), file);
+	if (!file || ferror(file) || fclose(file))
+		die(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
+}
+
+void card_screenshot(struct card *card, unsigned int connector, const char *path)
+{
+	json_object *arguments = json_object_new_object(), *result;
+	char *directory = path[0] == '/' ? strdup("") : getcwd(NULL, 0), *absolute;
+
+	card_open(card);
+	if (card->anonymous)
+		die(EXIT_REFUSED, "QEMU takes screenshots only of a device that has an id=");
+
+	/* QEMU has a working directory of its own. */
+	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
+		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
+	add_text(arguments, "filename", absolute);
+	add_text(arguments, "format", "png");
+	add_text(arguments, "device", card->id);
+	json_object_object_add(arguments, "head", json_object_new_int(connector));
+	result = qmp_call(&card->qmp, "screendump", arguments);
+
+	/* The launcher writes no file for a guest, but sends the picture. */
+	if (member(result, "png"))
+		write_hex(path, text_of(result, "png"));
+	json_object_put(result);
+	free(absolute);
+	free(directory);
+}

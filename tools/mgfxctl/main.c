@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * mgfxctl: plugs, swaps and breaks the monitors of a running mgfx device.
+ */
+
+#include <ctype.h>
+#include <errno.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "edid.h"
+#include "mgfxctl.h"
+
+static unsigned int parse_connector(const char *text)
+{
+	char *end;
+	unsigned long index = strtoul(text, &end, 10);
+
+	if (!isdigit((unsigned char)*text) || *end)
+		die(EXIT_USAGE, "'%s' is not a connector's number", text);
+	if (index >= MGFX_MAX_CONNECTORS)
+		die(EXIT_REFUSED, "connector %s does not exist", text);
+
+	return index;
+}
+
+static void do_status(struct card *card, char **args)
+{
+	json_object *status = card_status(card);
+
+	if (card->json)
+		puts(json_object_to_json_string_ext(status, JSON_C_TO_STRING_PRETTY |
+							    JSON_C_TO_STRING_SPACED));
+	else
+		status_print(status);
+	json_object_put(status);
+}
+
+static void do_plug(struct card *card, char **args)
+{
+	card_set(card, parse_connector(args[0]), "connected", json_object_new_boolean(true));
+}
+
+static void do_unplug(struct card *card, char **args)
+{
+	card_set(card, parse_connector(args[0]), "connected", json_object_new_boolean(false));
+}
+
+static void read_edid(MgfxEdid *edid, const char *path)
+{
+	static uint8_t data[MGFX_EDID_FILE_MAX + 1];
+	FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
+	size_t size = file ? fread(data, 1, sizeof(data), file) : 0;
+	MgfxMessage message;
+
+	if (!file || ferror(file))
+		die(EXIT_REFUSED, "cannot read %s: %s", path, strerror(errno));
+	fclose(file);
+	if (!mgfx_edid_parse(edid, data, size, &message))
+		die(EXIT_REFUSED, "%s: %s", path, message.text);
+	if (message.text[0])
+		fprintf(stderr, "mgfxctl: warning: %s: %s\n", path, message.text);
+}
+
+static void do_edid(struct card *card, char **args)
+{
+	static char hex[2 * MGFX_EDID_MAX + 1];
+	static MgfxEdid edid;
+	unsigned int i, connector = parse_connector(args[0]);
+
+	read_edid(&edid, args[1]);
+	for (i = 0; i < edid.size; i++)
+		sprintf(&hex[2 * i], "%02x", edid.bytes[i]);
+	card_set(card, connector, "edid", json_object_new_string(hex));
+}
+
+static void do_resize(struct card *card, char **args)
+{
+	int end = 0;
+
+	if (sscanf(args[1], "%*[0-9]x%*[0-9]%n", &end) || !end || args[1][end])
+		die(EXIT_USAGE, "'%s' is not a size such as 1920x1080", args[1]);
+	card_set(card, parse_connector(args[0]), "size", json_object_new_string(args[1]));
+}
+
+static void do_link(struct card *card, char **args)
+{
+	if (strcmp(args[1], "good") && strcmp(args[1], "bad"))
+		die(EXIT_USAGE, "a link is good or bad, not '%s'", args[1]);
+	card_set(card, parse_connector(args[0]), "link", json_object_new_string(args[1]));
+}
+
+/* A bit for each connector that exists */
+static unsigned int connectors_of(struct card *card)
+{
+	json_object *status = card_status(card), *list = member(status, "connectors");
+	unsigned int mask = 0, index;
+	size_t i;
+
+	for (i = 0; i < length_of(list); i++) {
+		index = json_object_get_int(member(json_object_array_get_idx(list, i), "index"));
+		if (index < MGFX_MAX_CONNECTORS)
+			mask |= 1 << index;
+	}
+	json_object_put(status);
+
+	return mask;
+}
+
+static unsigned int existing_connector(struct card *card, const char *text)
+{
+	unsigned int index = parse_connector(text);
+
+	if (!(connectors_of(card) & 1 << index))
+		die(EXIT_REFUSED, "connector %u does not exist", index);
+
+	return index;
+}
+
+static void do_create(struct card *card, char **args)
+{
+	unsigned int index = __builtin_ctz(~connectors_of(card));
+
+	if (index >= MGFX_MAX_CONNECTORS)
+		die(EXIT_REFUSED, "all %u connectors exist", MGFX_MAX_CONNECTORS);
+	card_set(card, index, "present", json_object_new_boolean(true));
+	printf("%u\n", index);
+}
+
+static void do_destroy(struct card *card, char **args)
+{
+	card_set(card, existing_connector(card, args[0]), "present",
+		 json_object_new_boolean(false));
+}
+
+static void do_screenshot(struct card *card, char **args)
+{
+	card_screenshot(card, existing_connector(card, args[0]), args[1]);
+}
+
+static const struct verb {
+	const char *name, *arguments;
+	int count;
+	void (*run)(struct card *card, char **args);
+	const char *help;
+} verbs[] = {
+	{ "status", "[--json]", 0, do_status, "show connectors, modes and layers" },
+	{ "plug", "N", 1, do_plug, "connect the monitor" },
+	{ "unplug", "N", 1, do_unplug, "disconnect it" },
+	{ "edid", "N FILE", 2, do_edid, "swap in a real monitor: binary or hex text, - for stdin" },
+	{ "resize", "N WxH", 2, do_resize, "swap in a generated monitor of this size" },
+	{ "link", "N good|bad", 2, do_link, "mend or break the link" },
+	{ "create", "", 0, do_create, "add a DisplayPort MST connector and print its N" },
+	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
+	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
+};
+
+static void print_help(void)
+{
+	size_t i;
+
+	puts("Usage: mgfxctl [--qmp SOCKET] [--id ID] VERB [ARGUMENT]...\n"
+	     "Controls the monitors of a running mgfx device. N counts connectors from 0.\n");
+	for (i = 0; i < ARRAY_SIZE(verbs); i++)
+		printf("  %s %-*s %s\n", verbs[i].name, 18 - (int)strlen(verbs[i].name),
+		       verbs[i].arguments, verbs[i].help);
+	puts("\n  --qmp SOCKET        QEMU's QMP socket; not needed inside a guest that was\n"
+	     "                      started with mgfx-vm --guest-control\n"
+	     "  --id ID             which card, if there are several (default: the first by id)\n"
+	     "\nExit status: 0 done, 1 refused, 2 bad usage, 3 QEMU or the card not reached.");
+}
+
+static void parse_options(struct card *card, int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "qmp", required_argument, NULL, 'q' },
+		{ "id", required_argument, NULL, 'i' },
+		{ "json", no_argument, NULL, 'j' },
+		{ "help", no_argument, NULL, 'h' },
+		{ }
+	};
+	int option;
+
+	while ((option = getopt_long(argc, argv, ":h", options, NULL)) != -1) {
+		switch (option) {
+		case 'q':
+			card->socket = optarg;
+			break;
+		case 'i':
+			card->wanted_id = optarg;
+			break;
+		case 'j':
+			card->json = true;
+			break;
+		case 'h':
+			print_help();
+			exit(0);
+		case ':':
+			die(EXIT_USAGE, "%s needs a value", argv[optind - 1]);
+		default:
+			die(EXIT_USAGE, "unknown option '%s'; try --help", argv[optind - 1]);
+		}
+	}
+}
+
+int main(int argc, char **argv)
+{
+	static struct card card;
+	const struct verb *verb = verbs;
+
+	parse_options(&card, argc, argv);
+	if (optind == argc)
+		die(EXIT_USAGE, "no verb; try --help");
+	while (strcmp(verb->name, argv[optind]))
+		if (++verb == verbs + ARRAY_SIZE(verbs))
+			die(EXIT_USAGE, "unknown verb '%s'; try --help", argv[optind]);
+	if (argc - optind - 1 != verb->count)
+		die(EXIT_USAGE, "usage: mgfxctl --qmp SOCKET %s %s", verb->name, verb->arguments);
+
+	verb->run(&card, argv + optind + 1);
+	if (fflush(stdout))
+		die(EXIT_REFUSED, "cannot write the output: %s", strerror(errno));
+
+	return 0;
+}

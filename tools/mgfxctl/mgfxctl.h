@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef MGFXCTL_H
+#define MGFXCTL_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include <json-c/json.h>
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Where mgfx-vm --guest-control appears in the guest */
+#define GUEST_PORT "/dev/virtio-ports/mgfx.control"
+
+enum exit_status {
+	EXIT_REFUSED = 1,
+	EXIT_USAGE,
+	EXIT_CONNECTION,
+};
+
+struct qmp {
+	int fd;
+	FILE *replies;
+	unsigned int requests;
+};
+
+struct card {
+	/* From the command line */
+	const char *socket, *wanted_id;
+	bool json;
+
+	struct qmp qmp;
+	char id[256], path[300];
+	bool anonymous;
+};
+
+/* Prints one line and exits. */
+#define die(status, format, ...) do {					\
+	fprintf(stderr, "mgfxctl: " format "\n", ##__VA_ARGS__);	\
+	exit(status);							\
+} while (0)
+
+/* qmp.c: these exit on any failure, and a call takes over its arguments. */
+void qmp_open(struct qmp *qmp, const char *path);
+json_object *qmp_call(struct qmp *qmp, const char *command, json_object *arguments);
+
+/* card.c: likewise */
+json_object *card_status(struct card *card);
+void card_set(struct card *card, unsigned int connector, const char *name, json_object *value);
+void card_screenshot(struct card *card, unsigned int connector, const char *path);
+
+/* status.c */
+void status_print(json_object *status);
+
+static inline json_object *member(json_object *object, const char *key)
+{
+	json_object *value = NULL;
+
+	json_object_object_get_ex(object, key, &value);
+	return value;
+}
+
+static inline const char *text_of(json_object *object, const char *key)
+{
+	return json_object_get_string(member(object, key)) ?: "-";
+}
+
+static inline size_t length_of(json_object *list)
+{
+	return json_object_is_type(list, json_type_array) ? json_object_array_length(list) : 0;
+}
+
+#endif

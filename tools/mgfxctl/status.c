@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * The device's status as tables.
+ */
+
+#include <string.h>
+
+#include "mgfxctl.h"
+
+static double number_of(json_object *object, const char *key)
+{
+	return json_object_get_double(member(object, key));
+}
+
+static void print_connectors(json_object *connectors)
+{
+	static const char row[] = "%-10s %-8s %-8s %-13s %-5s %-10s %s\n";
+	size_t i;
+
+	printf(row, "CONNECTOR", "TYPE", "ENCODER", "STATE", "LINK", "MONITOR", "CRTC");
+	for (i = 0; i < length_of(connectors); i++) {
+		json_object *c = json_object_array_get_idx(connectors, i);
+		bool connected = json_object_get_boolean(member(c, "connected"));
+
+		printf(row, text_of(c, "index"), text_of(c, "type"), text_of(c, "encoder"),
+		       connected ? "connected" : "disconnected", text_of(c, "link"),
+		       text_of(c, "monitor"), text_of(c, "crtc"));
+	}
+}
+
+static void format_rectangle(char *text, size_t size, json_object *r)
+{
+	snprintf(text, size, "%.10gx%.10g%+.10g%+.10g", number_of(r, "width"),
+		 number_of(r, "height"), number_of(r, "x"), number_of(r, "y"));
+}
+
+static void print_layers(json_object *layers)
+{
+	static const char row[] = "  %-2s %-6s %-12s %-20s %-20s %-9s %-6s %s\n";
+	char source[80], destination[80];
+	size_t i;
+
+	if (length_of(layers))
+		printf(row, "Z", "PLANE", "FORMAT", "SOURCE", "DESTINATION", "ROTATION", "ALPHA",
+		       "MEMORY");
+	for (i = 0; i < length_of(layers); i++) {
+		json_object *l = json_object_array_get_idx(layers, i);
+
+		format_rectangle(source, sizeof(source), member(l, "source"));
+		format_rectangle(destination, sizeof(destination), member(l, "destination"));
+		printf(row, text_of(l, "z"), text_of(l, "plane"), text_of(l, "format"), source,
+		       destination, text_of(l, "rotation"), text_of(l, "alpha"),
+		       text_of(l, "memory"));
+	}
+}
+
+static void print_crtc(json_object *crtc)
+{
+	printf("\nCRTC %s: ", text_of(crtc, "index"));
+	if (!strcmp(text_of(crtc, "mode"), "off")) {
+		puts("off");
+		return;
+	}
+
+	printf("%sx%s at %.2f Hz%s, %s mode, frame %s", text_of(crtc, "width"),
+	       text_of(crtc, "height"), 1e9 / number_of(crtc, "period-ns"),
+	       json_object_get_boolean(member(crtc, "vrr")) ? " or less" : "",
+	       text_of(crtc, "mode"), text_of(crtc, "frame"));
+	if (strcmp(text_of(crtc, "error"), "none"))
+		printf(", error: %s", text_of(crtc, "error"));
+	putchar('\n');
+	print_layers(member(crtc, "layers"));
+}
+
+void status_print(json_object *status)
+{
+	json_object *crtcs = member(status, "crtcs");
+	size_t i;
+
+	print_connectors(member(status, "connectors"));
+	for (i = 0; i < length_of(crtcs); i++)
+		print_crtc(json_object_array_get_idx(crtcs, i));
+}
