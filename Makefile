@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The targets are described in README.md and Documentation/development.rst.
+
+KERNEL ?= stable
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PYTHON := /usr/bin/python3 -B
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+# Each long step is parallel in itself.
+.NOTPARALLEL:
+
+B := tools/build
+ENGINE := qemu-device/engine
+HEADERS := $(wildcard include/mgfx/*.h)
+ENGINE_FILES := $(wildcard $(ENGINE)/*.[ch]) $(HEADERS)
+
+CFLAGS ?= -O2 -g
+C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
+	-Iinclude -I$(ENGINE)
+# Programs for the guest are built by its compiler, against its libraries.
+GUEST_CC := $(B)/in-guest gcc -I/usr/include/libdrm
+
+# $(call compile,COMPILER,MORE FLAGS AND LIBRARIES)
+define compile
+	@printf '  %-7s %s\n' CC $@
+	@mkdir -p $(@D)
+	@$(1) $(CFLAGS) $(C_RULES) -o $@ $(filter %.c,$^) $(2)
+endef
+
+.PHONY: all host-packages qemu guest-root guest run module clean
+all: qemu build/bin/mgfxctl guest
+
+host-packages:
+	@$(B)/host-packages
+
+qemu: host-packages
+	@$(B)/qemu
+
+guest-root: host-packages
+	@$(B)/guest-root
+
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(ENGINE)/edid-parse.c $(ENGINE)/edid.h $(HEADERS)
+
+build/bin/mgfxctl: $(MGFXCTL) | host-packages
+	$(call compile,$(CC),-ljson-c)
+
+build/guest/bin/mgfxctl: $(MGFXCTL) | guest-root
+	$(call compile,$(GUEST_CC),-ljson-c)
+
+build/guest/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root
+	$(call compile,$(GUEST_CC),-ldrm -ludev)
+
+guest: guest-$(KERNEL)
+
+guest-stable guest-latest: guest-%: guest-root build/guest/bin/mgfxctl build/guest/bin/mgfx-watch
+	@$(B)/kernel $*
+	@$(B)/module $*
+	@$(B)/initramfs $*
+
+run: all
+	@PYTHONPATH=tools $(PYTHON) -m mgfx_vm.showcase --kernel $(KERNEL) \
+		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)')
+
+module:
+	@$(MAKE) -C $(KDIR) M=$(CURDIR) modules
+	@cp drivers/gpu/drm/mgfx/mgfx.ko .
+
+clean:
+	rm -rf build
+
+-include selftests/selftests.mk

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash
+#
+# Shared by the build scripts: locations, progress lines and Debian's archive.
+
+set -euo pipefail
+
+top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+build=$top/build
+cache=${MGFX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/mgfx}
+suite=trixie
+guest=$cache/guest
+# Debian's own Python, mkfs.erofs and friends, whatever the user's PATH holds.
+PATH=/usr/bin:/usr/sbin:$PATH
+mkdir -p "$cache" "$build/log"
+
+die()
+{
+	echo "mgfx: $*" >&2
+	exit 1
+}
+
+# Checkouts share the cache, so only one at a time may change a part of it.
+lock()
+{
+	local fd
+
+	exec {fd}>"$cache/$1.lock"
+	flock -n "$fd" && return
+	echo "  WAIT    another build is using $cache/$1"
+	flock "$fd"
+}
+
+# Shows that the step whose log is $1 is alive, until killed.
+show_progress()
+{
+	local period=30 start=$SECONDS format='          %4ds  %.60s\n'
+
+	if [ -t 1 ]; then
+		period=1
+		format='          %4ds  %.60s\033[K\r'
+	fi
+	# A pipe that nobody writes to: unlike sleep, it leaves no child behind.
+	while ! read -rt "$period" <> <(:); do
+		# shellcheck disable=SC2059
+		printf "$format" $((SECONDS - start)) "$(tail -n 1 "$1" | tr -d '\r')"
+	done
+}
+
+# step TAG TEXT COMMAND...: one line on the terminal, the rest in a log file.
+step()
+{
+	local log=$build/log/${1,,}-${2//[^A-Za-z0-9]/-}.log ticker status
+
+	printf '  %-7s %s\n' "$1" "$2"
+	: >"$log"
+	show_progress "$log" &
+	ticker=$!
+	set +e
+	(set -e; "${@:3}") >>"$log" 2>&1 </dev/null
+	status=$?
+	set -e
+	kill "$ticker"
+	wait "$ticker" 2>/dev/null || true
+	[ ! -t 1 ] || printf '\033[K'
+	[ "$status" -ne 0 ] || return 0
+	tail -n 40 "$log" >&2
+	die "$2 failed; the full log is $log"
+}
+
+# Asks for the password now, while the terminal is still ours.
+need_root()
+{
+	[ "$(id -u)" -ne 0 ] || return 0
+	command -v sudo >/dev/null || die "$1 needs root: install sudo or run as root"
+	sudo true || die "$1 needs root, and sudo refused"
+}
+
+as_root()
+{
+	if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# The Debian mirror that the host itself uses.
+mirror()
+{
+	local uri=${MGFX_MIRROR:-}
+
+	# shellcheck disable=SC2016
+	[ -n "$uri" ] || uri=$(apt-get indextargets --format '$(REPO_URI)' \
+		'Origin: Debian' 'Label: Debian' | sed -n 1p)
+	[ -n "$uri" ] || die "apt knows no Debian mirror: run apt-get update or set MGFX_MIRROR"
+	echo "${uri%/}"
+}
+
+# apt-get on Debian 13's archive, with state of its own: the host's is untouched.
+suite_apt()
+{
+	apt-get -o Dir::State="$cache/apt" -o Dir::State::status="$cache/apt/status" \
+		-o Dir::Cache="$cache/apt/cache" -o Dir::Etc::SourceParts=/nonexistent \
+		-o Dir::Etc::SourceList="$cache/apt/sources.list" \
+		-o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none \
+		-o Acquire::Retries=3 "$@"
+}
+
+suite_update()
+(
+	local source
+
+	lock apt
+	source="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(mirror) $suite"
+	mkdir -p "$cache/apt/lists/partial" "$cache/apt/cache/archives/partial"
+	touch "$cache/apt/status"
+	printf '%s main\n' "deb $source" "deb-src $source" "deb $source-backports" \
+		>"$cache/apt/sources.list"
+	suite_apt update --error-on=any
+)
+
+# suite_unpack DIR PACKAGE...: the files of Debian 13 packages, not installed.
+suite_unpack()
+(
+	local dir=$1 package
+
+	shift
+	mkdir -p "$cache/downloads" "$dir"
+	cd "$cache/downloads"
+	suite_apt download "$@"
+	for package; do
+		dpkg-deb -x "$(printf '%s\n' "$package"_*.deb | sort -V | tail -n 1)" "$dir"
+	done
+)
+
+# Runs a command on the guest's root tree, with its compiler and libraries.
+# The checkout is at /mnt and the cache at /srv.
+in_guest_root()
+{
+	bwrap --ro-bind "$guest/root" / --dev /dev --proc /proc --tmpfs /tmp \
+		--bind "$top" /mnt --ro-bind "$cache" /srv --chdir /mnt --die-with-parent \
+		--unsetenv MAKEFLAGS --unsetenv MAKELEVEL --setenv LC_ALL C.UTF-8 \
+		--setenv PATH /usr/bin:/usr/sbin "$@"
+}

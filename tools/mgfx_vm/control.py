@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Serves mgfxctl inside the guest: a QMP look-alike that knows only its verbs.
+
+Nothing from the guest is passed on as it came, and none of it becomes a path.
+"""
+
+import contextlib
+import json
+import re
+import socket
+from pathlib import Path
+from typing import Any
+
+from .qmp import Qmp, QmpError
+
+PORT = "mgfx.control"
+MAX_REQUEST = 1 << 17
+# Not edid-file, which would read the host's files
+PROPERTY = re.compile(
+    r"status|connector[0-9]{1,2}\."
+    r"(connected|edid|link|present|seamless|size|size-mm|subpixel|vrr)"
+)
+REFUSAL = "the guest may use only the verbs of mgfxctl"
+
+
+def execute(request: Any, qmp: Qmp, cards: list[str], scratch: Path) -> Any:
+    paths = [f"/machine/peripheral/{card}" for card in cards]
+    match request:
+        case {"execute": "qmp_capabilities"}:
+            return {}
+        case {"execute": "qom-list", "arguments": {"path": "/machine/peripheral"}}:
+            return [{"name": card, "type": "child<mgfx>"} for card in cards]
+        case {
+            "execute": "qom-get",
+            "arguments": {"path": path, "property": str(name)},
+        } if path in paths and PROPERTY.fullmatch(name):
+            return qmp.call("qom-get", path=path, property=name)
+        case {
+            "execute": "qom-set",
+            "arguments": {"path": path, "property": str(name), "value": str() | bool() as value},
+        } if path in paths and PROPERTY.fullmatch(name) and str(value).isascii():
+            return qmp.call("qom-set", path=path, property=name, value=value)
+        case {
+            "execute": "screendump",
+            "arguments": {"device": card, "head": int(head)},
+        } if card in cards:
+            # The picture goes back in the reply, and the guest writes the file.
+            file = scratch / "guest-screenshot.png"
+            qmp.call("screendump", filename=str(file), device=card, head=head, format="png")
+            return {"png": file.read_bytes().hex()}
+    raise QmpError(REFUSAL)
+
+
+def answer(line: bytes, qmp: Qmp, cards: list[str], scratch: Path) -> dict[str, Any]:
+    reply: dict[str, Any] = {}
+    try:
+        request = json.loads(line)
+        if isinstance(request, dict) and isinstance(request.get("id"), str):
+            reply["id"] = request["id"]
+        reply["return"] = execute(request, qmp, cards, scratch)
+    except (ValueError, RecursionError, QmpError) as error:
+        reply["error"] = {"class": "GenericError", "desc": str(error)}
+    return reply
+
+
+def serve(port: socket.socket, qmp: Qmp, cards: list[str], scratch: Path) -> None:
+    with contextlib.suppress(OSError), port.makefile("rb") as requests:
+        while line := requests.readline(MAX_REQUEST):
+            if line.strip():
+                reply = answer(line, qmp, cards, scratch)
+                port.sendall(json.dumps(reply).encode() + b"\n")

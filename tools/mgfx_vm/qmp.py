@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A small QMP client."""
+
+import json
+import socket
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+
+class QmpError(Exception):
+    """QEMU refused a command, or has gone."""
+
+
+def connect(path: Path, timeout: float) -> socket.socket:
+    """Connects to a socket that a starting QEMU may not have made yet."""
+    deadline = time.monotonic() + timeout
+    while True:
+        sock = socket.socket(socket.AF_UNIX)
+        try:
+            sock.connect(str(path))
+        except (FileNotFoundError, ConnectionRefusedError):
+            sock.close()
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.01)
+        else:
+            sock.settimeout(timeout)
+            return sock
+
+
+class Qmp:
+    def __init__(self, sock: socket.socket) -> None:
+        self._socket = sock
+        self._lock = threading.Lock()
+        self._file = sock.makefile("rb")
+        self._file.readline()
+        self.call("qmp_capabilities")
+
+    def call(self, command: str, **arguments: Any) -> Any:
+        request = {"execute": command, "arguments": arguments}
+        with self._lock:
+            self._socket.sendall(json.dumps(request).encode() + b"\n")
+            for line in self._file:
+                reply = json.loads(line)
+                if "error" in reply:
+                    raise QmpError(reply["error"]["desc"])
+                if "return" in reply:
+                    return reply["return"]
+        raise QmpError("QEMU closed the connection")
+
+    def close(self) -> None:
+        self._file.close()
+        self._socket.close()
