@@ -70,4 +70,4 @@ module:
 clean:
 	rm -rf build
 
--include selftests/selftests.mk
+include selftests/selftests.mk

@@ -4,30 +4,11 @@
 import json
 import socket
 import threading
-import time
-from pathlib import Path
 from typing import Any
 
 
 class QmpError(Exception):
     """QEMU refused a command, or has gone."""
-
-
-def connect(path: Path, timeout: float) -> socket.socket:
-    """Connects to a socket that a starting QEMU may not have made yet."""
-    deadline = time.monotonic() + timeout
-    while True:
-        sock = socket.socket(socket.AF_UNIX)
-        try:
-            sock.connect(str(path))
-        except (FileNotFoundError, ConnectionRefusedError):
-            sock.close()
-            if time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-        else:
-            sock.settimeout(timeout)
-            return sock
 
 
 class Qmp:

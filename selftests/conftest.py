@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Fixtures for all tests, and the closing count."""
+
+import itertools
+import random
+import re
+import zlib
+from collections import Counter
+
+import pytest
+
+from qtest import Device
+
+TOTALS = Counter()
+
+
+@pytest.fixture
+def rng(request):
+    """Seeded by the test's name, so that a failure repeats."""
+    return random.Random(zlib.crc32(request.node.name.encode()))
+
+
+@pytest.fixture
+def start(tmp_path_factory):
+    """Starts QEMU under qtest, with options for the device and more arguments."""
+    directory, numbers, devices = tmp_path_factory.mktemp("q"), itertools.count(), []
+
+    def start_one(options="", args=()):
+        devices.append(Device(directory / str(next(numbers)), options, args))
+        return devices[-1]
+
+    yield start_one
+    for device in devices:
+        device.close()
+
+
+@pytest.fixture
+def dev(start):
+    return start("vram-size=16M")
+
+
+@pytest.fixture
+def tap(record_property):
+    """Checks a kselftest's output. Its tests then count in place of the calling one."""
+
+    def check(status, output):
+        results = re.findall(r"^(ok|not ok) \d+ (.*)$", output, re.MULTILINE)
+        good = sum(result == "ok" and "# SKIP" not in name for result, name in results)
+        record_property("tap", (good, len(results) - good))
+        assert status == 0 and good == len(results) and f"\n1..{good}\n" in output, output
+
+    return check
+
+
+def pytest_runtest_logreport(report):
+    if report.when == "call":
+        good, bad = dict(report.user_properties).get("tap", (int(report.passed), 0))
+        TOTALS.update(passed=good, failed=max(bad, not report.passed))
+    elif not report.passed:
+        TOTALS.update(failed=1)
+
+
+def pytest_collectreport(report):
+    TOTALS.update(failed=int(report.failed))
+
+
+def pytest_sessionfinish(session):
+    # A skipped test is not a pass.
+    if TOTALS["failed"] and not session.exitstatus:
+        session.exitstatus = 1
+
+
+def pytest_unconfigure():
+    print(f"{TOTALS['passed']} passed, {TOTALS['failed']} failed")

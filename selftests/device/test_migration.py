@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Saving and loading the device's state."""
+
+import lzma
+import struct
+from pathlib import Path
+
+import pytest
+
+import qtest as q
+from arrays import frame
+from mgfx_vm.qmp import QmpError
+from mgfx_vm.shell import eventually
+from reference import Image, Layer, Scene, assert_same, render
+
+OPTIONS = "heads=2,vram-size=1M"
+# Without firmware, a stream depends on no file of the host.
+MACHINE = ["-machine", "pc-i440fx-10.0", "-m", "2", "-global", "apic-common.vapic=off"]
+STREAM = Path(__file__).with_name("version-1.stream.xz")
+
+
+def gradient(seed, dst):
+    data = bytes((seed * i) % 251 for i in range(400))
+    return Layer(Image("ARGB8888", 10, 10, data, [0], [40]), dst, rotation=90)
+
+
+SHOWN = Scene(101, 80, [gradient(3, (0, 0, 101, 80)), gradient(5, (-4, 9, 30, 30))])
+PENDING = Scene(101, 80, [gradient(7, (20, 20, 50, 50))])
+
+
+@pytest.fixture
+def launch(start, tmp_path):
+    (tmp_path / "bios").write_bytes(bytes(0x20000))
+    return lambda options=OPTIONS, args=(): start(
+        options, [*MACHINE, "-bios", tmp_path / "bios", *args])
+
+
+def prepare(dev):
+    """Head 0 is in mid-flip. Head 1 shows a frame whose command is long gone."""
+    dev.native(101, 80)
+    dev.flip(SHOWN)
+    dev.store(dev[q.NEXT_MAIN], 0)
+    dev.store(100, 0x123456)
+    dev.store(0, *frame(32, 100, 1, (1, 1), (0, 0), (7, 7)))
+    dev.step(21_000_000)
+    dev.store(0, 0)
+    dev[q.IRQ_STATUS], dev[q.IRQ_ENABLE] = 15, 2
+    dev.flip(PENDING, q.MAIN, base=0x8000)
+    dev.set("connector1.size", "800x600")
+    dev.set("connector9.present", True)
+
+
+def verify(dev):
+    assert (dev[q.FRAME], dev[q.LINE], dev[q.FLIP], dev[q.IRQ_PENDING]) == (2, 10, q.MAIN, 0)
+    assert_same(dev.screen(0), render(SHOWN))
+    classic = dev.screen(1)
+    assert (classic[:7, :7] == (0x12, 0x34, 0x56)).all() and not classic[7:].any()
+    assert dev.get("connector1.size") == "800x600"
+    assert dev[q.HOTPLUG_STATUS] == 1 << 1 | 1 << 9
+    assert not dev.screen(9).any()
+    dev.step(7_000_000)
+    assert (dev[q.IRQ_PENDING], dev[q.FRAME]) == (1, 3)
+    assert_same(dev.screen(0), render(PENDING))
+
+
+def completed(dev):
+    return dev.qmp.call("query-migrate").get("status") == "completed"
+
+
+def save(dev, path):
+    dev.qmp.call("migrate", uri=f"file:{path}")
+    eventually(lambda: completed(dev), "the migration")
+    return path
+
+
+def load(launch, path, options=OPTIONS):
+    dev = launch(options, ["-incoming", "defer"])
+    try:
+        dev.qmp.call("migrate-incoming", uri=f"file:{path}")
+        eventually(lambda: completed(dev), "the migration")
+    except (QmpError, OSError):
+        assert dev.process.wait(10) == 1
+    return dev
+
+
+@pytest.fixture
+def stream(launch, tmp_path):
+    dev = launch()
+    prepare(dev)
+    return save(dev, tmp_path / "stream")
+
+
+def test_all_state_comes_back(launch, stream):
+    verify(load(launch, stream))
+
+
+def test_a_stream_of_version_1_loads(launch, tmp_path):
+    (tmp_path / "old").write_bytes(lzma.decompress(STREAM.read_bytes()))
+    verify(load(launch, tmp_path / "old"))
+
+
+@pytest.mark.parametrize("option, name", [
+    ("overlays=3", "overlays"), ("crtcs=3", "crtcs"), ("rgb332=on", "rgb332"),
+    ("connector0.type=DP", "type"),
+])
+def test_another_configuration_is_refused(launch, stream, option, name):
+    assert f"{name} differs" in load(launch, stream, f"{OPTIONS},{option}").text("err")
+
+
+@pytest.mark.parametrize("good, bad", [
+    (struct.pack(">4Iq", 101, 80, 1000, 100, 10**7), struct.pack(">4Iq", 101, 80, 1000, 100, 0)),
+    (struct.pack(">QQQ4s", 320, 0, 0, b"42RA"), struct.pack(">QQQ4s", 1 << 30, 0, 0, b"42RA")),
+    (struct.pack(">IQ", 2, 0x1000), struct.pack(">IQ", 65, 0x1000)),
+], ids=["period", "pitch", "layer count"])
+def test_a_damaged_stream_is_refused(launch, stream, good, bad):
+    data = stream.read_bytes()
+    assert good in data
+    stream.write_bytes(data.replace(good, bad))
+    assert "Input validation failed" in load(launch, stream).text("err")

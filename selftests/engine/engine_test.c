@@ -1,0 +1,252 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * What holds for any input: the engine stays in bounds, partial redraws equal
+ * full ones, and the beam keeps time. Pixel values are in test_pixels.py.
+ */
+
+#include "kselftest_harness.h"
+
+#include "beam.h"
+#include "decode.h"
+#include "edid.h"
+#include "output.h"
+
+#define VRAM_SIZE 0x8000
+#define WIDTH 97
+#define HEIGHT 75
+#define ARRAY_WORDS 200
+
+FIXTURE(engine) {
+	unsigned int seed;
+	uint8_t *vram;
+	MgfxMemory memory;
+	MgfxCompositor *compositor;
+	MgfxPicture picture, other;
+};
+
+static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
+{
+	if (address - MGFX_APERTURE_BASE + size > MGFX_APERTURE_SIZE)
+		abort();
+	memset(buffer, 0x5a, size);
+}
+
+FIXTURE_SETUP(engine)
+{
+	self->seed = 1;
+	self->vram = malloc(VRAM_SIZE);
+	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_aperture };
+	self->compositor = malloc(sizeof(*self->compositor));
+	self->picture = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
+	self->other = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
+	for (int i = 0; i < VRAM_SIZE; i++)
+		self->vram[i] = rand_r(&self->seed);
+}
+
+FIXTURE_TEARDOWN(engine)
+{
+	free(self->other.pixels);
+	free(self->picture.pixels);
+	free(self->compositor);
+	free(self->vram);
+}
+
+static uint32_t below(unsigned int *seed, uint32_t limit)
+{
+	return rand_r(seed) % limit;
+}
+
+/* Commands that are nearly right, with a few words at the edges of their ranges */
+static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults)
+{
+	static const uint32_t modes[] = { 65537, 65540, 65544, 8, 16, 24, 32 };
+	static const uint32_t edges[] = {
+		0, 1, 2, 0xffff, 0x10000, 0xffff0000, INT32_MAX, 0x80000000, UINT32_MAX,
+		VRAM_SIZE - 1, VRAM_SIZE / 4 - 1, VRAM_SIZE / 4, 0x40000000,
+	};
+	uint32_t *at = words;
+
+	*at++ = 0x102;
+	*at++ = 256;
+	*at++ = 1000;
+	while (at < words + ARRAY_WORDS - 30) {
+		*at++ = 0x206;
+		*at++ = modes[below(seed, MGFX_COUNT(modes))];
+		*at++ = below(seed, VRAM_SIZE / 4);
+		*at++ = below(seed, 50);
+		for (int i = 0; i < 3; i++)
+			*at++ = below(seed, 60) << 16 | below(seed, 60);
+
+		*at++ = 0x400 | MGFX_LAYER_ARGS(3);
+		*at++ = mgfx_formats[below(seed, mgfx_format_count)].code;
+		*at++ = (rand_r(seed) & ~MGFX_LAYER_RESERVED) | (below(seed, 2) ? 0xff : 0);
+		*at++ = 0;
+		for (int i = 0; i < 4; i++)
+			*at++ = below(seed, 40 << 16);
+		for (int i = 0; i < 4; i++)
+			*at++ = below(seed, 120) - (i < 2 ? 30 : 0);
+		for (int i = 0; i < 3; i++) {
+			*at++ = below(seed, VRAM_SIZE);
+			*at++ = 0;
+			*at++ = below(seed, 200);
+		}
+	}
+	*at = 0;
+	while (faults--)
+		words[below(seed, at - words)] = edges[below(seed, MGFX_COUNT(edges))];
+}
+
+static void decode(FIXTURE_DATA(engine) *self, MgfxScene *scene)
+{
+	MgfxDecoder decoder = {
+		.memory = &self->memory,
+		.screen = mgfx_picture_rect(&self->picture),
+	};
+
+	mgfx_decode(&decoder, scene);
+}
+
+static void compose_all(FIXTURE_DATA(engine) *self, const MgfxScene *scene, MgfxPicture *picture)
+{
+	MgfxDamage all = { };
+
+	mgfx_damage_add(&all, mgfx_picture_rect(picture));
+	mgfx_compose(self->compositor, &self->memory, scene, 1, &all, picture);
+}
+
+TEST_F(engine, faulty_arrays_give_valid_scenes_and_opaque_pixels)
+{
+	static MgfxScene scene;
+	unsigned int layers = 0;
+
+	for (int round = 0; round < 5000; round++) {
+		uint32_t common = UINT32_MAX;
+
+		write_array(&self->seed, (uint32_t *)self->vram, 12);
+		decode(self, &scene);
+		ASSERT_TRUE(mgfx_scene_is_valid(&scene, &self->memory,
+						mgfx_picture_rect(&self->picture)));
+		compose_all(self, &scene, &self->picture);
+		for (int i = 0; i < WIDTH * HEIGHT; i++)
+			common &= self->picture.pixels[i];
+		ASSERT_EQ(common >> 24, 0xff);
+		layers += scene.layer_count;
+	}
+	EXPECT_GT(layers, 10000);
+}
+
+static bool overlaps(void *opaque, MgfxRange range)
+{
+	const MgfxRange *written = opaque;
+
+	return range.address < written->address + written->size &&
+	       written->address < range.address + range.size;
+}
+
+TEST_F(engine, redrawing_the_damage_equals_redrawing_all)
+{
+	static MgfxScene before, after;
+	MgfxRect screen = mgfx_picture_rect(&self->picture);
+
+	for (int round = 0; round < 1500; round++) {
+		MgfxRange written = { below(&self->seed, VRAM_SIZE - 300), 300 };
+		MgfxDamage damage = { };
+
+		write_array(&self->seed, (uint32_t *)self->vram, 0);
+		decode(self, &before);
+		compose_all(self, &before, &self->picture);
+
+		((uint32_t *)self->vram)[below(&self->seed, ARRAY_WORDS)] += 3;
+		decode(self, &after);
+		for (size_t i = 0; i < written.size; i++)
+			self->vram[written.address + i] = rand_r(&self->seed);
+
+		mgfx_damage_scenes(&damage, screen, &before, &after);
+		mgfx_damage_memory(&damage, screen, &after, overlaps, &written);
+		written = (MgfxRange){ 0, 4 * ARRAY_WORDS };
+		mgfx_damage_memory(&damage, screen, &after, overlaps, &written);
+		mgfx_compose(self->compositor, &self->memory, &after, 1, &damage, &self->picture);
+		compose_all(self, &after, &self->other);
+		ASSERT_EQ(memcmp(self->picture.pixels, self->other.pixels, WIDTH * HEIGHT * 4), 0)
+			TH_LOG("round %d", round);
+	}
+}
+
+TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)
+{
+	static const char noise[] = " \n\r\t:,x0fg\xff";
+	static MgfxEdid real, parsed;
+	unsigned int accepted = 0;
+
+	mgfx_edid_generate(&real, &(MgfxMonitor){ .width = 5120, .height = 2880 });
+	for (int round = 0; round < 5000; round++) {
+		char *text = malloc(3 * real.size + 1);
+		MgfxMessage message;
+		size_t size = 0;
+
+		for (uint32_t i = 0; i < real.size; i++)
+			size += sprintf(text + size, "%02x%c", real.bytes[i],
+					i % 16 == 15 ? '\n' : ' ');
+		for (int faults = round % 4; faults; faults--)
+			text[below(&self->seed, size)] = noise[below(&self->seed, sizeof(noise))];
+		if (mgfx_edid_parse(&parsed, (uint8_t *)text, size, &message)) {
+			ASSERT_EQ(parsed.size % MGFX_EDID_BLOCK, 0);
+			/* Any difference is reported. */
+			ASSERT_TRUE(message.text[0] || parsed.size == real.size);
+			accepted++;
+		} else {
+			ASSERT_NE(message.text[0], 0);
+		}
+		free(text);
+	}
+	EXPECT_GE(accepted, 1250);
+}
+
+/* A line lasts 10 us, of which 90 are active and 10 blank. */
+static const MgfxTiming timing = { 80, 90, 100, 100, 1000000 };
+
+TEST(beam_counts_the_same_in_one_step_as_in_many)
+{
+	MgfxBeam once = { }, often = { };
+	unsigned int seed = 1;
+	int64_t now = 0;
+
+	mgfx_beam_start(&once, &timing, 0);
+	mgfx_beam_start(&often, &timing, 0);
+	for (int i = 0; i < 10000; i++) {
+		now += below(&seed, 3000000);
+		mgfx_beam_advance(&often, now);
+		ASSERT_EQ(often.frame, (now + 100000) / 1000000);
+		ASSERT_EQ(mgfx_beam_line(&often, now), (now + 100000) % 1000000 / 10000 - 10);
+	}
+	EXPECT_EQ(mgfx_beam_advance(&once, now), often.frame);
+	EXPECT_EQ(once.vblank, often.vblank);
+}
+
+TEST(variable_refresh_waits_for_a_flip_within_its_range)
+{
+	MgfxBeam beam = { .vtotal_max = 200 };
+
+	mgfx_beam_start(&beam, &timing, 0);
+	EXPECT_EQ(beam.vblank, 1900000);
+	mgfx_beam_schedule(&beam, true, 100);
+	EXPECT_EQ(beam.vblank, 900000);
+	mgfx_beam_schedule(&beam, true, 1234567);
+	EXPECT_EQ(beam.vblank, 1234567);
+	EXPECT_EQ(mgfx_beam_advance(&beam, 1234567), 1);
+	EXPECT_EQ(mgfx_beam_line(&beam, 1234567), -10);
+	EXPECT_EQ(beam.vblank, 3234567);
+}
+
+TEST(the_largest_timing_does_not_overflow)
+{
+	MgfxTiming large = { 8192, 8192, MGFX_MAX_TOTAL, MGFX_MAX_TOTAL, MGFX_SECOND / 2 };
+	MgfxBeam beam = { .vtotal_max = MGFX_VTOTAL_MAX_LIMIT };
+
+	ASSERT_TRUE(mgfx_timing_is_valid(&large));
+	mgfx_beam_start(&beam, &large, 0);
+	EXPECT_EQ(mgfx_beam_line(&beam, beam.vblank - 1), 8192 + MGFX_MAX_TOTAL - 1);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The engine, natively and under sanitizers, against the reference."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+import arrays
+from mgfx_vm.machine import TOP
+from reference import FORMATS, Color, Image, Layer, Scene, assert_same, render, split_rgb
+
+PROGRAMS = TOP / "build/selftests/engine"
+
+
+@pytest.fixture(scope="module")
+def engine():
+    pipe = subprocess.PIPE
+    with subprocess.Popen([PROGRAMS / "render"], stdin=pipe, stdout=pipe) as process:
+
+        def run(scene, aperture=0):
+            memory = arrays.Memory()
+            start = arrays.add_scene(memory, scene, aperture=aperture)
+            header = arrays.words(scene.width, scene.height, 0, start, len(memory.data))
+            process.stdin.write(header + memory.data)
+            process.stdin.flush()
+            reply = np.frombuffer(process.stdout.read(4 + 4 * scene.width * scene.height), "<u4")
+            assert reply[0] == 0
+            return split_rgb(reply[1:].reshape(scene.height, scene.width))
+
+        yield run
+    assert process.returncode == 0
+
+
+def test_kselftest(tap):
+    result = subprocess.run([PROGRAMS / "engine_test"], capture_output=True, text=True, timeout=300)
+    tap(result.returncode, result.stdout + result.stderr)
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_format(engine, rng, name):
+    backdrop = Layer(Image.random(rng, "XRGB8888", 90, 70), (0, 0, 90, 70))
+    for _ in range(12):
+        scene = Scene(90, 70, [backdrop, Layer.random(rng, 90, 70, name)])
+        assert_same(engine(scene, rng.choice([0, 1 << 32])), render(scene))
+    # Wider than the engine unpacks at a time, from an odd column
+    wide = Layer(Image.random(rng, name, 1202, 3), (-1, 0, 1202, 3), palette=list(range(256)))
+    scene = Scene(1300, 3, [wide])
+    assert_same(engine(scene), render(scene))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_scenes(engine, rng, seed):
+    for _ in range(60):
+        scene = Scene.random(rng, rng.randint(1, 150), rng.randint(1, 110))
+        assert_same(engine(scene), render(scene))
+
+
+def one_pixel(engine, name, data, color=None, below=b"\0\0\0\0", **properties):
+    sizes = {"YUV444": [0, 1, 2], "P010": [0, 2]}.get(name, [0])
+    layers = [Layer(Image("XRGB8888", 1, 1, below, [0], [4]), (0, 0, 1, 1)),
+              Layer(Image(name, 1, 1, data, sizes, [8] * len(sizes)), (0, 0, 1, 1), **properties)]
+    return tuple(engine(Scene(1, 1, layers, color or Color()))[0, 0])
+
+
+# Full-amplitude colour bars, as the three standards tabulate them
+@pytest.mark.parametrize("encoding, ycbcr, rgb", [
+    (0, (81, 90, 240), (255, 0, 0)), (0, (145, 54, 34), (0, 255, 0)),
+    (1, (63, 102, 240), (255, 0, 0)), (1, (32, 240, 118), (0, 0, 255)),
+    (2, (74, 97, 240), (255, 0, 0)), (2, (164, 47, 25), (0, 255, 0)),
+    (1, (235, 128, 128), (255, 255, 255)), (1, (16, 128, 128), (0, 0, 0)),
+])
+def test_colour_bars(engine, encoding, ycbcr, rgb):
+    assert one_pixel(engine, "YUV444", bytes(ycbcr), encoding=encoding) == pytest.approx(rgb, abs=1)
+    ten_bits = np.array(ycbcr, "<u2") << 8
+    assert one_pixel(engine, "P010", ten_bits.tobytes(),
+                     encoding=encoding) == pytest.approx(rgb, abs=1)
+
+
+@pytest.mark.parametrize("blend, red", [("premultiplied", 200), ("coverage", 175), ("none", 150)])
+def test_blend_equations_of_drm(engine, blend, red):
+    """Red 100 with an alpha of a half, on a plane of the same alpha, over red 200."""
+    result = one_pixel(engine, "ARGB8888", bytes([0, 0, 100, 128]), below=bytes([0, 0, 200, 0]),
+                       blend=blend, alpha=128)
+    assert result == pytest.approx((red, 0, 0), abs=1)
+
+
+def test_matrix_rows_make_outputs(engine):
+    color = Color(matrix=[0, 0, 0x10000, 0x8000, 0, 0, -0x10000, 0, 0])
+    assert one_pixel(engine, "BGR888", bytes([200, 7, 30]), color) == (30, 100, 0)

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Command arrays, written from the manual."""
+
+import struct
+
+import numpy as np
+
+import reference
+
+# Transpose, flip y and flip x, by rotation
+TURNS = {0: 0b000, 90: 0b101, 180: 0b011, 270: 0b110}
+
+
+def words(*values):
+    return struct.pack(f"<{len(values)}I", *(v & 0xffffffff for v in values))
+
+
+def pair(high, low):
+    return (high & 0xffff) << 16 | low & 0xffff
+
+
+def frame(mode, start, scan, texture, position, size):
+    return [0x206, mode, start, scan, pair(*texture), pair(*position), pair(*size)]
+
+
+def lut_bytes(lut):
+    return np.pad(lut, ((0, 0), (0, 1))).astype("<u2").tobytes()
+
+
+class Memory:
+    """Data for a range of VRAM."""
+
+    def __init__(self, base=0):
+        self.base = base
+        self.data = bytearray()
+
+    def add(self, data):
+        """Returns where it went, in words."""
+        self.data += bytes(-len(self.data) % 4)
+        self.data += data
+        return (self.base + len(self.data) - len(data)) // 4
+
+
+def layer_command(layer, address):
+    turn = TURNS[layer.rotation] ^ ("x" in layer.reflect) ^ ("y" in layer.reflect) << 1
+    flags = (layer.alpha | ["premultiplied", "coverage", "none"].index(layer.blend) << 8
+             | ["bilinear", "nearest", "corner"].index(layer.filter) << 10
+             | layer.encoding << 12 | layer.full_range << 14 | turn << 16)
+    args = [reference.fourcc(layer.image.format), flags, 0, *layer.src, *layer.dst]
+    for offset, pitch in zip(layer.image.offsets, layer.image.pitches, strict=True):
+        args += [address + offset, (address + offset) >> 32, pitch]
+    return [0x400 | len(args), *args]
+
+
+def add_scene(memory, scene, extra=(), aperture=0):
+    """Returns the array's start. Images get the aperture added to their addresses."""
+    array = []
+    for layer in scene.layers:
+        if layer.image.format in reference.INDEXED:
+            array += [0x102, len(layer.palette), memory.add(words(*layer.palette))]
+        array += layer_command(layer, aperture + 4 * memory.add(layer.image.data))
+    for code, lut in ((0x501, scene.color.degamma), (0x701, scene.color.gamma)):
+        if lut is not None:
+            array += [code, memory.add(lut_bytes(lut))]
+    if scene.color.matrix is not None:
+        array += [0x609, *scene.color.matrix]
+    return memory.add(words(*array, *extra, 0))

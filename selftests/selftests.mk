@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Included by the top-level Makefile.
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+# The harness comes from the kernel's source, and is not held to our warnings.
+HARNESS := -isystem build/kselftest -Wno-sign-compare -Wno-missing-field-initializers
+
+NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
+KMS_LIBRARY := selftests/kms/kms.c selftests/kms/kms.h
+KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c)))
+
+.PHONY: harness test-programs check igt
+harness: host-packages
+	@$(B)/kernel-source
+
+build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
+	@printf '  %-7s %s\n' CC $@
+	@rm -rf $@ $@.d && mkdir -p $@.d
+	@cd $@.d && $(CC) $(CFLAGS) -O3 $(SANITIZE) $(C_RULES) -I$(CURDIR)/include \
+		-c $(abspath $(filter %.c,$^))
+	@$(AR) rc $@ $@.d/*.o
+
+build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | harness
+	$(call compile,$(CC),$(SANITIZE) $(HARNESS) build/selftests/libengine.a -lz)
+
+build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) | harness guest-root
+	$(call compile,$(GUEST_CC),$(HARNESS) -ldrm)
+
+test-programs: all $(NATIVE_TESTS) $(KMS_TESTS)
+
+check: test-programs guest-latest
+	@$(PYTHON) -m pytest $(TESTS)
+
+igt: all
+	@test -n '$(IGT_DIR)' || { echo 'mgfx: give IGT_DIR=, a built IGT tree' >&2; exit 2; }
+	@PYTHONPATH=tools $(PYTHON) selftests/igt/run.py '$(IGT_DIR)' --kernel $(KERNEL) $(IGT_ARGS)
