@@ -29,7 +29,7 @@ define compile
 	@$(1) $(CFLAGS) $(C_RULES) -o $@ $(filter %.c,$^) $(2)
 endef
 
-.PHONY: all host-packages qemu guest-root guest run module clean
+.PHONY: all host-packages qemu guest-root kernel-source guest run module clean
 all: qemu build/bin/mgfxctl guest
 
 host-packages:
@@ -40,6 +40,9 @@ qemu: host-packages
 
 guest-root: host-packages
 	@$(B)/guest-root
+
+kernel-source: host-packages
+	@$(B)/kernel-source
 
 MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(ENGINE)/edid-parse.c $(ENGINE)/edid.h $(HEADERS)
 
@@ -54,7 +57,7 @@ build/guest/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root
 
 guest: guest-$(KERNEL)
 
-guest-stable guest-latest: guest-%: guest-root build/guest/bin/mgfxctl build/guest/bin/mgfx-watch
+guest-stable guest-latest: guest-%: guest-root kernel-source build/guest/bin/mgfxctl build/guest/bin/mgfx-watch
 	@$(B)/kernel $*
 	@$(B)/module $*
 	@$(B)/initramfs $*

@@ -6,7 +6,7 @@
 #include "mgfx.h"
 
 #define MAX_BUFFER_SIZE 16384
-#define MAX_CURSOR_SIZE 256
+#define CURSOR_SIZE 256
 
 enum { FORMATS_PLANES, FORMATS_WRITEBACK };
 
@@ -43,7 +43,6 @@ static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
                       uint32_t crtcs, uint32_t zpos)
 {
     bool cursor = type == MGFX_PLANE_CURSOR;
-    uint32_t size = cursor ? MAX_CURSOR_SIZE : 0;
 
     ADD(table, MGFX_CAP_PLANE,
         [MGFX_CAP_PLANE_TYPE] = type,
@@ -55,9 +54,7 @@ static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
         [MGFX_CAP_PLANE_ROTATIONS] = MGFX_ROTATIONS_ALL,
         [MGFX_CAP_PLANE_ZPOS] = zpos,
         [MGFX_CAP_PLANE_ZPOS_MIN] = cursor ? zpos : 0,
-        [MGFX_CAP_PLANE_ZPOS_MAX] = cursor ? zpos : s->overlays,
-        [MGFX_CAP_PLANE_MAX_WIDTH] = size,
-        [MGFX_CAP_PLANE_MAX_HEIGHT] = size);
+        [MGFX_CAP_PLANE_ZPOS_MAX] = cursor ? zpos : s->overlays);
 }
 
 static void add_encoder(GArray *table, const MgfxState *s, uint32_t type,
@@ -118,7 +115,8 @@ GArray *mgfx_caps_build(const MgfxState *s)
         [MGFX_LIMIT_BUFFER_SIZE] = MAX_BUFFER_SIZE,
         [MGFX_LIMIT_COMMANDS] = MGFX_MAX_COMMANDS,
         [MGFX_LIMIT_LAYERS] = MGFX_MAX_LAYERS,
-        [MGFX_LIMIT_COST] = MGFX_MAX_COST);
+        [MGFX_LIMIT_COST] = MGFX_MAX_COST,
+        [MGFX_LIMIT_CURSOR_SIZE] = CURSOR_SIZE);
     add_formats(table, false);
     add_formats(table, true);
     for (unsigned i = 0; i < s->crtc_count; i++) {

@@ -10,9 +10,7 @@ NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := selftests/kms/kms.c selftests/kms/kms.h
 KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c)))
 
-.PHONY: harness test-programs check igt
-harness: host-packages
-	@$(B)/kernel-source
+.PHONY: test-programs check igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -21,10 +19,10 @@ build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 		-c $(abspath $(filter %.c,$^))
 	@$(AR) rc $@ $@.d/*.o
 
-build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | harness
+build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | kernel-source
 	$(call compile,$(CC),$(SANITIZE) $(HARNESS) build/selftests/libengine.a -lz)
 
-build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) | harness guest-root
+build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) -ldrm)
 
 test-programs: all $(NATIVE_TESTS) $(KMS_TESTS)

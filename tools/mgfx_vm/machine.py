@@ -28,7 +28,7 @@ class Machine:
     window: bool = False
     vnc: int | None = None
     accel: str = "auto"
-    cpus: int = 2
+    cpus: int | None = None
     memory: str = "2G"
     kernel_log: Path | None = None
     guest_control: bool = False
@@ -93,11 +93,12 @@ def qemu_command(
     """The sockets are descriptors: "monitor", and one for each serial port."""
     kvm = machine.accel == "kvm" or (machine.accel == "auto" and has_kvm())
     options = [
-        ("-machine", "q35,sata=off,smbus=off,i8042=off"),
-        ("-accel", "kvm" if kvm else "tcg"),
+        ("-machine", "q35,sata=off,smbus=off,vmport=off"),
+        # With a thread for each CPU, QEMU 10.0 can abort when the guest moves a BAR.
+        ("-accel", "kvm" if kvm else "tcg,thread=single"),
         # Emulated AVX and string instructions are slower than going without.
         ("-cpu", "host" if kvm else "Nehalem"),
-        ("-smp", str(machine.cpus)),
+        ("-smp", str(machine.cpus or (2 if kvm else 1))),
         ("-m", machine.memory),
         ("-display", "gtk,zoom-to-fit=off" if machine.window else "none"),
         ("-kernel", str(machine.images / "vmlinuz")),
@@ -112,7 +113,7 @@ def qemu_command(
     for image in ("root.img", "modules.img"):
         path = escape(machine.images / image)
         options.append(("-drive", f"if=virtio,format=raw,readonly=on,file={path}"))
-    for device in ("virtio-serial-pci", "virtio-keyboard-pci", "virtio-tablet-pci"):
+    for device in ("virtio-serial-pci", "virtio-tablet-pci"):
         options.append(("-device", device))
     for name, descriptor in sockets.items():
         options.append(("-chardev", f"socket,id={name},fd={descriptor}"))

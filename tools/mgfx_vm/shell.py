@@ -15,7 +15,7 @@ T = TypeVar("T")
 DONE = re.compile(rb"\0done (\d+)\n\Z")
 
 
-def eventually(condition: Callable[[], T], what: str, timeout: float = 60) -> T:
+def eventually(condition: Callable[[], T], what: str, timeout: float = 40) -> T:
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         if time.monotonic() > deadline:
@@ -29,6 +29,11 @@ class Shell(Guest):
         self._output = bytearray()
         machine.command = ["bash", "-c", "exec bash 2>&1"]
         super().__init__(machine, self._output.extend, self._output.extend)
+
+    def _start(self) -> None:
+        super()._start()
+        # Its first answer means that the guest is up.
+        self.run("true")
 
     def attempt(self, command: str, timeout: float = 120) -> tuple[int, str]:
         """Returns the exit status, and both output streams as one."""

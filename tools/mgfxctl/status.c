@@ -37,13 +37,13 @@ static void format_rectangle(char *text, size_t size, json_object *r)
 
 static void print_layers(json_object *layers)
 {
-	static const char row[] = "  %-2s %-6s %-12s %-20s %-20s %-9s %-6s %s\n";
+	static const char row[] = "  %-2s %-5s %-12s %-17s %-17s %-8s %-5s %s\n";
 	char source[80], destination[80];
 	size_t i;
 
 	if (length_of(layers))
 		printf(row, "Z", "PLANE", "FORMAT", "SOURCE", "DESTINATION", "ROTATION", "ALPHA",
-		       "MEMORY");
+		       "IN");
 	for (i = 0; i < length_of(layers); i++) {
 		json_object *l = json_object_array_get_idx(layers, i);
 

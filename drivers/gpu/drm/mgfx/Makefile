@@ -5,6 +5,7 @@ mgfx-y := \
 	mgfx_caps.o \
 	mgfx_connector.o \
 	mgfx_crtc.o \
+	mgfx_cursor.o \
 	mgfx_drv.o \
 	mgfx_gem.o \
 	mgfx_hotplug.o \

@@ -189,11 +189,11 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 		if (plane_state->fb->format->is_color_indexed &&
 		    !to_mgfx_plane_state(plane_state)->palette)
 			gamma = NULL;
+		cost += mgfx_layer_cost(plane_state);
 		if (plane == state->crtc->cursor)
 			continue;
 		layers[count++] = plane_state;
 		palettes += plane_state->fb->format->is_color_indexed;
-		cost += mgfx_layer_cost(plane_state);
 	}
 	if (cost > max_cost)
 		return mgfx_refuse(state->crtc, "planes cost %llu pixels a frame, more than %u",

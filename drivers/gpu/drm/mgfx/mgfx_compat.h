@@ -12,10 +12,12 @@
 #include <drm/drm_fbdev_ttm.h>
 
 #if KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE
+#include <drm/drm_client.h>
 #define MGFX_FBDEV_OPS .date = "0"
 #define mgfx_fbdev_setup(drm) drm_fbdev_ttm_setup(drm, 0)
 #else
 #include <drm/clients/drm_client_setup.h>
+#include <drm/drm_client_event.h>
 #define MGFX_FBDEV_OPS DRM_FBDEV_TTM_DRIVER_OPS
 #define mgfx_fbdev_setup(drm) drm_client_setup(drm, NULL)
 #endif

@@ -29,7 +29,8 @@ static enum drm_connector_status mgfx_connector_detect(struct drm_connector *con
 {
 	struct mgfx_connector *mconn = to_mgfx_connector(connector);
 
-	complete_all(&mconn->probed);
+	if (!mconn->own_probe)
+		complete_all(&mconn->probed);
 	if (mconn->monitor->status & MGFX_STATUS_CONNECTED)
 		return connector_status_connected;
 
@@ -184,6 +185,28 @@ err_free:
 	kfree(mconn);
 	kvfree(monitor);
 	return ERR_PTR(ret);
+}
+
+/* For sysfs and for clients that may not force a probe, which are all but the master */
+void mgfx_connectors_probe(struct drm_device *drm)
+{
+	struct drm_connector_list_iter iter;
+	struct drm_connector *connector;
+
+	guard(mutex)(&drm->mode_config.mutex);
+
+	drm_connector_list_iter_begin(drm, &iter);
+	drm_for_each_connector_iter(connector, &iter) {
+		if (connector->funcs != &mgfx_connector_funcs ||
+		    connector->registration_state != DRM_CONNECTOR_REGISTERED)
+			continue;
+
+		to_mgfx_connector(connector)->own_probe = true;
+		drm_helper_probe_single_connector_modes(connector, drm->mode_config.max_width,
+							drm->mode_config.max_height);
+		to_mgfx_connector(connector)->own_probe = false;
+	}
+	drm_connector_list_iter_end(&iter);
 }
 
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on)

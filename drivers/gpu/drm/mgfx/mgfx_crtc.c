@@ -60,8 +60,8 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	if (!new->enable)
 		return 0;
 
-	/* Removal turns every CRTC off, and from then on none touches a register. */
-	if (new->active && drm_dev_is_unplugged(crtc->dev))
+	/* Removal turns every CRTC off, and none may touch a register again. */
+	if (new->active && drm_atomic_crtc_needs_modeset(new) && drm_dev_is_unplugged(crtc->dev))
 		return -ENODEV;
 
 	/* GAMMA_LUT may be the cursor's palette. */

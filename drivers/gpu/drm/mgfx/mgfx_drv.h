@@ -125,6 +125,7 @@ struct mgfx_monitor {
  * @port: its registers
  * @monitor: what probing reports; under &drm_mode_config.mutex
  * @probed: completes when a client probes the connector
+ * @own_probe: the probe under way is not a client's; under the same mutex
  * @min_refresh: the monitor's lowest variable rate in hertz, or 0
  */
 struct mgfx_connector {
@@ -132,6 +133,7 @@ struct mgfx_connector {
 	struct mgfx_port *port;
 	struct mgfx_monitor *monitor;
 	struct completion probed;
+	bool own_probe;
 	unsigned int min_refresh;
 };
 
@@ -231,11 +233,18 @@ int mgfx_caps_init(struct mgfx_device *mgfx);
 /* mgfx_connector.c */
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
+void mgfx_connectors_probe(struct drm_device *drm);
 unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
 
 /* mgfx_crtc.c */
 int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
 		   struct drm_plane *cursor);
+
+/* mgfx_cursor.c */
+int mgfx_cursor_async_check(MGFX_ASYNC_CHECK_ARGS);
+void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state);
+struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
+int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
 
 /* mgfx_gem.c */
 int mgfx_gem_init(struct mgfx_device *mgfx);
@@ -257,6 +266,7 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable);
 int mgfx_kms_init(struct mgfx_device *mgfx);
 
 /* mgfx_plane.c */
+void mgfx_plane_build_layer(struct drm_plane_state *state);
 struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
 
 /* mgfx_sysmem.c */

@@ -15,7 +15,6 @@
 #include <linux/interrupt.h>
 #include <linux/unaligned.h>
 
-#include <drm/drm_probe_helper.h>
 #include <drm/drm_sysfs.h>
 
 #include "mgfx_drv.h"
@@ -60,14 +59,21 @@ static struct mgfx_monitor *mgfx_monitor_read(struct mgfx_port *port)
 	return monitor;
 }
 
-/* Also for clients that may not force a probe, which are all but the master. */
-static void mgfx_connector_probe(struct mgfx_connector *mconn)
+/* For one connector, or with NULL for the set of them */
+static void mgfx_hotplug_uevent(struct drm_device *drm, struct drm_connector *connector)
 {
-	struct drm_mode_config *config = &mconn->base.dev->mode_config;
+	/* The console, which is told first, drops every mode that is larger than its framebuffer. */
+	mgfx_connectors_probe(drm);
+	if (connector)
+		drm_sysfs_connector_hotplug_event(connector);
+	else
+		drm_sysfs_hotplug_event(drm);
+}
 
-	lockdep_assert_held(&config->mutex);
-	mconn->base.funcs->fill_modes(&mconn->base, config->max_width, config->max_height);
-	reinit_completion(&mconn->probed);
+static void mgfx_hotplug_event(struct drm_device *drm, struct drm_connector *connector)
+{
+	drm_client_dev_hotplug(drm);
+	mgfx_hotplug_uevent(drm, connector);
 }
 
 static void mgfx_connector_disconnect(struct mgfx_connector *mconn)
@@ -76,17 +82,19 @@ static void mgfx_connector_disconnect(struct mgfx_connector *mconn)
 
 	mconn->monitor->status &= ~MGFX_STATUS_CONNECTED;
 	mconn->monitor->edid_blocks = 0;
-	mgfx_connector_probe(mconn);
+	reinit_completion(&mconn->probed);
 }
 
 static void mgfx_port_unplug_briefly(struct mgfx_connector *mconn)
 {
-	mgfx_connector_disconnect(mconn);
-	drm_kms_helper_connector_hotplug_event(&mconn->base);
+	bool noticed;
 
-	/* With no master, the console has dealt with it already. */
-	if (!completion_done(&mconn->probed) &&
-	    wait_for_completion_timeout(&mconn->probed, msecs_to_jiffies(MGFX_NOTICE_MS)))
+	mgfx_connector_disconnect(mconn);
+	drm_client_dev_hotplug(mconn->base.dev);
+	/* With no master, the console has just dealt with it. */
+	noticed = completion_done(&mconn->probed);
+	mgfx_hotplug_uevent(mconn->base.dev, &mconn->base);
+	if (!noticed && wait_for_completion_timeout(&mconn->probed, msecs_to_jiffies(MGFX_NOTICE_MS)))
 		msleep(MGFX_SETTLE_MS);
 }
 
@@ -99,9 +107,8 @@ static void mgfx_port_change_monitor(struct mgfx_connector *mconn, struct mgfx_m
 	scoped_guard(mutex, &mconn->base.dev->mode_config.mutex) {
 		kvfree(mconn->monitor);
 		mconn->monitor = monitor;
-		mgfx_connector_probe(mconn);
 	}
-	drm_kms_helper_connector_hotplug_event(&mconn->base);
+	mgfx_hotplug_event(mconn->base.dev, &mconn->base);
 }
 
 static void mgfx_port_follow_link(struct mgfx_port *port)
@@ -139,10 +146,11 @@ static int mgfx_port_create(struct mgfx_port *port, struct mgfx_monitor *monitor
 static void mgfx_port_destroy(struct mgfx_port *port)
 {
 	mgfx_connector_disconnect(port->connector);
+	mgfx_connectors_probe(&port->mgfx->drm);
 	drm_connector_unregister(&port->connector->base);
 	drm_connector_put(&port->connector->base);
 	port->connector = NULL;
-	drm_kms_helper_hotplug_event(&port->mgfx->drm);
+	mgfx_hotplug_event(&port->mgfx->drm, NULL);
 }
 
 static int mgfx_port_add(struct mgfx_port *port, struct mgfx_monitor *monitor)
@@ -152,14 +160,11 @@ static int mgfx_port_add(struct mgfx_port *port, struct mgfx_monitor *monitor)
 	if (ret)
 		return ret;
 
-	scoped_guard(mutex, &port->mgfx->drm.mode_config.mutex)
-		mgfx_connector_probe(port->connector);
-
 	ret = drm_connector_dynamic_register(&port->connector->base);
 	if (ret)
 		mgfx_port_destroy(port);
 	else
-		drm_kms_helper_hotplug_event(&port->mgfx->drm);
+		mgfx_hotplug_event(&port->mgfx->drm, NULL);
 
 	return ret;
 }

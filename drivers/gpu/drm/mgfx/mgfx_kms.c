@@ -44,12 +44,19 @@ static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
 	return MODE_OK;
 }
 
+static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
+{
+	struct drm_crtc *crtc = mgfx_cursor_only(state);
+
+	return crtc ? mgfx_cursor_commit(state, crtc) : drm_atomic_helper_commit(drm, state, nonblock);
+}
+
 static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 	/* Memory is scanned out as it stands, so no dirty callback is needed. */
 	.fb_create = drm_gem_fb_create,
 	.mode_valid = mgfx_mode_valid,
 	.atomic_check = drm_atomic_helper_check,
-	.atomic_commit = drm_atomic_helper_commit,
+	.atomic_commit = mgfx_atomic_commit,
 };
 
 /* Only a running CRTC latches, and an async flip must not wait for a vblank. */
@@ -153,6 +160,8 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	config->min_height = 1;
 	config->max_width = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
 	config->max_height = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
+	config->cursor_width = mgfx->limits[MGFX_LIMIT_CURSOR_SIZE];
+	config->cursor_height = mgfx->limits[MGFX_LIMIT_CURSOR_SIZE];
 	config->preferred_depth = 24;
 	config->funcs = &mgfx_mode_config_funcs;
 	config->helper_private = &mgfx_mode_config_helpers;

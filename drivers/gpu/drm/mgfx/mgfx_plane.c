@@ -80,7 +80,7 @@ static u32 mgfx_layer_flags(const struct drm_plane_state *state)
 	       mgfx_rotation_flags(state->rotation);
 }
 
-static void mgfx_plane_build_layer(struct drm_plane_state *state)
+void mgfx_plane_build_layer(struct drm_plane_state *state)
 {
 	u32 *args = to_mgfx_plane_state(state)->layer;
 	unsigned int i;
@@ -102,19 +102,12 @@ static void mgfx_plane_build_layer(struct drm_plane_state *state)
 
 static int mgfx_plane_check_size(struct drm_plane_state *state)
 {
-	const u32 *caps = mgfx_plane_caps(state->plane);
-	u32 max_w = caps[MGFX_CAP_PLANE_MAX_WIDTH] ?: U32_MAX;
-	u32 max_h = caps[MGFX_CAP_PLANE_MAX_HEIGHT] ?: U32_MAX;
 	u32 src_w = DIV_ROUND_UP(state->src_w, 1 << 16);
 	u32 src_h = DIV_ROUND_UP(state->src_h, 1 << 16);
 	const struct drm_framebuffer *fb = state->fb;
 
 	if (!src_w || !src_h)
 		return mgfx_refuse(state->plane, "source %ux%u is empty", src_w, src_h);
-
-	if (max(src_w, state->crtc_w) > max_w || max(src_h, state->crtc_h) > max_h)
-		return mgfx_refuse(state->plane, "%ux%u shown as %ux%u exceeds %ux%u", src_w, src_h,
-				   state->crtc_w, state->crtc_h, max_w, max_h);
 
 	/* The buffer need not hold the chroma of half a pair. */
 	if (drm_format_info_is_yuv_packed(fb->format) &&
@@ -152,45 +145,6 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 static void mgfx_plane_atomic_update(struct drm_plane *plane, struct drm_atomic_state *state)
 {
 	/* The CRTC's flush writes all layers at once. */
-}
-
-static int mgfx_cursor_async_check(MGFX_ASYNC_CHECK_ARGS)
-{
-	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
-
-	/* Asked of planes other than the primary, and the whole array flips alike. */
-	if (mgfx_is_async_flip())
-		return 0;
-
-	/* An indexed cursor decides what the main array does with GAMMA_LUT. */
-	if (!drm_atomic_get_new_crtc_state(state, new->crtc)->active ||
-	    new->fb->format->is_color_indexed || plane->state->fb->format->is_color_indexed)
-		return -EINVAL;
-
-	return 0;
-}
-
-static void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state)
-{
-	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
-	struct drm_plane_state *cur = plane->state;
-
-	swap(cur->fb, new->fb);
-	cur->crtc_x = new->crtc_x;
-	cur->crtc_y = new->crtc_y;
-	cur->crtc_w = new->crtc_w;
-	cur->crtc_h = new->crtc_h;
-	cur->src_x = new->src_x;
-	cur->src_y = new->src_y;
-	cur->src_w = new->src_w;
-	cur->src_h = new->src_h;
-	cur->src = new->src;
-	cur->dst = new->dst;
-	cur->visible = new->visible;
-	mgfx_plane_build_layer(cur);
-
-	mgfx_array_write_top(cur->crtc->state, cur);
-	writel(MGFX_FLIP_TOP | MGFX_FLIP_NOW, to_mgfx_crtc(cur->crtc)->regs + MGFX_CRTC_FLIP);
 }
 
 static const struct drm_plane_helper_funcs mgfx_plane_helpers = {
@@ -331,10 +285,6 @@ struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index
 
 	plane->caps = caps;
 	drm_plane_helper_add(&plane->base, &mgfx_plane_helpers);
-	if (plane->base.type == DRM_PLANE_TYPE_CURSOR) {
-		mgfx->drm.mode_config.cursor_width = caps[MGFX_CAP_PLANE_MAX_WIDTH];
-		mgfx->drm.mode_config.cursor_height = caps[MGFX_CAP_PLANE_MAX_HEIGHT];
-	}
 
 	ret = mgfx_plane_add_properties(&plane->base, caps);
 

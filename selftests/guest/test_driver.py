@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The driver as stock programs and the console see it."""
+
+import numpy as np
+
+from mgfx_vm.shell import eventually
+from reference import assert_same
+from vm import PROGRAMS, Vm
+
+GUEST = {"devices": ["xres=1366,yres=768"]}
+
+
+def console_shows_text(vm):
+    """Three spaces on red are three cells of the font, in VGA's palette."""
+    vm.run(r"printf '\033c\033[?25l\033[41m   \033[0m' >/dev/tty1")
+    expected = np.zeros((768, 1366, 3), np.uint8)
+    expected[:16, :24] = (0xAA, 0, 0)
+    return eventually(lambda: np.array_equal(vm.screen(), expected), "text on the console")
+
+
+def test_console(vm):
+    assert console_shows_text(vm)
+
+
+def test_fb0(vm, rng):
+    stride = int(vm.run("cat /sys/class/graphics/fb0/stride"))
+    data = rng.randbytes(stride * 768)
+    vm.run(rf"printf '\033[?25l' >/dev/tty1; cat {vm.file(data)} >/dev/fb0")
+    expected = np.frombuffer(data, np.uint8).reshape(768, -1, 4)[:, :1366, 2::-1]
+    eventually(lambda: vm.screen()[-1].any(), "the write to arrive")
+    assert_same(vm.screen(), expected)
+    vm.run(f"head -c {len(data)} /dev/zero >/dev/fb0")
+
+
+def test_modetest_shows_an_overlay_and_a_cursor(vm):
+    info = vm.drm_info()
+    crtc, overlay = info["crtcs"][0]["id"], info["planes"][1]["id"]
+    with vm.background(f"modetest -M mgfx -s Virtual-1:1920x1080 -F plain,plain -C "
+                       f"-P {overlay}@{crtc}:200x100+1600+900@RG16"):
+        eventually(lambda: len(vm.status()["crtcs"][0]["layers"]) == 3, "three layers")
+        screen = vm.screen()
+    # modetest fills each byte with 0x77, which as RGB565 is 14, 59, 23.
+    assert screen.shape == (1080, 1920, 3)
+    assert tuple(screen[899, 1600]) == (0x77, 0x77, 0x77)
+    assert (screen[900:1000, 1600:1800] == (115, 239, 189)).all()
+    assert console_shows_text(vm)
+
+
+def test_modetest_flips_at_60_hz(vm):
+    with vm.background("modetest -M mgfx -s Virtual-1:1920x1080 -v"):
+        assert vm.await_output(r"freq: (59|60)\.\d+Hz")
+
+
+def test_reload_by_pci_id(vm):
+    for _ in range(3):
+        vm.run("rmmod mgfx")
+        assert vm.status()["crtcs"][0]["mode"] == "classic"
+        vm.run("udevadm trigger --action=add --subsystem-match=pci --attr-match=device=0x10f7 "
+               "--settle")
+        assert console_shows_text(vm)
+
+
+def test_unbind_under_a_client(vm):
+    driver = "/sys/bus/pci/drivers/mgfx"
+    slot = vm.run(f"basename {driver}/0000:*").strip()
+    with vm.background(f"{PROGRAMS}/flipper"):
+        eventually(lambda: vm.status()["crtcs"][0]["width"] == 640, "flips")
+        vm.run(f"echo {slot} >{driver}/unbind")
+        assert vm.await_output("No such device")
+    vm.run(f"echo {slot} >{driver}/bind")
+    assert console_shows_text(vm)
+
+
+def test_the_most_objects_in_the_least_vram(tmp_path):
+    with Vm(tmp_path, ["vram-size=1M,xres=640,yres=480,heads=8,overlays=16"]) as vm:
+        assert [crtc["layers"][0]["memory"] for crtc in vm.status()["crtcs"]] == ["ram"] * 8
+        vm.assert_no_warning()

@@ -1,0 +1,235 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Several heads, and monitors that come and go."""
+
+import contextlib
+import re
+import time
+
+import pytest
+
+from mgfx_vm.shell import eventually
+from reference import Image, Layer, Scene, assert_same, render
+from vm import PROGRAMS, Kms
+
+GUEST = {
+    "devices": ["heads=3,xres=640,yres=480,connector1.type=HDMI-A,connector1.size-mm=521x293,"
+                "connector1.subpixel=vertical-bgr,connector2.type=VGA,connector2.vrr=off",
+                "connector0.type=eDP,connector0.encoder=LVDS"],
+    "qemu_args": ["-device", "VGA"],
+}
+NAMES = ["Virtual-1", "HDMI-A-1", "VGA-1"]
+
+
+def preferred(vm, head):
+    return vm.sysfs(NAMES[head], "modes").partition("\n")[0]
+
+
+@pytest.fixture
+def vm(vm):
+    yield vm
+    for head in range(3):
+        for name, value in (("connected", True), ("size", "640x480"), ("seamless", False)):
+            vm.set(f"connector{head}.{name}", value)
+    for connector in vm.status()["connectors"][3:]:
+        vm.set(f"connector{connector['index']}.present", False)
+    time.sleep(0.5)
+    eventually(lambda: all(preferred(vm, head) == "640x480" for head in range(3)), "the monitors")
+
+
+def noise(rng, width, height):
+    return Scene(width, height, [Layer(Image.random(rng, "RGB888", 9, 9), (0, 0, width, height))])
+
+
+def test_objects(vm):
+    info = vm.drm_info()
+    encoders = {encoder["id"]: encoder for encoder in info["encoders"]}
+    heads = [(c["type"], encoders[c["encoders"][0]]["type"], c["phy_width"], c["phy_height"],
+              c["subpixel"], c["properties"]["vrr_capable"]["value"])
+             for c in info["connectors"][:3]]
+    # libdrm counts subpixel orders from 1.
+    assert heads == [(15, 5, 170, 130, 1, 1), (11, 2, 521, 293, 5, 1), (1, 1, 170, 130, 1, 0)]
+    assert [e["possible_crtcs"] for e in info["encoders"][:3]] == [7] * 3
+    second = vm.drm_info(1)
+    assert (second["connectors"][0]["type"], second["encoders"][0]["type"]) == (14, 3)
+    assert vm.drm_info(2)["driver"]["name"] == "bochs-drm"
+
+
+def test_any_crtc_drives_any_connectors_and_overlays_move(kms, rng):
+    kms.light(200, 100, crtc=2, connectors=(0, 1), hertz=30)
+    kms.light(151, 99, crtc=0, connectors=(2,), hertz=90)
+    vm = kms.vm
+    assert [round(1e9 / vm.status()["crtcs"][i]["period-ns"]) for i in (0, 2)] == [90, 30]
+    for crtc, heads, size in ((2, (0, 1), (200, 100)), (0, (2,), (151, 99))):
+        scene = noise(rng, *size)
+        kms.show(scene, [kms.overlays[0]], crtc=crtc)
+        for head in range(3):
+            if head in heads:
+                assert_same(vm.screen(head), render(scene))
+            else:
+                assert not vm.screen(head).any()
+        kms.show(Scene(*size, []), crtc=crtc)
+
+
+@pytest.mark.parametrize("size", ["64x64", "641x479", "1366x768", "3840x2160", "4095x2400",
+                                  "5120x1440", "7680x4320"])
+def test_generated_edids_conform(vm, size):
+    for head in (0, 2):
+        vm.set(f"connector{head}.size", size)
+        eventually(lambda head=head: preferred(vm, head) == size, "the new mode")
+        assert "conformity: PASS" in vm.run(f"edid-decode -c /sys/class/drm/card0-{NAMES[head]}/edid")
+
+
+def test_an_edid_with_a_bad_extension_still_gives_its_modes(vm):
+    vm.set("connector1.size", "5000x3000")
+    eventually(lambda: preferred(vm, 1) == "5000x3000", "the new mode")
+    edid = vm.qmp.call("qom-get", path="/machine/peripheral/mgfx0", property="connector1.edid")
+    vm.set("connector1.edid", edid[:-2] + f"{int(edid[-2:], 16) ^ 1:02x}")
+    assert eventually(lambda: "2500x1500" in (modes := vm.sysfs(NAMES[1], "modes"))
+                      and "5000x3000" not in modes, "the base block's modes")
+
+
+@contextlib.contextmanager
+def uevents(vm):
+    """Yields a function that waits for the next uevents of the example program."""
+    seen = 0
+
+    def expect(*events):
+        nonlocal seen
+
+        def arrived():
+            return re.findall("hotplug: (.*)", vm.run("cat /tmp/output"))[seen:]
+
+        eventually(lambda: len(arrived()) >= len(events), str(events))
+        assert arrived() == [f"connector {c}, property {p}" for c, p in events]
+        seen += len(events)
+
+    with vm.background("mgfx-watch"):
+        vm.await_output("VGA-1 connected")
+        yield expect
+
+
+def link_status(vm, head):
+    return vm.drm_info()["connectors"][head]["properties"]["link-status"]
+
+
+def test_each_change_sends_its_uevent(kms):
+    vm, hdmi = kms.vm, kms.connectors[1]
+    link = link_status(vm, 1)["id"]
+    with uevents(vm) as expect:
+        for connected in (False, True):
+            vm.set("connector1.connected", connected)
+            expect((hdmi, "any"))
+            assert vm.sysfs(NAMES[1], "status") == ("connected" if connected else "disconnected")
+        vm.set("connector1.size", "800x500")
+        expect((hdmi, "any"), (hdmi, "any"))
+        vm.await_output("HDMI-A-1 connected, 521x293 mm, 800x500")
+        vm.set("connector1.seamless", True)
+        vm.set("connector1.size", "900x500")
+        expect((hdmi, "any"))
+        assert preferred(vm, 1) == "900x500"
+        for state in ("bad", "good"):
+            vm.set("connector1.link", state)
+            expect((hdmi, link))
+            assert link_status(vm, 1)["value"] == (state == "bad")
+        vm.set("connector5.present", True)
+        vm.await_output("DP-1 connected")
+        # DRM announces a new connector by itself, before the driver does.
+        expect((vm.drm_info()["connectors"][6]["id"], "any"), ("any", "any"))
+        vm.set("connector5.present", False)
+        expect(("any", "any"))
+        assert len(vm.drm_info()["connectors"]) == 6
+
+
+def test_a_modeset_mends_a_bad_link(kms, rng):
+    vm, scene = kms.vm, noise(rng, 200, 100)
+    kms.light(200, 100)
+    kms.show(scene)
+    vm.set("connector0.link", "bad")
+    eventually(lambda: link_status(vm, 0)["value"] == 1, "link-status")
+    assert not vm.screen().any()
+    kms.commit({kms.connectors[0]: {"link-status": "Good"}})
+    assert_same(vm.screen(), render(scene))
+    assert link_status(vm, 0)["value"] == 0
+
+
+def test_a_dynamic_connector_shows_a_picture_and_may_vanish_in_use(vm, rng):
+    for _ in range(3):
+        vm.set("connector9.present", True)
+        eventually(lambda: len(vm.drm_info()["connectors"]) == 7, "the connector")
+        kms, scene = Kms(vm), noise(rng, 200, 100)
+        assert kms.objects[kms.connectors[3]]["properties"]["PATH"]["data"].endswith("-9")
+        kms.light(200, 100, crtc=1, connectors=(3, 2))
+        kms.show(scene, crtc=1)
+        assert_same(vm.screen(9), render(scene))
+        vm.set("connector9.present", False)
+        eventually(lambda: vm.attempt("ls /sys/class/drm/card0-DP-*")[0], "its removal")
+        kms.show(scene, crtc=1)
+        assert_same(vm.screen(2), render(scene))
+        kms.close()
+        assert len(vm.drm_info()["connectors"]) == 6
+
+
+def kernel_memory(vm):
+    """In KiB, and the number of the driver's connectors, blobs and buffers."""
+    vm.run("udevadm settle; sleep 1; echo 3 >/proc/sys/vm/drop_caches; sleep 1")
+    return int(re.search(r"SUnreclaim: *(\d+)", vm.run("cat /proc/meminfo"))[1])
+
+
+def test_a_thousand_hotplugs_during_flips(vm, rng):
+    def hotplug(count):
+        for i in range(count):
+            before = vm.run("read -r n </sys/kernel/uevent_seqnum; echo $n").strip()
+            name = rng.choice(["connector0.connected", "connector1.connected", "connector7.present"])
+            state[name] = not state.get(name, "connected" in name)
+            vm.set(name, state[name])
+            # Most wait for their uevent; the rest pile up.
+            if i % 10 < 8:
+                vm.run(f"while read -r n </sys/kernel/uevent_seqnum; [ $n = {before} ]; do :; done")
+        state.clear()
+        for name in ("connector0.connected", "connector1.connected", "connector7.present"):
+            vm.set(name, "connected" in name)
+        time.sleep(1.5)
+
+    state = {}
+    vm.run(f"udevadm control --stop-exec-queue; coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
+    hotplug(100)
+    vm.run("udevadm control --start-exec-queue")
+    before = kernel_memory(vm)
+    hotplug(1000)
+    growth = kernel_memory(vm) - before
+    assert int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips")) > 300
+    assert len(vm.drm_info()["connectors"]) == 6
+    print("growth", growth)
+    assert growth < 300
+
+
+COMPOSITORS = {
+    "weston": ("weston --renderer=pixman --idle-time=0 -c {}",
+               "[shell]\nbackground-color=0xff336699\nstartup-animation=none\n"),
+    "sway": ("WLR_RENDERER=pixman sway -c {}", "xwayland disable\noutput * bg #336699 solid_color\n"),
+}
+
+
+@pytest.mark.parametrize("name", COMPOSITORS)
+def test_a_compositor_follows_plug_unplug_and_resize(vm, name):
+    command, config = COMPOSITORS[name]
+
+    def shows(head, width, height):
+        def done():
+            screen = vm.screen(head)
+            return screen.shape[:2] == (height, width) and tuple(screen[-1, -1]) == (51, 102, 153)
+
+        return eventually(done, f"{name} at {width}x{height} on head {head}")
+
+    vm.set("connector2.connected", False)
+    with vm.background(command.format(vm.file(config.encode()))):
+        assert shows(0, 640, 480) and shows(1, 640, 480)
+        vm.set("connector2.connected", True)
+        assert shows(2, 640, 480)
+        vm.set("connector1.connected", False)
+        eventually(lambda: vm.status()["connectors"][1]["crtc"] is None, "head 1 to be given up")
+        vm.set("connector0.size", "1001x700")
+        assert shows(0, 1001, 700)
+        vm.set("connector1.size", "800x600")
+        vm.set("connector1.connected", True)
+        assert shows(1, 800, 600) and shows(2, 640, 480)

@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * Makes KMS calls for the end-to-end tests. Each line of input is a command,
+ * and gets one number in reply: an id, 0, or a negative errno.
+ *
+ *	buffer KIND SIZE	dumb, udmabuf, or the path of another card
+ *	load BUFFER FILE	writes through the mapping, and does nothing else
+ *	save BUFFER FILE
+ *	free BUFFER
+ *	fb BUFFER FOURCC WIDTH HEIGHT [PITCH OFFSET]...
+ *	blob FILE
+ *	commit FLAGS [OBJECT PROPERTY VALUE]...
+ *	gamma CRTC FILE		the legacy ioctl
+ *	cursor CRTC BUFFER SIZE X Y
+ */
+
+#include <fcntl.h>
+#include <linux/udmabuf.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "kms.h"
+
+#define MAX_BUFFERS 4096
+
+static struct kms kms;
+/* By handle */
+static struct buffer buffers[MAX_BUFFERS];
+
+static const char *word(void)
+{
+	return strtok(NULL, " \n");
+}
+
+static int64_t number(void)
+{
+	return strtoll(word() ?: "0", NULL, 0);
+}
+
+static size_t read_file(void *data, size_t size)
+{
+	FILE *file = fopen(word(), "rb");
+
+	must(file);
+	size = fread(data, 1, size, file);
+	fclose(file);
+
+	return size;
+}
+
+static int make_udmabuf(struct buffer *buffer)
+{
+	struct udmabuf_create create = {
+		.memfd = memfd_create("buffer", MFD_ALLOW_SEALING),
+		.size = buffer->size,
+	};
+	int device = open("/dev/udmabuf", O_RDWR), dmabuf;
+
+	must(!ftruncate(create.memfd, create.size));
+	must(!fcntl(create.memfd, F_ADD_SEALS, F_SEAL_SHRINK));
+	buffer->map = mmap(NULL, create.size, PROT_READ | PROT_WRITE, MAP_SHARED, create.memfd, 0);
+	dmabuf = ioctl(device, UDMABUF_CREATE, &create);
+	close(create.memfd);
+	close(device);
+
+	return dmabuf;
+}
+
+static int make_foreign(struct buffer *buffer, const char *path)
+{
+	int card = open(path, O_RDWR), dmabuf;
+
+	must(!buffer_create(card, buffer, 1024, buffer->size / 4096, 32));
+	buffer_map(card, buffer);
+	must(!drmPrimeHandleToFD(card, buffer->handle, DRM_RDWR, &dmabuf));
+	close(card);
+
+	return dmabuf;
+}
+
+static int do_buffer(void)
+{
+	const char *kind = word();
+	struct buffer buffer = { .size = (number() + 4095) & ~4095 };
+	int dmabuf;
+
+	if (!strcmp(kind, "dumb")) {
+		must(!buffer_create(kms.fd, &buffer, 1024, buffer.size / 4096, 32));
+		buffer_map(kms.fd, &buffer);
+	} else {
+		dmabuf = kind[0] == '/' ? make_foreign(&buffer, kind) : make_udmabuf(&buffer);
+		must(!drmPrimeFDToHandle(kms.fd, dmabuf, &buffer.handle));
+		close(dmabuf);
+	}
+	must(buffer.handle < MAX_BUFFERS);
+	buffers[buffer.handle] = buffer;
+
+	return buffer.handle;
+}
+
+static int do_load(void)
+{
+	struct buffer *buffer = &buffers[number()];
+	void *data = malloc(buffer->size);
+
+	memcpy(buffer->map, data, read_file(data, buffer->size));
+	free(data);
+
+	return 0;
+}
+
+static int do_save(void)
+{
+	struct buffer *buffer = &buffers[number()];
+	void *data = memcpy(malloc(buffer->size), buffer->map, buffer->size);
+	FILE *file = fopen(word(), "wb");
+
+	must(file && fwrite(data, buffer->size, 1, file) && !fclose(file));
+	free(data);
+
+	return 0;
+}
+
+static int do_free(void)
+{
+	buffer_destroy(kms.fd, &buffers[number()]);
+
+	return 0;
+}
+
+static int do_fb(void)
+{
+	struct buffer *buffer = &buffers[number()];
+	uint32_t format = number(), width = number(), height = number();
+	uint32_t handles[4] = { }, pitches[4] = { }, offsets[4] = { };
+	uint64_t linear[4] = { };
+
+	for (int i = 0; i < 4 && (pitches[i] = number()); i++) {
+		offsets[i] = number();
+		handles[i] = buffer->handle;
+	}
+
+	return drmModeAddFB2WithModifiers(kms.fd, width, height, format, handles, pitches, offsets,
+					  linear, &buffer->fb, DRM_MODE_FB_MODIFIERS) ?: buffer->fb;
+}
+
+static int do_blob(void)
+{
+	char data[4096];
+
+	return kms_blob(&kms, data, read_file(data, sizeof(data)));
+}
+
+static int do_commit(void)
+{
+	uint32_t flags = number(), object, property;
+
+	while ((object = number())) {
+		property = number();
+		drmModeAtomicAddProperty(kms.request, object, property, number());
+	}
+
+	return kms_commit(&kms, flags);
+}
+
+static int do_gamma(void)
+{
+	uint32_t crtc = number();
+	uint16_t ramps[3][256];
+
+	must(read_file(ramps, sizeof(ramps)) == sizeof(ramps));
+
+	return drmModeCrtcSetGamma(kms.fd, crtc, 256, ramps[0], ramps[1], ramps[2]);
+}
+
+static int do_cursor(void)
+{
+	uint32_t crtc = number(), handle = number(), size = number();
+	int x = number(), y = number();
+
+	return drmModeSetCursor(kms.fd, crtc, handle, size, size) ?:
+	       drmModeMoveCursor(kms.fd, crtc, x, y);
+}
+
+int main(void)
+{
+	static const struct {
+		const char *name;
+		int (*run)(void);
+	} commands[] = {
+		{ "buffer", do_buffer }, { "load", do_load }, { "save", do_save },
+		{ "free", do_free }, { "fb", do_fb }, { "blob", do_blob }, { "commit", do_commit },
+		{ "gamma", do_gamma }, { "cursor", do_cursor }, { }
+	};
+	char *line = NULL;
+	size_t size, i;
+
+	kms_open(&kms);
+	while (getline(&line, &size, stdin) > 0) {
+		const char *name = strtok(line, " \n");
+
+		for (i = 0; strcmp(commands[i].name, name); i++)
+			must(commands[i + 1].name);
+		printf("%d\n", commands[i].run());
+		fflush(stdout);
+	}
+
+	return 0;
+}

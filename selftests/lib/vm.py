@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A guest for end-to-end tests, and KMS in it as seen from the host."""
+
+import contextlib
+import itertools
+import re
+import struct
+
+import numpy as np
+
+import arrays
+import reference
+from mgfx_vm.machine import TOP, Machine
+from mgfx_vm.shell import Shell, eventually
+from qtest import load_png
+
+PROGRAMS = TOP / "build/selftests/kms"
+TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|mgfx: (crtc|bad)")
+ALLOW_MODESET = 0x400
+OVERLAY, PRIMARY, CURSOR = range(3)
+WRITEBACK = 18
+
+
+class Vm(Shell):
+    def __init__(self, directory, devices=("",), qemu_args=(), **options):
+        self.directory = directory
+        self.device_log = directory / "device.log"
+        self._names = itertools.count()
+        self._seen = 0
+        super().__init__(Machine(
+            [], devices=list(devices), shares=[PROGRAMS, directory],
+            qemu_args=["-d", "guest_errors", "-D", str(self.device_log), *qemu_args], **options))
+
+    def assert_no_warning(self):
+        """Since the last call, from the kernel or the device."""
+        self.run("true")
+        log = self.kernel_log.read_text(errors="replace")
+        new, self._seen = log[self._seen:], len(log)
+        new += self.device_log.read_text()
+        assert not TROUBLE.search(new), new
+
+    def file(self, data=b""):
+        path = self.directory / f"file{next(self._names)}"
+        path.write_bytes(data)
+        return path
+
+    def screen(self, head=0, card="mgfx0"):
+        path = self.directory / "screen.png"
+        self.screenshot(path, head, card)
+        return load_png(path)
+
+    def set(self, name, value, card="mgfx0"):
+        self.qmp.call("qom-set", path=f"/machine/peripheral/{card}", property=name, value=value)
+
+    def sysfs(self, connector, name):
+        return self.attempt(f"cat /sys/class/drm/card0-{connector}/{name}")[1].strip()
+
+    @contextlib.contextmanager
+    def background(self, command):
+        """Its input stays open, and its output goes to /tmp/output."""
+        pid = self.run(f"setsid bash -c 'sleep infinity | {command}' >/tmp/output 2>&1 & echo $!")
+        try:
+            yield
+        finally:
+            self.run(f"pkill -KILL -s {pid}\nwhile pgrep -s {int(pid)} -r R,S,D; do sleep 0.1; done")
+
+    def await_output(self, pattern):
+        return eventually(lambda: re.search(pattern, self.run("cat /tmp/output")), pattern)
+
+
+def mode_bytes(width, height, hertz):
+    htotal, vtotal = width + 40, height + 10
+    return struct.pack("<I10H3I32x", htotal * vtotal * hertz // 1000, width, width + 8, width + 16,
+                       htotal, 0, height, height + 2, height + 4, vtotal, 0, hertz, 0, 0)
+
+
+class Kms:
+    """The DRM master of card0. Leaves every property as it found it."""
+
+    def __init__(self, vm):
+        self.vm = vm
+        info = vm.drm_info()
+        self.objects = {o["id"]: o for kind in ("crtcs", "planes", "connectors") for o in info[kind]}
+        self.crtcs = [crtc["id"] for crtc in info["crtcs"]]
+        self.connectors = [c["id"] for c in info["connectors"] if c["type"] != WRITEBACK]
+        self.writebacks = [c["id"] for c in info["connectors"] if c["type"] == WRITEBACK]
+        self.primaries, self.overlays, self.cursors = (
+            [p["id"] for p in info["planes"] if p["properties"]["type"]["value"] == kind]
+            for kind in (PRIMARY, OVERLAY, CURSOR))
+        self._changed = set()
+        self._shown = []
+        vm.run(f"coproc KMS {{ {PROGRAMS}/kmsshell; }}")
+        self.commit({c: {"ACTIVE": 0, "MODE_ID": 0} for c in self.crtcs}
+                    | {c: {"CRTC_ID": 0} for c in self.connectors}
+                    | {p: {"CRTC_ID": 0, "FB_ID": 0} for p in self.primaries})
+
+    def close(self):
+        values = {}
+        for target, name in self._changed:
+            old = self.objects[target]["properties"][name]["raw_value"]
+            values.setdefault(target, {})[name] = (
+                0 if name in ("ACTIVE", "MODE_ID", "CRTC_ID", "FB_ID", "GAMMA_LUT") else old)
+        self.commit(values)
+        self.vm.run("exec {KMS[1]}>&-; wait $KMS_PID")
+
+    def call(self, *words):
+        line = " ".join(map(str, words))
+        result = int(self.vm.run(f"echo {line} >&${{KMS[1]}}; read -ru ${{KMS[0]}}; echo $REPLY"))
+        assert result >= 0, f"{line} gave {result}"
+        return result
+
+    def commit(self, values):
+        words = []
+        for target, properties in values.items():
+            for name, value in properties.items():
+                found = self.objects[target]["properties"][name]
+                if isinstance(value, str):
+                    (value,) = (e["value"] for e in found["spec"] if e["name"] == value)
+                words += [target, found["id"], value]
+                self._changed.add((target, name))
+        self.call("commit", ALLOW_MODESET, *words)
+
+    def blob(self, data):
+        return self.call("blob", self.vm.file(data))
+
+    def lut(self, lut):
+        return 0 if lut is None else self.blob(arrays.lut_bytes(lut))
+
+    def framebuffer(self, image, kind="dumb"):
+        """Returns the ids of the buffer and of the framebuffer."""
+        buffer = self.call("buffer", kind, len(image.data))
+        self.call("load", buffer, self.vm.file(image.data))
+        planes = itertools.chain(*zip(image.pitches, image.offsets, strict=True))
+        return buffer, self.call("fb", buffer, reference.fourcc(image.format), image.width,
+                                 image.height, *planes)
+
+    def light(self, width, height, crtc=0, connectors=(0,), hertz=60):
+        mode = self.blob(mode_bytes(width, height, hertz))
+        self.commit({self.crtcs[crtc]: {"MODE_ID": mode, "ACTIVE": 1}}
+                    | {self.connectors[c]: {"CRTC_ID": self.crtcs[crtc]} for c in connectors})
+
+    def plane_values(self, layer, fb, crtc=0):
+        rotation = 1 << layer.rotation // 90 | ("x" in layer.reflect) << 4
+        palette = layer.palette and layer.image.format in reference.INDEXED
+        return {
+            "FB_ID": fb, "CRTC_ID": self.crtcs[crtc], "alpha": layer.alpha * 257,
+            **dict(zip(("SRC_X", "SRC_Y", "SRC_W", "SRC_H"), layer.src, strict=True)),
+            **dict(zip(("CRTC_X", "CRTC_Y", "CRTC_W", "CRTC_H"), layer.dst, strict=True)),
+            "rotation": rotation | ("y" in layer.reflect) << 5,
+            "pixel blend mode": layer.blend.capitalize().replace("Pre", "Pre-"),
+            "SCALING_FILTER": "Default" if layer.filter == "bilinear" else "Nearest Neighbor",
+            "COLOR_ENCODING": f"ITU-R BT.{(601, 709, 2020)[layer.encoding]} YCbCr",
+            "COLOR_RANGE": f"YCbCr {'full' if layer.full_range else 'limited'} range",
+            "PALETTE": self.lut(reference.split_rgb(layer.palette) * 257 if palette else None),
+        }
+
+    def show(self, scene, planes=None, kind="dumb", crtc=0):
+        """Replaces the last scene. Returns each layer's buffer."""
+        planes = planes or [self.primaries[crtc], *self.overlays]
+        values = {plane: {"FB_ID": 0, "CRTC_ID": 0} for plane, _ in self._shown}
+        old, self._shown = self._shown, []
+        for z, (plane, layer) in enumerate(zip(planes, scene.layers, strict=False)):
+            buffer, fb = self.framebuffer(layer.image, kind)
+            values[plane] = self.plane_values(layer, fb, crtc)
+            if plane not in self.cursors:
+                values[plane]["zpos"] = z
+            self._shown.append((plane, buffer))
+        color = scene.color
+        matrix = [abs(m) << 16 | (m < 0) << 63 for m in color.matrix or []]
+        values[self.crtcs[crtc]] = {
+            "DEGAMMA_LUT": self.lut(color.degamma), "GAMMA_LUT": self.lut(color.gamma),
+            "CTM": self.blob(np.array(matrix, "<u8").tobytes()) if matrix else 0,
+        }
+        self.commit(values)
+        for _, buffer in old:
+            self.call("free", buffer)
+        return [buffer for _, buffer in self._shown]
+
+    def crc(self, crtc=0):
+        path = f"/sys/kernel/debug/dri/0/crtc-{crtc}/crc/data"
+        return int(self.vm.run(f"dd if={path} count=1 status=none").split()[1], 16)
+
+    def write_back(self, width, height, kind="dumb", crtc=0):
+        size = 4 * width * height
+        buffer, fb = self.framebuffer(
+            reference.Image("ARGB8888", width, height, bytes(size), [0], [4 * width]), kind)
+        self.commit({self.writebacks[crtc]: {"CRTC_ID": self.crtcs[crtc], "WRITEBACK_FB_ID": fb}})
+        path = self.vm.file()
+        self.call("save", buffer, path)
+        self.call("free", buffer)
+        return path.read_bytes()[:size]
