@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The driver as stock programs and the console see it."""
 
+import contextlib
+
 import numpy as np
 
 from mgfx_vm.shell import eventually
@@ -10,16 +12,18 @@ from vm import PROGRAMS, Vm
 GUEST = {"devices": ["xres=1366,yres=768"]}
 
 
-def console_shows_text(vm):
+def check_console(vm):
     """Three spaces on red are three cells of the font, in VGA's palette."""
     vm.run(r"printf '\033c\033[?25l\033[41m   \033[0m' >/dev/tty1")
     expected = np.zeros((768, 1366, 3), np.uint8)
     expected[:16, :24] = (0xAA, 0, 0)
-    return eventually(lambda: np.array_equal(vm.screen(), expected), "text on the console")
+    with contextlib.suppress(TimeoutError):
+        eventually(lambda: np.array_equal(vm.screen(), expected), "text on the console", 10)
+    assert_same(vm.screen(), expected)
 
 
 def test_console(vm):
-    assert console_shows_text(vm)
+    check_console(vm)
 
 
 def test_fb0(vm, rng):
@@ -29,7 +33,7 @@ def test_fb0(vm, rng):
     expected = np.frombuffer(data, np.uint8).reshape(768, -1, 4)[:, :1366, 2::-1]
     eventually(lambda: vm.screen()[-1].any(), "the write to arrive")
     assert_same(vm.screen(), expected)
-    vm.run(f"head -c {len(data)} /dev/zero >/dev/fb0")
+    vm.run(f"dd if=/dev/zero of=/dev/fb0 bs={len(data)} count=1")
 
 
 def test_modetest_shows_an_overlay_and_a_cursor(vm):
@@ -43,7 +47,7 @@ def test_modetest_shows_an_overlay_and_a_cursor(vm):
     assert screen.shape == (1080, 1920, 3)
     assert tuple(screen[899, 1600]) == (0x77, 0x77, 0x77)
     assert (screen[900:1000, 1600:1800] == (115, 239, 189)).all()
-    assert console_shows_text(vm)
+    check_console(vm)
 
 
 def test_modetest_flips_at_60_hz(vm):
@@ -57,7 +61,7 @@ def test_reload_by_pci_id(vm):
         assert vm.status()["crtcs"][0]["mode"] == "classic"
         vm.run("udevadm trigger --action=add --subsystem-match=pci --attr-match=device=0x10f7 "
                "--settle")
-        assert console_shows_text(vm)
+        check_console(vm)
 
 
 def test_unbind_under_a_client(vm):
@@ -68,7 +72,7 @@ def test_unbind_under_a_client(vm):
         vm.run(f"echo {slot} >{driver}/unbind")
         assert vm.await_output("No such device")
     vm.run(f"echo {slot} >{driver}/bind")
-    assert console_shows_text(vm)
+    check_console(vm)
 
 
 def test_the_most_objects_in_the_least_vram(tmp_path):

@@ -133,10 +133,10 @@ def test_each_change_sends_its_uevent(kms):
             assert link_status(vm, 1)["value"] == (state == "bad")
         vm.set("connector5.present", True)
         vm.await_output("DP-1 connected")
-        # DRM announces a new connector by itself, before the driver does.
+        # DRM announces that a connector comes or goes, and so does the driver.
         expect((vm.drm_info()["connectors"][6]["id"], "any"), ("any", "any"))
         vm.set("connector5.present", False)
-        expect(("any", "any"))
+        expect(("any", "any"), ("any", "any"))
         assert len(vm.drm_info()["connectors"]) == 6
 
 
@@ -157,7 +157,7 @@ def test_a_dynamic_connector_shows_a_picture_and_may_vanish_in_use(vm, rng):
         vm.set("connector9.present", True)
         eventually(lambda: len(vm.drm_info()["connectors"]) == 7, "the connector")
         kms, scene = Kms(vm), noise(rng, 200, 100)
-        assert kms.objects[kms.connectors[3]]["properties"]["PATH"]["data"].endswith("-9")
+        assert kms.objects[kms.connectors[3]]["properties"]["PATH"]["data"].endswith("-9\0")
         kms.light(200, 100, crtc=1, connectors=(3, 2))
         kms.show(scene, crtc=1)
         assert_same(vm.screen(9), render(scene))
@@ -170,43 +170,52 @@ def test_a_dynamic_connector_shows_a_picture_and_may_vanish_in_use(vm, rng):
 
 
 def kernel_memory(vm):
-    """In KiB, and the number of the driver's connectors, blobs and buffers."""
+    """In KiB."""
     vm.run("udevadm settle; sleep 1; echo 3 >/proc/sys/vm/drop_caches; sleep 1")
     return int(re.search(r"SUnreclaim: *(\d+)", vm.run("cat /proc/meminfo"))[1])
 
 
-def test_a_thousand_hotplugs_during_flips(vm, rng):
-    def hotplug(count):
-        for i in range(count):
-            before = vm.run("read -r n </sys/kernel/uevent_seqnum; echo $n").strip()
-            name = rng.choice(["connector0.connected", "connector1.connected", "connector7.present"])
-            state[name] = not state.get(name, "connected" in name)
+def hotplug_often(vm, rng, count):
+    initial = {"connector0.connected": True, "connector1.connected": True,
+               "connector7.present": False}
+    state = dict(initial)
+    read = "read -r n </sys/kernel/uevent_seqnum"
+    for i in range(count):
+        name = rng.choice(list(state))
+        state[name] = not state[name]
+        if i % 10 < 8:
+            # Until its uevent, unless it has undone a change that was not yet seen
+            vm.run(f"{read}; old=$n")
             vm.set(name, state[name])
-            # Most wait for their uevent; the rest pile up.
-            if i % 10 < 8:
-                vm.run(f"while read -r n </sys/kernel/uevent_seqnum; [ $n = {before} ]; do :; done")
-        state.clear()
-        for name in ("connector0.connected", "connector1.connected", "connector7.present"):
-            vm.set(name, "connected" in name)
-        time.sleep(1.5)
+            vm.run(f"for ((i = 0; i < 300; i++)); do {read}; [ $n = $old ] || break; done")
+        else:
+            vm.set(name, state[name])
+    for name, value in initial.items():
+        vm.set(name, value)
+    time.sleep(1.5)
 
-    state = {}
-    vm.run(f"udevadm control --stop-exec-queue; coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
-    hotplug(100)
-    vm.run("udevadm control --start-exec-queue")
-    before = kernel_memory(vm)
-    hotplug(1000)
-    growth = kernel_memory(vm) - before
-    assert int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips")) > 300
+
+def test_a_thousand_hotplugs_during_flips(vm, rng):
+    vm.run(f"coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
+    eventually(lambda: vm.run("cat /sys/kernel/debug/dri/0/state").count("by = flipper"), "flips")
+    hotplug_often(vm, rng, 100)
+    memory, first = kernel_memory(vm), int(vm.run("cat /sys/kernel/uevent_seqnum"))
+    hotplug_often(vm, rng, 1000)
+    growth, last = kernel_memory(vm) - memory, int(vm.run("cat /sys/kernel/uevent_seqnum"))
+    flips = int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips"))
+    print(f"{last - first} uevents, {flips} flips, {growth} KiB more")
+    assert last - first > 700 and flips > 300
     assert len(vm.drm_info()["connectors"]) == 6
-    print("growth", growth)
-    assert growth < 300
+    assert [vm.sysfs(name, "status") for name in NAMES] == ["connected"] * 3
+    # Leaking the connectors would add twice this.
+    assert growth < 80
 
 
 COMPOSITORS = {
-    "weston": ("weston --renderer=pixman --idle-time=0 -c {}",
+    "weston": ("weston --renderer=pixman --drm-device=card0 --idle-time=0 -c {}",
                "[shell]\nbackground-color=0xff336699\nstartup-animation=none\n"),
-    "sway": ("WLR_RENDERER=pixman sway -c {}", "xwayland disable\noutput * bg #336699 solid_color\n"),
+    "sway": ("WLR_RENDERER=pixman WLR_DRM_DEVICES=/dev/dri/card0 sway -c {}",
+             "xwayland disable\noutput * bg #336699 solid_color\n"),
 }
 
 
