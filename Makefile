@@ -29,7 +29,7 @@ define compile
 	@$(1) $(CFLAGS) $(C_RULES) -o $@ $(filter %.c,$^) $(2)
 endef
 
-.PHONY: all host-packages qemu guest-root kernel-source guest run module clean
+.PHONY: all host-packages qemu guest-root kernel-source guest run lint module clean
 all: qemu build/bin/mgfxctl guest
 
 host-packages:
@@ -65,6 +65,9 @@ guest-stable guest-latest: guest-%: guest-root kernel-source build/guest/bin/mgf
 run: all
 	@PYTHONPATH=tools $(PYTHON) -m mgfx_vm.showcase --kernel $(KERNEL) \
 		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)')
+
+lint: all
+	@$(B)/lint
 
 module:
 	@$(MAKE) -C $(KDIR) M=$(CURDIR) modules

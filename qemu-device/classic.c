@@ -1,6 +1,6 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Classic mode: MGSim's resolutions, and its passes over a screen that persists.
+ * Classic mode: MGSim's resolutions, and its screen that persists.
  */
 #include "qemu/osdep.h"
 #include "mgfx.h"

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The host's control of monitors, as properties named connectorN.NAME.
  *
@@ -11,9 +11,11 @@
 #include "qemu/error-report.h"
 #include "mgfx.h"
 
-#define LOOKUP(...) {                                           \
-    .array = (const char *const[]) { __VA_ARGS__ },             \
-    .size = sizeof((const char *[]) { __VA_ARGS__ }) / sizeof(char *), \
+typedef const char *const Names[];
+
+#define LOOKUP(...) {                                       \
+    .array = (Names) { __VA_ARGS__ },                       \
+    .size = sizeof((Names) { __VA_ARGS__ }) / sizeof(char *), \
 }
 
 const QEnumLookup mgfx_connector_types = LOOKUP(

@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0-only
+# SPDX-License-Identifier: GPL-2.0-or-later
 
 # The engine's inner loops are written for the vectoriser, which needs -O3.
 mgfx_engine = static_library('mgfx-engine', files(

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * BAR0: decoding of accesses, the global page, errors and the interrupt.
  */
@@ -52,7 +52,7 @@ static uint32_t irq_pending(const MgfxState *s, uint64_t *causes)
     return pending;
 }
 
-/* Each new cause sends a message, so a handler need not loop until all is quiet. */
+/* Each new cause sends a message, so a handler need not loop. */
 void mgfx_update_irq(MgfxState *s)
 {
     PCIDevice *pci = PCI_DEVICE(s);
@@ -223,7 +223,7 @@ static void mgfx_write(void *opaque, hwaddr offset, uint64_t value,
     mgfx_update_irq(s);
 }
 
-/* Any access arrives whole, or the core would split a bad one into good ones. */
+/* Take any access whole, or the core splits a bad one into good ones. */
 const MemoryRegionOps mgfx_register_ops = {
     .read = mgfx_read,
     .write = mgfx_write,

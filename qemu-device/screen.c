@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A CRTC's picture, which consoles, CRC, writeback and dumps all read.
  */
@@ -113,7 +113,7 @@ void mgfx_screen_update(MgfxCrtc *c)
     }
 }
 
-/* The same for a caller that cannot collect: all of memory counts as written. */
+/* The same for a caller that cannot collect: all memory counts as written. */
 void mgfx_screen_redraw(MgfxCrtc *c)
 {
     MgfxRect screen = mgfx_picture_rect(&c->picture);

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The decoder of command arrays.
  */
@@ -23,7 +23,7 @@ typedef struct MgfxWriteback {
     uint32_t pitch;
 } MgfxWriteback;
 
-/* One pass over one array. The caller sets the first group and zeroes the rest. */
+/* One pass over one array. The caller sets the first group, and no more. */
 typedef struct MgfxDecoder {
     const MgfxMemory *memory;
     MgfxArrayKind kind;

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+/* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A scene: what a decoder hands to the compositor.
  *
@@ -71,7 +71,7 @@ void mgfx_scene_clear(MgfxScene *scene);
 bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
                          MgfxRect screen);
 
-/* Returns an MGFX_ERROR_ value. The functions below need a layer that passed. */
+/* Returns an MGFX_ERROR_ value. Those below need a layer that passed. */
 uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory);
 
 MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip);

@@ -29,13 +29,15 @@ def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
 
 
 @pytest.mark.parametrize("option, accepts", [
-    ("heads=0", "1 to 8"), ("heads=9", "1 to 8"), ("crtcs=9", "1 to 8"), ("overlays=31", "0 to 30"),
+    ("heads=0", "1 to 8"), ("heads=9", "1 to 8"), ("crtcs=9", "1 to 8"),
+    ("overlays=31", "0 to 30"),
     ("overlays=17,heads=8", "0 to 16"), ("vram-size=512K", "1M to 2G"),
     ("vram-size=4G", "1M to 2G"), ("xres=8193", "64 to 8192"), ("yres=0", "64 to 8192"),
     ("engine=steam", "commands"), ("dump-dir=/nonexistent", "directory"), ("rgb332=maybe", "'on'"),
     ("connector0.type=SCART", "HDMI-A"), ("connector1.type=DP", "heads=2"),
     ("connector0.size=big", "WxH"), ("connector0.edid-file=/nonexistent", "cannot read"),
-    ("connector0.edid-file=/dev/zero", "16 MiB"), ("connector1.present=on", "while the device runs"),
+    ("connector0.edid-file=/dev/zero", "16 MiB"),
+    ("connector1.present=on", "while the device runs"),
 ])
 def test_a_bad_property_is_named(option, accepts):
     result = subprocess.run([QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{option}"],

@@ -97,7 +97,9 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 		words[below(seed, at - words)] = edges[below(seed, MGFX_COUNT(edges))];
 }
 
-static void decode(FIXTURE_DATA(engine) *self, MgfxScene *scene)
+typedef FIXTURE_DATA(engine) MgfxFixture;
+
+static void decode(MgfxFixture *self, MgfxScene *scene)
 {
 	MgfxDecoder decoder = {
 		.memory = &self->memory,
@@ -107,7 +109,7 @@ static void decode(FIXTURE_DATA(engine) *self, MgfxScene *scene)
 	mgfx_decode(&decoder, scene);
 }
 
-static void compose_all(FIXTURE_DATA(engine) *self, const MgfxScene *scene, MgfxPicture *picture)
+static void compose_all(MgfxFixture *self, const MgfxScene *scene, MgfxPicture *picture)
 {
 	MgfxDamage all = { };
 
@@ -176,10 +178,11 @@ TEST_F(engine, redrawing_the_damage_equals_redrawing_all)
 TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)
 {
 	static const char noise[] = " \n\r\t:,x0fg\xff";
+	static const MgfxMonitor monitor = { .width = 5120, .height = 2880 };
 	static MgfxEdid real, parsed;
 	unsigned int accepted = 0;
 
-	mgfx_edid_generate(&real, &(MgfxMonitor){ .width = 5120, .height = 2880 });
+	mgfx_edid_generate(&real, &monitor);
 	for (int round = 0; round < 5000; round++) {
 		char *text = malloc(3 * real.size + 1);
 		MgfxMessage message;

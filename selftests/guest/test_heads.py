@@ -76,7 +76,8 @@ def test_generated_edids_conform(vm, size):
     for head in (0, 2):
         vm.set(f"connector{head}.size", size)
         eventually(lambda head=head: preferred(vm, head) == size, "the new mode")
-        assert "conformity: PASS" in vm.run(f"edid-decode -c /sys/class/drm/card0-{NAMES[head]}/edid")
+        report = vm.run(f"edid-decode -c /sys/class/drm/card0-{NAMES[head]}/edid")
+        assert "conformity: PASS" in report
 
 
 def test_an_edid_with_a_bad_extension_still_gives_its_modes(vm):

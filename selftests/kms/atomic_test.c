@@ -241,7 +241,7 @@ TEST_F(atomic, every_frame_has_a_crc_and_a_flip_shows_in_the_next)
 
 	read_crc(crcs, &last, &black);
 	kms->screen = kms_framebuffer(kms, 640, 480, DRM_FORMAT_XRGB8888);
-	memset(kms->screen.map, 1, 1);
+	*(uint32_t *)kms->screen.map = 1;
 	flipped = kms_flip(kms, 0).sequence;
 	do {
 		read_crc(crcs, &frame, &crc);

@@ -224,12 +224,15 @@ void buffer_destroy(int fd, struct buffer *buffer)
 
 struct buffer kms_framebuffer(struct kms *kms, uint32_t width, uint32_t height, uint32_t format)
 {
+	uint32_t handles[4] = { }, pitches[4] = { }, offsets[4] = { };
 	struct buffer buffer;
 
 	must(!buffer_create(kms->fd, &buffer, width, height, 32));
 	buffer_map(kms->fd, &buffer);
-	must(!drmModeAddFB2(kms->fd, width, height, format, (uint32_t[4]){ buffer.handle },
-			    (uint32_t[4]){ buffer.pitch }, (uint32_t[4]){ }, &buffer.fb, 0));
+	handles[0] = buffer.handle;
+	pitches[0] = buffer.pitch;
+	must(!drmModeAddFB2(kms->fd, width, height, format, handles, pitches, offsets, &buffer.fb,
+			    0));
 
 	return buffer;
 }

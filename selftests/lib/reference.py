@@ -199,7 +199,8 @@ def _decode_ycbcr(layer):
             plane = (plane[:, 0::2] | plane[:, 1::2] << 8) >> 6
         for name in set(layout):
             at = [m.start() for m in re.finditer(name, layout)]
-            found[name] = plane.reshape(len(plane), -1, len(layout))[..., at].reshape(len(plane), -1)
+            groups = plane.reshape(len(plane), -1, len(layout))
+            found[name] = groups[..., at].reshape(len(plane), -1)
     rows, columns = np.ogrid[:image.height, :image.width]
     scale = 1 << depth - 8
     y = found["Y"][rows, columns] - (0 if layer.full_range else 16 * scale)

@@ -62,7 +62,7 @@ class Vm(Shell):
         try:
             yield
         finally:
-            self.run(f"pkill -KILL -s {pid}\nwhile pgrep -s {int(pid)} -r R,S,D; do sleep 0.1; done")
+            self.run(f"while pkill -KILL -s {int(pid)} -r R,S,D; do sleep 0.1; done")
 
     def await_output(self, pattern):
         return eventually(lambda: re.search(pattern, self.run("cat /tmp/output")), pattern)
@@ -80,7 +80,7 @@ class Kms:
     def __init__(self, vm):
         self.vm = vm
         info = vm.drm_info()
-        self.objects = {o["id"]: o for kind in ("crtcs", "planes", "connectors") for o in info[kind]}
+        self.objects = {o["id"]: o for o in info["crtcs"] + info["planes"] + info["connectors"]}
         self.crtcs = [crtc["id"] for crtc in info["crtcs"]]
         self.connectors = [c["id"] for c in info["connectors"] if c["type"] != WRITEBACK]
         self.writebacks = [c["id"] for c in info["connectors"] if c["type"] == WRITEBACK]

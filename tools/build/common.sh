@@ -93,30 +93,34 @@ mirror()
 	echo "${uri%/}"
 }
 
-# apt-get on Debian 13's archive, with state of its own: the host's is untouched.
+# apt-get on the suite's archive, with state of its own: the host's is untouched.
 suite_apt()
 {
-	apt-get -o Dir::State="$cache/apt" -o Dir::State::status="$cache/apt/status" \
-		-o Dir::Cache="$cache/apt/cache" -o Dir::Etc::SourceParts=/nonexistent \
-		-o Dir::Etc::SourceList="$cache/apt/sources.list" \
-		-o APT::Sandbox::User="$(id -un)" -o Acquire::Languages=none \
-		-o Acquire::Retries=3 "$@"
+	local state=$cache/apt/$suite
+
+	apt-get -o Dir::State="$state" -o Dir::State::status="$state/status" \
+		-o Dir::Cache="$state/cache" -o Dir::Etc::SourceParts=/nonexistent \
+		-o Dir::Etc::SourceList="$state/sources.list" \
+		-o Dir::Etc::Preferences=/nonexistent -o Dir::Etc::PreferencesParts=/nonexistent \
+		-o APT::Default-Release= -o APT::Sandbox::User="$(id -un)" \
+		-o Acquire::Languages=none -o Acquire::Retries=3 "$@"
 }
 
 suite_update()
 (
-	local source
+	local state=$cache/apt/$suite source
 
 	lock apt
 	source="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(mirror) $suite"
-	mkdir -p "$cache/apt/lists/partial" "$cache/apt/cache/archives/partial"
-	touch "$cache/apt/status"
-	printf '%s main\n' "deb $source" "deb-src $source" "deb $source-backports" \
-		>"$cache/apt/sources.list"
+	mkdir -p "$state/lists/partial" "$state/cache/archives/partial"
+	touch "$state/status"
+	echo "deb $source main" >"$state/sources.list"
+	[ "$suite" = sid ] || printf '%s main\n' "deb-src $source" "deb $source-backports" \
+		>>"$state/sources.list"
 	suite_apt update --error-on=any
 )
 
-# suite_unpack DIR PACKAGE...: the files of Debian 13 packages, not installed.
+# suite_unpack DIR PACKAGE...: the files of the suite's packages, not installed.
 suite_unpack()
 (
 	local dir=$1 package

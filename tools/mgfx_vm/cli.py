@@ -82,7 +82,7 @@ def run(machine: Machine, timeout: float | None) -> int:
     try:
         with Guest(machine, writer(1), writer(2)) as guest:
             if machine.terminal:
-                guest.enter_context(raw_terminal())
+                guest.cleanup.enter_context(raw_terminal())
             # Reading its terminal would stop a launcher that runs in the background.
             if machine.terminal or not os.isatty(0):
                 guest.forward_input(0)

@@ -14,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any, Self
 
 from . import control
 from .machine import LaunchError, Machine, ensure_built, qemu_command, write_initramfs
@@ -52,11 +53,11 @@ def _die_with_parent() -> None:
     ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-class Guest(contextlib.ExitStack):
+class Guest:
     """Boots on entry, and ends QEMU on exit."""
 
     def __init__(self, machine: Machine, stdout: Sink, stderr: Sink) -> None:
-        super().__init__()
+        self.cleanup = contextlib.ExitStack()
         self.machine = machine
         self._marker = secrets.token_hex(16)
         self._sinks = {"stdout": stdout, "stderr": stderr}
@@ -65,18 +66,22 @@ class Guest(contextlib.ExitStack):
         self._sockets: dict[str, socket.socket] = {}
         self._streams: dict[socket.socket, Stream] = {}
 
-    def __enter__(self) -> "Guest":
+    def __enter__(self) -> Self:
         try:
             self._start()
         except BaseException:
-            self.close()
+            self.cleanup.close()
             raise
         return self
+
+    def __exit__(self, *details: Any) -> None:
+        self.cleanup.close()
 
     def _start(self) -> None:
         machine = self.machine
         ensure_built(machine)
-        directory = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="mgfx-")))
+        scratch = tempfile.TemporaryDirectory(prefix="mgfx-")
+        directory = Path(self.cleanup.enter_context(scratch))
         self.kernel_log = machine.kernel_log or directory / "kernel.log"
         initramfs = write_initramfs(machine, directory, self._marker)
 
@@ -87,7 +92,7 @@ class Guest(contextlib.ExitStack):
             descriptors = {}
             for name in names:
                 ours, other = socket.socketpair()
-                self._sockets[name] = self.enter_context(ours)
+                self._sockets[name] = self.cleanup.enter_context(ours)
                 descriptors[name] = theirs.enter_context(other).fileno()
             self._qemu = subprocess.Popen(
                 qemu_command(machine, initramfs, self.kernel_log, descriptors),
@@ -97,7 +102,7 @@ class Guest(contextlib.ExitStack):
                 preexec_fn=_die_with_parent,
             )
         self.pid = self._qemu.pid
-        self.callback(self._stop)
+        self.cleanup.callback(self._stop)
         try:
             self.qmp = Qmp(self._sockets["monitor"])
         except (OSError, QmpError):

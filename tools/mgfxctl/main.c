@@ -81,7 +81,7 @@ static void do_resize(struct card *card, char **args)
 {
 	int end = 0;
 
-	if (sscanf(args[1], "%*[0-9]x%*[0-9]%n", &end) || !end || args[1][end])
+	if (sscanf(args[1], "%*[0-9]x%*[0-9]%n", &end) != 0 || !end || args[1][end])
 		die(EXIT_USAGE, "'%s' is not a size such as 1920x1080", args[1]);
 	card_set(card, parse_connector(args[0]), "size", json_object_new_string(args[1]));
 }

@@ -28,11 +28,10 @@
 #endif
 
 #if KERNEL_VERSION(6, 15, 0) > LINUX_VERSION_CODE
-#define MGFX_ASYNC_CHECK_ARGS struct drm_plane *plane, struct drm_atomic_state *state
-#define mgfx_is_async_flip() false
+#define mgfx_cursor_async_check(plane, state, flip) mgfx_cursor_async_check(plane, state)
+#define mgfx_is_async_flip(flip) false
 #else
-#define MGFX_ASYNC_CHECK_ARGS struct drm_plane *plane, struct drm_atomic_state *state, bool flip
-#define mgfx_is_async_flip() flip
+#define mgfx_is_async_flip(flip) (flip)
 #endif
 
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE

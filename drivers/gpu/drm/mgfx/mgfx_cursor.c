@@ -36,12 +36,12 @@ static void mgfx_cursor_show(struct drm_crtc *crtc)
 	writel(MGFX_FLIP_TOP | MGFX_FLIP_NOW, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_FLIP);
 }
 
-int mgfx_cursor_async_check(MGFX_ASYNC_CHECK_ARGS)
+int mgfx_cursor_async_check(struct drm_plane *plane, struct drm_atomic_state *state, bool flip)
 {
 	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
 
 	/* Asked of planes other than the primary, and the whole array flips alike. */
-	if (mgfx_is_async_flip())
+	if (mgfx_is_async_flip(flip))
 		return 0;
 
 	return mgfx_cursor_is_independent(state, new->crtc) ? 0 : -EINVAL;

@@ -241,7 +241,7 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 		   struct drm_plane *cursor);
 
 /* mgfx_cursor.c */
-int mgfx_cursor_async_check(MGFX_ASYNC_CHECK_ARGS);
+int mgfx_cursor_async_check(struct drm_plane *plane, struct drm_atomic_state *state, bool flip);
 void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state);
 struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
 int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);

@@ -16,13 +16,15 @@
 
 void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
 {
-	guard(spinlock_irqsave)(&crtc->irq_lock);
+	unsigned long flags;
 
+	spin_lock_irqsave(&crtc->irq_lock, flags);
 	/* What happened while nobody listened is of no interest. */
 	if (enable)
 		writel(causes & ~crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_STATUS);
 	crtc->irq_enable = enable ? crtc->irq_enable | causes : crtc->irq_enable & ~causes;
 	writel(crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_ENABLE);
+	spin_unlock_irqrestore(&crtc->irq_lock, flags);
 }
 
 static void mgfx_crtc_irq(struct mgfx_crtc *crtc)
