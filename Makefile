@@ -13,14 +13,14 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 B := tools/build
 ENGINE := qemu-device/engine
-HEADERS := $(wildcard include/mgfx/*.h)
+HEADERS := $(wildcard include/mgfx/*.h include/uapi/drm/*.h)
 ENGINE_FILES := $(wildcard $(ENGINE)/*.[ch]) $(HEADERS)
 
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
 	-Iinclude -I$(ENGINE)
 # Programs for the guest are built by its compiler, against its libraries.
-GUEST_CC := $(B)/in-guest gcc -I/usr/include/libdrm
+GUEST_CC := $(B)/in-guest gcc -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
 
 # $(call compile,COMPILER,MORE FLAGS AND LIBRARIES)
 define compile
@@ -49,22 +49,19 @@ MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(ENGINE)/edid-parse.c $(ENGINE)/edi
 build/bin/mgfxctl: $(MGFXCTL) | host-packages
 	$(call compile,$(CC),-ljson-c)
 
-build/guest/bin/mgfxctl: $(MGFXCTL) | guest-root
-	$(call compile,$(GUEST_CC),-ljson-c)
-
-build/guest/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root
-	$(call compile,$(GUEST_CC),-ldrm -ludev)
+include tools/guest/programs.mk
 
 guest: guest-$(KERNEL)
 
-guest-stable guest-latest: guest-%: guest-root kernel-source build/guest/bin/mgfxctl build/guest/bin/mgfx-watch
+guest-stable guest-latest: guest-%: guest-root kernel-source $(GUEST_FILES)
 	@$(B)/kernel $*
 	@$(B)/module $*
 	@$(B)/initramfs $*
 
 run: all
 	@PYTHONPATH=tools $(PYTHON) -m mgfx_vm.showcase --kernel $(KERNEL) \
-		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)')
+		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)') \
+		$(if $(DEMO),--demo '$(DEMO)')
 
 lint: all
 	@$(B)/lint

@@ -32,7 +32,8 @@ static void add_formats(GArray *table, bool writable)
     for (size_t i = 0; i < mgfx_format_count; i++) {
         const MgfxFormat *format = &mgfx_formats[i];
 
-        if (writable ? mgfx_format_is_writable(format) : !format->classic) {
+        if (writable ? mgfx_format_is_writable(format)
+                     : mgfx_format_is_drm(format)) {
             codes[count++] = format->code;
         }
     }
@@ -50,7 +51,8 @@ static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
         [MGFX_CAP_PLANE_FORMATS] = FORMATS_PLANES,
         [MGFX_CAP_PLANE_FEATURES] = MGFX_PLANE_HAS_SCALING |
             MGFX_PLANE_HAS_ALPHA | MGFX_PLANE_HAS_BLEND |
-            MGFX_PLANE_HAS_YCBCR | MGFX_PLANE_HAS_PALETTE,
+            MGFX_PLANE_HAS_YCBCR | MGFX_PLANE_HAS_PALETTE |
+            MGFX_PLANE_HAS_DISPLAY_LIST,
         [MGFX_CAP_PLANE_ROTATIONS] = MGFX_ROTATIONS_ALL,
         [MGFX_CAP_PLANE_ZPOS] = zpos,
         [MGFX_CAP_PLANE_ZPOS_MIN] = cursor ? zpos : 0,

@@ -5,10 +5,12 @@
 #include "qemu/osdep.h"
 #include "mgfx.h"
 
-#define REFRESH 60
+#define RESET_WIDTH 640
+#define RESET_HEIGHT 400
+#define RESET_PIXEL_MODE 8
 
-uint32_t mgfx_classic_commit(MgfxCrtc *c, uint32_t width, uint32_t height,
-                             bool keep)
+static bool round_size(const MgfxState *s, uint32_t width, uint32_t height,
+                       MgfxTiming *timing)
 {
     static const uint16_t sizes[][2] = {
         { 10, 10 }, { 100, 100 }, { 160, 100 }, { 160, 120 }, { 320, 200 },
@@ -17,23 +19,62 @@ uint32_t mgfx_classic_commit(MgfxCrtc *c, uint32_t width, uint32_t height,
     };
 
     for (size_t i = 0; i < ARRAY_SIZE(sizes); i++) {
-        /* The blanking is VGA's at 640x400, in proportion. */
-        MgfxTiming timing = {
-            .width = sizes[i][0], .htotal = sizes[i][0] * 800 / 640,
-            .height = sizes[i][1], .vtotal = sizes[i][1] * 449 / 400,
-            .period = DIV_ROUND_UP(MGFX_SECOND, REFRESH),
-        };
-
-        if (width <= timing.width && height <= timing.height) {
-            /* A native picture exists only once someone has asked for it. */
-            if (keep && c->mode != MGFX_MODE_CLASSIC) {
-                mgfx_screen_redraw(c);
-            }
-            mgfx_crtc_set_mode(c, MGFX_MODE_CLASSIC, &timing, keep);
-            return MGFX_ERROR_NONE;
+        if (width <= sizes[i][0] && height <= sizes[i][1]) {
+            /* The blanking is VGA's at 640x400, in proportion. */
+            *timing = (MgfxTiming) {
+                .width = sizes[i][0], .htotal = sizes[i][0] * 800 / 640,
+                .height = sizes[i][1], .vtotal = sizes[i][1] * 449 / 400,
+                .period = mgfx_period_of(s->refresh),
+            };
+            return true;
         }
     }
-    return MGFX_ERROR_MODE;
+    return false;
+}
+
+void mgfx_classic_select(MgfxCrtc *c, uint32_t engine)
+{
+    c->engine = engine;
+    c->wanted_width = RESET_WIDTH;
+    c->wanted_height = RESET_HEIGHT;
+    c->wanted_pixel_mode = RESET_PIXEL_MODE;
+    if (engine == MGFX_ENGINE_DISPLAY_LIST) {
+        mgfx_raster_start(c);
+    } else {
+        mgfx_classic_commit(c, false);
+    }
+}
+
+uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep)
+{
+    MgfxTiming timing;
+
+    if (c->engine == MGFX_ENGINE_DISPLAY_LIST ||
+        !round_size(c->device, c->wanted_width, c->wanted_height, &timing)) {
+        return MGFX_ERROR_MODE;
+    }
+    if (c->engine == MGFX_ENGINE_LINEAR) {
+        return mgfx_linear_commit(c, &timing);
+    }
+    /* A native picture exists only once someone has asked for it. */
+    if (keep && c->mode != MGFX_MODE_CLASSIC) {
+        mgfx_screen_redraw(c);
+    }
+    mgfx_crtc_set_mode(c, MGFX_MODE_CLASSIC, &timing, keep);
+    return MGFX_ERROR_NONE;
+}
+
+/* Follows the "refresh" property. A display list has its standard's rate. */
+void mgfx_classic_retime(MgfxCrtc *c)
+{
+    MgfxTiming timing = c->beam.timing;
+
+    if (c->mode == MGFX_MODE_CLASSIC && c->engine != MGFX_ENGINE_DISPLAY_LIST) {
+        mgfx_vblank_sync(c);
+        timing.period = mgfx_period_of(c->device->refresh);
+        mgfx_beam_start(&c->beam, &timing, mgfx_now());
+        mgfx_vblank_arm(c);
+    }
 }
 
 bool mgfx_classic_is_empty(const MgfxCrtc *c)
@@ -65,7 +106,8 @@ void mgfx_classic_pass(MgfxCrtc *c)
 
     do {
         more = mgfx_decode(&decoder, s->scratch);
-        mgfx_compose_over(s->compositor, &s->memory, s->scratch, &c->picture);
+        mgfx_compose_over(s->compositor, &s->memory, s->scratch,
+                          decoder.screen, &c->picture);
         for (uint32_t i = 0; i < s->scratch->layer_count; i++) {
             mgfx_console_damage(c, mgfx_layer_clip(&s->scratch->layers[i],
                                                    decoder.screen));

@@ -6,9 +6,6 @@
 #include "mgfx.h"
 #include "trace.h"
 
-#define RESET_WIDTH 640
-#define RESET_HEIGHT 400
-
 void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
                         bool keep)
 {
@@ -20,14 +17,12 @@ void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         mgfx_scene_clear(&c->scenes[i]);
     }
-    mgfx_screen_resize(c, timing->width, timing->height, keep);
     mgfx_beam_start(&c->beam, timing, mgfx_now());
+    mgfx_screen_resize(c, keep);
 }
 
 void mgfx_crtc_reset(MgfxCrtc *c)
 {
-    c->wanted_width = RESET_WIDTH;
-    c->wanted_height = RESET_HEIGHT;
     c->array = c->dump_key = 0;
     c->clock = c->hactive = c->htotal = c->vactive = c->vtotal = 0;
     c->next[MGFX_ARRAY_MAIN] = c->next[MGFX_ARRAY_TOP] = 0;
@@ -35,7 +30,9 @@ void mgfx_crtc_reset(MgfxCrtc *c)
     c->crc_enable = c->crc_count = 0;
     c->error = (MgfxError) { };
     c->beam.frame = 0;
-    mgfx_classic_commit(c, RESET_WIDTH, RESET_HEIGHT, false);
+    memset(c->palette, 0, sizeof(c->palette));
+    mgfx_raster_reset(c);
+    mgfx_classic_select(c, c->device->engine);
     mgfx_vblank_arm(c);
 }
 
@@ -45,7 +42,8 @@ static uint32_t write_mode(MgfxCrtc *c, uint32_t mode)
 
     switch (mode) {
     case MGFX_MODE_CLASSIC:
-        return mgfx_classic_commit(c, RESET_WIDTH, RESET_HEIGHT, false);
+        mgfx_classic_select(c, MGFX_ENGINE_COMMANDS);
+        return MGFX_ERROR_NONE;
     case MGFX_MODE_NATIVE:
         timing = (MgfxTiming) { c->hactive, c->vactive, c->htotal, c->vtotal };
         if (c->clock && MAX(c->htotal, c->vtotal) <= MGFX_MAX_TOTAL) {
@@ -61,6 +59,7 @@ static uint32_t write_mode(MgfxCrtc *c, uint32_t mode)
     default:
         return MGFX_ERROR_VALUE;
     }
+    c->engine = MGFX_ENGINE_COMMANDS;
     mgfx_crtc_set_mode(c, mode, &timing, false);
     return MGFX_ERROR_NONE;
 }
@@ -119,7 +118,7 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
         *value = c->picture.height;
         break;
     case MGFX_CRTC_ARRAY:
-        *value = c->array;
+        *value = c->engine == MGFX_ENGINE_LINEAR ? c->pixel_mode : c->array;
         break;
     case MGFX_CRTC_MAX_WIDTH:
         *value = MGFX_CLASSIC_MAX_WIDTH;
@@ -134,12 +133,14 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
         *value = MGFX_BAR_VRAM;
         break;
     case MGFX_CRTC_ENGINE:
-        *value = MGFX_ENGINE_COMMANDS;
+        *value = c->engine;
         break;
     case MGFX_CRTC_LINE:
+        mgfx_raster_draw(c);
         *value = running ? mgfx_beam_line(&c->beam, mgfx_now()) : 0;
         break;
     case MGFX_CRTC_POSITION:
+        mgfx_raster_draw(c);
         *value = running ? mgfx_beam_position(&c->beam, mgfx_now()) : 0;
         break;
     case MGFX_CRTC_ERROR:
@@ -181,9 +182,14 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
     case MGFX_CRTC_CRC_VALUE:
         *value = mgfx_crc_pop(c);
         break;
+    case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
+        *value = c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
+        break;
     default:
-        *value = plain ? *plain : 0;
-        return plain;
+        if (!plain) {
+            return mgfx_raster_read(c, offset, value);
+        }
+        *value = *plain;
     }
     return true;
 }
@@ -194,8 +200,7 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
 
     switch (offset) {
     case MGFX_CRTC_COMMIT:
-        return mgfx_classic_commit(c, c->wanted_width, c->wanted_height,
-                                   !value);
+        return mgfx_classic_commit(c, !value);
     case MGFX_CRTC_WIDTH:
         c->wanted_width = value;
         break;
@@ -203,16 +208,23 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         c->wanted_height = value;
         break;
     case MGFX_CRTC_ARRAY:
-        c->array = value;
+        *(c->engine == MGFX_ENGINE_LINEAR ? &c->wanted_pixel_mode
+                                          : &c->array) = value;
         c->stale = true;
         break;
     case MGFX_CRTC_DUMP:
         return mgfx_dump(c, value);
     case MGFX_CRTC_ENGINE:
-        if (value != MGFX_ENGINE_COMMANDS) {
+        if (value > MGFX_ENGINE_DISPLAY_LIST) {
             return MGFX_ERROR_VALUE;
         }
-        return write_mode(c, MGFX_MODE_CLASSIC);
+        mgfx_classic_select(c, value);
+        break;
+    case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
+        mgfx_raster_draw(c);
+        c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4] = value & 0xffffff;
+        mgfx_linear_update(c);
+        break;
     case MGFX_CRTC_ERROR:
         c->error = (MgfxError) { };
         break;
@@ -245,7 +257,7 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         break;
     default:
         if (!plain) {
-            return MGFX_ERROR_ACCESS;
+            return mgfx_raster_write(c, offset, value);
         }
         *plain = value;
     }

@@ -4,6 +4,7 @@
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
+#include "qapi/visitor.h"
 #include "qemu/module.h"
 #include "qemu/units.h"
 #include "hw/pci/msix.h"
@@ -12,6 +13,12 @@
 #include "mgfx.h"
 
 #define PCIE_CAP_OFFSET 0x80
+#define DEFAULT_REFRESH 60
+
+const QEnumLookup mgfx_engines = {
+    .array = (const char *const[]) { "commands", "linear", "display-list" },
+    .size = MGFX_ENGINE_DISPLAY_LIST + 1,
+};
 
 static bool check_range(const char *name, uint32_t value, uint32_t low,
                         uint32_t high, Error **errp)
@@ -26,6 +33,8 @@ static bool check_range(const char *name, uint32_t value, uint32_t low,
 
 static bool check_properties(MgfxState *s, Error **errp)
 {
+    Error *unknown_engine = NULL;
+
     s->crtc_count = s->crtc_count ?: s->heads;
     if (!check_range("heads", s->heads, 1, MGFX_MAX_CRTCS, errp) ||
         !check_range("crtcs", s->crtc_count, 1, MGFX_MAX_CRTCS, errp) ||
@@ -42,8 +51,12 @@ static bool check_properties(MgfxState *s, Error **errp)
         error_setg(errp, "vram-size must be from 1M to 2G, in steps of 64K");
         return false;
     }
-    if (s->engine && strcmp(s->engine, "commands")) {
-        error_setg(errp, "engine must be commands, not '%s'", s->engine);
+    s->engine = qapi_enum_parse(&mgfx_engines, s->engine_name,
+                                MGFX_ENGINE_COMMANDS, &unknown_engine);
+    if (unknown_engine) {
+        error_free(unknown_engine);
+        error_setg(errp, "engine must be commands, linear or display-list, "
+                   "not '%s'", s->engine_name);
         return false;
     }
     if (s->dump_dir && (!g_file_test(s->dump_dir, G_FILE_TEST_IS_DIR) ||
@@ -179,10 +192,33 @@ static void mgfx_write_config(PCIDevice *pci, uint32_t address, uint32_t value,
     mgfx_update_irq(MGFX(pci));
 }
 
+static void get_refresh(Object *obj, Visitor *v, const char *name, void *opaque,
+                        Error **errp)
+{
+    visit_type_uint32(v, name, &MGFX(obj)->refresh, errp);
+}
+
+static void set_refresh(Object *obj, Visitor *v, const char *name, void *opaque,
+                        Error **errp)
+{
+    MgfxState *s = MGFX(obj);
+    uint32_t hertz;
+
+    if (!visit_type_uint32(v, name, &hertz, errp) ||
+        !check_range(name, hertz, MGFX_MIN_REFRESH, MGFX_MAX_REFRESH, errp)) {
+        return;
+    }
+    s->refresh = hertz;
+    for (unsigned i = 0; s->crtcs && i < s->crtc_count; i++) {
+        mgfx_classic_retime(&s->crtcs[i]);
+    }
+}
+
 static void mgfx_init(Object *obj)
 {
     MgfxState *s = MGFX(obj);
 
+    s->refresh = DEFAULT_REFRESH;
     PCI_DEVICE(obj)->cap_present |= QEMU_PCI_CAP_EXPRESS;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];
@@ -205,7 +241,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_SIZE("vram-size", MgfxState, vram_size, 256 * MiB),
     DEFINE_PROP_UINT32("xres", MgfxState, xres, 1280),
     DEFINE_PROP_UINT32("yres", MgfxState, yres, 800),
-    DEFINE_PROP_STRING("engine", MgfxState, engine),
+    DEFINE_PROP_STRING("engine", MgfxState, engine_name),
     DEFINE_PROP_BOOL("rgb332", MgfxState, rgb332, false),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dump_dir),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dump_quota, 256 * MiB),
@@ -220,7 +256,8 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "vram-size", "Video memory, 1M-2G" },
         { "xres", "Preferred width of the monitors, 64-8192" },
         { "yres", "Preferred height of the monitors, 64-8192" },
-        { "engine", "Engine after reset" },
+        { "engine", "After reset: commands, linear or display-list" },
+        { "refresh", "Hertz of the classic and linear screens, 1-1000" },
         { "rgb332", "Pixel mode 8 is 3-3-2, not 2-3-3" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },
@@ -240,6 +277,8 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
     device_class_set_legacy_reset(dc, mgfx_reset);
     device_class_set_props(dc, mgfx_properties);
     set_bit(DEVICE_CATEGORY_DISPLAY, dc->categories);
+    object_class_property_add(klass, "refresh", "uint32", get_refresh,
+                              set_refresh, NULL, NULL);
     for (size_t i = 0; i < ARRAY_SIZE(help); i++) {
         object_class_property_set_description(klass, help[i][0], help[i][1]);
     }

@@ -40,7 +40,16 @@ typedef struct MgfxCrtc {
     uint32_t irq_status, irq_enable, writeback, crc_enable;
     MgfxError error;
 
-    uint32_t mode;
+    /* The linear engine */
+    uint32_t pixel_mode, wanted_pixel_mode;
+    uint32_t palette[MGFX_PALETTE_ENTRIES];
+    /* The display-list engine, and the first line that it has yet to draw */
+    MgfxDisplayList list;
+    uint32_t standard, window;
+    uint32_t drawn_frame, drawn_line;
+
+    /* Outside classic mode, the engine is the command array. */
+    uint32_t mode, engine;
     MgfxBeam beam;
     /* MGFX_FLIP_ bits of the arrays that the next vblank latches */
     uint32_t flip;
@@ -80,10 +89,11 @@ typedef struct MgfxConnector {
 struct MgfxState {
     PCIDevice parent_obj;
 
-    uint32_t heads, crtc_count, overlays, xres, yres;
+    uint32_t heads, crtc_count, overlays, xres, yres, refresh;
     uint64_t vram_size, dump_quota;
     bool rgb332;
-    char *engine, *dump_dir;
+    char *engine_name, *dump_dir;
+    uint32_t engine;
 
     MemoryRegion regs, vram, vram_bar;
     GArray *caps;
@@ -110,12 +120,25 @@ static inline int64_t mgfx_now(void)
     return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
 }
 
+/* The one engine that draws over its last picture at every vblank */
+static inline bool mgfx_is_classic_array(const MgfxCrtc *c)
+{
+    return c->mode == MGFX_MODE_CLASSIC && c->engine == MGFX_ENGINE_COMMANDS;
+}
+
+/* Whether the picture is state, which no scene could make again */
+static inline bool mgfx_picture_persists(const MgfxCrtc *c)
+{
+    return c->mode == MGFX_MODE_CLASSIC && c->engine != MGFX_ENGINE_LINEAR;
+}
+
 /*
  * The functions that read a page's registers return false where there is none.
  * Those that write return an MGFX_ERROR_ value.
  */
 
 /* device.c */
+extern const QEnumLookup mgfx_engines;
 void mgfx_reset(DeviceState *dev);
 
 /* registers.c */
@@ -135,11 +158,26 @@ void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
 void mgfx_crtc_reset(MgfxCrtc *c);
 
 /* classic.c */
-uint32_t mgfx_classic_commit(MgfxCrtc *c, uint32_t width, uint32_t height,
-                             bool keep);
+void mgfx_classic_select(MgfxCrtc *c, uint32_t engine);
+uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep);
+void mgfx_classic_retime(MgfxCrtc *c);
 bool mgfx_classic_is_empty(const MgfxCrtc *c);
 MgfxDecoder mgfx_classic_decoder(const MgfxCrtc *c);
 void mgfx_classic_pass(MgfxCrtc *c);
+
+/* linear.c */
+uint32_t mgfx_linear_commit(MgfxCrtc *c, const MgfxTiming *timing);
+void mgfx_linear_update(MgfxCrtc *c);
+
+/* raster.c */
+bool mgfx_raster_read(MgfxCrtc *c, hwaddr offset, uint32_t *value);
+uint32_t mgfx_raster_write(MgfxCrtc *c, hwaddr offset, uint32_t value);
+void mgfx_raster_reset(MgfxCrtc *c);
+void mgfx_raster_start(MgfxCrtc *c);
+int mgfx_raster_border(const MgfxCrtc *c);
+bool mgfx_raster_is_valid(const MgfxCrtc *c);
+uint32_t mgfx_raster_decode(const MgfxCrtc *c, MgfxScene *scene);
+void mgfx_raster_draw(MgfxCrtc *c);
 
 /* vblank.c */
 void mgfx_vblank_sync(MgfxCrtc *c);
@@ -149,7 +187,8 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
 uint32_t mgfx_crc_pop(MgfxCrtc *c);
 
 /* screen.c */
-void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep);
+void mgfx_screen_resize(MgfxCrtc *c, bool keep);
+void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene);
 void mgfx_screen_collect(MgfxState *s);
 void mgfx_screen_update(MgfxCrtc *c);
 void mgfx_screen_redraw(MgfxCrtc *c);

@@ -29,6 +29,8 @@ static const VMStateDescription vmstate_layer = {
         VMSTATE_INT32(dst_y, MgfxLayer),
         VMSTATE_UINT32(dst_w, MgfxLayer),
         VMSTATE_UINT32(dst_h, MgfxLayer),
+        VMSTATE_UINT32(list.depth, MgfxLayer),
+        VMSTATE_UINT16_ARRAY(list.registers, MgfxLayer, MGFX_LIST_REGISTERS),
         VMSTATE_UINT32_ARRAY(palette, MgfxLayer, MGFX_PALETTE_ENTRIES),
         VMSTATE_END_OF_LIST()
     },
@@ -58,7 +60,6 @@ static const VMStateDescription vmstate_scene = {
     },
 };
 
-/* The classic screen is state: no array can draw it again. */
 static int put_screen(QEMUFile *f, void *opaque, size_t size,
                       const VMStateField *field, JSONWriter *description)
 {
@@ -75,7 +76,7 @@ static int get_screen(QEMUFile *f, void *opaque, size_t size,
 {
     MgfxCrtc *c = opaque;
 
-    mgfx_screen_resize(c, c->beam.timing.width, c->beam.timing.height, false);
+    mgfx_screen_resize(c, false);
     for (int i = 0; i < c->picture.width * c->picture.height; i++) {
         c->picture.pixels[i] = qemu_get_be32(f) | MGFX_OPAQUE;
     }
@@ -88,9 +89,9 @@ static const VMStateInfo screen_info = {
     .put = put_screen,
 };
 
-static bool is_classic(void *opaque, int version)
+static bool picture_persists(void *opaque, int version)
 {
-    return ((MgfxCrtc *)opaque)->mode == MGFX_MODE_CLASSIC;
+    return mgfx_picture_persists(opaque);
 }
 
 static bool mode_is_valid(void *opaque, int version)
@@ -100,6 +101,9 @@ static bool mode_is_valid(void *opaque, int version)
 
     return c->mode <= MGFX_MODE_OFF && mgfx_timing_is_valid(timing) &&
            c->beam.vtotal_max <= MGFX_VTOTAL_MAX_LIMIT &&
+           c->engine <= (c->mode == MGFX_MODE_CLASSIC
+                         ? MGFX_ENGINE_DISPLAY_LIST : MGFX_ENGINE_COMMANDS) &&
+           mgfx_raster_is_valid(c) &&
            (c->mode != MGFX_MODE_CLASSIC ||
             (timing->width <= MGFX_CLASSIC_MAX_WIDTH &&
              timing->height <= MGFX_CLASSIC_MAX_HEIGHT));
@@ -118,7 +122,7 @@ static bool crtc_is_valid(void *opaque, int version)
 
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         if (!mgfx_scene_is_valid(&c->scenes[i], &c->device->memory, screen) ||
-            (!native && c->scenes[i].layer_count)) {
+            (mgfx_picture_persists(c) && c->scenes[i].layer_count)) {
             return false;
         }
     }
@@ -144,7 +148,7 @@ static int crtc_post_load(void *opaque, int version)
 
     c->beam.start = c->saved_start + mgfx_now();
     c->beam.vblank = c->saved_vblank + mgfx_now();
-    mgfx_screen_resize(c, c->beam.timing.width, c->beam.timing.height, true);
+    mgfx_screen_resize(c, true);
     mgfx_vblank_arm(c);
     return 0;
 }
@@ -172,7 +176,18 @@ static const VMStateDescription vmstate_crtc = {
         VMSTATE_UINT32(error.code, MgfxCrtc),
         VMSTATE_UINT32(error.at, MgfxCrtc),
 
+        VMSTATE_UINT32(pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32(wanted_pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
+        VMSTATE_UINT32(list.depth, MgfxCrtc),
+        VMSTATE_UINT16_ARRAY(list.registers, MgfxCrtc, MGFX_LIST_REGISTERS),
+        VMSTATE_UINT32(standard, MgfxCrtc),
+        VMSTATE_UINT32(window, MgfxCrtc),
+        VMSTATE_UINT32(drawn_frame, MgfxCrtc),
+        VMSTATE_UINT32(drawn_line, MgfxCrtc),
+
         VMSTATE_UINT32(mode, MgfxCrtc),
+        VMSTATE_UINT32(engine, MgfxCrtc),
         VMSTATE_UINT32(beam.timing.width, MgfxCrtc),
         VMSTATE_UINT32(beam.timing.height, MgfxCrtc),
         VMSTATE_UINT32(beam.timing.htotal, MgfxCrtc),
@@ -194,7 +209,7 @@ static const VMStateDescription vmstate_crtc = {
         VMSTATE_VALIDATE("crtc state", crtc_is_valid),
         {
             .name = "screen",
-            .field_exists = is_classic,
+            .field_exists = picture_persists,
             .info = &screen_info,
             .flags = VMS_SINGLE,
         },
@@ -289,7 +304,8 @@ static bool globals_are_valid(void *opaque, int version)
 {
     MgfxState *s = opaque;
 
-    return s->directory_size <= MGFX_MAX_DIRECTORY_SIZE &&
+    return s->refresh >= MGFX_MIN_REFRESH && s->refresh <= MGFX_MAX_REFRESH &&
+           s->directory_size <= MGFX_MAX_DIRECTORY_SIZE &&
            !((s->hotplug_status | s->hotplug_enable) >> MGFX_MAX_CONNECTORS);
 }
 
@@ -304,6 +320,7 @@ const VMStateDescription vmstate_mgfx = {
         VMSTATE_SINGLE(rgb332, MgfxState, 0, rgb332_info, bool),
         VMSTATE_PCI_DEVICE(parent_obj, MgfxState),
         VMSTATE_MSIX(parent_obj, MgfxState),
+        VMSTATE_UINT32(refresh, MgfxState),
         VMSTATE_UINT32(error.code, MgfxState),
         VMSTATE_UINT32(error.at, MgfxState),
         VMSTATE_UINT32(hotplug_status, MgfxState),

@@ -13,8 +13,11 @@ static void free_pixels(pixman_image_t *image, void *pixels)
     g_free(pixels);
 }
 
-void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep)
+/* Fits the picture to the timing. */
+void mgfx_screen_resize(MgfxCrtc *c, bool keep)
 {
+    int width = c->beam.timing.width;
+    int height = c->beam.timing.height + 2 * mgfx_raster_border(c);
     pixman_image_t *old_image = NULL;
     MgfxPicture old = c->picture;
 
@@ -28,7 +31,7 @@ void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep)
         pixman_image_set_destroy_function(c->image, free_pixels,
                                           c->picture.pixels);
     }
-    if (c->mode == MGFX_MODE_CLASSIC && (old_image || !keep)) {
+    if (mgfx_picture_persists(c) && (old_image || !keep)) {
         mgfx_row_fill(c->picture.pixels, MGFX_OPAQUE, width * height);
         for (int y = 0; keep && y < MIN(height, old.height); y++) {
             memcpy(c->picture.pixels + y * width, old.pixels + y * old.width,
@@ -41,6 +44,14 @@ void mgfx_screen_resize(MgfxCrtc *c, int width, int height, bool keep)
     c->damage = (MgfxDamage) { };
     mgfx_damage_add(&c->damage, mgfx_picture_rect(&c->picture));
     mgfx_console_damage(c, mgfx_picture_rect(&c->picture));
+}
+
+void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene)
+{
+    mgfx_damage_scenes(&c->damage, mgfx_picture_rect(&c->picture),
+                       &c->scenes[slot], scene);
+    memcpy(&c->scenes[slot], scene, offsetof(MgfxScene, layers) +
+           scene->layer_count * sizeof(MgfxLayer));
 }
 
 typedef struct DirtyLog {
@@ -75,7 +86,7 @@ void mgfx_screen_collect(MgfxState *s)
     for (unsigned i = 0; i < s->crtc_count; i++) {
         MgfxCrtc *c = &s->crtcs[i];
 
-        if (c->mode == MGFX_MODE_CLASSIC && !c->stale) {
+        if (mgfx_is_classic_array(c) && !c->stale) {
             c->stale = is_dirty(&log, (MgfxRange) { 0, s->vram_size });
         }
         for (int j = 0; j < MGFX_LATCHED_ARRAYS; j++) {
@@ -92,8 +103,10 @@ void mgfx_screen_update(MgfxCrtc *c)
     MgfxState *s = c->device;
     uint64_t pixels = 0;
 
-    if (c->mode == MGFX_MODE_CLASSIC) {
-        if (c->stale) {
+    if (mgfx_picture_persists(c)) {
+        if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
+            mgfx_raster_draw(c);
+        } else if (c->stale) {
             mgfx_classic_pass(c);
         }
         return;

@@ -68,11 +68,14 @@ static QDict *crtc_status(MgfxCrtc *c)
     QList *layers = qlist_new();
 
     mgfx_vblank_sync(c);
-    if (c->mode == MGFX_MODE_CLASSIC) {
+    if (mgfx_is_classic_array(c)) {
         MgfxDecoder decoder = mgfx_classic_decoder(c);
 
         /* Its first frames stand for an array of any length. */
         mgfx_decode(&decoder, c->device->scratch);
+        add_layers(layers, c->device->scratch);
+    } else if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
+        mgfx_raster_decode(c, c->device->scratch);
         add_layers(layers, c->device->scratch);
     }
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
@@ -80,8 +83,9 @@ static QDict *crtc_status(MgfxCrtc *c)
     }
     qdict_put_int(dict, "index", c->index);
     qdict_put_str(dict, "mode", modes[c->mode]);
-    qdict_put_int(dict, "width", timing->width);
-    qdict_put_int(dict, "height", timing->height);
+    qdict_put_str(dict, "engine", mgfx_engines.array[c->engine]);
+    qdict_put_int(dict, "width", c->picture.width);
+    qdict_put_int(dict, "height", c->picture.height);
     qdict_put_int(dict, "period-ns", timing->period);
     qdict_put_bool(dict, "vrr", c->beam.vtotal_max > timing->vtotal);
     qdict_put_int(dict, "frame", c->beam.frame);

@@ -27,10 +27,7 @@ static void latch(MgfxCrtc *c, uint32_t arrays)
             continue;
         }
         mgfx_decode(&decoder, s->scratch);
-        mgfx_damage_scenes(&c->damage, decoder.screen, &c->scenes[i],
-                           s->scratch);
-        memcpy(&c->scenes[i], s->scratch, offsetof(MgfxScene, layers) +
-               s->scratch->layer_count * sizeof(MgfxLayer));
+        mgfx_screen_show(c, i, s->scratch);
         trace_mgfx_latch(c->index, c->beam.frame, i, c->scenes[i].layer_count);
         if (decoder.error) {
             mgfx_crtc_error(c, decoder.error, decoder.error_at);
@@ -110,7 +107,7 @@ static void catch_up(MgfxCrtc *c, bool vram_collected)
     if (!frames) {
         return;
     }
-    if (c->mode == MGFX_MODE_CLASSIC && (c->stale || !vram_collected)) {
+    if (mgfx_is_classic_array(c) && (c->stale || !vram_collected)) {
         mgfx_classic_pass(c);
     }
     if (c->flip) {
@@ -132,11 +129,11 @@ void mgfx_vblank_sync(MgfxCrtc *c)
     catch_up(c, false);
 }
 
-/* No write to VRAM traps, so a classic screen has to look at every vblank. */
+/* No write to VRAM traps, so a classic array has to look at every vblank. */
 void mgfx_vblank_arm(MgfxCrtc *c)
 {
-    if (c->mode == MGFX_MODE_CLASSIC ||
-        (c->mode == MGFX_MODE_NATIVE &&
+    if (mgfx_is_classic_array(c) ||
+        (c->mode != MGFX_MODE_OFF &&
          (c->flip || c->crc_enable || c->irq_enable & MGFX_IRQ_VBLANK))) {
         if (timer_expire_time_ns(c->timer) != c->beam.vblank) {
             timer_mod(c->timer, c->beam.vblank);
@@ -151,7 +148,7 @@ void mgfx_vblank_timer(void *opaque)
     MgfxCrtc *c = opaque;
 
     trace_mgfx_timer(c->index);
-    if (c->mode == MGFX_MODE_CLASSIC && !mgfx_classic_is_empty(c)) {
+    if (mgfx_is_classic_array(c) && !mgfx_classic_is_empty(c)) {
         mgfx_screen_collect(c->device);
     }
     catch_up(c, true);

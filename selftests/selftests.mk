@@ -20,10 +20,12 @@ build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@$(AR) rc $@ $@.d/*.o
 
 build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | kernel-source
-	$(call compile,$(CC),$(SANITIZE) $(HARNESS) build/selftests/libengine.a -lz)
+	$(call compile,$(CC),$(SANITIZE) $(HARNESS) -Itools/libmgfx build/selftests/libengine.a -lz)
 
-build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) | kernel-source guest-root
-	$(call compile,$(GUEST_CC),$(HARNESS) -ldrm)
+build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
+
+build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
+	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm)
 
 test-programs: all $(NATIVE_TESTS) $(KMS_TESTS)
 

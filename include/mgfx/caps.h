@@ -76,6 +76,7 @@ enum mgfx_cap_plane {
 #define MGFX_PLANE_HAS_BLEND		0x04
 #define MGFX_PLANE_HAS_YCBCR		0x08
 #define MGFX_PLANE_HAS_PALETTE		0x10
+#define MGFX_PLANE_HAS_DISPLAY_LIST	0x20
 
 enum mgfx_cap_encoder {
 	MGFX_CAP_ENCODER_TYPE,

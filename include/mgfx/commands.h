@@ -19,6 +19,7 @@
 #define MGFX_CMD_MATRIX			0x600
 #define MGFX_CMD_GAMMA			0x700
 #define MGFX_CMD_WRITEBACK		0x800
+#define MGFX_CMD_DISPLAY_LIST		0x900
 
 enum mgfx_palette_arg {
 	MGFX_PALETTE_SIZE,
@@ -102,5 +103,15 @@ enum mgfx_writeback_arg {
 	MGFX_WRITEBACK_PLANE,
 	MGFX_WRITEBACK_ARGS = MGFX_WRITEBACK_PLANE + MGFX_PLANE_ARGS
 };
+
+/* Sets the registers for later layers of MGFX_FORMAT_DISPLAY_LIST. */
+enum mgfx_list_arg {
+	MGFX_LIST_ARG_DEPTH,
+	/* 0xE04 to 0xE0F */
+	MGFX_LIST_ARG_REGISTERS,
+	MGFX_LIST_ARGS = MGFX_LIST_ARG_REGISTERS + 12
+};
+
+#define MGFX_FORMAT_DISPLAY_LIST	0x5453494c	/* "LIST" */
 
 #endif /* MGFX_COMMANDS_H */

@@ -31,6 +31,7 @@
 #define MGFX_CRTC_WIDTH			0x004
 #define MGFX_CRTC_HEIGHT		0x008
 #define MGFX_CRTC_ARRAY			0x00c
+#define MGFX_CRTC_PIXEL_MODE		0x00c	/* in the linear engine */
 #define MGFX_CRTC_DUMP			0x010
 #define   MGFX_DUMP_TARGET		0x003
 #define     MGFX_DUMP_FILE		0
@@ -44,7 +45,19 @@
 #define MGFX_CRTC_VRAM_BAR		0x024
 #define MGFX_CRTC_ENGINE		0x028
 #define   MGFX_ENGINE_COMMANDS		0
+#define   MGFX_ENGINE_LINEAR		1
+#define   MGFX_ENGINE_DISPLAY_LIST	2
 #define MGFX_CRTC_LINE			0x02c
+#define MGFX_CRTC_DEPTH			0x030
+#define MGFX_CRTC_STANDARD		0x034
+#define   MGFX_STANDARD_VGA400		0
+#define   MGFX_STANDARD_VGA480		1
+#define   MGFX_STANDARD_NTSC		2
+#define   MGFX_STANDARD_PAL		3
+#define MGFX_CRTC_WINDOW		0x038
+/* RRPGE's register 0xE00 + n */
+#define MGFX_CRTC_LIST(n)		(0x080 + 4 * (n))
+#define MGFX_CRTC_PALETTE(n)		(0x400 + 4 * (n))
 
 /* Errors, interrupts and the beam */
 #define MGFX_CRTC_ERROR			0x040

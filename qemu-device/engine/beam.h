@@ -29,6 +29,11 @@ typedef struct MgfxBeam {
     int64_t start, vblank;
 } MgfxBeam;
 
+static inline int64_t mgfx_period_of(uint32_t hertz)
+{
+    return (MGFX_SECOND + hertz / 2) / hertz;
+}
+
 bool mgfx_timing_is_valid(const MgfxTiming *timing);
 
 /* Begins a frame at line 0. The count carries on. */

@@ -127,10 +127,9 @@ void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
 }
 
 void mgfx_compose_over(MgfxCompositor *c, const MgfxMemory *memory,
-                       const MgfxScene *scene, const MgfxPicture *picture)
+                       const MgfxScene *scene, MgfxRect clip,
+                       const MgfxPicture *picture)
 {
-    MgfxRect screen = mgfx_picture_rect(picture);
-
-    draw_layers(c, memory, scene, mgfx_max(covering_layer(scene, screen), 0),
-                screen, picture);
+    draw_layers(c, memory, scene, mgfx_max(covering_layer(scene, clip), 0),
+                clip, picture);
 }

@@ -36,8 +36,9 @@ void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture);
 
-/* Draws a scene's layers over what the picture holds. */
+/* Draws a scene's layers over what a part of the picture holds. */
 void mgfx_compose_over(MgfxCompositor *compositor, const MgfxMemory *memory,
-                       const MgfxScene *scene, const MgfxPicture *picture);
+                       const MgfxScene *scene, MgfxRect clip,
+                       const MgfxPicture *picture);
 
 #endif

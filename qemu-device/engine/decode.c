@@ -39,7 +39,11 @@ static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene, MgfxLayer *layer,
     uint32_t error;
     uint64_t cost;
 
-    if (format->kind == MGFX_KIND_INDEXED) {
+    if (format->kind == MGFX_KIND_DISPLAY_LIST) {
+        layer->list = d->list;
+    }
+    if (format->kind == MGFX_KIND_INDEXED ||
+        format->kind == MGFX_KIND_DISPLAY_LIST) {
         if (!d->has_palette) {
             return MGFX_ERROR_NO_PALETTE;
         }
@@ -96,9 +100,7 @@ static uint32_t do_frame(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     if (!format) {
         return MGFX_ERROR_FORMAT;
     }
-    /* A start past VRAM must stay out of range, and not reach the aperture. */
-    layer.address[0] = mgfx_min(args[MGFX_FRAME_START] * 4LL,
-                                d->memory->vram_size);
+    layer.address[0] = mgfx_start_address(d->memory, args[MGFX_FRAME_START]);
     layer.pitch[0] = (uint64_t)args[MGFX_FRAME_SCAN] * format->bits[0];
     return add_layer(d, scene, &layer, format);
 }
@@ -196,6 +198,21 @@ static uint32_t do_writeback(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     return MGFX_ERROR_NONE;
 }
 
+static uint32_t do_display_list(MgfxDecoder *d, MgfxScene *scene,
+                                const Command *c)
+{
+    const uint32_t *value = &c->args[MGFX_LIST_ARG_REGISTERS];
+
+    if (!mgfx_list_depth_is_valid(c->args[MGFX_LIST_ARG_DEPTH])) {
+        return MGFX_ERROR_FORMAT;
+    }
+    d->list.depth = c->args[MGFX_LIST_ARG_DEPTH];
+    for (int i = MGFX_LIST_REGION; i < MGFX_LIST_REGISTERS; i++) {
+        d->list.registers[i] = *value++;
+    }
+    return MGFX_ERROR_NONE;
+}
+
 #define IN_MAIN (1 << MGFX_ARRAY_MAIN)
 #define IN_LATCHED (IN_MAIN | 1 << MGFX_ARRAY_TOP)
 #define IN_ANY (IN_LATCHED | 1 << MGFX_ARRAY_CLASSIC)
@@ -211,6 +228,7 @@ static const struct {
     { MGFX_CMD_MATRIX, MGFX_MATRIX_ARGS, IN_MAIN, do_matrix },
     { MGFX_CMD_GAMMA, 1, IN_MAIN, do_gamma },
     { MGFX_CMD_WRITEBACK, MGFX_WRITEBACK_ARGS, IN_MAIN, do_writeback },
+    { MGFX_CMD_DISPLAY_LIST, MGFX_LIST_ARGS, IN_LATCHED, do_display_list },
 };
 
 static uint32_t run_command(MgfxDecoder *d, MgfxScene *scene, uint32_t word)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The decoder of command arrays.
+ * The decoders, which turn what the guest has set up into a scene.
  */
 #ifndef MGFX_ENGINE_DECODE_H
 #define MGFX_ENGINE_DECODE_H
@@ -38,6 +38,7 @@ typedef struct MgfxDecoder {
 
     uint32_t commands;
     uint64_t cost;
+    MgfxDisplayList list;
     bool has_palette;
     uint32_t palette[MGFX_PALETTE_ENTRIES];
 } MgfxDecoder;
@@ -48,5 +49,17 @@ typedef struct MgfxDecoder {
  * scene and calls again.
  */
 bool mgfx_decode(MgfxDecoder *decoder, MgfxScene *scene);
+
+/*
+ * The other two engines show one layer each. These make it, and return an
+ * MGFX_ERROR_ value. The palette is the 256 words of the control page.
+ */
+uint32_t mgfx_decode_linear(MgfxScene *scene, const MgfxMemory *memory,
+                            MgfxRect screen, uint32_t pixel_mode, bool rgb332,
+                            const uint32_t *palette);
+uint32_t mgfx_decode_display_list(MgfxScene *scene, const MgfxMemory *memory,
+                                  int top, uint32_t window,
+                                  const MgfxDisplayList *list,
+                                  const uint32_t *palette);
 
 #endif

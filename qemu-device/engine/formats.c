@@ -103,6 +103,11 @@ const MgfxFormat mgfx_formats[] = {
     PLANAR(YUV422, 'Y', 'U', '1', '6', 1, 0, 1, 2),
     PLANAR(YUV444, 'Y', 'U', '2', '4', 0, 0, 1, 2),
 
+    {
+        .name = "display-list", .code = MGFX_FORMAT_DISPLAY_LIST,
+        .kind = MGFX_KIND_DISPLAY_LIST, .planes = 1, .bits = { 8 },
+    },
+
     INDEXED(MG1, 'M', 1, true),
     INDEXED(MG4, 'M', 4, true),
     {
@@ -145,6 +150,11 @@ const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332)
     default:
         return NULL;
     }
+}
+
+bool mgfx_format_is_drm(const MgfxFormat *format)
+{
+    return format->kind != MGFX_KIND_DISPLAY_LIST && !format->classic;
 }
 
 bool mgfx_format_is_writable(const MgfxFormat *format)

@@ -14,6 +14,7 @@ typedef enum MgfxFormatKind {
     MGFX_KIND_RGB,
     MGFX_KIND_INDEXED,
     MGFX_KIND_YCBCR,
+    MGFX_KIND_DISPLAY_LIST,
 } MgfxFormatKind;
 
 /* Bits of a little-endian pixel; a missing channel has none. */
@@ -33,7 +34,7 @@ typedef struct MgfxFormat {
     uint8_t planes;
     /* Bits for each pixel in plane 0, and for each chroma site in the others */
     uint8_t bits[MGFX_FORMAT_PLANES];
-    /* Only frame commands reach it: DRM has no such format. */
+    /* Only frame commands reach it. */
     bool classic;
 
     MgfxChannel argb[4];
@@ -51,6 +52,8 @@ extern const size_t mgfx_format_count;
 const MgfxFormat *mgfx_format_find(uint32_t code);
 const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332);
 
+/* Whether DRM has such a format, and whether writeback can make it */
+bool mgfx_format_is_drm(const MgfxFormat *format);
 bool mgfx_format_is_writable(const MgfxFormat *format);
 
 #endif

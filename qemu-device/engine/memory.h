@@ -37,6 +37,13 @@ static inline bool mgfx_in_memory(const MgfxMemory *memory, uint64_t address,
     return offset <= MGFX_APERTURE_SIZE && size <= MGFX_APERTURE_SIZE - offset;
 }
 
+/* A start past VRAM must stay out of range, and not reach the aperture. */
+static inline uint64_t mgfx_start_address(const MgfxMemory *memory,
+                                          uint32_t words)
+{
+    return mgfx_min(words * 4LL, memory->vram_size);
+}
+
 /* The bytes of a checked range: in place if in VRAM, or else in the buffer. */
 static inline const uint8_t *mgfx_memory_span(const MgfxMemory *memory,
                                               uint64_t address, size_t size,

@@ -20,6 +20,9 @@ MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
     uint64_t columns = mgfx_last_texel(layer->src_x, layer->src_w) + 1;
     uint64_t start, end;
 
+    if (format->kind == MGFX_KIND_DISPLAY_LIST) {
+        return (MgfxRange) { layer->address[0], MGFX_LIST_WINDOW_SIZE };
+    }
     if (plane) {
         columns = ((columns - 1) >> format->hshift) + 1;
         first >>= format->vshift;
@@ -46,6 +49,13 @@ static bool axis_is_valid(uint32_t start, uint32_t size, uint32_t pixels)
     return size && size <= UINT32_MAX - start && pixels && pixels <= INT32_MAX;
 }
 
+static bool list_is_valid(const MgfxLayer *layer)
+{
+    return mgfx_list_depth_is_valid(layer->list.depth) &&
+           mgfx_last_texel(layer->src_x, layer->src_w) < MGFX_LIST_WIDTH &&
+           mgfx_last_texel(layer->src_y, layer->src_h) < MGFX_LIST_HEIGHT;
+}
+
 uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory)
 {
     const MgfxFormat *format = mgfx_format_find(layer->format);
@@ -55,7 +65,8 @@ uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory)
     }
     if (!flags_are_valid(layer->flags) ||
         !axis_is_valid(layer->src_x, layer->src_w, layer->dst_w) ||
-        !axis_is_valid(layer->src_y, layer->src_h, layer->dst_h)) {
+        !axis_is_valid(layer->src_y, layer->src_h, layer->dst_h) ||
+        (format->kind == MGFX_KIND_DISPLAY_LIST && !list_is_valid(layer))) {
         return MGFX_ERROR_LAYER;
     }
     for (unsigned plane = 0; plane < format->planes; plane++) {

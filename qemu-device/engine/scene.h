@@ -7,6 +7,7 @@
 #ifndef MGFX_ENGINE_SCENE_H
 #define MGFX_ENGINE_SCENE_H
 
+#include "display-list.h"
 #include "formats.h"
 #include "memory.h"
 
@@ -27,7 +28,8 @@ typedef struct MgfxLayer {
     uint32_t src_x, src_y, src_w, src_h;
     int32_t dst_x, dst_y;
     uint32_t dst_w, dst_h;
-    /* Zero, unless the format is indexed */
+    /* These two are zero for the formats that do not use them. */
+    MgfxDisplayList list;
     uint32_t palette[MGFX_PALETTE_ENTRIES];
 } MgfxLayer;
 

@@ -139,6 +139,20 @@ static void unpack_indexed(const MgfxSource *source, uint32_t x, uint32_t y,
     }
 }
 
+static void unpack_display_list(const MgfxSource *source, uint32_t x,
+                                uint32_t y, size_t count, uint32_t *texels)
+{
+    const MgfxLayer *layer = source->layer;
+    unsigned doubled = layer->list.depth == 8;
+    uint8_t line[MGFX_LIST_WIDTH];
+
+    mgfx_list_render(&layer->list, source->memory, layer->address[0], y,
+                     x >> doubled, ((x + count - 1) >> doubled) + 1, line);
+    for (size_t i = 0; i < count; i++) {
+        texels[i] = layer->palette[line[(x + i) >> doubled]] | MGFX_OPAQUE;
+    }
+}
+
 /* One sample for each texel: those that share a chroma site repeat it. */
 static void load_samples(const MgfxSource *source, unsigned which, uint32_t x,
                          uint32_t y, size_t count, int16_t *samples)
@@ -259,6 +273,9 @@ void mgfx_unpack(const MgfxSource *source, uint32_t x, uint32_t y,
             break;
         case MGFX_KIND_INDEXED:
             unpack_indexed(source, x + done, y, part, texels + done);
+            break;
+        case MGFX_KIND_DISPLAY_LIST:
+            unpack_display_list(source, x + done, y, part, texels + done);
             break;
         case MGFX_KIND_YCBCR:
             unpack_ycbcr(source, x + done, y, part, texels + done);

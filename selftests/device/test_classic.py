@@ -11,14 +11,12 @@ from PIL import Image
 
 import qtest as q
 from arrays import frame, words
-from mgfx_vm.machine import TOP
-from qtest import Error
-from reference import assert_same, split_rgb, to_8_bits
+from qtest import VECTORS, Error, read_ppm
+from reference import assert_same, classic_texels
 
 SIZES = [(10, 10), (100, 100), (160, 100), (160, 120), (320, 200), (320, 240), (640, 400),
          (640, 480), (800, 600), (1024, 768), (1280, 1024)]
 RED, GREEN = 1000, 1001
-VECTORS = TOP.parent / "shared/vectors"
 
 
 def box(color, x, y, width=4, height=4):
@@ -84,18 +82,6 @@ def test_word_3_counts_words_and_acts_at_once(dev):
     assert_same(dev.screen(), picture(10, 10))
     dev[q.ARRAY] = 77
     assert_same(dev.screen(), picture(10, 10, (RED, 1, 2, 4, 4)))
-
-
-def classic_texels(mode, data, palette, rgb332):
-    bits = mode & 0xFFFF
-    stream = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little").astype(np.int64)
-    values = stream[:len(stream) // bits * bits].reshape(-1, bits) @ (1 << np.arange(bits))
-    if mode >> 16:
-        return split_rgb(palette + [0] * 256)[values]
-    fields = {8: [(5, 3), (2, 3), (0, 2)] if rgb332 else [(6, 2), (3, 3), (0, 3)],
-              16: [(11, 5), (5, 6), (0, 5)], 24: [(0, 8), (8, 8), (16, 8)],
-              32: [(16, 8), (8, 8), (0, 8)]}[bits]
-    return np.stack([to_8_bits(values >> at & (1 << n) - 1, n) for at, n in fields], -1)
 
 
 @pytest.mark.parametrize("mode, rgb332", [(8, True)] + [
@@ -168,10 +154,15 @@ def test_a_pass_has_limits(dev, command, count):
     assert dev[q.ERROR] == Error.LIMIT
 
 
-def read_ppm(text):
-    magic, width, height, maximum, *samples = text.split()
-    assert (magic, maximum) == ("P3", "255")
-    return np.array(samples, int).reshape(int(height), int(width), 3)
+@pytest.mark.parametrize("engine", [0, 1])
+def test_the_refresh_rate_changes_at_run_time(start, engine):
+    dev = start("refresh=25")
+    dev[q.ENGINE] = engine
+    dev.step(10**9)
+    assert (dev[q.INTERVAL], dev[q.FRAME]) == (40_000_000, 25)
+    dev.set("refresh", 200)
+    dev.step(10**9)
+    assert (dev[q.INTERVAL], dev[q.FRAME], dev.get("refresh")) == (5_000_000, 225, 200)
 
 
 def test_dumps(start, tmp_path):
@@ -208,7 +199,6 @@ def test_dumps_stop_at_the_quota(start, tmp_path):
     assert dev[q.ERROR] == Error.LIMIT
 
 
-# The pictures that MGSim itself made, where they have been laid beside the checkout
 if VECTORS.is_dir():
 
     @pytest.mark.parametrize("name, settings", re.findall(

@@ -13,7 +13,7 @@ from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
 
-OPTIONS = "heads=2,vram-size=1M"
+OPTIONS = "heads=4,vram-size=1M"
 # Without firmware, a stream depends on no file of the host.
 MACHINE = ["-machine", "pc-i440fx-10.0", "-m", "2", "-global", "apic-common.vapic=off"]
 STREAM = Path(__file__).with_name("version-1.stream.xz")
@@ -36,7 +36,13 @@ def launch(start, tmp_path):
 
 
 def prepare(dev):
-    """Head 0 is in mid-flip. Head 1 shows a frame whose command is long gone."""
+    """Head 0 is in mid-flip, and head 1 shows a frame whose command is long gone.
+
+    Head 2 is linear, and head 3 has just had a raster split.
+    """
+    dev[0x2000 + q.ENGINE], dev[0x3000 + q.ENGINE] = 1, 2
+    dev[0x2000 + q.ARRAY], dev[0x2000 + q.COMMIT], dev[0x2000 + q.PALETTE] = 65544, 0, 0xABCDEF
+    dev[0x3000 + q.PALETTE] = 0xF00
     dev.native(101, 80)
     dev.flip(SHOWN)
     dev.store(dev[q.NEXT_MAIN], 0)
@@ -44,6 +50,7 @@ def prepare(dev):
     dev.store(0, *frame(32, 100, 1, (1, 1), (0, 0), (7, 7)))
     dev.step(21_000_000)
     dev.store(0, 0)
+    dev[0x3000 + q.PALETTE] = 0x00F
     dev[q.IRQ_STATUS], dev[q.IRQ_ENABLE] = 15, 2
     dev.flip(PENDING, q.MAIN, base=0x8000)
     dev.set("connector1.size", "800x600")
@@ -58,7 +65,9 @@ def verify(dev):
     assert dev.get("connector1.size") == "800x600"
     assert dev[q.HOTPLUG_STATUS] == 1 << 1 | 1 << 9
     assert not dev.screen(9).any()
+    assert tuple(dev.screen(2)[-1, -1]) == (0xAB, 0xCD, 0xEF)
     dev.step(7_000_000)
+    assert dev.screen(3)[210:212, 0].tolist() == [[255, 0, 0], [0, 0, 255]]
     assert (dev[q.IRQ_PENDING], dev[q.FRAME]) == (1, 3)
     assert_same(dev.screen(0), render(PENDING))
 
@@ -100,7 +109,7 @@ def test_a_stream_of_version_1_loads(launch, tmp_path):
 
 
 @pytest.mark.parametrize("option, name", [
-    ("overlays=3", "overlays"), ("crtcs=3", "crtcs"), ("rgb332=on", "rgb332"),
+    ("overlays=3", "overlays"), ("crtcs=5", "crtcs"), ("rgb332=on", "rgb332"),
     ("connector0.type=DP", "type"),
 ])
 def test_another_configuration_is_refused(launch, stream, option, name):

@@ -33,7 +33,9 @@ def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
     ("overlays=31", "0 to 30"),
     ("overlays=17,heads=8", "0 to 16"), ("vram-size=512K", "1M to 2G"),
     ("vram-size=4G", "1M to 2G"), ("xres=8193", "64 to 8192"), ("yres=0", "64 to 8192"),
-    ("engine=steam", "commands"), ("dump-dir=/nonexistent", "directory"), ("rgb332=maybe", "'on'"),
+    ("refresh=0", "1 to 1000"),
+    ("engine=steam", "display-list"), ("dump-dir=/nonexistent", "directory"),
+    ("rgb332=maybe", "'on'"),
     ("connector0.type=SCART", "HDMI-A"), ("connector1.type=DP", "heads=2"),
     ("connector0.size=big", "WxH"), ("connector0.edid-file=/nonexistent", "cannot read"),
     ("connector0.edid-file=/dev/zero", "16 MiB"),
@@ -102,7 +104,7 @@ def test_random_accesses_leave_it_working(start, rng):
     dev.poke(q.VRAM, bytes(rng.choice(b"\0\0\0\1\2\4\6\x0e\x20\xff") for _ in range(0x8000)))
     values = [0, 1, 2, 3, 5, 7, 100, 1000, 0xFFFF, 0x7FFFFFFF, 0xFFFFFFFF]
     for i in range(15000):
-        offset = rng.choice([0, 0, 0x100, 0x100, 0x1000, 0x1100, 0x8000, 0xA000, 0xA100])
+        offset = rng.choice([0, 0, 0x80, 0x400, 0x100, 0x100, 0x1000, 0x1100, 0x8000, 0xA000, 0xA100])
         offset += 4 * rng.randrange(22)
         dev[offset] = rng.choice([*values, rng.randrange(0x2000)])
         assert 0 <= dev[offset] < 2**32

@@ -2,7 +2,7 @@
 
 /*
  * Runs the engine for the Python tests. A request on standard input is width,
- * height, array kind, array start and memory size as 32-bit words, then the
+ * height, array start and memory size as 32-bit words, then the
  * memory, which is both VRAM and the aperture. The reply is the decoder's error
  * and the pixels.
  */
@@ -25,7 +25,7 @@ int main(void)
 	static MgfxCompositor compositor;
 	static MgfxScene scene;
 	struct {
-		uint32_t width, height, kind, start, size;
+		uint32_t width, height, start, size;
 	} request;
 
 	while (fread(&request, sizeof(request), 1, stdin)) {
@@ -36,23 +36,16 @@ int main(void)
 		MgfxMemory memory = { vram, request.size, read_aperture, &memory };
 		MgfxDecoder decoder = {
 			.memory = &memory,
-			.kind = request.kind,
 			.screen = mgfx_picture_rect(&picture),
 			.position = request.start,
 		};
 		MgfxDamage damage = { };
-		bool more;
 
 		if (!fread(vram, request.size, 1, stdin))
 			return 1;
 		mgfx_damage_add(&damage, decoder.screen);
-		do {
-			more = mgfx_decode(&decoder, &scene);
-			if (request.kind == MGFX_ARRAY_CLASSIC)
-				mgfx_compose_over(&compositor, &memory, &scene, &picture);
-			else
-				mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
-		} while (more);
+		mgfx_decode(&decoder, &scene);
+		mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
 
 		fwrite(&decoder.error, 4, 1, stdout);
 		fwrite(picture.pixels, 4, count, stdout);

@@ -21,7 +21,7 @@ def engine():
         def run(scene, aperture=0):
             memory = arrays.Memory()
             start = arrays.add_scene(memory, scene, aperture=aperture)
-            header = arrays.words(scene.width, scene.height, 0, start, len(memory.data))
+            header = arrays.words(scene.width, scene.height, start, len(memory.data))
             process.stdin.write(header + memory.data)
             process.stdin.flush()
             reply = np.frombuffer(process.stdout.read(4 + 4 * scene.width * scene.height), "<u4")
@@ -32,8 +32,16 @@ def engine():
     assert process.returncode == 0
 
 
-def test_kselftest(tap):
-    result = subprocess.run([PROGRAMS / "engine_test"], capture_output=True, text=True, timeout=300)
+def test_the_core_of_libmgfx_needs_no_library(tmp_path):
+    subprocess.run(["gcc", "-O2", "-ffreestanding", "-nostdlib", "-shared", "-Wl,--no-undefined",
+                    "-Iinclude", "tools/libmgfx/mgfx.c", "-o", tmp_path / "core.so"],
+                   cwd=TOP, check=True)
+    assert subprocess.check_output(["nm", "-u", tmp_path / "core.so"]) == b""
+
+
+@pytest.mark.parametrize("name", ["engine_test", "libmgfx_test"])
+def test_kselftest(tap, name):
+    result = subprocess.run([PROGRAMS / name], capture_output=True, text=True, timeout=300)
     tap(result.returncode, result.stdout + result.stderr)
 
 
@@ -54,6 +62,14 @@ def test_random_scenes(engine, rng, seed):
     for _ in range(60):
         scene = Scene.random(rng, rng.randint(1, 150), rng.randint(1, 110))
         assert_same(engine(scene), render(scene))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_display_lists_as_layers(engine, rng, seed):
+    layers = [Layer.random(rng, 300, 200), Layer.random_list(rng, 300, 200)]
+    layers[1].dst = (-9, 5, *rng.choice([(320, 170), (13, 180)]))
+    scene = Scene(300, 200, layers)
+    assert_same(engine(scene, rng.choice([0, 1 << 32])), render(scene))
 
 
 def one_pixel(engine, name, data, color=None, below=b"\0\0\0\0", **properties):

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The driver as stock programs and the console see it."""
 
-import contextlib
-
 import numpy as np
 
 from mgfx_vm.shell import eventually
@@ -12,18 +10,8 @@ from vm import PROGRAMS, Vm
 GUEST = {"devices": ["xres=1366,yres=768"]}
 
 
-def check_console(vm):
-    """Three spaces on red are three cells of the font, in VGA's palette."""
-    vm.run(r"printf '\033c\033[?25l\033[41m   \033[0m' >/dev/tty1")
-    expected = np.zeros((768, 1366, 3), np.uint8)
-    expected[:16, :24] = (0xAA, 0, 0)
-    with contextlib.suppress(TimeoutError):
-        eventually(lambda: np.array_equal(vm.screen(), expected), "text on the console", 10)
-    assert_same(vm.screen(), expected)
-
-
 def test_console(vm):
-    check_console(vm)
+    vm.check_console(1366, 768)
 
 
 def test_fb0(vm, rng):
@@ -47,7 +35,7 @@ def test_modetest_shows_an_overlay_and_a_cursor(vm):
     assert screen.shape == (1080, 1920, 3)
     assert tuple(screen[899, 1600]) == (0x77, 0x77, 0x77)
     assert (screen[900:1000, 1600:1800] == (115, 239, 189)).all()
-    check_console(vm)
+    vm.check_console(1366, 768)
 
 
 def test_modetest_flips_at_60_hz(vm):
@@ -61,7 +49,7 @@ def test_reload_by_pci_id(vm):
         assert vm.status()["crtcs"][0]["mode"] == "classic"
         vm.run("udevadm trigger --action=add --subsystem-match=pci --attr-match=device=0x10f7 "
                "--settle")
-        check_console(vm)
+        vm.check_console(1366, 768)
 
 
 def test_unbind_under_a_client(vm):
@@ -72,7 +60,7 @@ def test_unbind_under_a_client(vm):
         vm.run(f"echo {slot} >{driver}/unbind")
         assert vm.await_output("No such device")
     vm.run(f"echo {slot} >{driver}/bind")
-    check_console(vm)
+    vm.check_console(1366, 768)
 
 
 def test_the_most_objects_in_the_least_vram(tmp_path):

@@ -129,6 +129,13 @@ def test_without_any_palette_indices_are_grey(kms, rng):
     assert_same(kms.vm.screen(), render(Scene(WIDTH, HEIGHT, [layer])))
 
 
+def test_display_lists_on_planes(kms, rng):
+    for kind in ("dumb", "udmabuf"):
+        shown = Layer.random_list(rng, WIDTH, HEIGHT)
+        shown.dst, shown.alpha = (-5, 20, 190, 120), 200
+        check(kms, [noise(rng), shown], Color(gamma=random_lut(rng)), kind=kind)
+
+
 def test_legacy_cursor(kms, rng):
     below = noise(rng)
     check(kms, [below])

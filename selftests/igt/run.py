@@ -37,7 +37,9 @@ def run_guest(args: argparse.Namespace, names: list[str]) -> dict[str, tuple[str
     output = bytearray()
     try:
         with Guest(machine, output.extend, sys.stderr.buffer.write) as guest:
-            guest.pump(60 + (LIMIT + 10) * len(names))
+            seen = 0
+            while guest.pump(LIMIT + 30, lambda: len(output) > seen) is None:  # noqa: B023
+                seen = len(output)
     except (LaunchError, TimeoutError) as error:
         print(error, file=sys.stderr)
     rows = (line.split() for line in output.decode().splitlines())

@@ -9,6 +9,8 @@
 #include <sys/ioctl.h>
 #include <sys/klog.h>
 
+#include <uapi/drm/mgfx_drm.h>
+
 #include "kselftest_harness.h"
 
 #include "kms.h"
@@ -90,6 +92,31 @@ TEST_F(atomic, refusals_give_their_reason)
 	kms_set(kms, kms->writeback, "CRTC_ID", kms->crtc);
 	kms_set(kms, kms->writeback, "WRITEBACK_FB_ID", wide.fb);
 	EXPECT_TRUE(is_refused(kms, "257x8, but the mode is 640x480"));
+}
+
+TEST_F(atomic, a_display_list_needs_its_window_and_registers)
+{
+	struct mgfx_display_list list = { .depth = 8 };
+	struct kms *kms = &self->kms;
+	struct buffer small = kms_framebuffer(kms, 64, 64, DRM_FORMAT_C8);
+	struct buffer window = kms_framebuffer(kms, 1024, 1024, DRM_FORMAT_C8);
+	uint32_t plane = kms->overlays[0];
+
+	kms_set(kms, plane, "DISPLAY_LIST", kms_blob(kms, &list, sizeof(list)));
+	ASSERT_EQ(kms_commit(kms, 0), 0);
+	kms_place(kms, plane, &small, 0, 0);
+	EXPECT_TRUE(is_refused(kms, "needs 1048576 bytes, not 16384"));
+	kms_place(kms, plane, &window, 0, 0);
+	EXPECT_TRUE(is_refused(kms, "source reaches 1024x1024"));
+	kms_set(kms, plane, "DISPLAY_LIST", kms_blob(kms, &list, 8));
+	EXPECT_TRUE(is_refused(kms, "has 8 bytes"));
+	list.depth = 16;
+	kms_set(kms, plane, "DISPLAY_LIST", kms_blob(kms, &list, sizeof(list)));
+	EXPECT_TRUE(is_refused(kms, "depth 16"));
+
+	ASSERT_NE(kms_get(kms, plane, "DISPLAY_LIST"), 0);
+	ASSERT_EQ(drmDropMaster(kms->fd) ?: drmSetMaster(kms->fd), 0);
+	EXPECT_EQ(kms_get(kms, plane, "DISPLAY_LIST"), 0);
 }
 
 TEST_F(atomic, the_largest_mode_takes_four_full_planes)

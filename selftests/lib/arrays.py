@@ -46,7 +46,8 @@ def layer_command(layer, address):
     flags = (layer.alpha | ["premultiplied", "coverage", "none"].index(layer.blend) << 8
              | ["bilinear", "nearest", "corner"].index(layer.filter) << 10
              | layer.encoding << 12 | layer.full_range << 14 | turn << 16)
-    args = [reference.fourcc(layer.image.format), flags, 0, *layer.src, *layer.dst]
+    code = 0x5453494C if layer.display_list else reference.fourcc(layer.image.format)
+    args = [code, flags, 0, *layer.src, *layer.dst]
     for offset, pitch in zip(layer.image.offsets, layer.image.pitches, strict=True):
         args += [address + offset, (address + offset) >> 32, pitch]
     return [0x400 | len(args), *args]
@@ -56,7 +57,11 @@ def add_scene(memory, scene, extra=(), aperture=0):
     """Returns the array's start. Images get the aperture added to their addresses."""
     array = []
     for layer in scene.layers:
-        if layer.image.format in reference.INDEXED:
+        if shown := layer.display_list:
+            colors = shown.colors() @ [1 << 16, 1 << 8, 1]
+            array += [0x90D, shown.depth, *shown.registers,
+                      0x102, 256, memory.add(words(*map(int, colors)))]
+        elif layer.image.format in reference.INDEXED:
             array += [0x102, len(layer.palette), memory.add(words(*layer.palette))]
         array += layer_command(layer, aperture + 4 * memory.add(layer.image.data))
     for code, lut in ((0x501, scene.color.degamma), (0x701, scene.color.gamma)):

@@ -13,6 +13,9 @@ import arrays
 from mgfx_vm.machine import QEMU
 from mgfx_vm.qmp import Qmp
 
+# Pictures that the original renderers made, if they have been laid beside the checkout
+VECTORS = QEMU.parents[3] / "shared/vectors"
+
 REGS = 0xE000_0000
 MSIX = 0xE100_0000
 VRAM = 0x4000_0000
@@ -21,7 +24,8 @@ PERIOD = 16_666_667
 
 # The registers, as the manual lists them
 COMMIT, WIDTH, HEIGHT, ARRAY, DUMP, KEY, MAX_WIDTH, MAX_HEIGHT, INTERVAL = range(0, 0x24, 4)
-VRAM_BAR, ENGINE, LINE = range(0x24, 0x30, 4)
+VRAM_BAR, ENGINE, LINE, DEPTH, STANDARD, WINDOW = range(0x24, 0x3C, 4)
+LIST, PALETTE = 0x80, 0x400
 ERROR, ERROR_AT, IRQ_STATUS, IRQ_ENABLE, FRAME, POSITION = range(0x40, 0x58, 4)
 MODE, CLOCK, HACTIVE, HTOTAL, VACTIVE, VTOTAL, VTOTAL_MAX = range(0x100, 0x11C, 4)
 NEXT_MAIN, NEXT_TOP, FLIP, WRITEBACK = range(0x120, 0x130, 4)
@@ -41,6 +45,12 @@ Error = IntEnum("Error", "NONE ACCESS VALUE MODE ARGUMENTS FORMAT NO_PALETTE RAN
 def load_png(path):
     with Image.open(path) as image:
         return np.asarray(image.convert("RGB"))
+
+
+def read_ppm(text):
+    magic, width, height, maximum, *samples = text.split()
+    assert (magic, maximum) == ("P3", "255")
+    return np.array(samples, int).reshape(int(height), int(width), 3)
 
 
 class Device:

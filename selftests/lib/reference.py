@@ -10,6 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from display_list import DisplayList
+
 ORDERS = {"XRGB": "XR", "ARGB": "AR", "XBGR": "XB", "ABGR": "AB",
           "RGBX": "RX", "RGBA": "RA", "BGRX": "BX", "BGRA": "BA"}
 
@@ -100,6 +102,8 @@ class Layer:
     encoding: int = 0
     full_range: bool = False
     palette: list = None
+    # Makes the image the window of this display list
+    display_list: DisplayList = None
 
     def __post_init__(self):
         self.src = self.src or (0, 0, self.image.width << 16, self.image.height << 16)
@@ -123,6 +127,15 @@ class Layer:
             rotation, rng.choice(["", "", "x", "y", "xy"]), rng.randrange(3), rng.random() < 0.5,
             [rng.getrandbits(24) for _ in range(rng.choice([2, 200, 256]))],
         )
+
+    @classmethod
+    def random_list(cls, rng, width, height):
+        layer = cls.random(rng, width, height)
+        x, y = rng.randrange(600 << 16), rng.randrange(380 << 16)
+        layer.src = (x, y, rng.randint(1, (640 << 16) - x), rng.randint(1, (400 << 16) - y))
+        layer.image = Image("C8", 1024, 1024, rng.randbytes(1 << 20), [0], [1024])
+        layer.display_list, layer.palette = DisplayList.random(rng), None
+        return layer
 
 
 @dataclass
@@ -221,8 +234,22 @@ def _decode_ycbcr(layer):
     return np.clip(np.stack([red, green, blue], -1) // one, 0, 255)
 
 
+def classic_texels(mode, data, palette, rgb332):
+    bits = mode & 0xFFFF
+    stream = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little").astype(np.int64)
+    values = stream[:len(stream) // bits * bits].reshape(-1, bits) @ (1 << np.arange(bits))
+    if mode >> 16:
+        return split_rgb(palette + [0] * 256)[values]
+    fields = {8: [(5, 3), (2, 3), (0, 2)] if rgb332 else [(6, 2), (3, 3), (0, 3)],
+              16: [(11, 5), (5, 6), (0, 5)], 24: [(0, 8), (8, 8), (16, 8)],
+              32: [(16, 8), (8, 8), (0, 8)]}[bits]
+    return np.stack([to_8_bits(values >> at & (1 << n) - 1, n) for at, n in fields], -1)
+
+
 def texels(layer):
     """Premultiplied red, green, blue and alpha."""
+    if layer.display_list:
+        return np.dstack([layer.display_list.picture(layer.image.data), np.full((400, 640), 255)])
     if layer.image.format not in RGB:
         rgb = _decode_indexed(layer) if layer.image.format in INDEXED else _decode_ycbcr(layer)
         return np.dstack([rgb, np.full(rgb.shape[:2], 255)])

@@ -49,6 +49,19 @@ class Vm(Shell):
         self.screenshot(path, head, card)
         return load_png(path)
 
+    def await_screen(self, expected):
+        with contextlib.suppress(TimeoutError):
+            eventually(lambda: np.array_equal(self.screen(), expected), "the picture", 15)
+            return
+        reference.assert_same(self.screen(), expected)
+
+    def check_console(self, width, height, tty=1):
+        """Three spaces on red are three cells of the font, in VGA's palette."""
+        self.run(rf"printf '\033c\033[?25l\033[41m   \033[0m' >/dev/tty{tty}")
+        expected = np.zeros((height, width, 3), np.uint8)
+        expected[:16, :24] = (0xAA, 0, 0)
+        self.await_screen(expected)
+
     def set(self, name, value, card="mgfx0"):
         self.qmp.call("qom-set", path=f"/machine/peripheral/{card}", property=name, value=value)
 
@@ -151,6 +164,7 @@ class Kms:
             "SCALING_FILTER": "Default" if layer.filter == "bilinear" else "Nearest Neighbor",
             "COLOR_ENCODING": f"ITU-R BT.{(601, 709, 2020)[layer.encoding]} YCbCr",
             "COLOR_RANGE": f"YCbCr {'full' if layer.full_range else 'limited'} range",
+            "DISPLAY_LIST": self.blob(layer.display_list.blob()) if layer.display_list else 0,
             "PALETTE": self.lut(reference.split_rgb(layer.palette) * 257 if palette else None),
         }
 

@@ -42,6 +42,7 @@ def parser() -> argparse.ArgumentParser:
         help="make DIR appear in the guest at the same path, writable")
     add("--kernel", choices=("stable", "latest"), default="stable",
         help="Debian 13's own kernel (default) or its newest backport")
+    add("--append", metavar="TEXT", default="", help="more for the kernel's command line")
     add("--window", action="store_true", help="show a window with keyboard and pointer")
     add("--vnc", metavar="N", type=int, help="serve VNC on 127.0.0.1, port 5900 + N")
     add("--guest-control", action="store_true", help="let the guest run mgfxctl on its cards")
@@ -106,6 +107,7 @@ def main() -> int:
         # A share inside another has to be mounted after it.
         shares=sorted(set(args.share)),
         kernel=args.kernel,
+        append=args.append,
         qmp=args.qmp,
         window=args.window,
         vnc=args.vnc,

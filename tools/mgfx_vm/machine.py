@@ -24,6 +24,7 @@ class Machine:
     devices: list[str] = field(default_factory=lambda: [""])
     shares: list[Path] = field(default_factory=list)
     kernel: str = "stable"
+    append: str = ""
     qmp: Path | None = None
     window: bool = False
     vnc: int | None = None
@@ -104,7 +105,7 @@ def qemu_command(
         ("-kernel", str(machine.images / "vmlinuz")),
         ("-initrd", str(initramfs)),
         ("-append", "console=ttyS0 loglevel=5 panic=-1 mitigations=off tsc=reliable "
-                    "no_timer_check cryptomgr.notests"),
+                    "no_timer_check cryptomgr.notests " + machine.append),
         ("-chardev", f"file,id=log,path={escape(kernel_log)}"),
         ("-serial", "chardev:log"),
     ]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""make run: Weston in a window or over VNC, or else screenshots."""
+"""make run: Weston or a demo, in a window or over VNC, or else screenshots."""
 
 import argparse
 import os
@@ -19,6 +19,12 @@ DESKTOP = (
     "until [ -S $XDG_RUNTIME_DIR/wayland-1 ]; do kill -0 $! || exit; sleep 0.1; done; "
     "weston-terminal --shell=/usr/local/bin/mgfx-welcome & "
 )
+# The first two program the card themselves.
+DEMOS = {
+    "windows": "rmmod mgfx && mgfx-demo-windows",
+    "scroller": "rmmod mgfx && mgfx-demo-scroller",
+    "wsdisplay": "mgfx-demo-wsdisplay",
+}
 
 
 def shoot_modetest(guest: Shell, path: Path) -> None:
@@ -42,27 +48,39 @@ def shoot_modetest(guest: Shell, path: Path) -> None:
     guest.run("pkill -x modetest; while pgrep -x modetest; do sleep 0.1; done")
 
 
-def shoot_weston(guest: Shell, path: Path) -> None:
-    guest.run(f"({DESKTOP} wait) >/dev/null 2>&1 &")
-    eventually(lambda: guest.attempt("test -e /tmp/welcomed")[0] == 0, "Weston's terminal")
-
+def shoot_when_still(guest: Shell, path: Path, seconds: float) -> None:
     def is_still() -> bool:
         guest.screenshot(path)
         before = path.read_bytes()
-        time.sleep(2)
+        time.sleep(seconds)
         guest.screenshot(path)
         return path.read_bytes() == before
 
-    eventually(is_still, "Weston's animations to end")
+    eventually(is_still, "the picture to settle")
 
 
-def take_screenshots(machine: Machine) -> int:
+def shoot_weston(guest: Shell, path: Path) -> None:
+    guest.run(f"({DESKTOP} wait) >/dev/null 2>&1 &")
+    eventually(lambda: guest.attempt("test -e /tmp/welcomed")[0] == 0, "Weston's terminal")
+    shoot_when_still(guest, path, 2)
+
+
+def shoot_demo(guest: Shell, path: Path) -> None:
+    guest.run(f"({DEMOS[path.stem]} 0) >/tmp/demo.log 2>&1 &")
+    said = eventually(lambda: guest.attempt("cat /tmp/demo.log 2>/dev/null")[1], "the demo")
+    if said != "playing\n":
+        raise LaunchError(said.strip())
+    shoot_when_still(guest, path, 0.1)
+
+
+def take_screenshots(machine: Machine, demo: str | None) -> int:
+    shots = {demo: shoot_demo} if demo else {"modetest": shoot_modetest, "weston": shoot_weston}
     directory = TOP / "build/screenshots"
     directory.mkdir(exist_ok=True)
     print("  BOOT    no desktop here, so taking screenshots; VNC=0 gives a live screen", flush=True)
     try:
         with Shell(machine) as guest:
-            for name, shoot in (("modetest", shoot_modetest), ("weston", shoot_weston)):
+            for name, shoot in shots.items():
                 shoot(guest, directory / f"{name}.png")
                 print(directory / f"{name}.png", flush=True)
     except (LaunchError, QmpError, OSError) as error:
@@ -72,21 +90,23 @@ def take_screenshots(machine: Machine) -> int:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="make run", description=__doc__)
     parser.add_argument("--device", default="")
     parser.add_argument("--kernel", default="stable")
     parser.add_argument("--vnc", type=int)
+    parser.add_argument("--demo", choices=DEMOS)
     args = parser.parse_args()
 
-    machine = Machine(["bash", "-c", f"{DESKTOP} wait %1"], devices=[args.device],
+    command = DEMOS[args.demo] if args.demo else f"{DESKTOP} wait %1"
+    machine = Machine(["bash", "-c", command], devices=[args.device],
                       kernel=args.kernel, vnc=args.vnc, guest_control=True)
     if args.vnc is not None:
         print(f"  BOOT    VNC is on 127.0.0.1:{5900 + args.vnc}; Ctrl-C stops", flush=True)
     elif os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
-        print("  BOOT    Weston; close the window or press Ctrl-C to stop", flush=True)
+        print("  BOOT    close the window or press Ctrl-C to stop", flush=True)
         machine.window = True
     else:
-        return take_screenshots(machine)
+        return take_screenshots(machine, args.demo)
     return run(machine, None)
 
 

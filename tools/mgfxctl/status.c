@@ -63,10 +63,11 @@ static void print_crtc(json_object *crtc)
 		return;
 	}
 
-	printf("%sx%s at %.2f Hz%s, %s mode, frame %s", text_of(crtc, "width"),
+	printf("%sx%s at %.2f Hz%s, %s, frame %s", text_of(crtc, "width"),
 	       text_of(crtc, "height"), 1e9 / number_of(crtc, "period-ns"),
 	       json_object_get_boolean(member(crtc, "vrr")) ? " or less" : "",
-	       text_of(crtc, "mode"), text_of(crtc, "frame"));
+	       text_of(crtc, strcmp(text_of(crtc, "engine"), "commands") ? "engine" : "mode"),
+	       text_of(crtc, "frame"));
 	if (strcmp(text_of(crtc, "error"), "none"))
 		printf(", error: %s", text_of(crtc, "error"));
 	putchar('\n');

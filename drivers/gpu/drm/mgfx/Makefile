@@ -12,6 +12,7 @@ mgfx-y := \
 	mgfx_irq.o \
 	mgfx_kms.o \
 	mgfx_plane.o \
+	mgfx_property.o \
 	mgfx_sysmem.o \
 	mgfx_vblank.o \
 	mgfx_vram.o \

@@ -67,18 +67,39 @@ static void mgfx_emit_table_word(struct mgfx_array *array, u32 word)
 	array->words[array->table++] = cpu_to_le32(word);
 }
 
-/* Without a blob, an indexed plane runs from black to white. */
-static void mgfx_emit_palette(struct mgfx_array *array, const struct drm_property_blob *blob,
-			      unsigned int bits)
+/* The caller emits the entries. */
+static void mgfx_begin_palette(struct mgfx_array *array, unsigned int size)
 {
-	unsigned int i, size = blob ? drm_color_lut_size(blob) : 1 << bits;
-	const struct drm_color_lut *lut = blob ? blob->data : NULL;
 	const u32 args[] = {
 		[MGFX_PALETTE_SIZE] = size,
 		[MGFX_PALETTE_START] = array->start + array->table,
 	};
 
 	mgfx_emit(array, MGFX_CMD_PALETTE, args, ARRAY_SIZE(args));
+}
+
+static void mgfx_emit_display_list(struct mgfx_array *array, const struct mgfx_display_list *list)
+{
+	u32 args[MGFX_LIST_ARGS] = { [MGFX_LIST_ARG_DEPTH] = list->depth };
+	unsigned int i;
+
+	for (i = MGFX_LIST_REGION; i < MGFX_LIST_REGISTERS; i++)
+		args[MGFX_LIST_ARG_REGISTERS + i - MGFX_LIST_REGION] = list->registers[i];
+	mgfx_emit(array, MGFX_CMD_DISPLAY_LIST, args, ARRAY_SIZE(args));
+
+	mgfx_begin_palette(array, MGFX_PALETTE_ENTRIES);
+	for (i = 0; i < MGFX_PALETTE_ENTRIES; i++)
+		mgfx_emit_table_word(array, MGFX_LIST_COLOR(list->palette[i]));
+}
+
+/* Without a blob, an indexed plane runs from black to white. */
+static void mgfx_emit_palette(struct mgfx_array *array, const struct drm_property_blob *blob,
+			      unsigned int bits)
+{
+	unsigned int i, size = blob ? drm_color_lut_size(blob) : 1 << bits;
+	const struct drm_color_lut *lut = blob ? blob->data : NULL;
+
+	mgfx_begin_palette(array, size);
 	for (i = 0; i < size; i++)
 		mgfx_emit_table_word(array, lut ? (lut[i].red & 0xff00) << 8 |
 						  (lut[i].green & 0xff00) | lut[i].blue >> 8 :
@@ -90,7 +111,9 @@ static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_stat
 {
 	const struct drm_format_info *format = state->fb->format;
 
-	if (format->is_color_indexed)
+	if (mgfx_plane_display_list(state))
+		mgfx_emit_display_list(array, mgfx_plane_display_list(state));
+	else if (format->is_color_indexed)
 		mgfx_emit_palette(array, to_mgfx_plane_state(state)->palette ?: crtc_state->gamma_lut,
 				  drm_format_info_bpp(format, 0));
 	mgfx_emit(array, MGFX_CMD_LAYER, to_mgfx_plane_state(state)->layer,
@@ -187,7 +210,8 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 			continue;
 		/* A LUT that serves as a palette is not applied a second time. */
 		if (plane_state->fb->format->is_color_indexed &&
-		    !to_mgfx_plane_state(plane_state)->palette)
+		    !to_mgfx_plane_state(plane_state)->palette &&
+		    !mgfx_plane_display_list(plane_state))
 			gamma = NULL;
 		cost += mgfx_layer_cost(plane_state);
 		if (plane == state->crtc->cursor)

@@ -34,7 +34,7 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 	       in_range(f[MGFX_LIMIT_BUFFER_SIZE], 1, S16_MAX) &&
 	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
 	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
-	       f[MGFX_LIMIT_COMMANDS] >= 2 * caps->count[MGFX_CAP_PLANE] + 4;
+	       f[MGFX_LIMIT_COMMANDS] >= 3 * caps->count[MGFX_CAP_PLANE] + 4;
 }
 
 static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)

@@ -14,12 +14,12 @@
 #if KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE
 #include <drm/drm_client.h>
 #define MGFX_FBDEV_OPS .date = "0"
-#define mgfx_fbdev_setup(drm) drm_fbdev_ttm_setup(drm, 0)
+#define mgfx_fbdev_setup(drm, bpp) drm_fbdev_ttm_setup(drm, bpp)
 #else
 #include <drm/clients/drm_client_setup.h>
 #include <drm/drm_client_event.h>
 #define MGFX_FBDEV_OPS DRM_FBDEV_TTM_DRIVER_OPS
-#define mgfx_fbdev_setup(drm) drm_client_setup(drm, NULL)
+#define mgfx_fbdev_setup(drm, bpp) drm_client_setup_with_color_mode(drm, bpp)
 #endif
 
 #if KERNEL_VERSION(6, 14, 0) > LINUX_VERSION_CODE
@@ -34,10 +34,16 @@
 #define mgfx_is_async_flip(flip) (flip)
 #endif
 
+#if KERNEL_VERSION(6, 16, 0) > LINUX_VERSION_CODE
+#define format_mod_supported_async format_mod_supported
+#endif
+
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE
 #define vma_is_cow_mapping(vma) is_cow_mapping((vma)->vm_flags)
 #else
 #define drm_atomic_state drm_atomic_commit
+#define drm_atomic_state_alloc drm_atomic_commit_alloc
+#define drm_atomic_state_put drm_atomic_commit_put
 #endif
 
 #endif

@@ -24,6 +24,10 @@
 
 #include "mgfx_drv.h"
 
+static unsigned int mgfx_fbdev_bpp = 32;
+module_param_named(fbdev_bpp, mgfx_fbdev_bpp, uint, 0444);
+MODULE_PARM_DESC(fbdev_bpp, "Bits a pixel of the console and /dev/fb0: 8, 16, 24 or 32 (default)");
+
 DEFINE_DRM_GEM_FOPS(mgfx_fops);
 
 static const struct drm_driver mgfx_driver = {
@@ -33,6 +37,7 @@ static const struct drm_driver mgfx_driver = {
 	.desc = "mgfx virtual display controller",
 	.major = 1,
 	.minor = 0,
+	.master_drop = mgfx_master_drop,
 	.dumb_create = mgfx_gem_dumb_create,
 	.gem_create_object = mgfx_sysmem_alloc,
 	.gem_prime_import = mgfx_vram_import,
@@ -136,7 +141,7 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 		return ret;
 
 	mgfx_hotplug_start(mgfx);
-	mgfx_fbdev_setup(&mgfx->drm);
+	mgfx_fbdev_setup(&mgfx->drm, mgfx_fbdev_bpp);
 
 	return 0;
 }

@@ -15,8 +15,11 @@
 #include <drm/drm_plane.h>
 #include <drm/drm_print.h>
 
+#include <uapi/drm/mgfx_drm.h>
+
 #include <mgfx/caps.h>
 #include <mgfx/commands.h>
+#include <mgfx/display_list.h>
 #include <mgfx/regs.h>
 
 #include "mgfx_compat.h"
@@ -31,8 +34,9 @@ struct sg_table;
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
 
-/* A palette command and a layer, and then the table that the palette needs */
-#define MGFX_LAYER_WORDS (2 + MGFX_PALETTE_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES))
+/* The most commands of one plane; and a top array, with its end and its palette */
+#define MGFX_LAYER_WORDS \
+	(3 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES))
 #define MGFX_TOP_WORDS (MGFX_LAYER_WORDS + 1 + MGFX_PALETTE_ENTRIES)
 
 /**
@@ -95,11 +99,12 @@ struct mgfx_crtc_state {
  * struct mgfx_plane_state - a plane's state
  * @base: the DRM state
  * @palette: the PALETTE property
+ * @display_list: the DISPLAY_LIST property
  * @layer: the arguments of its layer command, if it is visible
  */
 struct mgfx_plane_state {
 	struct drm_plane_state base;
-	struct drm_property_blob *palette;
+	struct drm_property_blob *palette, *display_list;
 	u32 layer[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
 };
 
@@ -168,6 +173,7 @@ struct mgfx_port {
  * @directory: VRAM for the aperture's directory
  * @sysmem_pages: guest RAM that dumb buffers hold
  * @palette_property: PALETTE
+ * @display_list_property: DISPLAY_LIST
  * @vrr_capable_property: shared, since a property outlives a dynamic connector
  * @mode_update_property: hotplug_mode_update
  * @path_root: id of the connector that dynamic ones claim to hang from
@@ -188,7 +194,8 @@ struct mgfx_device {
 	struct drm_mm_node directory;
 	unsigned long sysmem_pages;
 
-	struct drm_property *palette_property, *vrr_capable_property, *mode_update_property;
+	struct drm_property *palette_property, *display_list_property;
+	struct drm_property *vrr_capable_property, *mode_update_property;
 	u32 path_root;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
 	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
@@ -268,6 +275,15 @@ int mgfx_kms_init(struct mgfx_device *mgfx);
 /* mgfx_plane.c */
 void mgfx_plane_build_layer(struct drm_plane_state *state);
 struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
+
+/* mgfx_property.c */
+int mgfx_properties_init(struct mgfx_device *mgfx);
+int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
+			    struct drm_property *property, u64 value);
+int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_state *state,
+			    struct drm_property *property, u64 *value);
+const struct mgfx_display_list *mgfx_plane_display_list(const struct drm_plane_state *state);
+void mgfx_master_drop(struct drm_device *drm, struct drm_file *file);
 
 /* mgfx_sysmem.c */
 void mgfx_sysmem_start(struct mgfx_device *mgfx);

@@ -168,9 +168,9 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	/* Count and timestamps need no interrupt, and the host's timer stops with it. */
 	drm->vblank_disable_immediate = true;
 
-	mgfx->palette_property = drm_property_create(drm, DRM_MODE_PROP_BLOB, "PALETTE", 0);
-	if (!mgfx->palette_property)
-		return -ENOMEM;
+	ret = mgfx_properties_init(mgfx);
+	if (ret)
+		return ret;
 
 	ret = mgfx_create_crtcs(mgfx);
 	if (ret)

@@ -7,9 +7,6 @@
  * and keeps them in the plane's state, from where the CRTC gathers them. The
  * device does the clipping, so that a plane samples the same texels wherever
  * it lies.
- *
- * The PALETTE property gives a plane with an indexed format colours of its
- * own: a blob of 1 to 256 &struct drm_color_lut.
  */
 
 #include <drm/drm_atomic.h>
@@ -18,6 +15,7 @@
 #include <drm/drm_color_mgmt.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
+#include <drm/drm_gem.h>
 #include <drm/drm_gem_atomic_helper.h>
 
 #include "mgfx_drv.h"
@@ -85,7 +83,8 @@ void mgfx_plane_build_layer(struct drm_plane_state *state)
 	u32 *args = to_mgfx_plane_state(state)->layer;
 	unsigned int i;
 
-	args[MGFX_LAYER_FORMAT] = state->fb->format->format;
+	args[MGFX_LAYER_FORMAT] = mgfx_plane_display_list(state) ? MGFX_FORMAT_DISPLAY_LIST :
+								   state->fb->format->format;
 	args[MGFX_LAYER_FLAGS] = mgfx_layer_flags(state);
 	args[MGFX_LAYER_TAG] = state->plane->base.id;
 	args[MGFX_LAYER_SRC_X] = state->src_x;
@@ -98,6 +97,22 @@ void mgfx_plane_build_layer(struct drm_plane_state *state)
 	args[MGFX_LAYER_DST_H] = state->crtc_h;
 	for (i = 0; i < state->fb->format->num_planes; i++)
 		mgfx_array_put_plane(&args[MGFX_LAYER_ARGS(i)], state->fb, i);
+}
+
+static int mgfx_plane_check_display_list(struct drm_plane_state *state)
+{
+	size_t size = state->fb->obj[0]->size - state->fb->offsets[0];
+	u32 right = DIV_ROUND_UP(state->src_x + state->src_w, 1 << 16);
+	u32 bottom = DIV_ROUND_UP(state->src_y + state->src_h, 1 << 16);
+
+	if (size < MGFX_LIST_WINDOW_SIZE)
+		return mgfx_refuse(state->plane, "a display list needs %u bytes, not %zu",
+				   MGFX_LIST_WINDOW_SIZE, size);
+	if (right > MGFX_LIST_WIDTH || bottom > MGFX_LIST_HEIGHT)
+		return mgfx_refuse(state->plane, "source reaches %ux%u, past a display list's %ux%u",
+				   right, bottom, MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
+
+	return 0;
 }
 
 static int mgfx_plane_check_size(struct drm_plane_state *state)
@@ -115,7 +130,7 @@ static int mgfx_plane_check_size(struct drm_plane_state *state)
 		return mgfx_refuse(state->plane, "%p4cc source ends in half a pixel pair, at %u",
 				   &fb->format->format, fb->width);
 
-	return 0;
+	return mgfx_plane_display_list(state) ? mgfx_plane_check_display_list(state) : 0;
 }
 
 static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
@@ -159,6 +174,7 @@ static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_s
 {
 	__drm_atomic_helper_plane_destroy_state(state);
 	drm_property_blob_put(to_mgfx_plane_state(state)->palette);
+	drm_property_blob_put(to_mgfx_plane_state(state)->display_list);
 	kfree(to_mgfx_plane_state(state));
 }
 
@@ -182,48 +198,20 @@ static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plan
 	__drm_atomic_helper_plane_duplicate_state(plane, &state->base);
 	if (state->palette)
 		drm_property_blob_get(state->palette);
+	if (state->display_list)
+		drm_property_blob_get(state->display_list);
 
 	return &state->base;
 }
 
-static int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
-				   struct drm_property *property, u64 value)
+/* Every format flips asynchronously as well. */
+static bool mgfx_plane_takes_modifier(struct drm_plane *plane, u32 format, u64 modifier)
 {
-	struct drm_property_blob *blob;
-	int ret = 0;
-
-	if (property != to_mgfx(plane->dev)->palette_property)
-		return -EINVAL;
-
-	blob = value ? drm_property_lookup_blob(plane->dev, value) : NULL;
-	if (value && !blob)
-		return -EINVAL;
-
-	if (blob && (blob->length % sizeof(struct drm_color_lut) ||
-		     drm_color_lut_size(blob) > MGFX_PALETTE_ENTRIES))
-		ret = mgfx_refuse(plane, "PALETTE of %zu bytes is not 1 to %u entries", blob->length,
-				  MGFX_PALETTE_ENTRIES);
-	else
-		drm_property_replace_blob(&to_mgfx_plane_state(state)->palette, blob);
-	drm_property_blob_put(blob);
-
-	return ret;
-}
-
-static int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_state *state,
-				   struct drm_property *property, u64 *value)
-{
-	const struct drm_property_blob *palette = to_mgfx_plane_state(state)->palette;
-
-	if (property != to_mgfx(plane->dev)->palette_property)
-		return -EINVAL;
-
-	*value = palette ? palette->base.id : 0;
-
-	return 0;
+	return modifier == DRM_FORMAT_MOD_LINEAR;
 }
 
 static const struct drm_plane_funcs mgfx_plane_funcs = {
+	.format_mod_supported_async = mgfx_plane_takes_modifier,
 	.update_plane = drm_atomic_helper_update_plane,
 	.disable_plane = drm_atomic_helper_disable_plane,
 	.reset = mgfx_plane_reset,
@@ -260,6 +248,9 @@ static int mgfx_plane_add_properties(struct drm_plane *plane, const u32 *caps)
 							DRM_COLOR_YCBCR_LIMITED_RANGE);
 	if (features & MGFX_PLANE_HAS_PALETTE)
 		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->palette_property, 0);
+	if (features & MGFX_PLANE_HAS_DISPLAY_LIST)
+		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->display_list_property,
+					   0);
 
 	/* Clips are a hint. The device notices every write by itself. */
 	drm_plane_enable_fb_damage_clips(plane);

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# What the guest gets in /usr/local. Included by the top-level Makefile.
+
+LOCAL := build/guest/local
+LIBRARIES := $(LOCAL)/lib/libmgfx.a $(LOCAL)/lib/libwsdisplay.a
+DEMOS := $(patsubst tools/demos/%.c,$(LOCAL)/bin/mgfx-demo-%,$(wildcard tools/demos/*.c))
+GUEST_FILES := $(addprefix $(LOCAL)/,bin/mgfxctl bin/mgfx-watch bin/wsdisplayctl include) \
+	$(LIBRARIES) $(DEMOS)
+
+.PRECIOUS: build/guest/objects/%.o
+build/guest/objects/%.o: tools/%.c $(wildcard tools/lib*/*.h tools/lib*/*/*/*.h) $(HEADERS) \
+		| guest-root
+	$(call compile,$(GUEST_CC),-c -fPIC)
+
+objects = $(patsubst tools/%.c,build/guest/objects/%.o,$(wildcard tools/$(1)/*.c))
+
+$(LOCAL)/lib/libmgfx.a: $(call objects,libmgfx)
+$(LOCAL)/lib/libwsdisplay.a: $(call objects,libwsdisplay)
+$(LIBRARIES):
+	@mkdir -p $(@D)
+	@rm -f $@ && $(AR) rc $@ $^
+
+$(LOCAL)/include: $(HEADERS) tools/libmgfx/mgfx.h tools/libwsdisplay/dev/wscons/wsconsio.h
+	@rm -rf $@ && mkdir -p $@
+	@cp -r include/mgfx include/uapi/drm tools/libmgfx/mgfx.h tools/libwsdisplay/dev $@/
+
+$(LOCAL)/bin/mgfxctl: $(MGFXCTL) | guest-root
+	$(call compile,$(GUEST_CC),-ljson-c)
+
+$(LOCAL)/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root
+	$(call compile,$(GUEST_CC),-ldrm -ludev)
+
+$(LOCAL)/bin/wsdisplayctl: tools/wsdisplayctl/wsdisplayctl.c $(LIBRARIES)
+	$(call compile,$(GUEST_CC),$(LIBRARIES) -ldrm)
+
+$(LOCAL)/bin/mgfx-demo-%: tools/demos/%.c tools/demos/demo.h $(LIBRARIES)
+	$(call compile,$(GUEST_CC),$(LIBRARIES) -ldrm -lm)

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The ioctls. Each checks all of its argument before it changes anything.
+ */
+
+#include <errno.h>
+#include <string.h>
+
+#include "screen.h"
+
+#define CHANGED 1
+
+static int check_cmap(const struct wsdisplay_cmap *cmap, unsigned int size)
+{
+	if (cmap->index >= size || cmap->count > size - cmap->index)
+		return -EINVAL;
+
+	return !cmap->count || (cmap->red && cmap->green && cmap->blue) ? 0 : -EFAULT;
+}
+
+/* The table has a row of that size for each of red, green and blue. */
+static void copy_cmap(const struct wsdisplay_cmap *cmap, void *table, unsigned int size, bool put)
+{
+	unsigned char *theirs[] = { cmap->red, cmap->green, cmap->blue };
+
+	for (int channel = 0; channel < 3 && cmap->count; channel++) {
+		unsigned char *ours = (unsigned char *)table + channel * size + cmap->index;
+
+		memcpy(put ? ours : theirs[channel], put ? theirs[channel] : ours, cmap->count);
+	}
+}
+
+static int do_cmap(struct ws_state *state, const struct wsdisplay_cmap *cmap, bool put)
+{
+	int ret = check_cmap(cmap, WS_COLORS);
+
+	if (!ret)
+		copy_cmap(cmap, state->cmap, WS_COLORS, put);
+
+	return ret ?: put;
+}
+
+static size_t bitmap_size(struct wsdisplay_curpos size)
+{
+	return (size.x + 7) / 8 * size.y;
+}
+
+static int get_cursor(struct ws_state *state, struct wsdisplay_cursor *cursor)
+{
+	struct ws_shape *shape = &state->shape;
+
+	if (cursor->which & ~WSDISPLAYIO_CURSOR_DOALL)
+		return -EINVAL;
+
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOCUR)
+		cursor->enable = state->cursor_shown;
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOPOS)
+		cursor->pos = state->position;
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOHOT)
+		cursor->hot = state->hot;
+	/* A null pointer asks for the sizes alone. */
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOCMAP) {
+		cursor->cmap.index = 0;
+		cursor->cmap.count = 2;
+		if (!check_cmap(&cursor->cmap, 2))
+			copy_cmap(&cursor->cmap, shape->cmap, 2, false);
+	}
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOSHAPE) {
+		cursor->size = shape->size;
+		if (cursor->image)
+			memcpy(cursor->image, shape->image, bitmap_size(shape->size));
+		if (cursor->mask)
+			memcpy(cursor->mask, shape->mask, bitmap_size(shape->size));
+	}
+
+	return 0;
+}
+
+static int check_cursor(const struct wsdisplay_cursor *cursor)
+{
+	if (cursor->which & ~WSDISPLAYIO_CURSOR_DOALL)
+		return -EINVAL;
+
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOHOT &&
+	    (cursor->hot.x > WS_CURSOR_MAX || cursor->hot.y > WS_CURSOR_MAX))
+		return -EINVAL;
+
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOSHAPE) {
+		if (cursor->size.x > WS_CURSOR_MAX || cursor->size.y > WS_CURSOR_MAX)
+			return -EINVAL;
+		if (bitmap_size(cursor->size) && (!cursor->image || !cursor->mask))
+			return -EFAULT;
+	}
+
+	return cursor->which & WSDISPLAYIO_CURSOR_DOCMAP ? check_cmap(&cursor->cmap, 2) : 0;
+}
+
+static int set_cursor(struct ws_state *state, const struct wsdisplay_cursor *cursor)
+{
+	struct ws_shape *shape = &state->shape;
+	int ret = check_cursor(cursor);
+
+	if (ret)
+		return ret;
+
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOCUR)
+		state->cursor_shown = cursor->enable != 0;
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOPOS)
+		state->position = cursor->pos;
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOHOT)
+		state->hot = cursor->hot;
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOCMAP)
+		copy_cmap(&cursor->cmap, shape->cmap, 2, true);
+	if (cursor->which & WSDISPLAYIO_CURSOR_DOSHAPE) {
+		shape->size = cursor->size;
+		if (bitmap_size(shape->size)) {
+			memcpy(shape->image, cursor->image, bitmap_size(shape->size));
+			memcpy(shape->mask, cursor->mask, bitmap_size(shape->size));
+		}
+	}
+
+	return CHANGED;
+}
+
+static int set_video(struct ws_screen *screen, int video)
+{
+	if (video != WSDISPLAYIO_VIDEO_OFF && video != WSDISPLAYIO_VIDEO_ON)
+		return -EINVAL;
+
+	screen->state.blanked = video == WSDISPLAYIO_VIDEO_OFF;
+
+	return ws_terminal_blank(screen) ?: CHANGED;
+}
+
+static int set_mode(struct ws_screen *screen, unsigned int mode)
+{
+	int ret = 0;
+
+	if (mode != WSDISPLAYIO_MODE_EMUL && mode != WSDISPLAYIO_MODE_MAPPED)
+		return -EINVAL;
+
+	if (mode == WSDISPLAYIO_MODE_MAPPED)
+		ret = ws_terminal_take(screen);
+	if (ret)
+		return ret;
+
+	screen->state.mapped = mode == WSDISPLAYIO_MODE_MAPPED;
+	ret = ws_terminal_update(screen);
+	if (ret) {
+		/* Another program is the DRM master, most likely. */
+		screen->state.mapped = false;
+		ws_terminal_update(screen);
+	}
+
+	return ret ?: CHANGED;
+}
+
+int ws_request(struct ws_screen *screen, unsigned long request, void *argument)
+{
+	const drmModeModeInfo *mode = &screen->display.mode;
+	struct wsdisplay_fbinfo info = { mode->vdisplay, mode->hdisplay, 8, WS_COLORS };
+	struct wsdisplay_curpos *position = argument;
+	struct ws_state *state = &screen->state;
+	unsigned int *number = argument;
+
+	switch (request) {
+	case WSDISPLAYIO_GTYPE:
+		*number = WSDISPLAY_TYPE_MGFX;
+		return 0;
+	case WSDISPLAYIO_GINFO:
+		memcpy(argument, &info, sizeof(info));
+		return 0;
+	case WSDISPLAYIO_LINEBYTES:
+		*number = info.width;
+		return 0;
+	case WSDISPLAYIO_GETCMAP:
+	case WSDISPLAYIO_PUTCMAP:
+		return do_cmap(state, argument, request == WSDISPLAYIO_PUTCMAP);
+	case WSDISPLAYIO_GVIDEO:
+		*number = state->blanked ? WSDISPLAYIO_VIDEO_OFF : WSDISPLAYIO_VIDEO_ON;
+		return 0;
+	case WSDISPLAYIO_SVIDEO:
+		return set_video(screen, *number);
+	case WSDISPLAYIO_GCURPOS:
+		*position = state->position;
+		return 0;
+	case WSDISPLAYIO_SCURPOS:
+		state->position = *position;
+		return CHANGED;
+	case WSDISPLAYIO_GCURMAX:
+		position->x = WS_CURSOR_MAX;
+		position->y = WS_CURSOR_MAX;
+		return 0;
+	case WSDISPLAYIO_GCURSOR:
+		return get_cursor(state, argument);
+	case WSDISPLAYIO_SCURSOR:
+		return set_cursor(state, argument);
+	case WSDISPLAYIO_GMODE:
+		*number = state->mapped ? WSDISPLAYIO_MODE_MAPPED : WSDISPLAYIO_MODE_EMUL;
+		return 0;
+	case WSDISPLAYIO_SMODE:
+		return set_mode(screen, *number);
+	default:
+		return -ENOTTY;
+	}
+}
