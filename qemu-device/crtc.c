@@ -12,7 +12,7 @@ void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
     trace_mgfx_mode(c->index, mode, timing->width, timing->height,
                     timing->period);
     c->mode = mode;
-    c->flip = 0;
+    c->flip = c->crcs_owed = 0;
     c->beam.vtotal_max = 0;
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         mgfx_scene_clear(&c->scenes[i]);
@@ -253,7 +253,7 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
             return MGFX_ERROR_VALUE;
         }
         c->crc_enable = value;
-        c->crc_count = 0;
+        c->crc_count = c->crcs_owed = 0;
         break;
     default:
         if (!plain) {

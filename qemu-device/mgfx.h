@@ -55,6 +55,10 @@ typedef struct MgfxCrtc {
     uint32_t flip;
     MgfxScene scenes[MGFX_LATCHED_ARRAYS];
     uint32_t crc_count, crc_frames[MGFX_CRC_QUEUE], crcs[MGFX_CRC_QUEUE];
+    /* Frames that have ended, but whose CRC has yet to be worked out */
+    uint32_t crcs_owed, last_owed;
+    /* No picture is made at a vblank before this time. */
+    int64_t rest_until;
 
     /* The consoles share the image; the picture is the engine's view of it. */
     pixman_image_t *image;

@@ -126,7 +126,8 @@ static bool crtc_is_valid(void *opaque, int version)
             return false;
         }
     }
-    return c->crc_count <= MGFX_CRC_QUEUE && c->crc_enable <= 1 &&
+    return MAX(c->crc_count, c->crcs_owed) <= MGFX_CRC_QUEUE &&
+           c->crc_enable <= 1 &&
            !((c->irq_status | c->irq_enable) & ~MGFX_IRQ_ALL) &&
            c->flip <= (native ? MGFX_FLIP_MAIN | MGFX_FLIP_TOP : 0) &&
            is_plausible_time(c->saved_start) &&
@@ -148,6 +149,7 @@ static int crtc_post_load(void *opaque, int version)
 
     c->beam.start = c->saved_start + mgfx_now();
     c->beam.vblank = c->saved_vblank + mgfx_now();
+    c->rest_until = 0;
     mgfx_screen_resize(c, true);
     mgfx_vblank_arm(c);
     return 0;
@@ -204,6 +206,8 @@ static const VMStateDescription vmstate_crtc = {
                              vmstate_scene, MgfxScene),
         VMSTATE_UINT32(crc_enable, MgfxCrtc),
         VMSTATE_UINT32(crc_count, MgfxCrtc),
+        VMSTATE_UINT32(crcs_owed, MgfxCrtc),
+        VMSTATE_UINT32(last_owed, MgfxCrtc),
         VMSTATE_UINT32_ARRAY(crc_frames, MgfxCrtc, MGFX_CRC_QUEUE),
         VMSTATE_UINT32_ARRAY(crcs, MgfxCrtc, MGFX_CRC_QUEUE),
         VMSTATE_VALIDATE("crtc state", crtc_is_valid),

@@ -9,11 +9,54 @@
 #include "mgfx.h"
 #include "trace.h"
 
+uint32_t mgfx_crc_pop(MgfxCrtc *c)
+{
+    uint32_t crc = c->crcs[0];
+
+    if (!c->crc_count) {
+        return 0;
+    }
+    c->crc_count--;
+    memmove(c->crcs, c->crcs + 1, c->crc_count * sizeof(*c->crcs));
+    memmove(c->crc_frames, c->crc_frames + 1,
+            c->crc_count * sizeof(*c->crc_frames));
+    return crc;
+}
+
+/* Notes that count more frames have ended, the last with this number. */
+static void owe_crcs(MgfxCrtc *c, uint32_t last, uint64_t count)
+{
+    if (c->crc_enable) {
+        c->crcs_owed = MIN(c->crcs_owed + count, MGFX_CRC_QUEUE);
+        c->last_owed = last;
+    }
+}
+
+static void pay_crcs(MgfxCrtc *c)
+{
+    uint32_t crc;
+
+    if (!c->crcs_owed) {
+        return;
+    }
+    mgfx_screen_redraw(c);
+    crc = mgfx_picture_crc(&c->picture);
+    while (c->crcs_owed) {
+        if (c->crc_count == MGFX_CRC_QUEUE) {
+            mgfx_crc_pop(c);
+        }
+        c->crc_frames[c->crc_count] = c->last_owed - --c->crcs_owed;
+        c->crcs[c->crc_count++] = crc;
+    }
+    c->irq_status |= MGFX_IRQ_CRC;
+}
+
 static void latch(MgfxCrtc *c, uint32_t arrays)
 {
     MgfxState *s = c->device;
     MgfxWriteback writeback = { };
 
+    pay_crcs(c);
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         MgfxDecoder decoder = {
             .memory = &s->memory,
@@ -62,63 +105,39 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
     return MGFX_ERROR_NONE;
 }
 
-uint32_t mgfx_crc_pop(MgfxCrtc *c)
-{
-    uint32_t crc = c->crcs[0];
-
-    if (!c->crc_count) {
-        return 0;
-    }
-    c->crc_count--;
-    memmove(c->crcs, c->crcs + 1, c->crc_count * sizeof(*c->crcs));
-    memmove(c->crc_frames, c->crc_frames + 1,
-            c->crc_count * sizeof(*c->crc_frames));
-    return crc;
-}
-
-/* Queues the picture's CRC for count frames, of which the given one is last. */
-static void queue_crcs(MgfxCrtc *c, uint32_t last, uint64_t count)
-{
-    uint32_t crc;
-
-    if (!c->crc_enable || !count) {
-        return;
-    }
-    mgfx_screen_redraw(c);
-    crc = mgfx_picture_crc(&c->picture);
-    for (count = MIN(count, MGFX_CRC_QUEUE); count--;) {
-        if (c->crc_count == MGFX_CRC_QUEUE) {
-            mgfx_crc_pop(c);
-        }
-        c->crc_frames[c->crc_count] = last - count;
-        c->crcs[c->crc_count++] = crc;
-    }
-    c->irq_status |= MGFX_IRQ_CRC;
-}
-
 static void catch_up(MgfxCrtc *c, bool vram_collected)
 {
+    int64_t now = mgfx_now();
     uint64_t frames;
 
     if (c->mode == MGFX_MODE_OFF) {
         return;
     }
-    frames = mgfx_beam_advance(&c->beam, mgfx_now());
+    frames = mgfx_beam_advance(&c->beam, now);
     if (!frames) {
         return;
-    }
-    if (mgfx_is_classic_array(c) && (c->stale || !vram_collected)) {
-        mgfx_classic_pass(c);
     }
     if (c->flip) {
         /* The first of these frames still showed the old arrays. */
         frames--;
-        queue_crcs(c, c->beam.frame - frames, 1);
+        owe_crcs(c, c->beam.frame - frames, 1);
         latch(c, c->flip);
         c->flip = 0;
         c->irq_status |= MGFX_IRQ_FLIP;
     }
-    queue_crcs(c, c->beam.frame, frames);
+    owe_crcs(c, c->beam.frame, frames);
+    c->stale |= !vram_collected;
+    /*
+     * A picture can take longer to make than a frame lasts. Resting for as
+     * long afterwards leaves the guest and the monitor their share of time.
+     */
+    if (now >= c->rest_until) {
+        if (mgfx_is_classic_array(c) && c->stale) {
+            mgfx_classic_pass(c);
+        }
+        pay_crcs(c);
+        c->rest_until = mgfx_now() + (mgfx_now() - now) * c->device->crtc_count;
+    }
     c->irq_status |= MGFX_IRQ_VBLANK;
     mgfx_update_irq(c->device);
     mgfx_vblank_arm(c);
@@ -152,11 +171,4 @@ void mgfx_vblank_timer(void *opaque)
         mgfx_screen_collect(c->device);
     }
     catch_up(c, true);
-    /*
-     * A frame may have taken longer to make than it lasts. A timer that is due
-     * already would then run again at once, and starve the main loop for good.
-     */
-    if (timer_pending(c->timer) && c->beam.vblank <= mgfx_now()) {
-        timer_mod(c->timer, mgfx_now() + MGFX_SECOND / MGFX_MAX_REFRESH);
-    }
 }

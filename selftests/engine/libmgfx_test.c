@@ -86,8 +86,10 @@ TEST_F(library, each_mode_shows_what_was_put)
 		mgfx_put(&canvas, -1, 3, cases[i][1]);
 		for (int y = 0; y < 5; y++) {
 			for (int x = 0; x < 7; x++) {
-				ASSERT_EQ(mgfx_get(&canvas, x, y), x >= 3 && y < 2 ? cases[i][1] : 0);
-				ASSERT_EQ(shown(self->vram, x, y), x >= 3 && y < 2 ? cases[i][2] : 0);
+				bool filled = x >= 3 && y < 2;
+
+				ASSERT_EQ(mgfx_get(&canvas, x, y), filled ? cases[i][1] : 0);
+				ASSERT_EQ(shown(self->vram, x, y), filled ? cases[i][2] : 0);
 			}
 		}
 	}

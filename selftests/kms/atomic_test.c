@@ -278,4 +278,26 @@ TEST_F(atomic, every_frame_has_a_crc_and_a_flip_shows_in_the_next)
 	close(crcs);
 }
 
+/* The host needs several frames' time for each, and must still let the guest run. */
+TEST_F(atomic, crcs_of_a_huge_fast_mode_do_not_stall_the_guest)
+{
+	struct kms *kms = &self->kms;
+	drmModeModeInfo mode = {
+		.clock = 6000000,
+		.hdisplay = 6000, .hsync_start = 6000, .hsync_end = 6000, .htotal = 6000,
+		.vdisplay = 4000, .vsync_start = 4000, .vsync_end = 4000, .vtotal = 4100,
+	};
+	unsigned int first, frame, crc;
+	int crcs;
+
+	kms_set(kms, kms->crtc, "MODE_ID", kms_blob(kms, &mode, sizeof(mode)));
+	ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_ALLOW_MODESET), 0);
+	crcs = open("/sys/kernel/debug/dri/0/crtc-0/crc/data", O_RDONLY);
+	read_crc(crcs, &first, &crc);
+	for (int i = 0; i < 100; i++)
+		read_crc(crcs, &frame, &crc);
+	EXPECT_GE(frame, first + 100);
+	close(crcs);
+}
+
 TEST_HARNESS_MAIN
