@@ -63,6 +63,13 @@ def test_unbind_under_a_client(vm):
     vm.check_console(1366, 768)
 
 
+def test_flips_with_intx(tmp_path):
+    with Vm(tmp_path, append="pci=nomsi") as vm:
+        assert "fasteoi" in vm.run("grep mgfx /proc/interrupts")
+        assert int(vm.run(f"sleep 2 | {PROGRAMS}/flipper")) > 20
+        vm.assert_no_warning()
+
+
 def test_the_most_objects_in_the_least_vram(tmp_path):
     with Vm(tmp_path, ["vram-size=1M,xres=640,yres=480,heads=8,overlays=16"]) as vm:
         assert [crtc["layers"][0]["memory"] for crtc in vm.status()["crtcs"]] == ["ram"] * 8

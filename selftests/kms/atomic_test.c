@@ -197,39 +197,77 @@ TEST_F_TIMEOUT(atomic, test_only_agrees_with_the_commit, 200)
 	EXPECT_LT(accepted, 450);
 }
 
-TEST_F(atomic, a_flip_waits_for_its_fence_and_signals_its_own)
+struct test_fence {
+	int vgem, sync_file;
+	struct vgem_signal signal;
+};
+
+/* Through vgem, which unlike sw_sync both kernels have */
+static struct test_fence fence_create(void)
 {
 	struct dma_buf_export_sync_file export = { .flags = DMA_BUF_SYNC_READ };
-	int vgem = drmOpen("vgem", NULL), dmabuf;
-	struct kms *kms = &self->kms;
-	struct buffer buffer, shown = kms_framebuffer(kms, 640, 480, DRM_FORMAT_XRGB8888);
 	struct vgem_attach attach = { .flags = VGEM_FENCE_WRITE };
+	struct test_fence fence = { .vgem = drmOpen("vgem", NULL) };
+	struct buffer buffer;
+	int dmabuf;
 
-	ASSERT_EQ(buffer_create(vgem, &buffer, 64, 64, 32), 0);
-	ASSERT_EQ(drmPrimeHandleToFD(vgem, buffer.handle, 0, &dmabuf), 0);
+	must(!buffer_create(fence.vgem, &buffer, 64, 64, 32));
+	must(!drmPrimeHandleToFD(fence.vgem, buffer.handle, 0, &dmabuf));
 	attach.handle = buffer.handle;
+	must(!drmIoctl(fence.vgem, VGEM_ATTACH, &attach));
+	must(!ioctl(dmabuf, DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &export));
+	fence.sync_file = export.fd;
+	fence.signal.fence = attach.fence;
+
+	return fence;
+}
+
+static void fence_signal(struct test_fence *fence)
+{
+	must(!drmIoctl(fence->vgem, VGEM_SIGNAL, &fence->signal));
+}
+
+TEST_F(atomic, a_flip_waits_for_its_fence_and_signals_its_own)
+{
+	struct kms *kms = &self->kms;
+	struct buffer shown = kms_framebuffer(kms, 640, 480, DRM_FORMAT_XRGB8888);
 
 	for (int implicit = 0; implicit < 2; implicit++) {
+		struct test_fence fence = fence_create();
+		struct dma_buf_import_sync_file import = { DMA_BUF_SYNC_WRITE, fence.sync_file };
 		int32_t out = -1;
-		int target;
+		int dmabuf;
 
-		ASSERT_EQ(drmIoctl(vgem, VGEM_ATTACH, &attach), 0);
-		ASSERT_EQ(ioctl(dmabuf, DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &export), 0);
 		if (implicit) {
-			struct dma_buf_import_sync_file import = { DMA_BUF_SYNC_WRITE, export.fd };
-
-			ASSERT_EQ(drmPrimeHandleToFD(kms->fd, shown.handle, 0, &target), 0);
-			ASSERT_EQ(ioctl(target, DMA_BUF_IOCTL_IMPORT_SYNC_FILE, &import), 0);
+			ASSERT_EQ(drmPrimeHandleToFD(kms->fd, shown.handle, 0, &dmabuf), 0);
+			ASSERT_EQ(ioctl(dmabuf, DMA_BUF_IOCTL_IMPORT_SYNC_FILE, &import), 0);
 		} else {
-			kms_set(kms, kms->primary, "IN_FENCE_FD", export.fd);
+			kms_set(kms, kms->primary, "IN_FENCE_FD", fence.sync_file);
 		}
 		kms_set(kms, kms->primary, "FB_ID", shown.fb);
 		kms_set(kms, kms->crtc, "OUT_FENCE_PTR", (uintptr_t)&out);
 		ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_NONBLOCK), 0);
 		EXPECT_FALSE(is_ready(out, 200));
-		ASSERT_EQ(drmIoctl(vgem, VGEM_SIGNAL, &(struct vgem_signal){ attach.fence }), 0);
+		fence_signal(&fence);
 		EXPECT_TRUE(is_ready(out, 2000));
 	}
+}
+
+TEST_F(atomic, the_cursor_moves_while_a_flip_waits_for_a_fence)
+{
+	struct kms *kms = &self->kms;
+	struct buffer image = kms_framebuffer(kms, 64, 64, DRM_FORMAT_ARGB8888);
+	struct test_fence fence = fence_create();
+
+	ASSERT_EQ(drmModeSetCursor(kms->fd, kms->crtc, image.handle, 64, 64), 0);
+	kms_set(kms, kms->primary, "IN_FENCE_FD", fence.sync_file);
+	kms_set(kms, kms->primary, "FB_ID", kms->screen.fb);
+	ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT), 0);
+	EXPECT_EQ(drmModeMoveCursor(kms->fd, kms->crtc, 30, 40), 0);
+	EXPECT_EQ(kms_get(kms, kms->cursor, "CRTC_Y"), 40);
+	EXPECT_FALSE(is_ready(kms->fd, 100));
+	fence_signal(&fence);
+	kms_wait_event(kms);
 }
 
 TEST_F(atomic, writeback_is_done_when_its_fence_is_and_happens_once)

@@ -31,17 +31,18 @@ lock()
 	flock "$fd"
 }
 
-# Shows that the step whose log is $1 is alive, until killed.
+# Shows that the step whose log is $1 is alive, until killed or orphaned.
 show_progress()
 {
-	local period=30 start=$SECONDS format='          %4ds  %.60s\n'
+	local period=30 ticks=0 start=$SECONDS format='          %4ds  %.60s\n'
 
 	if [ -t 1 ]; then
 		period=1
 		format='          %4ds  %.60s\033[K\r'
 	fi
 	# A pipe that nobody writes to: unlike sleep, it leaves no child behind.
-	while ! read -rt "$period" <> <(:); do
+	while ! read -rt 1 <> <(:) && kill -0 $$ 2>/dev/null; do
+		[ $((++ticks % period)) -eq 0 ] || continue
 		# shellcheck disable=SC2059
 		printf "$format" $((SECONDS - start)) "$(tail -n 1 "$1" | tr -d '\r')"
 	done

@@ -15,8 +15,8 @@ from .shell import Shell, eventually
 # Software OpenGL takes many seconds a frame without KVM.
 WESTON = "weston --renderer=pixman --idle-time=0 --log=/tmp/weston.log"
 DESKTOP = (
-    f"{WESTON} --socket=wayland-1 & export WAYLAND_DISPLAY=wayland-1; "
-    "until [ -S $XDG_RUNTIME_DIR/wayland-1 ]; do kill -0 $! || exit; sleep 0.1; done; "
+    f"{WESTON} --socket=wayland-1 & weston=$!; export WAYLAND_DISPLAY=wayland-1; "
+    "until [ -S $XDG_RUNTIME_DIR/wayland-1 ]; do kill -0 $weston || exit; sleep 0.1; done; "
     "weston-terminal --shell=/usr/local/bin/mgfx-welcome & "
 )
 # The first two program the card themselves.
@@ -97,7 +97,8 @@ def main() -> int:
     parser.add_argument("--demo", choices=DEMOS)
     args = parser.parse_args()
 
-    command = DEMOS[args.demo] if args.demo else f"{DESKTOP} wait %1"
+    desktop = f"({DESKTOP} wait $weston) &>/tmp/desktop.log || {{ tail /tmp/*.log >&2; exit 1; }}"
+    command = DEMOS[args.demo] if args.demo else desktop
     machine = Machine(["bash", "-c", command], devices=[args.device],
                       kernel=args.kernel, vnc=args.vnc, guest_control=True)
     if args.vnc is not None:
