@@ -18,6 +18,7 @@ ENGINE_FILES := $(wildcard $(ENGINE)/*.[ch]) $(HEADERS)
 
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
+	-Wno-missing-field-initializers \
 	-Iinclude -I$(ENGINE)
 # Programs for the guest are built by its compiler, against its libraries.
 GUEST_CC := $(B)/in-guest gcc -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
@@ -29,7 +30,7 @@ define compile
 	@$(1) $(CFLAGS) $(C_RULES) -o $@ $(filter %.c,$^) $(2)
 endef
 
-.PHONY: all host-packages qemu guest-root kernel-source guest run lint module clean
+.PHONY: all host-packages qemu guest-root kernel-source guest run bench bench-system lint module clean
 all: qemu build/bin/mgfxctl guest
 
 host-packages:
@@ -63,7 +64,21 @@ run: all
 		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)') \
 		$(if $(DEMO),--demo '$(DEMO)')
 
-lint: all
+build/bin/mgfx-bench: $(wildcard tools/bench/*.[ch]) $(ENGINE_FILES)
+	@$(B)/host-packages libyuv-dev
+	$(call compile,$(CC),-O3 -I/usr/include/pixman-1 -lpixman-1 -lyuv -lz)
+
+bench: build/bin/mgfx-bench
+	@$< build/bench.tsv
+
+build/bench/player: tools/bench/system/player.c
+	@$(B)/host-packages libdrm-dev libyuv-dev
+	$(call compile,$(CC),-I/usr/include/libdrm -ldrm -l:libyuv.a)
+
+bench-system: all build/bench/player
+	@PYTHONPATH=tools $(PYTHON) tools/bench/system/compare.py
+
+lint: all build/bench/player build/bin/mgfx-bench
 	@$(B)/lint
 
 module:

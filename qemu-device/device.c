@@ -146,6 +146,7 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
         .opaque = s,
     };
     s->compositor = g_new0(MgfxCompositor, 1);
+    s->compositor->kernels = mgfx_kernels(0);
     s->scratch = g_new0(MgfxScene, 1);
     s->caps = mgfx_caps_build(s);
     s->crtcs = g_new0(MgfxCrtc, s->crtc_count);

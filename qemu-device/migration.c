@@ -78,7 +78,7 @@ static int get_screen(QEMUFile *f, void *opaque, size_t size,
 
     mgfx_screen_resize(c, false);
     for (int i = 0; i < c->picture.width * c->picture.height; i++) {
-        c->picture.pixels[i] = qemu_get_be32(f) | MGFX_OPAQUE;
+        c->picture.pixels[i] = qemu_get_be32(f);
     }
     return 0;
 }

@@ -4,7 +4,7 @@
  */
 #include "qemu/osdep.h"
 #include "mgfx.h"
-#include "engine/rows.h"
+#include "engine/kernels.h"
 #include "trace.h"
 
 /* A console may keep an image for longer than its CRTC does. */

@@ -4,7 +4,7 @@
 
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 # The harness comes from the kernel's source, and is not held to our warnings.
-HARNESS := -isystem build/kselftest -Wno-sign-compare -Wno-missing-field-initializers
+HARNESS := -isystem build/kselftest -Wno-sign-compare
 
 NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := selftests/kms/kms.c selftests/kms/kms.h

@@ -4,17 +4,19 @@
  */
 #include "color.h"
 
-static inline uint32_t apply_gamma(const MgfxColor *color, int channel,
+#define CHUNK 512
+
+static inline uint32_t apply_gamma(const MgfxColorPipe *pipe, int channel,
                                    uint32_t value)
 {
-    const uint16_t *entry = &color->gamma[value / 257 * 3 + channel];
-    uint32_t share = value % 257;
+    uint32_t ends = pipe->gamma[channel][value / 257], share = value % 257;
 
-    if (!color->has_gamma) {
-        return value;
-    }
-    return share ? (entry[0] * (257 - share) + entry[3] * share + 128) / 257
-                 : entry[0];
+    return ((ends & 0xffff) * (257 - share) + (ends >> 16) * share + 128) / 257;
+}
+
+static uint32_t entry(const uint16_t *table, bool present, int channel, int i)
+{
+    return present ? table[3 * i + channel] : i * 257;
 }
 
 bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color)
@@ -25,49 +27,66 @@ bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color)
     pipe->color = color;
     for (int c = 0; c < 3; c++) {
         for (int i = 0; i < 256; i++) {
-            uint32_t value = color->has_degamma ? color->degamma[3 * i + c]
-                                                : i * 257;
+            pipe->gamma[c][i] = entry(color->gamma, color->has_gamma, c, i) |
+                entry(color->gamma, color->has_gamma, c,
+                      mgfx_min(i + 1, 255)) << 16;
+        }
+        for (int i = 0; i < 256; i++) {
+            uint32_t value = entry(color->degamma, color->has_degamma, c, i);
 
-            pipe->curve[c][i] = color->has_matrix
-                                ? value : apply_gamma(color, c, value);
+            pipe->curve[c][i] = color->has_matrix ? value :
+                apply_gamma(pipe, c, value) >> 8 << (16 - 8 * c);
         }
     }
     return true;
 }
 
-static inline uint32_t through_matrix(const MgfxColor *color, int channel,
-                                      int64_t r, int64_t g, int64_t b)
+MGFX_VECTOR
+static void apply_curves(const MgfxColorPipe *restrict pipe,
+                         uint32_t *restrict row, size_t count)
 {
-    const int32_t *m = &color->matrix[3 * channel];
-    int64_t sum = (m[0] * r + m[1] * g + m[2] * b + 0x8000) >> 16;
-
-    return apply_gamma(color, channel, mgfx_clamp(sum, 0, 0xffff));
+    for (size_t i = 0; i < count; i++) {
+        row[i] = pipe->curve[0][row[i] >> 16 & 0xff] |
+                 pipe->curve[1][row[i] >> 8 & 0xff] |
+                 pipe->curve[2][row[i] & 0xff];
+    }
 }
 
-static inline uint32_t convert(const MgfxColorPipe *pipe, uint32_t pixel)
+/* A stage at a time, so that each loop vectorises */
+MGFX_VECTOR
+static void apply_all(const MgfxColorPipe *restrict pipe,
+                      uint32_t *restrict row, size_t count)
 {
-    uint32_t r = pipe->curve[0][pixel >> 16 & 0xff];
-    uint32_t g = pipe->curve[1][pixel >> 8 & 0xff];
-    uint32_t b = pipe->curve[2][pixel & 0xff];
+    int32_t linear[3][CHUNK], mixed[CHUNK];
 
-    if (!pipe->color->has_matrix) {
-        return MGFX_OPAQUE | r >> 8 << 16 | (g & 0xff00) | b >> 8;
+    for (int c = 0; c < 3; c++) {
+        for (size_t i = 0; i < count; i++) {
+            linear[c][i] = pipe->curve[c][row[i] >> (16 - 8 * c) & 0xff];
+        }
     }
-    return MGFX_OPAQUE | through_matrix(pipe->color, 0, r, g, b) >> 8 << 16 |
-           (through_matrix(pipe->color, 1, r, g, b) & 0xff00) |
-           through_matrix(pipe->color, 2, r, g, b) >> 8;
+    for (int c = 0; c < 3; c++) {
+        const int32_t *m = &pipe->color->matrix[3 * c];
+
+        for (size_t i = 0; i < count; i++) {
+            int64_t sum = (int64_t)m[0] * linear[0][i] + 0x8000 +
+                          (int64_t)m[1] * linear[1][i] +
+                          (int64_t)m[2] * linear[2][i];
+
+            mixed[i] = (uint64_t)mgfx_clamp(sum, 0, UINT32_MAX) >> 16;
+        }
+        for (size_t i = 0; i < count; i++) {
+            row[i] = row[i] << 8 | apply_gamma(pipe, c, mixed[i]) >> 8;
+        }
+    }
 }
 
 void mgfx_color_apply(const MgfxColorPipe *pipe, uint32_t *row, size_t count)
 {
-    /* Screens are mostly runs of one colour. No opaque pixel equals 0. */
-    uint32_t last = 0, result = 0;
-
-    for (size_t i = 0; i < count; i++) {
-        if (row[i] != last) {
-            last = row[i];
-            result = convert(pipe, last);
-        }
-        row[i] = result;
+    if (!pipe->color->has_matrix) {
+        apply_curves(pipe, row, count);
+        return;
+    }
+    for (size_t done = 0; done < count; done += CHUNK) {
+        apply_all(pipe, row + done, mgfx_min(count - done, CHUNK));
     }
 }

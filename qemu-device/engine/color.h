@@ -9,8 +9,10 @@
 
 typedef struct MgfxColorPipe {
     const MgfxColor *color;
-    /* Without a matrix, the whole pipeline; with one, the stage before it */
-    uint16_t curve[3][256];
+    /* With a matrix, the stage before it; without, each channel's result */
+    uint32_t curve[3][256];
+    /* Each entry, with the next one in its high half */
+    uint32_t gamma[3][256];
 } MgfxColorPipe;
 
 /* Returns false if the pipeline has no stage, and need not be applied. */

@@ -3,11 +3,69 @@
  * The compositor. It trusts its scenes: scene.c says what makes them safe.
  */
 #include "compose.h"
-#include "rows.h"
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
 {
     return picture->pixels + (size_t)y * picture->width + x;
+}
+
+static MgfxRows picture_rows(const MgfxPicture *picture, int x, int y)
+{
+    return (MgfxRows) {
+        (uint8_t *)pixel_at(picture, x, y), picture->width * 4,
+    };
+}
+
+/*
+ * Finds the source's rows, from this texel of the sampler's own axes, if VRAM
+ * holds just what the sampler would give, apart from any flip across.
+ */
+static bool find_in_place(const MgfxMemory *memory, const MgfxLayer *layer,
+                          uint32_t column, uint32_t row, MgfxRows *rows)
+{
+    MgfxAxis across = mgfx_column_axis(layer), down = mgfx_row_axis(layer);
+    bool has_alpha = layer->format == MGFX_FOURCC('A', 'R', '2', '4');
+    bool usable = mgfx_layer_is_opaque(layer)
+        ? has_alpha || layer->format == MGFX_FOURCC('X', 'R', '2', '4')
+        : has_alpha && MGFX_GET(MGFX_LAYER_BLEND, layer->flags) ==
+                       MGFX_BLEND_PREMULTIPLIED;
+
+    if (!usable || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ ||
+        layer->address[0] >= MGFX_APERTURE_BASE ||
+        !mgfx_axis_is_unscaled(&across) || !mgfx_axis_is_unscaled(&down)) {
+        return false;
+    }
+    *rows = (MgfxRows) {
+        (uint8_t *)memory->vram + layer->address[0], layer->pitch[0] / 8,
+    };
+    *rows = mgfx_rows_at(*rows, mgfx_axis_tap(&across, column).texel,
+                         mgfx_axis_tap(&down, row).texel);
+    rows->stride *= down.flip ? -1 : 1;
+    return true;
+}
+
+static void put_rows(MgfxCompositor *c, const MgfxLayer *layer, MgfxRows from,
+                     MgfxRect rect, const MgfxPicture *picture)
+{
+    size_t count = rect.x1 - rect.x0;
+    bool opaque = mgfx_layer_is_opaque(layer);
+
+    if (opaque && count == (size_t)picture->width &&
+        from.stride == picture->width * 4) {
+        memcpy(pixel_at(picture, 0, rect.y0), from.first,
+               from.stride * (rect.y1 - rect.y0));
+        return;
+    }
+    for (int y = rect.y0; y < rect.y1; y++) {
+        const uint8_t *source = mgfx_rows_at(from, 0, y - rect.y0).first;
+
+        if (opaque) {
+            memcpy(pixel_at(picture, rect.x0, y), source, count * 4);
+        } else {
+            c->kernels->over(pixel_at(picture, rect.x0, y), source,
+                             MGFX_GET(MGFX_LAYER_ALPHA, layer->flags), count);
+        }
+    }
 }
 
 static void draw_upright(MgfxCompositor *c, const MgfxMemory *memory,
@@ -15,19 +73,56 @@ static void draw_upright(MgfxCompositor *c, const MgfxMemory *memory,
                          const MgfxPicture *picture)
 {
     uint32_t alpha = MGFX_GET(MGFX_LAYER_ALPHA, layer->flags);
+    uint32_t column = (int64_t)rect.x0 - layer->dst_x;
+    uint32_t row = (int64_t)rect.y0 - layer->dst_y;
     bool opaque = mgfx_layer_is_opaque(layer);
     size_t count = rect.x1 - rect.x0;
+    MgfxRows source;
 
-    mgfx_sampler_init(&c->sampler, memory, layer,
-                      (int64_t)rect.x0 - layer->dst_x, count);
+    if (!(layer->flags & MGFX_LAYER_FLIP_X) &&
+        find_in_place(memory, layer, column, row, &source)) {
+        put_rows(c, layer, source, rect, picture);
+        return;
+    }
+    mgfx_sampler_init(&c->sampler, c->kernels, memory, layer, column, count);
     for (int y = rect.y0; y < rect.y1; y++) {
-        uint32_t *row = pixel_at(picture, rect.x0, y);
+        uint32_t *pixels = pixel_at(picture, rect.x0, y);
 
-        mgfx_sampler_row(&c->sampler, (int64_t)y - layer->dst_y,
-                         opaque ? row : c->row);
+        mgfx_sampler_row(&c->sampler, row++, opaque ? pixels : c->row);
         if (!opaque) {
-            mgfx_row_over(row, c->row, alpha, count);
+            c->kernels->over(pixels, c->row, alpha, count);
         }
+    }
+}
+
+/* Draws at most a square of a strip's height. */
+static void draw_tile(MgfxCompositor *c, const MgfxMemory *memory,
+                      const MgfxLayer *layer, MgfxRect rect,
+                      const MgfxPicture *picture)
+{
+    int width = rect.x1 - rect.x0, height = rect.y1 - rect.y0;
+    uint32_t column = (int64_t)rect.y0 - layer->dst_y;
+    uint32_t row = (int64_t)rect.x0 - layer->dst_x;
+    int last = layer->flags & MGFX_LAYER_FLIP_X ? height - 1 : 0;
+    bool opaque = mgfx_layer_is_opaque(layer);
+    MgfxRows from = { (uint8_t *)c->tile, sizeof(c->tile[0]) };
+    MgfxRows turned = { (uint8_t *)c->turned, sizeof(c->turned[0]) };
+    MgfxRows to = opaque ? picture_rows(picture, rect.x0, rect.y0) : turned;
+
+    if (!find_in_place(memory, layer, column + last, row, &from)) {
+        mgfx_sampler_init(&c->sampler, c->kernels, memory, layer, column,
+                          height);
+        for (int i = 0; i < width; i++) {
+            mgfx_sampler_row(&c->sampler, row + i, c->tile[i]);
+        }
+    } else if (last) {
+        /* Once transposed, a flip across is a matter of the rows' order. */
+        to = mgfx_rows_at(to, 0, last);
+        to.stride = -to.stride;
+    }
+    c->kernels->transpose(to, from, width, height);
+    if (!opaque) {
+        put_rows(c, layer, turned, rect, picture);
     }
 }
 
@@ -36,32 +131,14 @@ static void draw_transposed(MgfxCompositor *c, const MgfxMemory *memory,
                             const MgfxLayer *layer, MgfxRect rect,
                             const MgfxPicture *picture)
 {
-    uint32_t alpha = MGFX_GET(MGFX_LAYER_ALPHA, layer->flags);
-    bool opaque = mgfx_layer_is_opaque(layer);
-
     for (int y = rect.y0; y < rect.y1; y += MGFX_STRIP_ROWS) {
-        int height = mgfx_min(rect.y1 - y, MGFX_STRIP_ROWS);
-
-        mgfx_sampler_init(&c->sampler, memory, layer,
-                          (int64_t)y - layer->dst_y, height);
         for (int x = rect.x0; x < rect.x1; x += MGFX_STRIP_ROWS) {
-            int width = mgfx_min(rect.x1 - x, MGFX_STRIP_ROWS);
+            MgfxRect tile = {
+                x, y, mgfx_min(x + MGFX_STRIP_ROWS, rect.x1),
+                mgfx_min(y + MGFX_STRIP_ROWS, rect.y1),
+            };
 
-            for (int i = 0; i < width; i++) {
-                mgfx_sampler_row(&c->sampler, (int64_t)x + i - layer->dst_x,
-                                 c->tile[i]);
-            }
-            for (int j = 0; j < height; j++) {
-                uint32_t *row = pixel_at(picture, x, y + j);
-                uint32_t *turned = opaque ? row : c->row;
-
-                for (int i = 0; i < width; i++) {
-                    turned[i] = c->tile[i][j];
-                }
-                if (!opaque) {
-                    mgfx_row_over(row, turned, alpha, width);
-                }
-            }
+            draw_tile(c, memory, layer, tile, picture);
         }
     }
 }
@@ -105,6 +182,7 @@ void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
 {
     bool has_color = mgfx_color_init(&c->color, &scenes[0].color);
 
+    mgfx_sampler_forget(&c->sampler);
     for (int strip = 0; strip < MGFX_MAX_STRIPS; strip++) {
         MgfxRect rect = damage->strips[strip];
         int width = rect.x1 - rect.x0, cover;
@@ -130,6 +208,7 @@ void mgfx_compose_over(MgfxCompositor *c, const MgfxMemory *memory,
                        const MgfxScene *scene, MgfxRect clip,
                        const MgfxPicture *picture)
 {
+    mgfx_sampler_forget(&c->sampler);
     draw_layers(c, memory, scene, mgfx_max(covering_layer(scene, clip), 0),
                 clip, picture);
 }

@@ -9,18 +9,20 @@
 #include "damage.h"
 #include "sampler.h"
 
-/* Rows of opaque 0xAARRGGBB pixels in host order, without padding */
+/* Rows of 0xXXRRGGBB pixels in host order, without padding. XX is anything. */
 typedef struct MgfxPicture {
     uint32_t *pixels;
     int width, height;
 } MgfxPicture;
 
-/* Working memory. It carries nothing from one call to the next. */
 typedef struct MgfxCompositor {
+    /* The caller chooses these. The rest carries nothing between calls. */
+    const MgfxKernels *kernels;
     MgfxSampler sampler;
     MgfxColorPipe color;
     uint32_t row[MGFX_MAX_SIZE];
     uint32_t tile[MGFX_STRIP_ROWS][MGFX_STRIP_ROWS];
+    uint32_t turned[MGFX_STRIP_ROWS][MGFX_STRIP_ROWS];
 } MgfxCompositor;
 
 static inline MgfxRect mgfx_picture_rect(const MgfxPicture *picture)

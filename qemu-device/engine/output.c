@@ -6,42 +6,67 @@
 
 #include "output.h"
 
+/* Makes one 32-bit word of each pixel, from the channels that lie in it. */
+MGFX_VECTOR
+static void pack_words(uint32_t *restrict words, const MgfxChannel *rgb,
+                       unsigned word, const uint32_t *restrict pixels,
+                       size_t count)
+{
+    uint32_t ones = UINT32_MAX, drop[3], shift[3];
+
+    for (int c = 0; c < 3; c++) {
+        drop[c] = rgb[c].shift / 32 == word ? 16 - rgb[c].bits : 16;
+        shift[c] = rgb[c].shift % 32;
+        ones &= ~(0xffffu >> drop[c] << shift[c]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint32_t packed = ones |
+            (pixels[i] >> 16 & 0xff) * 257 >> drop[0] << shift[0] |
+            (pixels[i] >> 8 & 0xff) * 257 >> drop[1] << shift[1] |
+            (pixels[i] & 0xff) * 257 >> drop[2] << shift[2];
+
+        words[i] = mgfx_le32((const uint8_t *)&packed);
+    }
+}
+
 void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
                uint8_t *bytes)
 {
-    const MgfxChannel *rgb = &format->argb[1];
     unsigned size = format->bits[0] / 8;
-    uint64_t ones = UINT64_MAX;
+    uint32_t words[MGFX_MAX_SIZE];
 
-    for (int c = 0; c < 3; c++) {
-        ones &= ~(((1ULL << rgb[c].bits) - 1) << rgb[c].shift);
+    for (unsigned at = 0; at < size; at += 4) {
+        pack_words(words, &format->argb[1], at / 4, pixels, count);
+        if (size == 4) {
+            memcpy(bytes, words, 4 * count);
+            return;
+        }
+        for (unsigned byte = at; byte < size && byte < at + 4; byte++) {
+            for (size_t i = 0; i < count; i++) {
+                bytes[i * size + byte] = ((uint8_t *)&words[i])[byte - at];
+            }
+        }
     }
+}
+
+MGFX_VECTOR
+static void to_bgra(uint32_t *restrict bytes, const uint32_t *restrict pixels,
+                    size_t count)
+{
     for (size_t i = 0; i < count; i++) {
-        uint64_t packed = ones;
+        uint32_t pixel = pixels[i] | MGFX_OPAQUE;
 
-        for (int c = 0; c < 3; c++) {
-            uint64_t wide = (pixels[i] >> (16 - 8 * c) & 0xff) * 257;
-
-            packed |= wide >> (16 - rgb[c].bits) << rgb[c].shift;
-        }
-        for (unsigned byte = 0; byte < size; byte++) {
-            *bytes++ = packed >> 8 * byte;
-        }
+        bytes[i] = mgfx_le32((const uint8_t *)&pixel);
     }
 }
 
 uint32_t mgfx_picture_crc(const MgfxPicture *picture)
 {
-    size_t count = (size_t)picture->width * picture->height;
-    uint32_t crc = 0;
+    uint32_t crc = 0, row[MGFX_MAX_SIZE];
 
-    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {
-        return crc32_z(0, (const uint8_t *)picture->pixels, count * 4);
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint32_t swapped = __builtin_bswap32(picture->pixels[i]);
-
-        crc = crc32_z(crc, (const uint8_t *)&swapped, 4);
+    for (int y = 0; y < picture->height; y++) {
+        to_bgra(row, picture->pixels + y * picture->width, picture->width);
+        crc = crc32_z(crc, (const uint8_t *)row, picture->width * 4);
     }
     return crc;
 }

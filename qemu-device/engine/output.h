@@ -7,7 +7,7 @@
 
 #include "compose.h"
 
-/* The format must be writable. Alpha and padding bits become ones. */
+/* Packs a row in a writable format. Alpha and padding bits become ones. */
 void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
                uint8_t *bytes);
 

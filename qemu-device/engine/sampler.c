@@ -3,9 +3,8 @@
  * Scaling and reflection of one layer: across first, then down.
  */
 #include "sampler.h"
-#include "rows.h"
 
-static MgfxAxis column_axis(const MgfxLayer *layer)
+MgfxAxis mgfx_column_axis(const MgfxLayer *layer)
 {
     return (MgfxAxis) {
         layer->src_x, layer->src_w,
@@ -25,12 +24,16 @@ MgfxAxis mgfx_row_axis(const MgfxLayer *layer)
     };
 }
 
-MgfxTap mgfx_axis_tap(const MgfxAxis *axis, uint32_t pixel)
+/* A pixel samples at start + this / (2 * pixels). */
+static uint64_t numerator(const MgfxAxis *axis, uint32_t pixel)
 {
     uint64_t index = axis->flip ? axis->pixels - 1 - pixel : pixel;
-    uint64_t halves = 2 * index + (axis->filter != MGFX_FILTER_CORNER);
-    int64_t at = axis->start + halves * axis->size / (2ULL * axis->pixels);
 
+    return (2 * index + (axis->filter != MGFX_FILTER_CORNER)) * axis->size;
+}
+
+static inline MgfxTap tap_at(const MgfxAxis *axis, int64_t at)
+{
     if (axis->filter != MGFX_FILTER_BILINEAR) {
         return (MgfxTap) { at >> 16, 0 };
     }
@@ -39,29 +42,59 @@ MgfxTap mgfx_axis_tap(const MgfxAxis *axis, uint32_t pixel)
     return (MgfxTap) { at >> 16, at >> 8 & 0xff };
 }
 
-void mgfx_sampler_init(MgfxSampler *s, const MgfxMemory *memory,
-                       const MgfxLayer *layer, uint32_t pixel, size_t count)
+MgfxTap mgfx_axis_tap(const MgfxAxis *axis, uint32_t pixel)
 {
-    MgfxAxis axis = column_axis(layer);
-    MgfxTap low = mgfx_axis_tap(&axis, axis.flip ? pixel + count - 1 : pixel);
-    MgfxTap high = mgfx_axis_tap(&axis, axis.flip ? pixel : pixel + count - 1);
+    return tap_at(axis,
+                  axis->start + numerator(axis, pixel) / (2ULL * axis->pixels));
+}
 
-    mgfx_source_init(&s->source, memory, layer);
+/* The same for a row of pixels, with a running remainder in place of division */
+static void find_taps(MgfxSampler *s, MgfxAxis axis, uint32_t lowest)
+{
+    uint64_t divisor = 2ULL * axis.pixels, step = 2ULL * axis.size;
+    uint64_t at = axis.start + numerator(&axis, lowest) / divisor;
+    uint64_t remainder = numerator(&axis, lowest) % divisor;
+    uint32_t first = s->first, weights = 0;
+
+    for (size_t i = 0, count = s->count; i < count; i++) {
+        size_t pixel = axis.flip ? count - 1 - i : i;
+        MgfxTap tap = tap_at(&axis, at);
+        bool carry;
+
+        s->taps[pixel] = tap.texel - first;
+        s->weights[pixel] = tap.weight;
+        weights |= tap.weight;
+        remainder += step % divisor;
+        carry = remainder >= divisor;
+        remainder -= carry ? divisor : 0;
+        at += step / divisor + carry;
+    }
+    s->filtered = weights;
+}
+
+void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
+                       const MgfxMemory *memory, const MgfxLayer *layer,
+                       uint32_t pixel, size_t count)
+{
+    MgfxAxis axis = mgfx_column_axis(layer);
+    uint32_t lowest = axis.flip ? pixel + count - 1 : pixel;
+    MgfxTap high;
+
+    if (s->source.layer == layer && s->pixel == pixel && s->count == count) {
+        return;
+    }
+    high = mgfx_axis_tap(&axis, axis.flip ? pixel : pixel + count - 1);
+    mgfx_source_init(&s->source, kernels, memory, layer);
     s->rows = mgfx_row_axis(layer);
+    s->pixel = pixel;
     s->count = count;
-    s->first = low.texel;
-    s->span = high.texel + !!high.weight - low.texel + 1;
+    s->first = mgfx_axis_tap(&axis, lowest).texel;
+    s->span = high.texel + !!high.weight - s->first + 1;
     s->cached[0] = s->cached[1] = -1;
-    s->unscaled = !axis.flip && !(axis.start & 0xffff) &&
-                  axis.size == (uint64_t)axis.pixels << 16;
+    s->unscaled = !axis.flip && mgfx_axis_is_unscaled(&axis);
     s->sparse = s->span > count * MGFX_COST_MAX_TEXELS;
-    s->filtered = false;
-    for (size_t i = 0; i < count && !s->unscaled; i++) {
-        MgfxTap tap = mgfx_axis_tap(&axis, pixel + i);
-
-        s->taps[i] = tap.texel - s->first;
-        s->weights[i] = tap.weight;
-        s->filtered |= tap.weight != 0;
+    if (!s->unscaled) {
+        find_taps(s, axis, lowest);
     }
 }
 
@@ -80,11 +113,8 @@ static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
     } else {
         mgfx_unpack(&s->source, s->first, y, s->span, s->texels);
     }
-    if (s->filtered) {
-        mgfx_row_filter(pixels, s->texels, s->taps, s->weights, s->count);
-    } else {
-        mgfx_row_pick(pixels, s->texels, s->taps, s->count);
-    }
+    s->source.kernels->resample(pixels, s->texels, s->taps,
+                                s->filtered ? s->weights : NULL, s->count);
 }
 
 static const uint32_t *cached_row(MgfxSampler *s, uint32_t y)
@@ -101,8 +131,9 @@ void mgfx_sampler_row(MgfxSampler *s, uint32_t row, uint32_t *pixels)
     MgfxTap tap = mgfx_axis_tap(&s->rows, row);
 
     if (tap.weight) {
-        mgfx_row_mix(pixels, cached_row(s, tap.texel),
-                     cached_row(s, tap.texel + 1), tap.weight, s->count);
+        s->source.kernels->mix(pixels, cached_row(s, tap.texel),
+                               cached_row(s, tap.texel + 1), tap.weight,
+                               s->count);
     } else if (s->rows.size >> 16 < s->rows.pixels) {
         /* Stretched: the next row may want the same texels. */
         memcpy(pixels, cached_row(s, tap.texel), s->count * sizeof(*pixels));

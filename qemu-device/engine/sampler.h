@@ -25,25 +25,43 @@ typedef struct MgfxTap {
 typedef struct MgfxSampler {
     MgfxSource source;
     MgfxAxis rows;
+    uint32_t pixel;
     size_t count;
     /* The source columns that the pixels need */
     uint32_t first, span;
     bool unscaled, filtered, sparse;
     int32_t taps[MGFX_MAX_SIZE];
     uint8_t weights[MGFX_MAX_SIZE];
-    /* Room for the widest source, and a last neighbour that has no weight */
-    uint32_t texels[65536 + 1];
+    /* Room for the widest source */
+    uint32_t texels[65536 + MGFX_KERNEL_SLACK];
     /* Two source rows, already scaled across, kept by the parity of the row */
     int64_t cached[2];
     uint32_t cache[2][MGFX_MAX_SIZE];
 } MgfxSampler;
 
+static inline bool mgfx_axis_is_unscaled(const MgfxAxis *axis)
+{
+    return !(axis->start & 0xffff) &&
+           axis->size == (uint64_t)axis->pixels << 16;
+}
+
+MgfxAxis mgfx_column_axis(const MgfxLayer *layer);
 MgfxAxis mgfx_row_axis(const MgfxLayer *layer);
 MgfxTap mgfx_axis_tap(const MgfxAxis *axis, uint32_t pixel);
 
-/* Selects count pixels of each row, from the given one. */
-void mgfx_sampler_init(MgfxSampler *sampler, const MgfxMemory *memory,
-                       const MgfxLayer *layer, uint32_t pixel, size_t count);
+/*
+ * Selects count pixels of each row, from the given one. Selecting the same
+ * again costs nothing, so forget once the layer or its memory may have changed.
+ */
+void mgfx_sampler_init(MgfxSampler *sampler, const MgfxKernels *kernels,
+                       const MgfxMemory *memory, const MgfxLayer *layer,
+                       uint32_t pixel, size_t count);
+
+static inline void mgfx_sampler_forget(MgfxSampler *sampler)
+{
+    sampler->source.layer = NULL;
+}
+
 void mgfx_sampler_row(MgfxSampler *sampler, uint32_t row, uint32_t *pixels);
 
 #endif

@@ -3,10 +3,9 @@
  * From a layer's bytes to texels: one routine for each kind of format.
  */
 #include "unpack.h"
-#include "rows.h"
 
 /* Texels unpacked at a time, which bounds the buffers on the stack */
-#define CHUNK 512
+#define CHUNK 2048
 
 /* Takes a channel to 8 bits: (bits >> shift & mask) * factor >> excess. */
 typedef struct Widening {
@@ -133,6 +132,12 @@ static void unpack_indexed(const MgfxSource *source, uint32_t x, uint32_t y,
     uint8_t buffer[CHUNK];
     const uint8_t *in = row_bytes(source, 0, y, x * bits, count * bits, buffer);
 
+    if (bits == 8) {
+        for (size_t i = 0; i < count; i++) {
+            texels[i] = palette[in[i]] | MGFX_OPAQUE;
+        }
+        return;
+    }
     for (size_t i = 0; i < count; i++, bit += bits) {
         texels[i] = palette[in[bit / 8] >> ((bit % 8) ^ reverse) & mask] |
                     MGFX_OPAQUE;
@@ -153,9 +158,47 @@ static void unpack_display_list(const MgfxSource *source, uint32_t x,
     }
 }
 
-/* One sample for each texel: those that share a chroma site repeat it. */
-static void load_samples(const MgfxSource *source, unsigned which, uint32_t x,
-                         uint32_t y, size_t count, int16_t *samples)
+static inline void spread(int16_t *restrict samples, const uint8_t *restrict in,
+                          size_t sites, unsigned step, unsigned depth,
+                          bool twice)
+{
+    for (size_t i = 0; i < sites; i++) {
+        int16_t value = depth == 8 ? in[i * step]
+                                   : mgfx_le16(in + i * step) >> (16 - depth);
+
+        samples[i << twice] = value;
+        samples[(i << twice) + twice] = value;
+    }
+}
+
+/* Each layout gets a loop of its own, with constants that vectorise. */
+MGFX_VECTOR
+static void spread_samples(int16_t *samples, const uint8_t *in, size_t sites,
+                           unsigned step, unsigned depth, bool twice)
+{
+    if (depth == 8 && step == 1 && !twice) {
+        spread(samples, in, sites, 1, 8, false);
+    } else if (depth == 8 && step == 1) {
+        spread(samples, in, sites, 1, 8, true);
+    } else if (depth == 8 && step == 2 && !twice) {
+        spread(samples, in, sites, 2, 8, false);
+    } else if (depth == 8 && step == 2) {
+        spread(samples, in, sites, 2, 8, true);
+    } else if (step == 2 && !twice) {
+        spread(samples, in, sites, 2, depth, false);
+    } else if (step == 4 && twice) {
+        spread(samples, in, sites, 4, depth, true);
+    } else {
+        spread(samples, in, sites, step, depth, twice);
+    }
+}
+
+/*
+ * One sample for each texel: two that share a chroma site repeat it. Returns
+ * where the first texel's is.
+ */
+static size_t load_samples(const MgfxSource *source, unsigned which, uint32_t x,
+                           uint32_t y, size_t count, int16_t *samples)
 {
     const MgfxFormat *format = source->format;
     MgfxComponent c = format->ycbcr[which];
@@ -163,53 +206,28 @@ static void load_samples(const MgfxSource *source, unsigned which, uint32_t x,
     unsigned vshift = which ? format->vshift : 0;
     size_t first = x >> hshift, last = (x + count - 1) >> hshift;
     size_t size = (last - first) * c.step + (format->depth + 7) / 8;
-    size_t phase = x - (first << hshift);
     uint8_t buffer[CHUNK * 4];
     const uint8_t *in = row_bytes(source, c.plane, y >> vshift,
                                   (first * c.step + c.offset) * 8, size * 8,
                                   buffer);
 
-    if (format->depth == 8) {
-        for (size_t i = 0; i < count; i++) {
-            samples[i] = in[((phase + i) >> hshift) * c.step];
-        }
-    } else {
-        for (size_t i = 0; i < count; i++) {
-            samples[i] = mgfx_le16(in + ((phase + i) >> hshift) * c.step) >>
-                         (16 - format->depth);
-        }
-    }
-}
-
-static inline uint32_t saturate(int32_t value)
-{
-    return value < 0 ? 0 : value > 255 ? 255 : value;
-}
-
-MGFX_VECTOR
-static void ycbcr_to_rgb(uint32_t *restrict texels, int16_t samples[3][CHUNK],
-                         MgfxYcbcrMatrix m, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        int32_t y = (samples[0][i] - m.black) * m.luma + (1 << (m.shift - 1));
-        int32_t cb = samples[1][i] - m.neutral, cr = samples[2][i] - m.neutral;
-
-        texels[i] = MGFX_OPAQUE |
-            saturate((y + m.red_cr * cr) >> m.shift) << 16 |
-            saturate((y - m.green_cb * cb - m.green_cr * cr) >> m.shift) << 8 |
-            saturate((y + m.blue_cb * cb) >> m.shift);
-    }
+    spread_samples(samples, in, last - first + 1, c.step, format->depth,
+                   hshift);
+    return x - (first << hshift);
 }
 
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          size_t count, uint32_t *texels)
 {
-    int16_t samples[3][CHUNK];
+    int16_t samples[3][CHUNK + 2];
+    size_t starts[3];
 
     for (unsigned i = 0; i < 3; i++) {
-        load_samples(source, i, x, y, count, samples[i]);
+        starts[i] = load_samples(source, i, x, y, count, samples[i]);
     }
-    ycbcr_to_rgb(texels, samples, source->matrix, count);
+    source->kernels->ycbcr(texels, samples[0] + starts[0],
+                           samples[1] + starts[1], samples[2] + starts[2],
+                           &source->matrix, count);
 }
 
 static int32_t round_ratio(int64_t numerator, int64_t denominator)
@@ -244,12 +262,13 @@ static MgfxYcbcrMatrix ycbcr_matrix(uint32_t flags, unsigned depth)
     };
 }
 
-void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
-                      const MgfxLayer *layer)
+void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,
+                      const MgfxMemory *memory, const MgfxLayer *layer)
 {
     const MgfxFormat *format = mgfx_format_find(layer->format);
 
     *source = (MgfxSource) {
+        .kernels = kernels,
         .memory = memory,
         .layer = layer,
         .format = format,

@@ -5,14 +5,11 @@
 #ifndef MGFX_ENGINE_UNPACK_H
 #define MGFX_ENGINE_UNPACK_H
 
+#include "kernels.h"
 #include "scene.h"
 
-typedef struct MgfxYcbcrMatrix {
-    int32_t black, neutral, shift;
-    int32_t luma, red_cr, green_cb, green_cr, blue_cb;
-} MgfxYcbcrMatrix;
-
 typedef struct MgfxSource {
+    const MgfxKernels *kernels;
     const MgfxMemory *memory;
     const MgfxLayer *layer;
     const MgfxFormat *format;
@@ -20,8 +17,8 @@ typedef struct MgfxSource {
     MgfxYcbcrMatrix matrix;
 } MgfxSource;
 
-void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
-                      const MgfxLayer *layer);
+void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,
+                      const MgfxMemory *memory, const MgfxLayer *layer);
 
 /* The texels must lie within the layer's source rectangle. */
 void mgfx_unpack(const MgfxSource *source, uint32_t x, uint32_t y,

@@ -18,11 +18,15 @@
 
 #define MGFX_OPAQUE 0xff000000u
 
+#ifdef __x86_64__
+#define MGFX_X86
+#endif
+
 /*
  * Marks a loop that the compiler vectorises. The copies come from one source
  * in integer arithmetic, so they give the same bits.
  */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#if defined(MGFX_X86) && defined(__GLIBC__) && !defined(__clang__)
 #define MGFX_VECTOR __attribute__((target_clones("arch=x86-64-v3", "default")))
 #else
 #define MGFX_VECTOR

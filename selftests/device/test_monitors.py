@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Connectors, EDIDs and mgfxctl, without a guest."""
 
+import contextlib
 import json
-import socket
-import struct
 import subprocess
 
 import numpy as np
@@ -13,6 +12,7 @@ import qtest as q
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
+from mgfx_vm.vnc import VncClient
 from reference import Image, Layer, Scene, assert_same, render
 
 SAMPLES = sorted(TOP.parent.glob("shared/samples/edid/*.edid"))
@@ -107,26 +107,24 @@ def test_no_monitor_and_a_bad_link_show_nothing(dev, rng):
 
 
 def test_a_vnc_client_sees_the_picture_and_resizes_the_monitor(start, rng, tmp_path):
-    dev = start(args=["-vnc", f"unix:{tmp_path}/vnc"])
+    dev = start(args=["-vnc", f"unix:{tmp_path}/vnc", "-trace", "displaysurface_create_pixman"])
     scene = noise(rng, 96, 80)
     dev.native(96, 80)
     dev.flip(scene)
     dev.screen()
-    with socket.socket(socket.AF_UNIX) as sock, sock.makefile("rb") as server:
-        sock.settimeout(30)
-        sock.connect(f"{tmp_path}/vnc")
-        # RFB 3.3, a shared session, and then a request for all of the screen
-        sock.sendall(server.read(12)[:8] + b"003\n\1")
-        server.read(int.from_bytes(server.read(28)[-4:], "big"))
-        sock.sendall(struct.pack(">BB4H", 3, 0, 0, 0, 96, 80))
-        seen = np.zeros((80, 96, 4), np.uint8)
-        for _ in range(int.from_bytes(server.read(4)[2:], "big")):
-            x, y, w, h = struct.unpack(">4H4x", server.read(12))
-            seen[y:y + h, x:x + w].flat = np.frombuffer(server.read(4 * w * h), np.uint8)
-        assert_same(seen[..., 2::-1], render(scene))
-
-        sock.sendall(struct.pack(">BxHHBx16x", 251, 1111, 777, 1))
+    with contextlib.closing(VncClient(tmp_path / "vnc")) as client:
+        client.update(everything=True)
+        for _ in range(5):
+            scene = Scene(96, 80, [*scene.layers, *noise(rng, 30, 60).layers])
+            scene.layers[-1].dst = (rng.randrange(80), 9, 30, 60)
+            dev.flip(scene)
+            client.update()
+            assert_same(np.reshape(client.pixels, (80, 96, 4))[..., 2::-1], render(scene))
+            assert_same(dev.screen(), render(scene))
+        client.resize(1111, 777)
         eventually(lambda: dev.get("connector0.size") == "1111x777", "the resize")
+    # Only for the change of mode
+    assert dev.text("log").count("displaysurface_create_pixman") == 1
     assert dev[q.HOTPLUG_STATUS] == 1
 
 

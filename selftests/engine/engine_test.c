@@ -38,6 +38,7 @@ FIXTURE_SETUP(engine)
 	self->vram = malloc(VRAM_SIZE);
 	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_aperture };
 	self->compositor = malloc(sizeof(*self->compositor));
+	self->compositor->kernels = mgfx_kernels(0);
 	self->picture = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	self->other = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	for (int i = 0; i < VRAM_SIZE; i++)
@@ -117,25 +118,36 @@ static void compose_all(MgfxFixture *self, const MgfxScene *scene, MgfxPicture *
 	mgfx_compose(self->compositor, &self->memory, scene, 1, &all, picture);
 }
 
-TEST_F(engine, faulty_arrays_give_valid_scenes_and_opaque_pixels)
+static bool look_alike(const MgfxPicture *a, const MgfxPicture *b)
+{
+	uint32_t difference = 0;
+
+	for (int i = 0; i < WIDTH * HEIGHT; i++)
+		difference |= a->pixels[i] ^ b->pixels[i];
+
+	return !(difference & ~MGFX_OPAQUE);
+}
+
+TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 {
 	static MgfxScene scene;
 	unsigned int layers = 0;
 
-	for (int round = 0; round < 5000; round++) {
-		uint32_t common = UINT32_MAX;
-
+	for (int round = 0; round < 2500; round++) {
 		write_array(&self->seed, (uint32_t *)self->vram, 12);
 		decode(self, &scene);
 		ASSERT_TRUE(mgfx_scene_is_valid(&scene, &self->memory,
 						mgfx_picture_rect(&self->picture)));
 		compose_all(self, &scene, &self->picture);
-		for (int i = 0; i < WIDTH * HEIGHT; i++)
-			common &= self->picture.pixels[i];
-		ASSERT_EQ(common >> 24, 0xff);
+		for (unsigned int rank = 0; mgfx_kernels(rank); rank++) {
+			self->compositor->kernels = mgfx_kernels(rank);
+			compose_all(self, &scene, &self->other);
+			ASSERT_TRUE(look_alike(&self->picture, &self->other))
+				TH_LOG("round %d, %s", round, mgfx_kernels(rank)->name);
+		}
 		layers += scene.layer_count;
 	}
-	EXPECT_GT(layers, 10000);
+	EXPECT_GT(layers, 5000);
 }
 
 static bool overlaps(void *opaque, MgfxRange range)
@@ -170,7 +182,7 @@ TEST_F(engine, redrawing_the_damage_equals_redrawing_all)
 		mgfx_damage_memory(&damage, screen, &after, overlaps, &written);
 		mgfx_compose(self->compositor, &self->memory, &after, 1, &damage, &self->picture);
 		compose_all(self, &after, &self->other);
-		ASSERT_EQ(memcmp(self->picture.pixels, self->other.pixels, WIDTH * HEIGHT * 4), 0)
+		ASSERT_TRUE(look_alike(&self->picture, &self->other))
 			TH_LOG("round %d", round);
 	}
 }

@@ -54,6 +54,7 @@ static uint32_t shown(const uint8_t *vram, int x, int y)
 	MgfxDecoder decoder = { &memory, MGFX_ARRAY_CLASSIC, mgfx_picture_rect(&picture) };
 	bool more;
 
+	compositor.kernels = mgfx_kernels(0);
 	do {
 		more = mgfx_decode(&decoder, &scene);
 		mgfx_compose_over(&compositor, &memory, &scene, decoder.screen, &picture);

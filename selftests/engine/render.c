@@ -28,6 +28,7 @@ int main(void)
 		uint32_t width, height, start, size;
 	} request;
 
+	compositor.kernels = mgfx_kernels(0);
 	while (fread(&request, sizeof(request), 1, stdin)) {
 		/* Of the exact sizes, so that the sanitizer sees any overrun */
 		size_t count = request.width * request.height;

@@ -57,6 +57,19 @@ def test_format(engine, rng, name):
     assert_same(engine(scene), render(scene))
 
 
+@pytest.mark.parametrize("name", ["XRGB8888", "ARGB8888"])
+def test_layers_that_are_read_in_place(engine, rng, name):
+    for _ in range(150):
+        layer = Layer.random(rng, 100, 90, name)
+        x, y, w, h = (value >> 16 for value in layer.src)
+        layer.src = (x << 16, y << 16, max(w, 1) << 16, max(h, 1) << 16)
+        size = (max(w, 1), max(h, 1))[::-1 if layer.rotation % 180 else 1]
+        layer.dst = (rng.randint(-size[0] // 2, 30), rng.randint(-size[1] // 2, 30), *size)
+        backdrop = Image("XRGB8888", 100, 90, rng.randbytes(36000), [0], [400])
+        scene = Scene(100, 90, [Layer(backdrop, (0, 0, 100, 90)), layer])
+        assert_same(engine(scene), render(scene))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_random_scenes(engine, rng, seed):
     for _ in range(60):

@@ -148,6 +148,18 @@ TEST_F(timing, cursor_updates_pass_a_pending_flip)
 	kms_wait_event(kms);
 }
 
+TEST_F(timing, a_crtc_finishes_its_frame_before_it_goes_off)
+{
+	struct kms *kms = &self->kms;
+
+	slow_down(kms);
+	kms_set(kms, kms->crtc, "ACTIVE", 0);
+	ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_ALLOW_MODESET | DRM_MODE_ATOMIC_NONBLOCK |
+				  DRM_MODE_PAGE_FLIP_EVENT), 0);
+	EXPECT_FALSE(is_ready(kms->fd, 100));
+	kms_wait_event(kms);
+}
+
 /* How many of 40 flips, sent at this interval, are shown at it too */
 static int flips_on_time(struct kms *kms, int64_t interval)
 {

@@ -7,6 +7,7 @@
  * command array, so a commit only copies that to VRAM and cannot fail.
  */
 
+#include <linux/delay.h>
 #include <linux/interrupt.h>
 
 #include <drm/drm_atomic.h>
@@ -133,6 +134,19 @@ static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_sta
 	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, true);
 }
 
+/* Clients expect a CRTC to go off as real ones do: at the end of a frame. */
+static void mgfx_crtc_finish_frame(struct drm_crtc *crtc)
+{
+	ktime_t end;
+
+	if (drm_crtc_vblank_get(crtc))
+		return;
+	drm_crtc_accurate_vblank_count(crtc);
+	if (!drm_crtc_next_vblank_start(crtc, &end))
+		fsleep(clamp_t(s64, ktime_us_delta(end, ktime_get()), 1, USEC_PER_SEC));
+	drm_crtc_vblank_put(crtc);
+}
+
 static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
@@ -141,6 +155,8 @@ static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_st
 	struct drm_connector *connector;
 	int i;
 
+	if (!new->active)
+		mgfx_crtc_finish_frame(crtc);
 	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, false);
 	synchronize_irq(to_mgfx(crtc->dev)->irq);
 	/* A flip is pending here only if waiting for it has timed out. */

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The kernels for AVX-512.
+ */
+#include "kernels.h"
+
+#ifdef MGFX_X86
+#include <immintrin.h>
+
+#define KERNELS mgfx_avx512_kernels
+#define NAME "avx512"
+#define TARGET __attribute__((target("avx512f,avx512bw")))
+#define V(operation) _mm512_##operation
+#define LANES 16
+
+typedef __m512i Vector;
+
+TARGET static inline Vector widen_bytes(const void *bytes)
+{
+    return _mm512_cvtepu8_epi32(_mm_loadu_si128(bytes));
+}
+
+TARGET static inline Vector widen_samples(const void *samples)
+{
+    return _mm512_cvtepu16_epi32(_mm256_loadu_si256(samples));
+}
+
+TARGET static inline Vector permute(Vector values, Vector indices)
+{
+    return _mm512_permutexvar_epi32(indices, values);
+}
+
+TARGET static inline Vector gather(const void *texels, Vector indices)
+{
+    return _mm512_i32gather_epi32(indices, texels, 4);
+}
+
+TARGET static inline Vector repeat(__m128i quarter)
+{
+    return _mm512_broadcast_i32x4(quarter);
+}
+
+TARGET static inline __m128i load_quarter(const void *at)
+{
+    return _mm_loadu_si128(at);
+}
+
+/* Four pixels from a row, and from each fourth row after it */
+TARGET static inline Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
+{
+    Vector v = _mm512_castsi128_si512(load_quarter(at));
+
+    v = _mm512_inserti32x4(v, load_quarter(at + 4 * stride), 1);
+    v = _mm512_inserti32x4(v, load_quarter(at + 8 * stride), 2);
+    return _mm512_inserti32x4(v, load_quarter(at + 12 * stride), 3);
+}
+
+#include "kernels-x86.h"
+#endif

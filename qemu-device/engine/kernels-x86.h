@@ -1,0 +1,197 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The body of the x86 kernels, for either width of vector.
+ *
+ * What is left of a row after its whole vectors goes to the portable kernels.
+ */
+
+TARGET static inline Vector load(const void *at)
+{
+    Vector v;
+
+    memcpy(&v, at, sizeof(v));
+    return v;
+}
+
+TARGET static inline void store(void *at, Vector v)
+{
+    memcpy(at, &v, sizeof(v));
+}
+
+/* Blue and red, then green and alpha, each channel in 16 bits */
+TARGET static inline Vector even(Vector pixels)
+{
+    return pixels & V(set1_epi16)(0xff);
+}
+
+TARGET static inline Vector odd(Vector pixels)
+{
+    return V(srli_epi16)(pixels, 8);
+}
+
+TARGET static inline Vector scale_half(Vector channels, Vector factors)
+{
+    return V(mulhi_epu16)(V(add_epi16)(V(mullo_epi16)(channels, factors),
+                                       V(set1_epi16)(128)),
+                          V(set1_epi16)(257));
+}
+
+TARGET static inline Vector scale(Vector pixels, Vector factors)
+{
+    return scale_half(even(pixels), factors) |
+           V(slli_epi16)(scale_half(odd(pixels), factors), 8);
+}
+
+TARGET static void over(uint32_t *row, const void *source, uint32_t alpha,
+                        size_t count)
+{
+    const Vector alphas = repeat(_mm_setr_epi8(3, -1, 3, -1, 7, -1, 7, -1, 11,
+                                               -1, 11, -1, 15, -1, 15, -1));
+    const uint8_t *bytes = source;
+    size_t i;
+
+    for (i = 0; i + LANES <= count; i += LANES) {
+        Vector above = load(bytes + 4 * i), rest;
+
+        /* The next row, most likely, which the hardware would not guess */
+        __builtin_prefetch(bytes + 4 * (i + count));
+        if (alpha != 255) {
+            above = scale(above, V(set1_epi16)(alpha));
+        }
+        rest = V(shuffle_epi8)(~above, alphas);
+        store(row + i, V(adds_epu8)(above, scale(load(row + i), rest)));
+    }
+    mgfx_portable_kernels.over(row + i, bytes + 4 * i, alpha, count - i);
+}
+
+/* a + ((b - a) * weight + 128) >> 8, given each weight times 128 */
+TARGET static inline Vector mix_pixels(Vector a, Vector b, Vector weights)
+{
+    Vector low = V(mulhrs_epi16)(V(sub_epi16)(even(b), even(a)), weights);
+    Vector high = V(mulhrs_epi16)(V(sub_epi16)(odd(b), odd(a)), weights);
+
+    return V(add_epi8)(a, even(low) | V(slli_epi16)(high, 8));
+}
+
+TARGET static void mix(uint32_t *row, const uint32_t *first,
+                       const uint32_t *second, uint32_t weight, size_t count)
+{
+    size_t i;
+
+    for (i = 0; i + LANES <= count; i += LANES) {
+        store(row + i, mix_pixels(load(first + i), load(second + i),
+                                  V(set1_epi16)(weight << 7)));
+    }
+    mgfx_portable_kernels.mix(row + i, first + i, second + i, weight,
+                              count - i);
+}
+
+/* Unless the layer is shrunk, one load holds all the texels of a vector. */
+TARGET static inline Vector pick(const uint32_t *texels, const int32_t *taps)
+{
+    int32_t low = mgfx_min(taps[0], taps[LANES - 1]);
+
+    if (mgfx_max(taps[0], taps[LANES - 1]) - low >= LANES) {
+        return gather(texels, load(taps));
+    }
+    return permute(load(texels + low),
+                   V(sub_epi32)(load(taps), V(set1_epi32)(low)));
+}
+
+TARGET static void resample(uint32_t *row, const uint32_t *texels,
+                            const int32_t *taps, const uint8_t *weights,
+                            size_t count)
+{
+    size_t i;
+
+    for (i = 0; i + LANES <= count; i += LANES) {
+        Vector pixels = pick(texels, taps + i);
+
+        if (weights) {
+            Vector w = widen_bytes(weights + i);
+
+            pixels = mix_pixels(pixels, pick(texels + 1, taps + i),
+                                V(slli_epi32)(w, 7) | V(slli_epi32)(w, 23));
+        }
+        store(row + i, pixels);
+    }
+    mgfx_portable_kernels.resample(row + i, texels, taps + i,
+                                   weights ? weights + i : NULL, count - i);
+}
+
+/* Makes four rows of one vector each. */
+TARGET static inline void transpose_block(MgfxRows to, MgfxRows from)
+{
+    Vector a = load_quarters(from.first, from.stride);
+    Vector b = load_quarters(from.first + from.stride, from.stride);
+    Vector c = load_quarters(from.first + 2 * from.stride, from.stride);
+    Vector d = load_quarters(from.first + 3 * from.stride, from.stride);
+    Vector ab_low = V(unpacklo_epi32)(a, b), ab_high = V(unpackhi_epi32)(a, b);
+    Vector cd_low = V(unpacklo_epi32)(c, d), cd_high = V(unpackhi_epi32)(c, d);
+
+    store(to.first, V(unpacklo_epi64)(ab_low, cd_low));
+    store(to.first + to.stride, V(unpackhi_epi64)(ab_low, cd_low));
+    store(to.first + 2 * to.stride, V(unpacklo_epi64)(ab_high, cd_high));
+    store(to.first + 3 * to.stride, V(unpackhi_epi64)(ab_high, cd_high));
+}
+
+TARGET static void transpose(MgfxRows to, MgfxRows from, int width, int height)
+{
+    int columns = width - width % LANES, rows = height - height % 4;
+
+    for (int x = 0; x < columns; x += LANES) {
+        for (int y = 0; y < rows; y += 4) {
+            transpose_block(mgfx_rows_at(to, x, y), mgfx_rows_at(from, y, x));
+        }
+    }
+    if (columns < width) {
+        mgfx_portable_kernels.transpose(mgfx_rows_at(to, columns, 0),
+                                        mgfx_rows_at(from, 0, columns),
+                                        width - columns, rows);
+    }
+    if (rows < height) {
+        mgfx_portable_kernels.transpose(mgfx_rows_at(to, 0, rows),
+                                        mgfx_rows_at(from, rows, 0), width,
+                                        height - rows);
+    }
+}
+
+TARGET static inline Vector pairs(int32_t low, int32_t high)
+{
+    return V(set1_epi32)((uint16_t)low | (uint32_t)high << 16);
+}
+
+TARGET static void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
+                         const int16_t *cr, const MgfxYcbcrMatrix *m,
+                         size_t count)
+{
+    const Vector order = repeat(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6,
+                                              10, 14, 3, 7, 11, 15));
+    const Vector bias = V(set1_epi32)((1 << (m->shift - 1)) -
+                                      m->black * m->luma);
+    const Vector luma = pairs(m->luma, 0), red = pairs(0, m->red_cr);
+    const Vector green = pairs(-m->green_cb, -m->green_cr);
+    const Vector blue = pairs(m->blue_cb, 0), shift = V(set1_epi32)(m->shift);
+    const Vector neutral = V(set1_epi16)(m->neutral);
+    size_t i;
+
+    for (i = 0; i + LANES <= count; i += LANES) {
+        Vector l = V(add_epi32)(V(madd_epi16)(widen_samples(y + i), luma),
+                                bias);
+        Vector c = V(sub_epi16)(widen_samples(cb + i) |
+                                V(slli_epi32)(widen_samples(cr + i), 16),
+                                neutral);
+        Vector r = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, red)), shift);
+        Vector g = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, green)),
+                                 shift);
+        Vector b = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, blue)),
+                                 shift);
+        Vector planar = V(packus_epi16)(V(packs_epi32)(b, g),
+                                        V(packs_epi32)(r, V(set1_epi32)(255)));
+
+        store(row + i, V(shuffle_epi8)(planar, order));
+    }
+    mgfx_portable_kernels.ycbcr(row + i, y + i, cb + i, cr + i, m, count - i);
+}
+
+const MgfxKernels KERNELS = { NAME, over, mix, resample, transpose, ycbcr };

@@ -1,0 +1,142 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The portable kernels, written for the vectoriser, and the choice of a set.
+ *
+ * A pixel is handled as two pairs of channels, each channel in 16 bits.
+ */
+#include "kernels.h"
+
+#define PAIR 0x00ff00ffu
+#define HALF 0x00800080u
+
+/* Both channels times factor / 255, rounded to nearest */
+static inline uint32_t scale_pair(uint32_t pair, uint32_t factor)
+{
+    uint32_t product = (pair & PAIR) * factor + HALF;
+
+    return (product + (product >> 8 & PAIR)) >> 8 & PAIR;
+}
+
+static inline uint32_t scale(uint32_t pixel, uint32_t factor)
+{
+    return scale_pair(pixel, factor) | scale_pair(pixel >> 8, factor) << 8;
+}
+
+/* A guest may call a colour premultiplied that exceeds its alpha. */
+static inline uint32_t add_pair(uint32_t a, uint32_t b)
+{
+    uint32_t sum = (a & PAIR) + b;
+
+    return (sum | (0x01000100 - (sum >> 8 & PAIR))) & PAIR;
+}
+
+static inline uint32_t over_pixel(uint32_t source, uint32_t below)
+{
+    uint32_t rest = ~source >> 24;
+
+    return add_pair(source, scale_pair(below, rest)) |
+           add_pair(source >> 8, scale_pair(below >> 8, rest)) << 8;
+}
+
+static inline uint32_t mix_pair(uint32_t a, uint32_t b, uint32_t weight)
+{
+    return ((a & PAIR) * (256 - weight) + (b & PAIR) * weight + HALF) & ~PAIR;
+}
+
+static inline uint32_t mix_pixels(uint32_t a, uint32_t b, uint32_t weight)
+{
+    return mix_pair(a, b, weight) >> 8 | mix_pair(a >> 8, b >> 8, weight);
+}
+
+MGFX_VECTOR
+void mgfx_row_fill(uint32_t *row, uint32_t pixel, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        row[i] = pixel;
+    }
+}
+
+MGFX_VECTOR
+void mgfx_row_premultiply(uint32_t *row, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        row[i] = scale(row[i] | MGFX_OPAQUE, row[i] >> 24);
+    }
+}
+
+static void over(uint32_t *restrict row, const void *restrict source,
+                 uint32_t alpha, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t above;
+
+        memcpy(&above, (const uint8_t *)source + 4 * i, 4);
+        row[i] = over_pixel(alpha == 255 ? above : scale(above, alpha), row[i]);
+    }
+}
+
+static void mix(uint32_t *restrict row, const uint32_t *first,
+                const uint32_t *second, uint32_t weight, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        row[i] = mix_pixels(first[i], second[i], weight);
+    }
+}
+
+static void resample(uint32_t *restrict row, const uint32_t *restrict texels,
+                     const int32_t *restrict taps,
+                     const uint8_t *restrict weights, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        row[i] = !weights ? texels[taps[i]] :
+                 mix_pixels(texels[taps[i]], texels[taps[i] + 1], weights[i]);
+    }
+}
+
+static void transpose(MgfxRows to, MgfxRows from, int width, int height)
+{
+    for (int y = 0; y < height; y++) {
+        for (int x = 0; x < width; x++) {
+            memcpy(mgfx_rows_at(to, x, y).first, mgfx_rows_at(from, y, x).first,
+                   4);
+        }
+    }
+}
+
+static inline uint32_t saturate(int32_t value)
+{
+    return value < 0 ? 0 : value > 255 ? 255 : value;
+}
+
+static void ycbcr(uint32_t *restrict row, const int16_t *y, const int16_t *cb,
+                  const int16_t *cr, const MgfxYcbcrMatrix *matrix,
+                  size_t count)
+{
+    MgfxYcbcrMatrix m = *matrix;
+
+    for (size_t i = 0; i < count; i++) {
+        int32_t l = (y[i] - m.black) * m.luma + (1 << (m.shift - 1));
+        int32_t u = cb[i] - m.neutral, v = cr[i] - m.neutral;
+
+        row[i] = MGFX_OPAQUE | saturate((l + m.red_cr * v) >> m.shift) << 16 |
+            saturate((l - m.green_cb * u - m.green_cr * v) >> m.shift) << 8 |
+            saturate((l + m.blue_cb * u) >> m.shift);
+    }
+}
+
+const MgfxKernels mgfx_portable_kernels = {
+    "portable", over, mix, resample, transpose, ycbcr,
+};
+
+const MgfxKernels *mgfx_kernels(unsigned rank)
+{
+#ifdef MGFX_X86
+    if (__builtin_cpu_supports("avx512bw") && !rank--) {
+        return &mgfx_avx512_kernels;
+    }
+    if (__builtin_cpu_supports("avx2") && !rank--) {
+        return &mgfx_avx2_kernels;
+    }
+#endif
+    return rank ? NULL : &mgfx_portable_kernels;
+}

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The compositor's inner loops, on rows of 0xAARRGGBB pixels.
+ *
+ * Every set gives the same bits. Documentation/pixels.rst defines them.
+ */
+#ifndef MGFX_ENGINE_KERNELS_H
+#define MGFX_ENGINE_KERNELS_H
+
+#include "util.h"
+
+/* A kernel may read this many texels past the last one that it needs. */
+#define MGFX_KERNEL_SLACK 17
+
+typedef struct MgfxYcbcrMatrix {
+    int32_t black, neutral, shift;
+    int32_t luma, red_cr, green_cb, green_cr, blue_cb;
+} MgfxYcbcrMatrix;
+
+/* Rows of pixels at any alignment, whose stride in bytes may be negative */
+typedef struct MgfxRows {
+    uint8_t *first;
+    ptrdiff_t stride;
+} MgfxRows;
+
+typedef struct MgfxKernels {
+    const char *name;
+    /* Puts premultiplied pixels, faded to an alpha of 0-255, over the row. */
+    void (*over)(uint32_t *row, const void *source, uint32_t alpha,
+                 size_t count);
+    /* Weights are the second operand's share, in 256ths. */
+    void (*mix)(uint32_t *row, const uint32_t *first, const uint32_t *second,
+                uint32_t weight, size_t count);
+    /*
+     * Pixel i becomes texel taps[i], mixed with the next texel if there are
+     * weights. The taps only rise or only fall.
+     */
+    void (*resample)(uint32_t *row, const uint32_t *texels, const int32_t *taps,
+                     const uint8_t *weights, size_t count);
+    /* The size is the result's. */
+    void (*transpose)(MgfxRows to, MgfxRows from, int width, int height);
+    void (*ycbcr)(uint32_t *row, const int16_t *y, const int16_t *cb,
+                  const int16_t *cr, const MgfxYcbcrMatrix *matrix,
+                  size_t count);
+} MgfxKernels;
+
+extern const MgfxKernels mgfx_portable_kernels;
+extern const MgfxKernels mgfx_avx2_kernels, mgfx_avx512_kernels;
+
+/* The sets that this CPU can run, the fastest first; NULL after the last. */
+const MgfxKernels *mgfx_kernels(unsigned rank);
+
+static inline MgfxRows mgfx_rows_at(MgfxRows rows, int x, int y)
+{
+    rows.first += y * rows.stride + x * 4;
+    return rows;
+}
+
+/* These two need no help to be fast. */
+void mgfx_row_fill(uint32_t *row, uint32_t pixel, size_t count);
+void mgfx_row_premultiply(uint32_t *row, size_t count);
+
+#endif

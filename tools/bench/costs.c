@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * What each format and property costs, and how cost grows.
+ */
+
+#include "bench.h"
+
+#define ROUNDS 7
+
+/* In nanoseconds for each pixel of the screen */
+static double cost(struct stage *stage, action *what)
+{
+	double seconds;
+
+	measure(stage, &what, 1, ROUNDS, &seconds);
+
+	return 1e9 * seconds / stage->picture.width / stage->picture.height;
+}
+
+static void report(struct stage *stage, const char *name, action *what)
+{
+	static int column;
+
+	printf("%-16s %5.2f%s", name, cost(stage, what), ++column % 4 ? "   " : "\n");
+}
+
+static void take_crc(struct stage *stage)
+{
+	stage->scene.layers[0].tag = mgfx_picture_crc(&stage->picture);
+}
+
+static void write_back(struct stage *stage)
+{
+	for (int i = 0; i < WIDTH * HEIGHT; i += WIDTH)
+		mgfx_pack(mgfx_format_find(XRGB8888), stage->picture.pixels + i, WIDTH,
+			  stage->vram + stage->used + 4 * i);
+}
+
+static MgfxLayer *full_screen(struct stage *stage, uint32_t format, int width, int height)
+{
+	MgfxLayer *layer;
+
+	stage_clear(stage, WIDTH, HEIGHT);
+	layer = stage_add(stage, format, width, height);
+	layer->dst_w = WIDTH;
+	layer->dst_h = HEIGHT;
+
+	return layer;
+}
+
+static void report_properties(struct stage *stage)
+{
+	const uint32_t nearest = MGFX_PUT(MGFX_LAYER_FILTER, MGFX_FILTER_NEAREST);
+	const struct {
+		const char *name;
+		int width, height;
+		uint32_t flags;
+	} cases[] = {
+		{ "plane alpha", WIDTH, HEIGHT, 0x80 },
+		{ "coverage", WIDTH, HEIGHT, MGFX_PUT(MGFX_LAYER_BLEND, MGFX_BLEND_COVERAGE) },
+		{ "flip x", WIDTH, HEIGHT, MGFX_LAYER_FLIP_X },
+		{ "transpose", HEIGHT, WIDTH, MGFX_LAYER_TRANSPOSE },
+		{ "same, scaled", 720, 1280, MGFX_LAYER_TRANSPOSE },
+		{ "bilinear x2", WIDTH / 2, HEIGHT / 2 },
+		{ "nearest x2", WIDTH / 2, HEIGHT / 2, nearest },
+		{ "bilinear /2", 2 * WIDTH, 2 * HEIGHT },
+		{ "nearest /2", 2 * WIDTH, 2 * HEIGHT, nearest },
+	};
+	MgfxColor *color = &stage->scene.color;
+
+	for (size_t i = 0; i < MGFX_COUNT(cases); i++) {
+		full_screen(stage, ARGB8888, cases[i].width, cases[i].height)->flags ^=
+			cases[i].flags;
+		report(stage, cases[i].name, stage_compose);
+	}
+
+	full_screen(stage, XRGB8888, WIDTH, HEIGHT);
+	report(stage, "CRC", take_crc);
+	report(stage, "writeback", write_back);
+	for (int i = 0; i < 3 * MGFX_LUT_ENTRIES; i++) {
+		color->gamma[i] = i * 85;
+		color->degamma[i] = i * 85;
+	}
+	for (int i = 0; i < MGFX_MATRIX_ARGS; i++)
+		color->matrix[i] = 0x5000;
+	color->has_gamma = true;
+	report(stage, "gamma", stage_compose);
+	color->has_degamma = true;
+	color->has_matrix = true;
+	report(stage, "with matrix", stage_compose);
+}
+
+void print_costs(struct stage *stage)
+{
+	puts("\nNanoseconds a pixel, for one layer of noise at 1920x1080:");
+	for (const MgfxFormat *f = mgfx_formats; f < mgfx_formats + mgfx_format_count; f++) {
+		bool list = f->kind == MGFX_KIND_DISPLAY_LIST;
+
+		full_screen(stage, f->code, list ? MGFX_LIST_WIDTH : WIDTH,
+			    list ? MGFX_LIST_HEIGHT : HEIGHT);
+		report(stage, f->name, stage_compose);
+	}
+	report_properties(stage);
+	putchar('\n');
+}
+
+void print_growth(struct stage *stage)
+{
+	static const int sizes[][2] = { { 640, 480 }, { 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 } };
+
+	puts("\nNanoseconds a pixel and layer, for full-screen ARGB8888 layers of one buffer:");
+	printf("%9s", "layers");
+	for (int layers = 1; layers <= 32; layers *= 2)
+		printf(" %6d", layers);
+	for (size_t i = 0; i < MGFX_COUNT(sizes); i++) {
+		MgfxScene *scene = &stage->scene;
+
+		printf("\n%4dx%-4d", sizes[i][0], sizes[i][1]);
+		stage_clear(stage, sizes[i][0], sizes[i][1]);
+		stage_add(stage, ARGB8888, sizes[i][0], sizes[i][1]);
+		for (unsigned int layers = 1; layers <= 32; layers *= 2) {
+			while (scene->layer_count < layers)
+				scene->layers[scene->layer_count++] = scene->layers[0];
+			printf(" %6.2f", cost(stage, stage_compose) / layers);
+		}
+	}
+	putchar('\n');
+}

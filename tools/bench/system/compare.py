@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Measures QEMU as a whole with mgfx, bochs-display and virtio-gpu-pci in one guest."""
+
+import contextlib
+import statistics
+import struct
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from mgfx_vm.machine import TOP, Machine
+from mgfx_vm.shell import Shell
+from mgfx_vm.vnc import VncClient
+
+PLAYER = TOP / "build/bench/player"
+SECONDS = 3
+ROUNDS = 3
+# Driver, and QEMU's id and head
+CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
+CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
+FRAME_BYTES = 1920 * 1080 * 4
+
+
+def cpu_seconds(guest: Shell) -> float:
+    """Of all QEMU's threads, from the process's CPU-time clock."""
+    return time.clock_gettime(~guest.pid << 3 | 2)
+
+
+def resident_bytes(guest: Shell) -> int:
+    """Anonymous memory outside the large mappings: guest RAM, VRAM and translated code."""
+    total = size = 0
+    for line in Path(f"/proc/{guest.pid}/smaps").read_text().splitlines():
+        if line.startswith("Size:"):
+            size = int(line.split()[1])
+        elif line.startswith("Anonymous:") and size < 200 << 10:
+            total += int(line.split()[1]) << 10
+    return total
+
+
+@contextlib.contextmanager
+def watching(path: Path | None) -> Iterator[list[int]]:
+    """Yields a list that gets an item for each update."""
+    updates: list[int] = []
+    if not path:
+        yield updates
+        return
+    client = VncClient(path)
+
+    def follow() -> None:
+        with contextlib.suppress(OSError, ValueError, struct.error):
+            while True:
+                client.update()
+                updates.append(1)
+
+    threading.Thread(target=follow, daemon=True).start()
+    with contextlib.closing(client):
+        yield updates
+
+
+def play(guest: Shell, driver: str, what: str, vnc: Path | None) -> tuple[float, ...]:
+    """Returns milliseconds of CPU a frame, frames, missed vblanks and VNC updates."""
+    with watching(vnc) as updates:
+        guest.run(f"coproc P {{ {PLAYER} {driver} {what} {SECONDS}; }}; read -ru ${{P[0]}}")
+        start, first = cpu_seconds(guest), len(updates)
+        frames, missed = map(int, guest.run("read -ru ${P[0]} && echo $REPLY").split())
+        result = 1e3 * (cpu_seconds(guest) - start) / frames, frames, missed, len(updates) - first
+    guest.run("echo >&${P[1]}; wait")
+    return result
+
+
+def report(guest: Shell, runs: list[tuple[str, str, Path | None]]) -> None:
+    rounds = [[play(guest, *run) for run in runs] for _ in range(ROUNDS)]
+    for (driver, what, vnc), results in zip(runs, zip(*rounds, strict=True), strict=True):
+        cpu, frames, missed, updates = map(statistics.median, zip(*results, strict=True))
+        print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} "
+              f"{frames / SECONDS:9.1f} {updates / SECONDS:10.1f} "
+              f"{missed if what == 'heads' else '-':>7}", flush=True)
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as name:
+        vnc = {console: Path(name) / console for console in CONSOLES}
+        args = ["-device", "bochs-display,id=bochs,vgamem=256M,xres=1920,yres=1080",
+                "-device", "virtio-gpu-pci,id=virtio,xres=1920,yres=1080"]
+        for console, (card, head) in CONSOLES.items():
+            args += ["-vnc", f"unix:{vnc[console]},id=vnc-{console},display={card},head={head}"]
+        machine = Machine([], devices=["heads=2,xres=640,yres=480"], shares=[PLAYER.parent],
+                          qemu_args=args)
+        with Shell(machine) as guest:
+            # No blinking cursor
+            guest.run("echo 0 | tee /sys/class/vtconsole/*/bind")
+            before = resident_bytes(guest)
+            guest.run(f"coproc P {{ {PLAYER} mgfx flip 1; }}; read -ru ${{P[0]}}")
+            guest.qmp.call("screendump", filename="/dev/null", device="mgfx0")
+            frames = (resident_bytes(guest) - before) / FRAME_BYTES
+            guest.run("echo >&${P[1]}; wait")
+            print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
+
+            print("what     driver      viewer  CPU ms/frame  frames/s  updates/s  missed")
+            report(guest, [(driver, "flip", None) for driver in CARDS])
+            report(guest, [(driver, "flip", vnc[driver]) for driver in CARDS])
+            report(guest, [("mgfx", what, viewer) for viewer in (None, vnc["mgfx"])
+                           for what in ("plane", "convert")])
+            report(guest, [("mgfx", "heads", viewer) for viewer in (None, vnc["4k"])])
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
