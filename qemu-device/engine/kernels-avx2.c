@@ -15,33 +15,33 @@
 
 typedef __m256i Vector;
 
-TARGET static inline Vector widen_bytes(const void *bytes)
+static inline TARGET Vector widen_bytes(const void *bytes)
 {
     return _mm256_cvtepu8_epi32(_mm_loadl_epi64(bytes));
 }
 
-TARGET static inline Vector widen_samples(const void *samples)
+static inline TARGET Vector widen_samples(const void *samples)
 {
     return _mm256_cvtepu16_epi32(_mm_loadu_si128(samples));
 }
 
-TARGET static inline Vector permute(Vector values, Vector indices)
+static inline TARGET Vector permute(Vector values, Vector indices)
 {
     return _mm256_permutevar8x32_epi32(values, indices);
 }
 
-TARGET static inline Vector gather(const void *texels, Vector indices)
+static inline TARGET Vector gather(const void *texels, Vector indices)
 {
     return _mm256_i32gather_epi32(texels, indices, 4);
 }
 
-TARGET static inline Vector repeat(__m128i quarter)
+static inline TARGET Vector repeat(__m128i quarter)
 {
     return _mm256_broadcastsi128_si256(quarter);
 }
 
 /* Four pixels from a row, and from each fourth row after it */
-TARGET static inline Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
+static inline TARGET Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
 {
     return _mm256_loadu2_m128i((const void *)(at + 4 * stride),
                                (const void *)at);

@@ -15,38 +15,38 @@
 
 typedef __m512i Vector;
 
-TARGET static inline Vector widen_bytes(const void *bytes)
+static inline TARGET Vector widen_bytes(const void *bytes)
 {
     return _mm512_cvtepu8_epi32(_mm_loadu_si128(bytes));
 }
 
-TARGET static inline Vector widen_samples(const void *samples)
+static inline TARGET Vector widen_samples(const void *samples)
 {
     return _mm512_cvtepu16_epi32(_mm256_loadu_si256(samples));
 }
 
-TARGET static inline Vector permute(Vector values, Vector indices)
+static inline TARGET Vector permute(Vector values, Vector indices)
 {
     return _mm512_permutexvar_epi32(indices, values);
 }
 
-TARGET static inline Vector gather(const void *texels, Vector indices)
+static inline TARGET Vector gather(const void *texels, Vector indices)
 {
     return _mm512_i32gather_epi32(indices, texels, 4);
 }
 
-TARGET static inline Vector repeat(__m128i quarter)
+static inline TARGET Vector repeat(__m128i quarter)
 {
     return _mm512_broadcast_i32x4(quarter);
 }
 
-TARGET static inline __m128i load_quarter(const void *at)
+static inline TARGET __m128i load_quarter(const void *at)
 {
     return _mm_loadu_si128(at);
 }
 
 /* Four pixels from a row, and from each fourth row after it */
-TARGET static inline Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
+static inline TARGET Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
 {
     Vector v = _mm512_castsi128_si512(load_quarter(at));
 

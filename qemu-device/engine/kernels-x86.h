@@ -5,7 +5,7 @@
  * What is left of a row after its whole vectors goes to the portable kernels.
  */
 
-TARGET static inline Vector load(const void *at)
+static inline TARGET Vector load(const void *at)
 {
     Vector v;
 
@@ -13,36 +13,36 @@ TARGET static inline Vector load(const void *at)
     return v;
 }
 
-TARGET static inline void store(void *at, Vector v)
+static inline TARGET void store(void *at, Vector v)
 {
     memcpy(at, &v, sizeof(v));
 }
 
 /* Blue and red, then green and alpha, each channel in 16 bits */
-TARGET static inline Vector even(Vector pixels)
+static inline TARGET Vector even(Vector pixels)
 {
     return pixels & V(set1_epi16)(0xff);
 }
 
-TARGET static inline Vector odd(Vector pixels)
+static inline TARGET Vector odd(Vector pixels)
 {
     return V(srli_epi16)(pixels, 8);
 }
 
-TARGET static inline Vector scale_half(Vector channels, Vector factors)
+static inline TARGET Vector scale_half(Vector channels, Vector factors)
 {
     return V(mulhi_epu16)(V(add_epi16)(V(mullo_epi16)(channels, factors),
                                        V(set1_epi16)(128)),
                           V(set1_epi16)(257));
 }
 
-TARGET static inline Vector scale(Vector pixels, Vector factors)
+static inline TARGET Vector scale(Vector pixels, Vector factors)
 {
     return scale_half(even(pixels), factors) |
            V(slli_epi16)(scale_half(odd(pixels), factors), 8);
 }
 
-TARGET static void over(uint32_t *row, const void *source, uint32_t alpha,
+static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
                         size_t count)
 {
     const Vector alphas = repeat(_mm_setr_epi8(3, -1, 3, -1, 7, -1, 7, -1, 11,
@@ -65,7 +65,7 @@ TARGET static void over(uint32_t *row, const void *source, uint32_t alpha,
 }
 
 /* a + ((b - a) * weight + 128) >> 8, given each weight times 128 */
-TARGET static inline Vector mix_pixels(Vector a, Vector b, Vector weights)
+static inline TARGET Vector mix_pixels(Vector a, Vector b, Vector weights)
 {
     Vector low = V(mulhrs_epi16)(V(sub_epi16)(even(b), even(a)), weights);
     Vector high = V(mulhrs_epi16)(V(sub_epi16)(odd(b), odd(a)), weights);
@@ -73,7 +73,7 @@ TARGET static inline Vector mix_pixels(Vector a, Vector b, Vector weights)
     return V(add_epi8)(a, even(low) | V(slli_epi16)(high, 8));
 }
 
-TARGET static void mix(uint32_t *row, const uint32_t *first,
+static TARGET void mix(uint32_t *row, const uint32_t *first,
                        const uint32_t *second, uint32_t weight, size_t count)
 {
     size_t i;
@@ -87,7 +87,7 @@ TARGET static void mix(uint32_t *row, const uint32_t *first,
 }
 
 /* Unless the layer is shrunk, one load holds all the texels of a vector. */
-TARGET static inline Vector pick(const uint32_t *texels, const int32_t *taps)
+static inline TARGET Vector pick(const uint32_t *texels, const int32_t *taps)
 {
     int32_t low = mgfx_min(taps[0], taps[LANES - 1]);
 
@@ -98,7 +98,7 @@ TARGET static inline Vector pick(const uint32_t *texels, const int32_t *taps)
                    V(sub_epi32)(load(taps), V(set1_epi32)(low)));
 }
 
-TARGET static void resample(uint32_t *row, const uint32_t *texels,
+static TARGET void resample(uint32_t *row, const uint32_t *texels,
                             const int32_t *taps, const uint8_t *weights,
                             size_t count)
 {
@@ -120,7 +120,7 @@ TARGET static void resample(uint32_t *row, const uint32_t *texels,
 }
 
 /* Makes four rows of one vector each. */
-TARGET static inline void transpose_block(MgfxRows to, MgfxRows from)
+static inline TARGET void transpose_block(MgfxRows to, MgfxRows from)
 {
     Vector a = load_quarters(from.first, from.stride);
     Vector b = load_quarters(from.first + from.stride, from.stride);
@@ -135,7 +135,7 @@ TARGET static inline void transpose_block(MgfxRows to, MgfxRows from)
     store(to.first + 3 * to.stride, V(unpackhi_epi64)(ab_high, cd_high));
 }
 
-TARGET static void transpose(MgfxRows to, MgfxRows from, int width, int height)
+static TARGET void transpose(MgfxRows to, MgfxRows from, int width, int height)
 {
     int columns = width - width % LANES, rows = height - height % 4;
 
@@ -156,12 +156,12 @@ TARGET static void transpose(MgfxRows to, MgfxRows from, int width, int height)
     }
 }
 
-TARGET static inline Vector pairs(int32_t low, int32_t high)
+static inline TARGET Vector pairs(int32_t low, int32_t high)
 {
     return V(set1_epi32)((uint16_t)low | (uint32_t)high << 16);
 }
 
-TARGET static void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
+static TARGET void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
                          const int16_t *cr, const MgfxYcbcrMatrix *m,
                          size_t count)
 {

@@ -48,7 +48,7 @@ MgfxTap mgfx_axis_tap(const MgfxAxis *axis, uint32_t pixel)
                   axis->start + numerator(axis, pixel) / (2ULL * axis->pixels));
 }
 
-/* The same for a row of pixels, with a running remainder in place of division */
+/* The same for a row of pixels, with a running remainder and no division */
 static void find_taps(MgfxSampler *s, MgfxAxis axis, uint32_t lowest)
 {
     uint64_t divisor = 2ULL * axis.pixels, step = 2ULL * axis.size;

@@ -89,8 +89,8 @@ TEST_F(library, each_mode_shows_what_was_put)
 			for (int x = 0; x < 7; x++) {
 				bool filled = x >= 3 && y < 2;
 
-				ASSERT_EQ(mgfx_get(&canvas, x, y), filled ? cases[i][1] : 0);
-				ASSERT_EQ(shown(self->vram, x, y), filled ? cases[i][2] : 0);
+				ASSERT_EQ(mgfx_get(&canvas, x, y), filled * cases[i][1]);
+				ASSERT_EQ(shown(self->vram, x, y), filled * cases[i][2]);
 			}
 		}
 	}

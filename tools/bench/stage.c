@@ -108,12 +108,12 @@ static int compare(const void *a, const void *b)
 	return (difference > 0) - (difference < 0);
 }
 
-void measure(struct stage *stage, action *const *actions, int count, int rounds, double *seconds)
+void measure(struct stage *stage, action *actions[], int count, int rounds, double *seconds)
 {
 	double times[MAX_ACTIONS][MAX_ROUNDS];
 
 	if (count > MAX_ACTIONS || rounds > MAX_ROUNDS)
-		errx(1, "too much to measure");
+		errx(1, "too many actions or rounds");
 
 	for (int round = 0; round < rounds; round++) {
 		for (int i = 0; i < count; i++) {

@@ -74,7 +74,7 @@ def play(guest: Shell, driver: str, what: str, vnc: Path | None) -> tuple[float,
 def report(guest: Shell, runs: list[tuple[str, str, Path | None]]) -> None:
     rounds = [[play(guest, *run) for run in runs] for _ in range(ROUNDS)]
     for (driver, what, vnc), results in zip(runs, zip(*rounds, strict=True), strict=True):
-        cpu, frames, missed, updates = map(statistics.median, zip(*results, strict=True))
+        cpu, frames, missed, updates = (statistics.median(c) for c in zip(*results, strict=True))
         print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} "
               f"{frames / SECONDS:9.1f} {updates / SECONDS:10.1f} "
               f"{missed if what == 'heads' else '-':>7}", flush=True)
