@@ -41,28 +41,17 @@ static void replace_surface(MgfxConnector *k, DisplaySurface *surface)
     k->unsent = (MgfxDamage) { };
 }
 
-static void console_update(void *opaque)
+static void send_blank(MgfxConnector *k)
 {
-    MgfxConnector *k = opaque;
-    MgfxCrtc *c;
+    if (!k->blank) {
+        replace_surface(k, qemu_create_displaysurface(
+                               qemu_console_get_width(k->console, 0),
+                               qemu_console_get_height(k->console, 0)));
+    }
+}
 
-    if (shown_crtc(k)) {
-        mgfx_screen_collect(k->device);
-    }
-    /* The guest ran meanwhile. */
-    c = shown_crtc(k);
-    if (!c) {
-        if (!k->blank) {
-            replace_surface(k, qemu_create_displaysurface(
-                                   qemu_console_get_width(k->console, 0),
-                                   qemu_console_get_height(k->console, 0)));
-        }
-        k->blank = true;
-        return;
-    }
-    k->blank = false;
-    mgfx_vblank_sync(c);
-    mgfx_screen_update(c);
+static void send_picture(MgfxConnector *k, const MgfxCrtc *c)
+{
     if (qemu_console_surface(k->console)->image != c->image) {
         replace_surface(k, qemu_create_displaysurface_pixman(c->image));
     }
@@ -75,6 +64,53 @@ static void console_update(void *opaque)
         }
     }
     k->unsent = (MgfxDamage) { };
+}
+
+/* ready is a CRTC whose picture has just been made, or NULL. */
+static void finish_update(MgfxConnector *k, const MgfxCrtc *ready)
+{
+    MgfxCrtc *c = shown_crtc(k);
+
+    if (!c) {
+        send_blank(k);
+    } else {
+        if (c != ready) {
+            mgfx_screen_update(c);
+        }
+        send_picture(k, c);
+    }
+    k->blank = !c;
+    k->awaited = NULL;
+    graphic_hw_update_done(k->console);
+}
+
+void mgfx_consoles_resume(MgfxCrtc *c)
+{
+    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
+        if (c->device->connectors[i].awaited == c) {
+            finish_update(&c->device->connectors[i], c);
+        }
+    }
+}
+
+static void console_update(void *opaque)
+{
+    MgfxConnector *k = opaque;
+    MgfxCrtc *c;
+
+    if (shown_crtc(k)) {
+        mgfx_screen_collect(k->device);
+    }
+    /* The guest ran meanwhile. */
+    c = shown_crtc(k);
+    if (c) {
+        mgfx_vblank_sync(c);
+    }
+    if (c && mgfx_painter_start(c)) {
+        k->awaited = c;
+    } else {
+        finish_update(k, NULL);
+    }
 }
 
 static void console_invalidate(void *opaque)
@@ -109,6 +145,7 @@ static void console_resized(void *opaque, uint32_t head, QemuUIInfo *info)
 
 static const GraphicHwOps console_ops = {
     .gfx_update = console_update,
+    .gfx_update_async = true,
     .invalidate = console_invalidate,
     .ui_info = console_resized,
 };
@@ -120,4 +157,13 @@ void mgfx_console_open(MgfxConnector *k)
         k->console = graphic_console_init(DEVICE(k->device), k->index,
                                           &console_ops, k);
     }
+}
+
+void mgfx_console_close(MgfxConnector *k)
+{
+    /* A screendump may be waiting. */
+    if (k->awaited) {
+        finish_update(k, NULL);
+    }
+    g_clear_pointer(&k->console, graphic_console_close);
 }

@@ -156,6 +156,8 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
         c->device = s;
         c->index = i;
         c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, mgfx_vblank_timer, c);
+        c->painter.timer = timer_new_ns(QEMU_CLOCK_REALTIME,
+                                        mgfx_painter_timer, c);
         mgfx_crtc_reset(c);
     }
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
@@ -171,10 +173,11 @@ static void mgfx_exit(PCIDevice *pci)
     MgfxState *s = MGFX(pci);
 
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        g_clear_pointer(&s->connectors[i].console, graphic_console_close);
+        mgfx_console_close(&s->connectors[i]);
     }
     for (unsigned i = 0; i < s->crtc_count; i++) {
         timer_free(s->crtcs[i].timer);
+        timer_free(s->crtcs[i].painter.timer);
         qemu_pixman_image_unref(s->crtcs[i].image);
     }
     g_clear_pointer(&s->crtcs, g_free);

@@ -33,6 +33,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'dump.c',
   'linear.c',
   'migration.c',
+  'painter.c',
   'raster.c',
   'registers.c',
   'screen.c',

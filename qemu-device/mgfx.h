@@ -28,6 +28,16 @@ typedef struct MgfxError {
     uint32_t code, at;
 } MgfxError;
 
+/* Not migrated: without it, a flip takes the next vblank. */
+typedef struct MgfxPainter {
+    QEMUTimer *timer;
+    bool busy;
+    /* The first strip that it has yet to make */
+    int strip;
+    /* Meanwhile the mode has been set, or a flip's vblank has passed. */
+    bool spoiled, flip_due;
+} MgfxPainter;
+
 typedef struct MgfxCrtc {
     MgfxState *device;
     unsigned index;
@@ -66,6 +76,7 @@ typedef struct MgfxCrtc {
     /* What the picture lacks: in native mode, and in classic mode */
     MgfxDamage damage;
     bool stale;
+    MgfxPainter painter;
 
     /* The beam's times in a migration stream, counted from the present */
     int64_t saved_start, saved_vblank;
@@ -88,6 +99,8 @@ typedef struct MgfxConnector {
     QemuConsole *console;
     MgfxDamage unsent;
     bool blank;
+    /* The CRTC whose painter the console waits for */
+    MgfxCrtc *awaited;
 } MgfxConnector;
 
 struct MgfxState {
@@ -188,14 +201,20 @@ void mgfx_vblank_sync(MgfxCrtc *c);
 void mgfx_vblank_arm(MgfxCrtc *c);
 void mgfx_vblank_timer(void *opaque);
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
+void mgfx_flip_late(MgfxCrtc *c);
 uint32_t mgfx_crc_pop(MgfxCrtc *c);
 
 /* screen.c */
 void mgfx_screen_resize(MgfxCrtc *c, bool keep);
 void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene);
 void mgfx_screen_collect(MgfxState *s);
+void mgfx_screen_compose(MgfxCrtc *c, int first_strip, int end_strip);
 void mgfx_screen_update(MgfxCrtc *c);
 void mgfx_screen_redraw(MgfxCrtc *c);
+
+/* painter.c: start returns false if the caller should make the picture. */
+bool mgfx_painter_start(MgfxCrtc *c);
+void mgfx_painter_timer(void *opaque);
 
 /* dma.c */
 void mgfx_dma_read(void *opaque, uint64_t address, void *buffer, size_t size);
@@ -216,6 +235,8 @@ void mgfx_connector_new_monitor(MgfxConnector *k);
 
 /* console.c */
 void mgfx_console_open(MgfxConnector *k);
+void mgfx_console_close(MgfxConnector *k);
+void mgfx_consoles_resume(MgfxCrtc *c);
 void mgfx_console_damage(MgfxCrtc *c, MgfxRect rect);
 
 /* control.c */

@@ -40,7 +40,8 @@ void mgfx_screen_resize(MgfxCrtc *c, bool keep)
     }
     qemu_pixman_image_unref(old_image);
 
-    c->stale = true;
+    c->stale = c->painter.spoiled = true;
+    c->painter.flip_due = false;
     c->damage = (MgfxDamage) { };
     mgfx_damage_add(&c->damage, mgfx_picture_rect(&c->picture));
     mgfx_console_damage(c, mgfx_picture_rect(&c->picture));
@@ -97,32 +98,36 @@ void mgfx_screen_collect(MgfxState *s)
     g_free(log.snapshot);
 }
 
-/* Brings the picture up to date with the damage that is known. */
-void mgfx_screen_update(MgfxCrtc *c)
+/* Makes the damaged part of some strips from the latched scenes. */
+void mgfx_screen_compose(MgfxCrtc *c, int first_strip, int end_strip)
 {
     MgfxState *s = c->device;
-    uint64_t pixels = 0;
+    MgfxDamage part = { };
+    uint64_t pixels;
 
-    if (mgfx_picture_persists(c)) {
-        if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
-            mgfx_raster_draw(c);
-        } else if (c->stale) {
-            mgfx_classic_pass(c);
-        }
-        return;
+    for (int i = first_strip; i < end_strip; i++) {
+        part.strips[i] = c->damage.strips[i];
+        c->damage.strips[i] = (MgfxRect) { };
+        mgfx_console_damage(c, part.strips[i]);
     }
-    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
-        MgfxRect rect = c->damage.strips[i];
-
-        pixels += (rect.x1 - rect.x0) * (rect.y1 - rect.y0);
-        mgfx_console_damage(c, rect);
-    }
+    pixels = mgfx_damage_pixels(&part);
     if (pixels) {
         trace_mgfx_compose(c->index, pixels);
         mgfx_compose(s->compositor, &s->memory, c->scenes, MGFX_LATCHED_ARRAYS,
-                     &c->damage, &c->picture);
-        c->damage = (MgfxDamage) { };
+                     &part, &c->picture);
         mgfx_dma_report(c);
+    }
+}
+
+/* Brings the picture up to date with the damage that is known. */
+void mgfx_screen_update(MgfxCrtc *c)
+{
+    if (!mgfx_picture_persists(c)) {
+        mgfx_screen_compose(c, 0, MGFX_MAX_STRIPS);
+    } else if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
+        mgfx_raster_draw(c);
+    } else if (c->stale) {
+        mgfx_classic_pass(c);
     }
 }
 

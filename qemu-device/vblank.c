@@ -100,9 +100,26 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
         latch(c, arrays);
     } else {
         c->flip |= arrays;
+        c->painter.flip_due = false;
         mgfx_beam_schedule(&c->beam, true, mgfx_now());
     }
     return MGFX_ERROR_NONE;
+}
+
+static void finish_flip(MgfxCrtc *c)
+{
+    latch(c, c->flip);
+    c->flip = 0;
+    c->painter.flip_due = false;
+    c->irq_status |= MGFX_IRQ_FLIP;
+}
+
+/* For a flip whose vblank came while the painter was busy */
+void mgfx_flip_late(MgfxCrtc *c)
+{
+    finish_flip(c);
+    mgfx_update_irq(c->device);
+    mgfx_vblank_arm(c);
 }
 
 static void catch_up(MgfxCrtc *c, bool vram_collected)
@@ -117,13 +134,13 @@ static void catch_up(MgfxCrtc *c, bool vram_collected)
     if (!frames) {
         return;
     }
-    if (c->flip) {
+    if (c->flip && c->painter.busy && !c->crc_enable) {
+        c->painter.flip_due = true;
+    } else if (c->flip) {
         /* The first of these frames still showed the old arrays. */
         frames--;
         owe_crcs(c, c->beam.frame - frames, 1);
-        latch(c, c->flip);
-        c->flip = 0;
-        c->irq_status |= MGFX_IRQ_FLIP;
+        finish_flip(c);
     }
     owe_crcs(c, c->beam.frame, frames);
     c->stale |= !vram_collected;

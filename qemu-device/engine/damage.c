@@ -97,3 +97,15 @@ void mgfx_damage_memory(MgfxDamage *damage, MgfxRect screen,
         }
     }
 }
+
+uint64_t mgfx_damage_pixels(const MgfxDamage *damage)
+{
+    uint64_t pixels = 0;
+
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        MgfxRect rect = damage->strips[i];
+
+        pixels += (rect.x1 - rect.x0) * (rect.y1 - rect.y0);
+    }
+    return pixels;
+}

@@ -19,6 +19,8 @@ typedef struct MgfxDamage {
 /* The rectangle must lie on the screen. */
 void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect);
 
+uint64_t mgfx_damage_pixels(const MgfxDamage *damage);
+
 /* Adds what changes when one scene replaces another. */
 void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
                         const MgfxScene *before, const MgfxScene *after);

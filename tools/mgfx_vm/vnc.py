@@ -9,6 +9,8 @@ RAW, DESKTOP_SIZE = 0, -223
 
 
 class VncClient:
+    encoding = RAW
+
     def __init__(self, path: Path) -> None:
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.settimeout(30)
@@ -19,7 +21,7 @@ class VncClient:
         width, height, name_size = struct.unpack(">4xHH16xI", self._server.read(28))
         self._server.read(name_size)
         self._set_size(width, height)
-        self._socket.sendall(struct.pack(">BxHii", 2, 2, RAW, DESKTOP_SIZE))
+        self._socket.sendall(struct.pack(">BxHii", 2, 2, self.encoding, DESKTOP_SIZE))
 
     def _set_size(self, width: int, height: int) -> None:
         self.width, self.height = width, height
@@ -34,12 +36,13 @@ class VncClient:
             x, y, width, height, encoding = struct.unpack(">4Hi", self._server.read(12))
             if encoding == DESKTOP_SIZE:
                 self._set_size(width, height)
-                continue
-            view = memoryview(self.pixels)
-            rows = 1 if width == self.width else height
-            for row in range(y, y + rows):
-                at = 4 * (row * self.width + x)
-                self._server.readinto(view[at:at + 4 * width * height // rows])
+            else:
+                self._read_rect(x, y, width, height)
+
+    def _read_rect(self, x: int, y: int, width: int, height: int) -> None:
+        for row in range(y, y + height):
+            at = 4 * (row * self.width + x)
+            self._server.readinto(memoryview(self.pixels)[at:at + 4 * width])
 
     def resize(self, width: int, height: int) -> None:
         """Asks for another size, as a viewer does when its window changes."""

@@ -2,6 +2,7 @@
 """Measures QEMU as a whole with mgfx, bochs-display and virtio-gpu-pci in one guest."""
 
 import contextlib
+import itertools
 import statistics
 import struct
 import sys
@@ -22,6 +23,23 @@ ROUNDS = 3
 CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
 CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
 FRAME_BYTES = 1920 * 1080 * 4
+
+
+class Viewer(VncClient):
+    """Discards Hextile, the cheapest encoding: with raw, QEMU's socket buffer is all one sees."""
+
+    encoding = 5
+
+    def _read_rect(self, x: int, y: int, width: int, height: int) -> None:
+        read = self._server.read
+        for top, left in itertools.product(range(0, height, 16), range(0, width, 16)):
+            (flags,) = read(1)
+            if flags & 1:
+                read(4 * min(16, width - left) * min(16, height - top))
+            elif flags:
+                # Background, foreground, and rectangles that may have colours
+                read(4 * (flags & 6).bit_count())
+                read(read(1)[0] * (6 if flags & 16 else 2) if flags & 8 else 0)
 
 
 def cpu_seconds(guest: Shell) -> float:
@@ -47,7 +65,7 @@ def watching(path: Path | None) -> Iterator[list[int]]:
     if not path:
         yield updates
         return
-    client = VncClient(path)
+    client = Viewer(path)
 
     def follow() -> None:
         with contextlib.suppress(OSError, ValueError, struct.error):

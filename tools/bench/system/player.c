@@ -7,7 +7,7 @@
  * the same work. It prints "ready", plays, and prints the frames shown and the
  * vblanks missed.
  *
- *	flip	between two full pictures, at 60 Hz
+ *	flip	through five full pictures, at 60 Hz
  *	plane	720p NV12 on a scaled plane, at 10 Hz
  *	convert	the same, converted and scaled by libyuv, for which 10 Hz is work enough
  *	heads	as flip but by vblank, while a second head flips at 3840x2160
@@ -27,6 +27,8 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
+/* With two, a viewer that looks at every other frame would see no change. */
+#define PICTURES 5
 #define VIDEO_WIDTH 1280
 #define VIDEO_HEIGHT 720
 #define VIDEO_SIZE (VIDEO_WIDTH * VIDEO_HEIGHT * 3 / 2)
@@ -38,7 +40,7 @@ struct frame {
 
 struct head {
 	uint32_t crtc;
-	struct frame frames[2];
+	struct frame frames[PICTURES];
 	unsigned int shown, missed, sequence;
 	bool pending;
 };
@@ -84,8 +86,8 @@ static void light(struct head *head, int index, uint32_t width, uint32_t height)
 	while (mode->hdisplay != width || mode->vdisplay != height)
 		must(++mode == connector->modes + connector->count_modes, "no such mode");
 	head->crtc = resources->crtcs[index];
-	for (int i = 0; i < 2; i++)
-		head->frames[i] = make_frame(width, height, DRM_FORMAT_XRGB8888, 60 + 90 * i);
+	for (int i = 0; i < PICTURES; i++)
+		head->frames[i] = make_frame(width, height, DRM_FORMAT_XRGB8888, 40 + 40 * i);
 	must(drmModeSetCrtc(fd, head->crtc, head->frames[1].fb, 0, 0, &connector->connector_id, 1,
 			    mode), "modeset");
 }
@@ -112,7 +114,7 @@ static void wait_flip(struct head *head)
 static void flip(struct head *head)
 {
 	wait_flip(head);
-	must(drmModePageFlip(fd, head->crtc, head->frames[head->shown % 2].fb,
+	must(drmModePageFlip(fd, head->crtc, head->frames[head->shown % PICTURES].fb,
 			     DRM_MODE_PAGE_FLIP_EVENT, head), "flip");
 	head->pending = true;
 }
@@ -135,7 +137,7 @@ static void show_video(struct head *head, const struct frame *planes, uint32_t o
 				     VIDEO_WIDTH << 16, VIDEO_HEIGHT << 16), "plane");
 		return;
 	}
-	frame = &head->frames[head->shown % 2];
+	frame = &head->frames[head->shown % PICTURES];
 	NV12ToARGB(video, VIDEO_WIDTH, video + VIDEO_WIDTH * VIDEO_HEIGHT, VIDEO_WIDTH, argb,
 		   4 * VIDEO_WIDTH, VIDEO_WIDTH, VIDEO_HEIGHT);
 	ARGBScale(argb, 4 * VIDEO_WIDTH, VIDEO_WIDTH, VIDEO_HEIGHT, frame->pixels, frame->pitch,
