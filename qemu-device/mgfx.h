@@ -77,6 +77,8 @@ typedef struct MgfxCrtc {
     MgfxDamage damage;
     bool stale;
     MgfxPainter painter;
+    /* Layers whose pixels the picture may hold, until the next collection */
+    MgfxScene retired;
 
     /* The beam's times in a migration stream, counted from the present */
     int64_t saved_start, saved_vblank;

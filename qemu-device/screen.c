@@ -94,6 +94,9 @@ void mgfx_screen_collect(MgfxState *s)
             mgfx_damage_memory(&c->damage, mgfx_picture_rect(&c->picture),
                                &c->scenes[j], is_dirty, &log);
         }
+        mgfx_damage_memory(&c->damage, mgfx_picture_rect(&c->picture),
+                           &c->retired, is_dirty, &log);
+        c->retired.layer_count = 0;
     }
     g_free(log.snapshot);
 }

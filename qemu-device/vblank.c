@@ -70,6 +70,8 @@ static void latch(MgfxCrtc *c, uint32_t arrays)
             continue;
         }
         mgfx_decode(&decoder, s->scratch);
+        mgfx_damage_clips(&c->damage, decoder.screen, &c->scenes[i], s->scratch,
+                          &decoder.clips, &c->retired);
         mgfx_screen_show(c, i, s->scratch);
         trace_mgfx_latch(c->index, c->beam.frame, i, c->scenes[i].layer_count);
         if (decoder.error) {

@@ -20,6 +20,7 @@
 #define MGFX_CMD_GAMMA			0x700
 #define MGFX_CMD_WRITEBACK		0x800
 #define MGFX_CMD_DISPLAY_LIST		0x900
+#define MGFX_CMD_DAMAGE			0xa00
 
 enum mgfx_palette_arg {
 	MGFX_PALETTE_SIZE,
@@ -91,6 +92,15 @@ enum mgfx_layer_arg {
 
 /* A layer counts at most this many texels against the limit for each pixel. */
 #define MGFX_COST_MAX_TEXELS		16
+
+/* The texels in which the last layer's buffer differs from the one that it replaces */
+enum mgfx_damage_arg {
+	MGFX_DAMAGE_X,
+	MGFX_DAMAGE_Y,
+	MGFX_DAMAGE_W,
+	MGFX_DAMAGE_H,
+	MGFX_DAMAGE_ARGS
+};
 
 /* The one argument of DEGAMMA and GAMMA is the start of such a table. */
 #define MGFX_LUT_ENTRIES		256

@@ -29,12 +29,88 @@ void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect)
     }
 }
 
+static bool same_layer(const MgfxLayer *a, const MgfxLayer *b)
+{
+    return !memcmp(a, b, offsetof(MgfxLayer, palette) + sizeof(a->palette));
+}
+
+/* A texel further on either side may share its chroma with one in the range. */
+static bool shows_texels(const MgfxAxis *axis, uint32_t pixel, int first,
+                         int end)
+{
+    MgfxTap tap = mgfx_axis_tap(axis, pixel);
+
+    return tap.texel + !!tap.weight + 1LL >= first && tap.texel - 1LL < end;
+}
+
+/* Narrows a range of pixels to those that show a range of texels. */
+static void narrow(MgfxAxis axis, int64_t origin, int first, int end, int *from,
+                   int *to)
+{
+    while (*from < *to && !shows_texels(&axis, *from - origin, first, end)) {
+        ++*from;
+    }
+    while (*from < *to && !shows_texels(&axis, *to - 1 - origin, first, end)) {
+        --*to;
+    }
+}
+
+static MgfxRect pixels_showing(const MgfxLayer *layer, MgfxRect t,
+                               MgfxRect screen)
+{
+    MgfxAxis columns = mgfx_column_axis(layer), rows = mgfx_row_axis(layer);
+    MgfxRect r = mgfx_layer_clip(layer, screen);
+
+    if (layer->flags & MGFX_LAYER_TRANSPOSE) {
+        narrow(rows, layer->dst_x, t.y0, t.y1, &r.x0, &r.x1);
+        narrow(columns, layer->dst_y, t.x0, t.x1, &r.y0, &r.y1);
+    } else {
+        narrow(columns, layer->dst_x, t.x0, t.x1, &r.x0, &r.x1);
+        narrow(rows, layer->dst_y, t.y0, t.y1, &r.y0, &r.y1);
+    }
+    return r;
+}
+
+static bool retire(MgfxScene *retired, const MgfxLayer *layer)
+{
+    for (uint32_t i = 0; i < retired->layer_count; i++) {
+        if (same_layer(&retired->layers[i], layer)) {
+            return true;
+        }
+    }
+    if (retired->layer_count == MGFX_MAX_LAYERS) {
+        return false;
+    }
+    retired->layers[retired->layer_count++] = *layer;
+    return true;
+}
+
+void mgfx_damage_clips(MgfxDamage *damage, MgfxRect screen, MgfxScene *before,
+                       const MgfxScene *after, const MgfxClips *clips,
+                       MgfxScene *retired)
+{
+    for (int i = 0; i < mgfx_min(before->layer_count, after->layer_count);
+         i++) {
+        const MgfxLayer *layer = &after->layers[i];
+        MgfxLayer moved;
+
+        if (!clips->given[i] || layer->format == MGFX_FORMAT_DISPLAY_LIST ||
+            same_layer(&before->layers[i], layer)) {
+            continue;
+        }
+        moved = before->layers[i];
+        memcpy(moved.address, layer->address, sizeof(moved.address));
+        if (same_layer(&moved, layer) && retire(retired, &before->layers[i])) {
+            before->layers[i] = moved;
+            mgfx_damage_add(damage,
+                            pixels_showing(layer, clips->texels[i], screen));
+        }
+    }
+}
+
 void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
                         const MgfxScene *before, const MgfxScene *after)
 {
-    const size_t size = offsetof(MgfxLayer, palette) +
-                        sizeof(before->layers[0].palette);
-
     if (memcmp(&before->color, &after->color, sizeof(after->color))) {
         mgfx_damage_add(damage, screen);
         return;
@@ -42,8 +118,7 @@ void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
     for (uint32_t i = 0; i < MGFX_MAX_LAYERS; i++) {
         bool had = i < before->layer_count, has = i < after->layer_count;
 
-        if (had && has &&
-            !memcmp(&before->layers[i], &after->layers[i], size)) {
+        if (had && has && same_layer(&before->layers[i], &after->layers[i])) {
             continue;
         }
         if (had) {

@@ -16,10 +16,25 @@ typedef struct MgfxDamage {
     MgfxRect strips[MGFX_MAX_STRIPS];
 } MgfxDamage;
 
+/* For each layer, the texels that the guest says have changed */
+typedef struct MgfxClips {
+    bool given[MGFX_MAX_LAYERS];
+    MgfxRect texels[MGFX_MAX_LAYERS];
+} MgfxClips;
+
 /* The rectangle must lie on the screen. */
 void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect);
 
 uint64_t mgfx_damage_pixels(const MgfxDamage *damage);
+
+/*
+ * Moves each layer of before that has a clip, and differs only in its buffer,
+ * to its new buffer, and adds what shows the clip. The old layer is added to
+ * retired, since writes to it that have yet to be noticed are damage too.
+ */
+void mgfx_damage_clips(MgfxDamage *damage, MgfxRect screen, MgfxScene *before,
+                       const MgfxScene *after, const MgfxClips *clips,
+                       MgfxScene *retired);
 
 /* Adds what changes when one scene replaces another. */
 void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,

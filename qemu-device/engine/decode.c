@@ -213,6 +213,22 @@ static uint32_t do_display_list(MgfxDecoder *d, MgfxScene *scene,
     return MGFX_ERROR_NONE;
 }
 
+static uint32_t do_damage(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    /* No source reaches past 16 bits. */
+    int x = mgfx_min(c->args[MGFX_DAMAGE_X], UINT16_MAX + 1);
+    int y = mgfx_min(c->args[MGFX_DAMAGE_Y], UINT16_MAX + 1);
+
+    if (d->after_layer) {
+        d->clips.given[scene->layer_count - 1] = true;
+        d->clips.texels[scene->layer_count - 1] = (MgfxRect) {
+            x, y, x + mgfx_min(c->args[MGFX_DAMAGE_W], UINT16_MAX + 1),
+            y + mgfx_min(c->args[MGFX_DAMAGE_H], UINT16_MAX + 1),
+        };
+    }
+    return MGFX_ERROR_NONE;
+}
+
 #define IN_MAIN (1 << MGFX_ARRAY_MAIN)
 #define IN_LATCHED (IN_MAIN | 1 << MGFX_ARRAY_TOP)
 #define IN_ANY (IN_LATCHED | 1 << MGFX_ARRAY_CLASSIC)
@@ -229,6 +245,7 @@ static const struct {
     { MGFX_CMD_GAMMA, 1, IN_MAIN, do_gamma },
     { MGFX_CMD_WRITEBACK, MGFX_WRITEBACK_ARGS, IN_MAIN, do_writeback },
     { MGFX_CMD_DISPLAY_LIST, MGFX_LIST_ARGS, IN_LATCHED, do_display_list },
+    { MGFX_CMD_DAMAGE, MGFX_DAMAGE_ARGS, IN_MAIN, do_damage },
 };
 
 static uint32_t run_command(MgfxDecoder *d, MgfxScene *scene, uint32_t word)
@@ -268,7 +285,7 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
         note_error(d, MGFX_ERROR_RANGE);
     }
     while (has_words(d, d->position, 1)) {
-        uint32_t word;
+        uint32_t word, layers = scene->layer_count;
 
         if (d->kind == MGFX_ARRAY_CLASSIC &&
             scene->layer_count == MGFX_MAX_LAYERS) {
@@ -283,6 +300,7 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
             break;
         }
         note_error(d, run_command(d, scene, word));
+        d->after_layer = scene->layer_count > layers;
         d->position += 1 + (word & MGFX_CMD_COUNT);
     }
     return false;

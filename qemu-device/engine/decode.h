@@ -5,7 +5,7 @@
 #ifndef MGFX_ENGINE_DECODE_H
 #define MGFX_ENGINE_DECODE_H
 
-#include "scene.h"
+#include "damage.h"
 
 #define MGFX_MAX_COMMANDS 65536
 
@@ -35,9 +35,12 @@ typedef struct MgfxDecoder {
     /* The first error of the pass, and the position of its command */
     uint32_t error, error_at;
     MgfxWriteback writeback;
+    MgfxClips clips;
 
     uint32_t commands;
     uint64_t cost;
+    /* Whether the previous command added a layer to the scene */
+    bool after_layer;
     MgfxDisplayList list;
     bool has_palette;
     uint32_t palette[MGFX_PALETTE_ENTRIES];

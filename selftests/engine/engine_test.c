@@ -71,7 +71,7 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 	*at++ = 0x102;
 	*at++ = 256;
 	*at++ = 1000;
-	while (at < words + ARRAY_WORDS - 30) {
+	while (at < words + ARRAY_WORDS - 35) {
 		*at++ = 0x206;
 		*at++ = modes[below(seed, MGFX_COUNT(modes))];
 		*at++ = below(seed, VRAM_SIZE / 4);
@@ -92,6 +92,10 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 			*at++ = 0;
 			*at++ = below(seed, 200);
 		}
+
+		*at++ = 0xa04;
+		for (int i = 0; i < 4; i++)
+			*at++ = below(seed, 40);
 	}
 	*at = 0;
 	while (faults--)
@@ -100,7 +104,7 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 
 typedef FIXTURE_DATA(engine) MgfxFixture;
 
-static void decode(MgfxFixture *self, MgfxScene *scene)
+static MgfxClips decode(MgfxFixture *self, MgfxScene *scene)
 {
 	MgfxDecoder decoder = {
 		.memory = &self->memory,
@@ -108,6 +112,8 @@ static void decode(MgfxFixture *self, MgfxScene *scene)
 	};
 
 	mgfx_decode(&decoder, scene);
+
+	return decoder.clips;
 }
 
 static void compose_all(MgfxFixture *self, const MgfxScene *scene, MgfxPicture *picture)
@@ -148,6 +154,35 @@ TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 		layers += scene.layer_count;
 	}
 	EXPECT_GT(layers, 5000);
+}
+
+TEST_F(engine, any_clip_gives_damage_inside_its_layer)
+{
+	static MgfxScene before, after, retired;
+	MgfxRect screen = mgfx_picture_rect(&self->picture);
+	unsigned int narrowed = 0;
+
+	for (int round = 0; round < 2500; round++) {
+		MgfxDamage damage = { }, all = { };
+		uint64_t pixels;
+		MgfxClips clips;
+
+		write_array(&self->seed, (uint32_t *)self->vram, 12);
+		clips = decode(self, &after);
+		before = after;
+		for (unsigned int i = 0; i < before.layer_count; i++)
+			before.layers[i].address[0] ^= 1;
+		mgfx_damage_scenes(&all, screen, &before, &after);
+		pixels = mgfx_damage_pixels(&all);
+
+		/* In most rounds it fills up. */
+		retired.layer_count *= round % 50 != 0;
+		mgfx_damage_clips(&damage, screen, &before, &after, &clips, &retired);
+		mgfx_damage_scenes(&damage, screen, &before, &after);
+		ASSERT_LE(mgfx_damage_pixels(&damage), pixels);
+		narrowed += mgfx_damage_pixels(&damage) < pixels;
+	}
+	EXPECT_GT(narrowed, 100);
 }
 
 static bool overlaps(void *opaque, MgfxRange range)

@@ -176,10 +176,15 @@ def test_a_flip_with_damage_clips(kms, rng):
     data, pitch = bytearray(layer.image.data), layer.image.pitches[0]
     data[20 * pitch:30 * pitch] = rng.randbytes(10 * pitch)
     layer.image.data = bytes(data)
+    expected = render(Scene(WIDTH, HEIGHT, [layer]))
+    # What the clips leave out is not redrawn.
+    data[-pitch:] = rng.randbytes(pitch)
+    layer.image.data = bytes(data)
     clips = kms.blob(np.array([0, 19, WIDTH, 31], "<i4").tobytes())
-    kms.commit({kms.primaries[0]: {"FB_ID": kms.framebuffer(layer.image)[1],
-                                   "FB_DAMAGE_CLIPS": clips}})
-    assert_same(kms.vm.screen(), render(Scene(WIDTH, HEIGHT, [layer])))
+    _, fb = kms.framebuffer(layer.image)
+    kms.vm.screen()
+    kms.commit({kms.primaries[0]: {"FB_ID": fb, "FB_DAMAGE_CLIPS": clips}})
+    assert_same(kms.vm.screen(), expected)
 
 
 def test_dpms(kms, rng):

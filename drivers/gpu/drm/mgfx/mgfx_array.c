@@ -17,6 +17,7 @@
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_color_mgmt.h>
+#include <drm/drm_damage_helper.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
@@ -118,6 +119,24 @@ static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_stat
 				  drm_format_info_bpp(format, 0));
 	mgfx_emit(array, MGFX_CMD_LAYER, to_mgfx_plane_state(state)->layer,
 		  MGFX_LAYER_ARGS(format->num_planes));
+}
+
+static void mgfx_emit_damage(struct mgfx_array *array, struct drm_atomic_state *state,
+			     struct drm_plane *plane)
+{
+	struct drm_plane_state *old = drm_atomic_get_old_plane_state(state, plane);
+	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
+	struct drm_rect rect;
+	u32 args[MGFX_DAMAGE_ARGS];
+
+	if (!new || !new->fb_damage_clips || !drm_atomic_helper_damage_merged(old, new, &rect))
+		return;
+
+	args[MGFX_DAMAGE_X] = rect.x1;
+	args[MGFX_DAMAGE_Y] = rect.y1;
+	args[MGFX_DAMAGE_W] = drm_rect_width(&rect);
+	args[MGFX_DAMAGE_H] = drm_rect_height(&rect);
+	mgfx_emit(array, MGFX_CMD_DAMAGE, args, ARRAY_SIZE(args));
 }
 
 static void mgfx_emit_lut(struct mgfx_array *array, u32 code, const struct drm_property_blob *blob)
@@ -233,8 +252,10 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 	kvfree(mstate->array);
 	mstate->array = array.words;
 
-	for (i = 0; i < count; i++)
+	for (i = 0; i < count; i++) {
 		mgfx_emit_layer(&array, state, layers[i]);
+		mgfx_emit_damage(&array, state->state, layers[i]->plane);
+	}
 	if (state->degamma_lut)
 		mgfx_emit_lut(&array, MGFX_CMD_DEGAMMA, state->degamma_lut);
 	if (state->ctm && mgfx_emit_matrix(&array, state))

@@ -36,7 +36,8 @@ struct sg_table;
 
 /* The most commands of one plane; and a top array, with its end and its palette */
 #define MGFX_LAYER_WORDS \
-	(3 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES))
+	(4 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES) + \
+	 MGFX_DAMAGE_ARGS)
 #define MGFX_TOP_WORDS (MGFX_LAYER_WORDS + 1 + MGFX_PALETTE_ENTRIES)
 
 /**

@@ -252,7 +252,6 @@ static int mgfx_plane_add_properties(struct drm_plane *plane, const u32 *caps)
 		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->display_list_property,
 					   0);
 
-	/* Clips are a hint. The device notices every write by itself. */
 	drm_plane_enable_fb_damage_clips(plane);
 
 	return ret;
