@@ -47,8 +47,19 @@ static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
 static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
 {
 	struct drm_crtc *crtc = mgfx_cursor_only(state);
+	struct drm_crtc_state *old;
+	int i;
 
-	return crtc ? mgfx_cursor_commit(state, crtc) : drm_atomic_helper_commit(drm, state, nonblock);
+	if (crtc)
+		return mgfx_cursor_commit(state, crtc);
+
+	/* The helper asks for the next vblank's time before it waits for a modeset under way. */
+	for_each_old_crtc_in_state(state, crtc, old, i)
+		if (!nonblock && old->commit && drm_atomic_crtc_needs_modeset(old) &&
+		    wait_for_completion_interruptible(&old->commit->hw_done))
+			return -ERESTARTSYS;
+
+	return drm_atomic_helper_commit(drm, state, nonblock);
 }
 
 static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
