@@ -5,13 +5,12 @@
 #include "qemu/osdep.h"
 #include "mgfx.h"
 
-#define MAX_BUFFER_SIZE 16384
 #define CURSOR_SIZE 256
 
 enum { FORMATS_PLANES, FORMATS_WRITEBACK };
 
-static void add_record(GArray *table, enum mgfx_cap_kind kind,
-                       const uint32_t *fields, uint32_t count)
+void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,
+                   const uint32_t *fields, uint32_t count)
 {
     uint32_t header = MGFX_PUT(MGFX_CAP_KIND, kind) | count;
 
@@ -21,7 +20,7 @@ static void add_record(GArray *table, enum mgfx_cap_kind kind,
 
 #define ADD(table, kind, ...) do {                          \
     const uint32_t fields[] = { __VA_ARGS__ };              \
-    add_record(table, kind, fields, ARRAY_SIZE(fields));    \
+    mgfx_caps_add(table, kind, fields, ARRAY_SIZE(fields)); \
 } while (0)
 
 static void add_formats(GArray *table, bool writable)
@@ -37,7 +36,7 @@ static void add_formats(GArray *table, bool writable)
             codes[count++] = format->code;
         }
     }
-    add_record(table, MGFX_CAP_FORMATS, codes, count);
+    mgfx_caps_add(table, MGFX_CAP_FORMATS, codes, count);
 }
 
 static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
@@ -49,14 +48,18 @@ static void add_plane(GArray *table, const MgfxState *s, uint32_t type,
         [MGFX_CAP_PLANE_TYPE] = type,
         [MGFX_CAP_PLANE_CRTCS] = crtcs,
         [MGFX_CAP_PLANE_FORMATS] = FORMATS_PLANES,
-        [MGFX_CAP_PLANE_FEATURES] = MGFX_PLANE_HAS_SCALING |
-            MGFX_PLANE_HAS_ALPHA | MGFX_PLANE_HAS_BLEND |
-            MGFX_PLANE_HAS_YCBCR | MGFX_PLANE_HAS_PALETTE |
+        [MGFX_CAP_PLANE_FEATURES] = MGFX_PLANE_HAS_FILTER |
+            MGFX_PLANE_HAS_ALPHA | MGFX_PLANE_HAS_DAMAGE |
+            MGFX_PLANE_HAS_ZPOS | MGFX_PLANE_HAS_PALETTE |
             MGFX_PLANE_HAS_DISPLAY_LIST,
         [MGFX_CAP_PLANE_ROTATIONS] = MGFX_ROTATIONS_ALL,
         [MGFX_CAP_PLANE_ZPOS] = zpos,
         [MGFX_CAP_PLANE_ZPOS_MIN] = cursor ? zpos : 0,
-        [MGFX_CAP_PLANE_ZPOS_MAX] = cursor ? zpos : s->overlays);
+        [MGFX_CAP_PLANE_ZPOS_MAX] = cursor ? zpos : s->overlays,
+        [MGFX_CAP_PLANE_BLEND_MODES] = BIT(mgfx_blend_names.count) - 1,
+        [MGFX_CAP_PLANE_ENCODINGS] = BIT(mgfx_encoding_names.count) - 1,
+        [MGFX_CAP_PLANE_RANGES] = BIT(mgfx_range_names.count) - 1,
+        [MGFX_CAP_PLANE_FIELDS - 1] = 0);
 }
 
 static void add_encoder(GArray *table, const MgfxState *s, uint32_t type,
@@ -103,22 +106,37 @@ static void add_outputs(GArray *table, const MgfxState *s)
     }
 }
 
-GArray *mgfx_caps_build(const MgfxState *s)
+void mgfx_caps_limits(const MgfxState *s, uint32_t *limits)
 {
-    GArray *table = g_array_new(false, false, sizeof(uint32_t));
-
-    ADD(table, MGFX_CAP_LIMITS,
+    const uint32_t fields[MGFX_LIMIT_FIELDS] = {
         [MGFX_LIMIT_VRAM_PAGES] = s->vram_size / MGFX_PAGE_SIZE,
         [MGFX_LIMIT_DIRECTORY_SIZE] = MGFX_MAX_DIRECTORY_SIZE,
         [MGFX_LIMIT_MODE_SIZE] = MGFX_MAX_SIZE,
         [MGFX_LIMIT_MODE_TOTAL] = MGFX_MAX_TOTAL,
         [MGFX_LIMIT_MIN_REFRESH] = MGFX_MIN_REFRESH,
         [MGFX_LIMIT_MAX_REFRESH] = MGFX_MAX_REFRESH,
-        [MGFX_LIMIT_BUFFER_SIZE] = MAX_BUFFER_SIZE,
+        [MGFX_LIMIT_BUFFER_WIDTH] = MGFX_MAX_BUFFER_SIZE,
         [MGFX_LIMIT_COMMANDS] = MGFX_MAX_COMMANDS,
         [MGFX_LIMIT_LAYERS] = MGFX_MAX_LAYERS,
         [MGFX_LIMIT_COST] = MGFX_MAX_COST,
-        [MGFX_LIMIT_CURSOR_SIZE] = CURSOR_SIZE);
+        [MGFX_LIMIT_CURSOR_WIDTH] = CURSOR_SIZE,
+        [MGFX_LIMIT_CURSOR_HEIGHT] = CURSOR_SIZE,
+        [MGFX_LIMIT_BUFFER_HEIGHT] = MGFX_MAX_BUFFER_SIZE,
+        [MGFX_LIMIT_BUFFER_MIN_WIDTH] = 1,
+        [MGFX_LIMIT_BUFFER_MIN_HEIGHT] = 1,
+        [MGFX_LIMIT_PITCH_ALIGN] = 1,
+    };
+
+    memcpy(limits, fields, sizeof(fields));
+}
+
+GArray *mgfx_caps_build(const MgfxState *s)
+{
+    GArray *table = g_array_new(false, false, sizeof(uint32_t));
+    uint32_t limits[MGFX_LIMIT_FIELDS];
+
+    mgfx_caps_limits(s, limits);
+    mgfx_caps_add(table, MGFX_CAP_LIMITS, limits, ARRAY_SIZE(limits));
     add_formats(table, false);
     add_formats(table, true);
     for (unsigned i = 0; i < s->crtc_count; i++) {
@@ -136,6 +154,6 @@ GArray *mgfx_caps_build(const MgfxState *s)
         add_plane(table, s, MGFX_PLANE_CURSOR, BIT(i), 1 + s->overlays);
     }
     add_outputs(table, s);
-    add_record(table, MGFX_CAP_END, NULL, 0);
+    mgfx_caps_add(table, MGFX_CAP_END, NULL, 0);
     return table;
 }

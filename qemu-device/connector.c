@@ -14,7 +14,8 @@ static uint32_t status(const MgfxConnector *k)
     }
     return MGFX_STATUS_PRESENT | (k->connected ? MGFX_STATUS_CONNECTED : 0) |
            (k->link_bad ? MGFX_STATUS_LINK_BAD : 0) |
-           (k->seamless ? MGFX_STATUS_SEAMLESS : 0);
+           (k->seamless ? MGFX_STATUS_SEAMLESS : 0) |
+           (k->listed_modes ? MGFX_STATUS_LISTED_MODES : 0);
 }
 
 void mgfx_connector_changed(MgfxConnector *k)
@@ -45,24 +46,6 @@ void mgfx_connector_new_monitor(MgfxConnector *k)
     }
 }
 
-static uint32_t usual_encoder(uint32_t type)
-{
-    switch (type) {
-    case MGFX_TYPE_VIRTUAL:
-        return MGFX_ENCODER_VIRTUAL;
-    case MGFX_TYPE_VGA:
-        return MGFX_ENCODER_DAC;
-    case MGFX_TYPE_LVDS:
-        return MGFX_ENCODER_LVDS;
-    case MGFX_TYPE_DSI:
-        return MGFX_ENCODER_DSI;
-    case MGFX_TYPE_DPI:
-        return MGFX_ENCODER_DPI;
-    default:
-        return MGFX_ENCODER_TMDS;
-    }
-}
-
 bool mgfx_connector_realize(MgfxConnector *k, Error **errp)
 {
     MgfxState *s = k->device;
@@ -70,7 +53,7 @@ bool mgfx_connector_realize(MgfxConnector *k, Error **errp)
     if (k->index < s->heads) {
         k->present = true;
         k->type = k->type ?: MGFX_TYPE_VIRTUAL;
-        k->encoder = k->encoder ?: usual_encoder(k->type);
+        k->encoder = k->encoder ?: mgfx_usual_encoder(k->type);
     } else if (k->type || k->encoder) {
         error_setg(errp, "connector%u.%s needs heads=%u or more", k->index,
                    k->type ? "type" : "encoder", k->index + 1);

@@ -132,7 +132,7 @@ static void console_resized(void *opaque, uint32_t head, QemuUIInfo *info)
                                  MGFX_MAX_SIZE);
 
     /* A window also reports its size when it has only followed the guest. */
-    if (!info->width || !info->height || k->real_edid ||
+    if (!info->width || !info->height || k->real_edid || k->listed_modes ||
         (info->width == qemu_console_get_width(k->console, 0) &&
          info->height == qemu_console_get_height(k->console, 0)) ||
         (width == k->monitor.width && height == k->monitor.height)) {

@@ -11,60 +11,34 @@
 #include "qemu/error-report.h"
 #include "mgfx.h"
 
-typedef const char *const Names[];
-
-#define LOOKUP(...) {                                       \
-    .array = (Names) { __VA_ARGS__ },                       \
-    .size = sizeof((Names) { __VA_ARGS__ }) / sizeof(char *), \
-}
-
-const QEnumLookup mgfx_connector_types = LOOKUP(
-    [MGFX_TYPE_VGA] = "VGA", [MGFX_TYPE_DVI_D] = "DVI-D",
-    [MGFX_TYPE_LVDS] = "LVDS", [MGFX_TYPE_DP] = "DP",
-    [MGFX_TYPE_HDMI_A] = "HDMI-A", [MGFX_TYPE_EDP] = "eDP",
-    [MGFX_TYPE_VIRTUAL] = "Virtual", [MGFX_TYPE_DSI] = "DSI",
-    [MGFX_TYPE_DPI] = "DPI");
-
-const QEnumLookup mgfx_encoder_types = LOOKUP(
-    [MGFX_ENCODER_DAC] = "DAC", [MGFX_ENCODER_TMDS] = "TMDS",
-    [MGFX_ENCODER_LVDS] = "LVDS", [MGFX_ENCODER_TVDAC] = "TVDAC",
-    [MGFX_ENCODER_VIRTUAL] = "Virtual", [MGFX_ENCODER_DSI] = "DSI",
-    [MGFX_ENCODER_DPMST] = "DPMST", [MGFX_ENCODER_DPI] = "DPI");
-
-static const QEnumLookup subpixel_orders = LOOKUP(
+static const MgfxNames subpixel_orders = MGFX_NAMES(
     "unknown", "horizontal-rgb", "horizontal-bgr", "vertical-rgb",
     "vertical-bgr", "none");
 
-static const QEnumLookup link_states = LOOKUP("good", "bad");
+static const MgfxNames link_states = MGFX_NAMES("good", "bad");
 
 static bool is_running(const MgfxConnector *k)
 {
     return qdev_is_realized(DEVICE(k->device));
 }
 
-static bool parse_name(const QEnumLookup *lookup, const char *text,
+static bool parse_name(const MgfxNames *names, const char *text,
                        uint32_t *value, Error **errp)
 {
-    g_autoptr(GString) names = g_string_new(NULL);
+    int found = mgfx_names_find(names, text);
 
-    for (int i = 0; i < lookup->size; i++) {
-        if (!lookup->array[i]) {
-            continue;
-        }
-        if (!g_ascii_strcasecmp(text, lookup->array[i])) {
-            *value = i;
-            return true;
-        }
-        g_string_append_printf(names, "%s%s", names->len ? ", " : "",
-                               lookup->array[i]);
+    if (found < 0) {
+        error_setg(errp, "must be one of %s, not '%s'",
+                   mgfx_names_list(names).text, text);
+        return false;
     }
-    error_setg(errp, "must be one of %s, not '%s'", names->str, text);
-    return false;
+    *value = found;
+    return true;
 }
 
-static char *format_name(const QEnumLookup *lookup, uint32_t value)
+static char *format_name(const MgfxNames *names, uint32_t value)
 {
-    return g_strdup(lookup->array[value] ?: "");
+    return g_strdup(names->names[value] ?: "");
 }
 
 static bool parse_size(const char *text, uint32_t low, uint32_t high,
@@ -127,7 +101,7 @@ static bool set_size(MgfxConnector *k, const char *text, Error **errp)
                     &k->monitor.width, &k->monitor.height, errp)) {
         return false;
     }
-    k->real_edid = false;
+    k->real_edid = k->listed_modes = false;
     return true;
 }
 
@@ -171,6 +145,7 @@ static bool take_edid(MgfxConnector *k, const void *data, size_t size,
     }
     k->edid = *edid;
     k->real_edid = true;
+    k->listed_modes = false;
     return true;
 }
 
@@ -222,6 +197,10 @@ static bool set_present(MgfxConnector *k, bool present, Error **errp)
                    "while the device runs");
         return false;
     }
+    if (!k->device->takes_dynamic) {
+        error_setg(errp, "the profile has no DPMST encoder");
+        return false;
+    }
     k->present = present;
     k->connected = true;
     k->instance++;
@@ -252,7 +231,7 @@ typedef struct Control {
 #define FLAG(field) .flag = offsetof(MgfxConnector, field)
 
 static const Control controls[] = {
-    { "type", "Virtual, HDMI-A, DP, eDP, VGA, DVI-D, LVDS, DSI or DPI",
+    { "type", "Virtual, HDMI-A, DP, eDP, VGA, or another of DRM's types",
       FIXED_AT_START, get_type, set_type },
     { "encoder", "Virtual, TMDS, DAC, LVDS, TVDAC, DSI, DPMST or DPI",
       FIXED_AT_START, get_encoder, set_encoder },

@@ -12,7 +12,7 @@ void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
     trace_mgfx_mode(c->index, mode, timing->width, timing->height,
                     timing->period);
     c->mode = mode;
-    c->flip = c->crcs_owed = 0;
+    c->flip = c->flip_wait = c->crcs_owed = 0;
     c->beam.vtotal_max = 0;
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         mgfx_scene_clear(&c->scenes[i]);

@@ -14,6 +14,7 @@
 
 #define PCIE_CAP_OFFSET 0x80
 #define DEFAULT_REFRESH 60
+#define DEFAULT_OVERLAYS 8
 
 const QEnumLookup mgfx_engines = {
     .array = (const char *const[]) { "commands", "linear", "display-list" },
@@ -35,6 +36,12 @@ static bool check_properties(MgfxState *s, Error **errp)
 {
     Error *unknown_engine = NULL;
 
+    if (s->profile && (s->heads != 1 || s->crtc_count ||
+                       s->overlays != DEFAULT_OVERLAYS)) {
+        error_setg(errp, "profile takes the place of heads, crtcs and "
+                   "overlays");
+        return false;
+    }
     s->crtc_count = s->crtc_count ?: s->heads;
     if (!check_range("heads", s->heads, 1, MGFX_MAX_CRTCS, errp) ||
         !check_range("crtcs", s->crtc_count, 1, MGFX_MAX_CRTCS, errp) ||
@@ -109,6 +116,7 @@ void mgfx_reset(DeviceState *dev)
     s->error = (MgfxError) { };
     s->hotplug_status = s->hotplug_enable = 0;
     s->directory = s->directory_size = s->clear_start = 0;
+    s->refusals.length = 0;
     /*
      * VRAM keeps its contents, but an array left at word 0 would draw on a
      * screen that has to be black.
@@ -127,10 +135,18 @@ void mgfx_reset(DeviceState *dev)
 static void mgfx_realize(PCIDevice *pci, Error **errp)
 {
     MgfxState *s = MGFX(pci);
+    g_autoptr(GArray) caps = NULL;
 
     if (!check_properties(s, errp)) {
         return;
     }
+    if (s->profile) {
+        caps = mgfx_profile_load(s, errp);
+        if (!caps) {
+            return;
+        }
+    }
+    mgfx_faults_clear(s);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         if (!mgfx_connector_realize(&s->connectors[i], errp)) {
             return;
@@ -148,7 +164,7 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
     s->compositor = g_new0(MgfxCompositor, 1);
     s->compositor->kernels = mgfx_kernels(0);
     s->scratch = g_new0(MgfxScene, 1);
-    s->caps = mgfx_caps_build(s);
+    s->caps = g_steal_pointer(&caps) ?: mgfx_caps_build(s);
     s->crtcs = g_new0(MgfxCrtc, s->crtc_count);
     for (unsigned i = 0; i < s->crtc_count; i++) {
         MgfxCrtc *c = &s->crtcs[i];
@@ -223,6 +239,8 @@ static void mgfx_init(Object *obj)
     MgfxState *s = MGFX(obj);
 
     s->refresh = DEFAULT_REFRESH;
+    s->budget = (MgfxBudget) { MGFX_UNLIMITED, MGFX_UNLIMITED };
+    s->takes_dynamic = true;
     PCI_DEVICE(obj)->cap_present |= QEMU_PCI_CAP_EXPRESS;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];
@@ -241,12 +259,13 @@ static void mgfx_init(Object *obj)
 static const Property mgfx_properties[] = {
     DEFINE_PROP_UINT32("heads", MgfxState, heads, 1),
     DEFINE_PROP_UINT32("crtcs", MgfxState, crtc_count, 0),
-    DEFINE_PROP_UINT32("overlays", MgfxState, overlays, 8),
+    DEFINE_PROP_UINT32("overlays", MgfxState, overlays, DEFAULT_OVERLAYS),
     DEFINE_PROP_SIZE("vram-size", MgfxState, vram_size, 256 * MiB),
     DEFINE_PROP_UINT32("xres", MgfxState, xres, 1280),
     DEFINE_PROP_UINT32("yres", MgfxState, yres, 800),
     DEFINE_PROP_STRING("engine", MgfxState, engine_name),
     DEFINE_PROP_BOOL("rgb332", MgfxState, rgb332, false),
+    DEFINE_PROP_STRING("profile", MgfxState, profile),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dump_dir),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dump_quota, 256 * MiB),
 };
@@ -263,6 +282,8 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "engine", "After reset: commands, linear or display-list" },
         { "refresh", "Hertz of the classic and linear screens, 1-1000" },
         { "rgb332", "Pixel mode 8 is 3-3-2, not 2-3-3" },
+        { "profile", "Hardware to impersonate: a file, or a shipped name" },
+        { "fault", "Injects a fault into the running device" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },
     };
@@ -283,6 +304,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
     set_bit(DEVICE_CATEGORY_DISPLAY, dc->categories);
     object_class_property_add(klass, "refresh", "uint32", get_refresh,
                               set_refresh, NULL, NULL);
+    object_class_property_add_str(klass, "fault", NULL, mgfx_fault_set);
     for (size_t i = 0; i < ARRAY_SIZE(help); i++) {
         object_class_property_set_description(klass, help[i][0], help[i][1]);
     }

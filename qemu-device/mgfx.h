@@ -12,13 +12,12 @@
 #include "engine/beam.h"
 #include "engine/decode.h"
 #include "engine/edid.h"
+#include "engine/names.h"
 #include "engine/output.h"
 
 #define TYPE_MGFX "mgfx"
 OBJECT_DECLARE_SIMPLE_TYPE(MgfxState, MGFX)
 
-/* Linux counts planes in a 32-bit mask. */
-#define MGFX_MAX_PLANES 32
 #define MGFX_LATCHED_ARRAYS 2
 
 #define MGFX_CLASSIC_MAX_WIDTH 1280
@@ -63,6 +62,8 @@ typedef struct MgfxCrtc {
     MgfxBeam beam;
     /* MGFX_FLIP_ bits of the arrays that the next vblank latches */
     uint32_t flip;
+    /* The vblanks that a delayed flip has yet to let pass */
+    uint32_t flip_wait;
     MgfxScene scenes[MGFX_LATCHED_ARRAYS];
     uint32_t crc_count, crc_frames[MGFX_CRC_QUEUE], crcs[MGFX_CRC_QUEUE];
     /* Frames that have ended, but whose CRC has yet to be worked out */
@@ -91,6 +92,8 @@ typedef struct MgfxConnector {
     /* The host's side, which a reset leaves alone */
     uint32_t type, encoder, subpixel;
     bool present, connected, link_bad, seamless, real_edid;
+    /* The monitor is the profile's, and has the capability table's modes. */
+    bool listed_modes;
     uint32_t instance, monitor_count;
     MgfxMonitor monitor;
     MgfxEdid edid;
@@ -105,17 +108,49 @@ typedef struct MgfxConnector {
     MgfxCrtc *awaited;
 } MgfxConnector;
 
+typedef struct MgfxFault {
+    /* Requests until the next failure, or 0; and from then on between two */
+    uint32_t left, every;
+    uint32_t error;
+} MgfxFault;
+
+typedef struct MgfxBudget {
+    uint32_t bandwidth, scalers;
+} MgfxBudget;
+
+/* These are the host's, and a reset leaves them alone. */
+typedef struct MgfxFaults {
+    MgfxFault requests[MGFX_REQUESTS];
+    uint32_t flip_delay;
+    MgfxBudget budget;
+} MgfxFaults;
+
+#define MGFX_MAX_FLIP_DELAY 120
+
+/* The driver's last reasons, the oldest first, and the one under way */
+typedef struct MgfxRefusals {
+    uint32_t count, length;
+    uint8_t lines[MGFX_REFUSALS][MGFX_REFUSAL_SIZE];
+    uint8_t next[MGFX_REFUSAL_SIZE];
+} MgfxRefusals;
+
 struct MgfxState {
     PCIDevice parent_obj;
 
     uint32_t heads, crtc_count, overlays, xres, yres, refresh;
     uint64_t vram_size, dump_quota;
     bool rgb332;
-    char *engine_name, *dump_dir;
+    char *engine_name, *dump_dir, *profile;
     uint32_t engine;
 
     MemoryRegion regs, vram, vram_bar;
     GArray *caps;
+    /* What the profile says, and a checksum of it: ours, and a stream's */
+    MgfxBudget budget;
+    bool takes_dynamic;
+    uint32_t profile_crc, saved_profile_crc;
+    MgfxFaults faults;
+    MgfxRefusals refusals;
     MgfxCrtc *crtcs;
     MgfxConnector connectors[MGFX_MAX_CONNECTORS];
 
@@ -167,7 +202,26 @@ void mgfx_crtc_error(MgfxCrtc *c, uint32_t code, uint32_t at);
 const char *mgfx_error_name(uint32_t code);
 
 /* caps.c */
+void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,
+                   const uint32_t *fields, uint32_t count);
+void mgfx_caps_limits(const MgfxState *s, uint32_t *limits);
 GArray *mgfx_caps_build(const MgfxState *s);
+
+/* profile.c: loading makes the capability table, and sets connectors up. */
+extern const VMStateDescription vmstate_mgfx_profile;
+GArray *mgfx_profile_load(MgfxState *s, Error **errp);
+
+/* faults.c */
+extern const VMStateDescription vmstate_mgfx_faults;
+void mgfx_faults_clear(MgfxState *s);
+uint32_t mgfx_fault_count(MgfxFault *fault);
+void mgfx_fault_set(Object *obj, const char *text, Error **errp);
+QDict *mgfx_faults_status(const MgfxState *s);
+
+/* refusals.c */
+extern const VMStateDescription vmstate_mgfx_refusals;
+void mgfx_refusal_write(MgfxRefusals *r, uint32_t word);
+QList *mgfx_refusals_status(const MgfxRefusals *r);
 
 /* crtc.c */
 bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value);
@@ -242,7 +296,6 @@ void mgfx_consoles_resume(MgfxCrtc *c);
 void mgfx_console_damage(MgfxCrtc *c, MgfxRect rect);
 
 /* control.c */
-extern const QEnumLookup mgfx_connector_types, mgfx_encoder_types;
 void mgfx_control_add_properties(MgfxConnector *k);
 
 /* status.c */

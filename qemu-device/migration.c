@@ -155,6 +155,27 @@ static int crtc_post_load(void *opaque, int version)
     return 0;
 }
 
+static bool flip_waits(void *opaque)
+{
+    return ((MgfxCrtc *)opaque)->flip_wait;
+}
+
+static bool flip_wait_is_valid(void *opaque, int version)
+{
+    return ((MgfxCrtc *)opaque)->flip_wait <= MGFX_MAX_FLIP_DELAY;
+}
+
+static const VMStateDescription vmstate_flip_wait = {
+    .name = "mgfx/crtc/flip-wait",
+    .version_id = 1,
+    .needed = flip_waits,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(flip_wait, MgfxCrtc),
+        VMSTATE_VALIDATE("flip delay", flip_wait_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 static const VMStateDescription vmstate_crtc = {
     .name = "mgfx/crtc",
     .version_id = 1,
@@ -218,6 +239,9 @@ static const VMStateDescription vmstate_crtc = {
             .flags = VMS_SINGLE,
         },
         VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription *const[]) {
+        &vmstate_flip_wait, NULL
     },
 };
 
@@ -313,10 +337,46 @@ static bool globals_are_valid(void *opaque, int version)
            !((s->hotplug_status | s->hotplug_enable) >> MGFX_MAX_CONNECTORS);
 }
 
+/* Whatever has a subsection is at its default if the stream has none. */
+static int mgfx_pre_load(void *opaque)
+{
+    MgfxState *s = opaque;
+
+    mgfx_faults_clear(s);
+    s->refusals = (MgfxRefusals) { };
+    s->saved_profile_crc = 0;
+    for (unsigned i = 0; i < s->crtc_count; i++) {
+        s->crtcs[i].flip_wait = 0;
+    }
+    return 0;
+}
+
+static int mgfx_pre_save(void *opaque)
+{
+    MgfxState *s = opaque;
+
+    s->saved_profile_crc = s->profile_crc;
+    return 0;
+}
+
+static int mgfx_post_load(void *opaque, int version)
+{
+    MgfxState *s = opaque;
+
+    if (s->saved_profile_crc != s->profile_crc) {
+        error_report("mgfx: profile differs");
+        return -EINVAL;
+    }
+    return 0;
+}
+
 const VMStateDescription vmstate_mgfx = {
     .name = TYPE_MGFX,
     .version_id = 1,
     .minimum_version_id = 1,
+    .pre_load = mgfx_pre_load,
+    .pre_save = mgfx_pre_save,
+    .post_load = mgfx_post_load,
     .fields = (const VMStateField[]) {
         VMSTATE_SAME(heads, MgfxState, "heads"),
         VMSTATE_SAME(crtc_count, MgfxState, "crtcs"),
@@ -339,5 +399,9 @@ const VMStateDescription vmstate_mgfx = {
         VMSTATE_STRUCT_VARRAY_POINTER_UINT32(crtcs, MgfxState, crtc_count,
                                              vmstate_crtc, MgfxCrtc),
         VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription *const[]) {
+        &vmstate_mgfx_profile, &vmstate_mgfx_faults, &vmstate_mgfx_refusals,
+        NULL
     },
 };

@@ -103,6 +103,16 @@ static bool global_read(MgfxState *s, hwaddr offset, uint32_t *value)
     case MGFX_GLOBAL_CLEAR_START:
         *value = s->clear_start;
         break;
+    case MGFX_GLOBAL_FAULT(0) ... MGFX_GLOBAL_FAULT(MGFX_REQUESTS - 1):
+        *value = mgfx_fault_count(
+            &s->faults.requests[(offset - MGFX_GLOBAL_FAULT(0)) / 4]);
+        break;
+    case MGFX_GLOBAL_BANDWIDTH:
+        *value = s->faults.budget.bandwidth;
+        break;
+    case MGFX_GLOBAL_SCALERS:
+        *value = s->faults.budget.scalers;
+        break;
     default:
         return false;
     }
@@ -144,6 +154,9 @@ static uint32_t global_write(MgfxState *s, hwaddr offset, uint32_t value)
         break;
     case MGFX_GLOBAL_CLEAR_PAGES:
         return mgfx_vram_clear(s, s->clear_start, value);
+    case MGFX_GLOBAL_REFUSAL:
+        mgfx_refusal_write(&s->refusals, value);
+        break;
     default:
         return MGFX_ERROR_ACCESS;
     }

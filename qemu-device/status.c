@@ -101,8 +101,8 @@ static QDict *connector_status(const MgfxConnector *k)
                                             k->monitor.height);
 
     qdict_put_int(dict, "index", k->index);
-    qdict_put_str(dict, "type", mgfx_connector_types.array[k->type]);
-    qdict_put_str(dict, "encoder", mgfx_encoder_types.array[k->encoder]);
+    qdict_put_str(dict, "type", mgfx_connector_types.names[k->type]);
+    qdict_put_str(dict, "encoder", mgfx_encoder_types.names[k->encoder]);
     qdict_put_bool(dict, "dynamic", k->index >= k->device->heads);
     qdict_put_bool(dict, "connected", k->connected);
     qdict_put_str(dict, "link", k->link_bad ? "bad" : "good");
@@ -133,5 +133,7 @@ void mgfx_status_get(Object *obj, Visitor *v, const char *name, void *opaque,
     }
     qdict_put(status, "connectors", connectors);
     qdict_put(status, "crtcs", crtcs);
+    qdict_put(status, "faults", mgfx_faults_status(s));
+    qdict_put(status, "refusals", mgfx_refusals_status(&s->refusals));
     visit_type_any(v, name, &value, errp);
 }

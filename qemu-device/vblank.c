@@ -102,6 +102,7 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
         latch(c, arrays);
     } else {
         c->flip |= arrays;
+        c->flip_wait = c->device->faults.flip_delay;
         c->painter.flip_due = false;
         mgfx_beam_schedule(&c->beam, true, mgfx_now());
     }
@@ -111,7 +112,7 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
 static void finish_flip(MgfxCrtc *c)
 {
     latch(c, c->flip);
-    c->flip = 0;
+    c->flip = c->flip_wait = 0;
     c->painter.flip_due = false;
     c->irq_status |= MGFX_IRQ_FLIP;
 }
@@ -136,12 +137,15 @@ static void catch_up(MgfxCrtc *c, bool vram_collected)
     if (!frames) {
         return;
     }
-    if (c->flip && c->painter.busy && !c->crc_enable) {
+    if (c->flip_wait >= frames) {
+        c->flip_wait -= frames;
+    } else if (c->flip && c->painter.busy && !c->crc_enable) {
+        c->flip_wait = 0;
         c->painter.flip_due = true;
     } else if (c->flip) {
         /* The first of these frames still showed the old arrays. */
-        frames--;
-        owe_crcs(c, c->beam.frame - frames, 1);
+        frames -= 1 + c->flip_wait;
+        owe_crcs(c, c->beam.frame - frames, 1 + c->flip_wait);
         finish_flip(c);
     }
     owe_crcs(c, c->beam.frame, frames);

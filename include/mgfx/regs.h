@@ -120,6 +120,18 @@
 #define MGFX_GLOBAL_CLEAR_START		0x28
 #define MGFX_GLOBAL_CLEAR_PAGES		0x2c
 #define   MGFX_CLEAR_MAX_PAGES		4096
+/* Reading one counts a request, and gives the errno that it is to fail with, or 0. */
+#define MGFX_GLOBAL_FAULT(request)	(0x30 + 4 * (request))
+#define   MGFX_REQUEST_COMMIT		0
+#define   MGFX_REQUEST_TEST		1
+#define   MGFX_REQUEST_ALLOC		2
+#define   MGFX_REQUESTS			3
+#define MGFX_GLOBAL_BANDWIDTH		0x40
+#define MGFX_GLOBAL_SCALERS		0x44
+#define   MGFX_UNLIMITED		0xffffffff
+#define MGFX_GLOBAL_REFUSAL		0x48
+#define   MGFX_REFUSAL_SIZE		128
+#define   MGFX_REFUSALS			16
 
 /* A connector's page */
 #define MGFX_CONNECTOR_STATUS		0x00
@@ -127,6 +139,7 @@
 #define   MGFX_STATUS_CONNECTED		0x02
 #define   MGFX_STATUS_LINK_BAD		0x04
 #define   MGFX_STATUS_SEAMLESS		0x08
+#define   MGFX_STATUS_LISTED_MODES	0x10
 #define MGFX_CONNECTOR_INSTANCE		0x04
 #define MGFX_CONNECTOR_MONITOR		0x08
 #define MGFX_CONNECTOR_SOURCE		0x0c

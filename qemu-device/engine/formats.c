@@ -161,3 +161,14 @@ bool mgfx_format_is_writable(const MgfxFormat *format)
 {
     return format->kind == MGFX_KIND_RGB && !format->classic;
 }
+
+const MgfxFormat *mgfx_format_named(const char *drm_name)
+{
+    for (size_t i = 0; i < mgfx_format_count; i++) {
+        if (mgfx_format_is_drm(&mgfx_formats[i]) &&
+            !strcmp(mgfx_formats[i].name, drm_name)) {
+            return &mgfx_formats[i];
+        }
+    }
+    return NULL;
+}

@@ -50,6 +50,7 @@ extern const size_t mgfx_format_count;
 
 /* These return NULL for what the table lacks. */
 const MgfxFormat *mgfx_format_find(uint32_t code);
+const MgfxFormat *mgfx_format_named(const char *drm_name);
 const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332);
 
 /* Whether DRM has such a format, and whether writeback can make it */

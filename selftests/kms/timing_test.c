@@ -160,6 +160,21 @@ TEST_F(timing, a_crtc_finishes_its_frame_before_it_goes_off)
 	kms_wait_event(kms);
 }
 
+/* What this guards against is a kernel warning, which fails the whole program. */
+TEST_F(timing, the_cursor_can_be_set_during_a_modeset)
+{
+	struct kms *kms = &self->kms;
+	struct buffer image = kms_framebuffer(kms, 64, 64, DRM_FORMAT_ARGB8888);
+
+	for (int i = 0; i < 40; i++) {
+		kms_set(kms, kms->crtc, "ACTIVE", i % 2);
+		ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_ALLOW_MODESET | DRM_MODE_ATOMIC_NONBLOCK |
+					  DRM_MODE_PAGE_FLIP_EVENT), 0);
+		ASSERT_EQ(drmModeSetCursor(kms->fd, kms->crtc, image.handle, 64, 64), 0);
+		kms_wait_event(kms);
+	}
+}
+
 /* How many of 40 flips, sent at this interval, are shown at it too */
 static int flips_on_time(struct kms *kms, int64_t interval)
 {

@@ -17,7 +17,7 @@ PORT = "mgfx.control"
 MAX_REQUEST = 1 << 17
 # Not edid-file, which would read the host's files
 PROPERTY = re.compile(
-    r"status|connector[0-9]{1,2}\."
+    r"status|fault|connector[0-9]{1,2}\."
     r"(connected|edid|link|present|seamless|size|size-mm|subpixel|vrr)"
 )
 REFUSAL = "the guest may use only the verbs of mgfxctl"

@@ -7,12 +7,15 @@ mgfx-y := \
 	mgfx_crtc.o \
 	mgfx_cursor.o \
 	mgfx_drv.o \
+	mgfx_fault.o \
 	mgfx_gem.o \
 	mgfx_hotplug.o \
 	mgfx_irq.o \
 	mgfx_kms.o \
+	mgfx_limits.o \
 	mgfx_plane.o \
 	mgfx_property.o \
+	mgfx_refusal.o \
 	mgfx_sysmem.o \
 	mgfx_vblank.o \
 	mgfx_vram.o \

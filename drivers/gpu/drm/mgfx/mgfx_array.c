@@ -191,13 +191,20 @@ static u64 mgfx_layer_cost(const struct drm_plane_state *state)
 	return min(texels, pixels * MGFX_COST_MAX_TEXELS);
 }
 
+static unsigned int mgfx_zpos(const struct drm_plane_state *state)
+{
+	static const u8 by_type[] = { [DRM_PLANE_TYPE_OVERLAY] = 1, [DRM_PLANE_TYPE_CURSOR] = 2 };
+
+	return state->plane->zpos_property ? state->zpos : by_type[state->plane->type];
+}
+
 static int mgfx_compare_zpos(const void *a, const void *b)
 {
 	const struct drm_plane_state *sa = *(const struct drm_plane_state *const *)a;
 	const struct drm_plane_state *sb = *(const struct drm_plane_state *const *)b;
 
-	if (sa->zpos != sb->zpos)
-		return sa->zpos < sb->zpos ? -1 : 1;
+	if (mgfx_zpos(sa) != mgfx_zpos(sb))
+		return mgfx_zpos(sa) < mgfx_zpos(sb) ? -1 : 1;
 
 	return sa->plane->base.id < sb->plane->base.id ? -1 : 1;
 }
@@ -233,7 +240,7 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 		    !mgfx_plane_display_list(plane_state))
 			gamma = NULL;
 		cost += mgfx_layer_cost(plane_state);
-		if (plane == state->crtc->cursor)
+		if (plane == to_mgfx_crtc(state->crtc)->top_plane)
 			continue;
 		layers[count++] = plane_state;
 		palettes += plane_state->fb->format->is_color_indexed;

@@ -31,10 +31,12 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 	       in_range(f[MGFX_LIMIT_DIRECTORY_SIZE], 1, SZ_1M) &&
 	       in_range(f[MGFX_LIMIT_MODE_SIZE], 1, S16_MAX) &&
 	       in_range(f[MGFX_LIMIT_MODE_TOTAL], 1, S16_MAX) &&
-	       in_range(f[MGFX_LIMIT_BUFFER_SIZE], 1, S16_MAX) &&
+	       in_range(f[MGFX_LIMIT_BUFFER_WIDTH], 1, S16_MAX) &&
+	       in_range(f[MGFX_LIMIT_BUFFER_HEIGHT], 1, S16_MAX) &&
+	       is_power_of_2(f[MGFX_LIMIT_PITCH_ALIGN]) &&
 	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
 	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
-	       f[MGFX_LIMIT_COMMANDS] >= 3 * caps->count[MGFX_CAP_PLANE] + 4;
+	       f[MGFX_LIMIT_COMMANDS] >= 4 * caps->count[MGFX_CAP_PLANE] + 4;
 }
 
 static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
@@ -43,7 +45,7 @@ static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
 	       mgfx_mask_fits(f[MGFX_CAP_PLANE_CRTCS], caps->count[MGFX_CAP_CRTC]) &&
 	       f[MGFX_CAP_PLANE_FORMATS] < caps->count[MGFX_CAP_FORMATS] &&
 	       !(f[MGFX_CAP_PLANE_ROTATIONS] & ~MGFX_ROTATIONS_ALL) &&
-	       (f[MGFX_CAP_PLANE_ROTATIONS] & DRM_MODE_ROTATE_0) &&
+	       (f[MGFX_CAP_PLANE_ROTATIONS] ?: DRM_MODE_ROTATE_0) & DRM_MODE_ROTATE_0 &&
 	       f[MGFX_CAP_PLANE_ZPOS] >= f[MGFX_CAP_PLANE_ZPOS_MIN] &&
 	       f[MGFX_CAP_PLANE_ZPOS] <= f[MGFX_CAP_PLANE_ZPOS_MAX];
 }
@@ -57,7 +59,8 @@ static bool mgfx_encoder_valid(const struct mgfx_caps *caps, const u32 *f)
 
 static bool mgfx_connector_valid(const struct mgfx_caps *caps, const u32 *f)
 {
-	return f[MGFX_CAP_CONNECTOR_TYPE] <= MGFX_TYPE_DPI &&
+	return f[MGFX_CAP_CONNECTOR_TYPE] <= MGFX_TYPE_USB &&
+	       f[MGFX_CAP_CONNECTOR_TYPE] != MGFX_TYPE_WRITEBACK &&
 	       mgfx_mask_fits(f[MGFX_CAP_CONNECTOR_ENCODERS], caps->count[MGFX_CAP_ENCODER]);
 }
 
@@ -73,7 +76,7 @@ static const struct {
 	bool (*valid)(const struct mgfx_caps *caps, const u32 *fields);
 } mgfx_kinds[MGFX_CAP_KINDS] = {
 	[MGFX_CAP_LIMITS] = { "limits", MGFX_LIMIT_FIELDS, 1, 1, mgfx_limits_valid },
-	[MGFX_CAP_FORMATS] = { "format", 1, 1, MGFX_MAX_RECORDS },
+	[MGFX_CAP_FORMATS] = { "format", 1, 1, MGFX_MAX_LISTS },
 	[MGFX_CAP_CRTC] = { "CRTC", MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS },
 	[MGFX_CAP_PLANE] = {
 		"plane", MGFX_CAP_PLANE_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_plane_valid
@@ -88,6 +91,7 @@ static const struct {
 	[MGFX_CAP_WRITEBACK] = {
 		"writeback", MGFX_CAP_WRITEBACK_FIELDS, 0, MGFX_MAX_CRTCS, mgfx_writeback_valid
 	},
+	[MGFX_CAP_MODES] = { "modes", 0, 0, MGFX_MAX_CONNECTORS },
 };
 
 static int mgfx_caps_bad(struct mgfx_device *mgfx, unsigned int kind, unsigned int index)

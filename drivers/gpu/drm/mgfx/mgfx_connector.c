@@ -55,21 +55,55 @@ static int mgfx_edid_block(void *data, u8 *buffer, unsigned int block, size_t le
 	return 0;
 }
 
+/* DRM goes on to validate them. */
+static int mgfx_add_listed_modes(struct drm_connector *connector)
+{
+	struct mgfx_port *port = to_mgfx_connector(connector)->port;
+	unsigned int i, index = port - port->mgfx->ports;
+	const struct mgfx_caps *caps = &port->mgfx->caps;
+	const u32 *f = caps->fields[MGFX_CAP_MODES][index];
+	struct drm_display_mode *mode;
+
+	for (i = 0; i < caps->length[MGFX_CAP_MODES][index] / MGFX_CAP_MODE_FIELDS; i++) {
+		mode = drm_mode_create(connector->dev);
+		if (!mode)
+			break;
+
+		mode->clock = f[MGFX_CAP_MODE_CLOCK];
+		mode->hdisplay = f[MGFX_CAP_MODE_WIDTH];
+		mode->htotal = f[MGFX_CAP_MODE_HTOTAL];
+		mode->hsync_start = mode->hdisplay + (mode->htotal - mode->hdisplay) / 4;
+		mode->hsync_end = (mode->hdisplay + mode->htotal) / 2;
+		mode->vdisplay = f[MGFX_CAP_MODE_HEIGHT];
+		mode->vtotal = f[MGFX_CAP_MODE_VTOTAL];
+		mode->vsync_start = mode->vdisplay + (mode->vtotal - mode->vdisplay) / 4;
+		mode->vsync_end = (mode->vdisplay + mode->vtotal) / 2;
+		mode->flags = DRM_MODE_FLAG_PHSYNC | DRM_MODE_FLAG_NVSYNC;
+		mode->type = DRM_MODE_TYPE_DRIVER | (i ? 0 : DRM_MODE_TYPE_PREFERRED);
+		drm_mode_set_name(mode);
+		drm_mode_probed_add(connector, mode);
+		f += MGFX_CAP_MODE_FIELDS;
+	}
+
+	return i;
+}
+
 static int mgfx_connector_get_modes(struct drm_connector *connector)
 {
 	struct mgfx_monitor *monitor = to_mgfx_connector(connector)->monitor;
 	struct drm_display_info *info = &connector->display_info;
 	const struct drm_monitor_range_info *range = &info->monitor_range;
+	bool listed = monitor->status & MGFX_STATUS_LISTED_MODES;
 	const struct drm_edid *edid;
 	int count;
 
 	edid = drm_edid_read_custom(connector, mgfx_edid_block, monitor);
 	drm_edid_connector_update(connector, edid);
-	count = drm_edid_connector_add_modes(connector);
+	count = listed ? mgfx_add_listed_modes(connector) : drm_edid_connector_add_modes(connector);
 	drm_edid_free(edid);
 
 	info->subpixel_order = monitor->subpixel;
-	if (monitor->width_mm) {
+	if (monitor->width_mm || listed) {
 		info->width_mm = monitor->width_mm;
 		info->height_mm = monitor->height_mm;
 	}
@@ -130,7 +164,8 @@ static int mgfx_connector_add_properties(struct drm_connector *connector, struct
 		drm_connector_attach_edid_property(connector);
 	drm_object_attach_property(&connector->base, mgfx->vrr_capable_property, 0);
 	connector->vrr_capable_property = mgfx->vrr_capable_property;
-	drm_object_attach_property(&connector->base, mgfx->mode_update_property, 1);
+	if (!(port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_IMPERSONATED))
+		drm_object_attach_property(&connector->base, mgfx->mode_update_property, 1);
 	if (!mgfx_is_dynamic(port))
 		return 0;
 

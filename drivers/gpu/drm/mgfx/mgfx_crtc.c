@@ -48,6 +48,7 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 {
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
+	struct drm_plane *top = to_mgfx_crtc(crtc)->top_plane;
 	struct drm_connector_state *conn_state;
 	struct drm_framebuffer *writeback = NULL;
 	struct drm_plane_state *cursor;
@@ -66,9 +67,8 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 		return -ENODEV;
 
 	/* GAMMA_LUT may be the cursor's palette. */
-	if (new->color_mgmt_changed && crtc->cursor &&
-	    new->plane_mask & drm_plane_mask(crtc->cursor)) {
-		cursor = drm_atomic_get_plane_state(state, crtc->cursor);
+	if (new->color_mgmt_changed && top && new->plane_mask & drm_plane_mask(top)) {
+		cursor = drm_atomic_get_plane_state(state, top);
 		if (IS_ERR(cursor))
 			return PTR_ERR(cursor);
 	}
@@ -95,7 +95,7 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 	u32 flags = MGFX_FLIP_MAIN;
 
 	mgfx_array_write_main(mstate);
-	if (crtc->cursor)
+	if (to_mgfx_crtc(crtc)->top_plane)
 		cursor = drm_atomic_get_new_plane_state(state, crtc->cursor);
 	if (cursor) {
 		mgfx_array_write_top(new, cursor);
@@ -207,6 +207,7 @@ static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)
 		return NULL;
 
 	__drm_atomic_helper_crtc_duplicate_state(crtc, &state->base);
+	state->bandwidth = to_mgfx_crtc_state(crtc->state)->bandwidth;
 
 	return &state->base;
 }
@@ -226,6 +227,19 @@ static const struct drm_crtc_funcs mgfx_crtc_funcs = {
 	.set_crc_source = mgfx_crc_set,
 };
 
+static bool mgfx_is_always_on_top(struct drm_plane *cursor, unsigned int crtc)
+{
+	struct drm_plane *other;
+
+	drm_for_each_plane(other, cursor->dev)
+		if (other != cursor && other->possible_crtcs & BIT(crtc) && other->zpos_property &&
+		    mgfx_plane_caps(other)[MGFX_CAP_PLANE_ZPOS_MAX] >=
+		    mgfx_plane_caps(cursor)[MGFX_CAP_PLANE_ZPOS_MIN])
+			return false;
+
+	return true;
+}
+
 int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
 		   struct drm_plane *cursor)
 {
@@ -235,6 +249,8 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 
 	crtc->regs = mgfx->regs + MGFX_CRTC(index);
 	crtc->features = features;
+	if (cursor && mgfx_is_always_on_top(cursor, index))
+		crtc->top_plane = cursor;
 	spin_lock_init(&crtc->irq_lock);
 
 	ret = mgfx_vram_reserve(mgfx, &crtc->arrays, mgfx_arrays_size(mgfx));

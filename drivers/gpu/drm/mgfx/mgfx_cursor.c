@@ -25,7 +25,8 @@ static bool mgfx_is_indexed(const struct drm_plane_state *state)
 /* An indexed cursor decides what the main array does with GAMMA_LUT. */
 static bool mgfx_cursor_is_independent(struct drm_atomic_state *state, struct drm_crtc *crtc)
 {
-	return drm_atomic_get_new_crtc_state(state, crtc)->active &&
+	return to_mgfx_crtc(crtc)->top_plane &&
+	       drm_atomic_get_new_crtc_state(state, crtc)->active &&
 	       !mgfx_is_indexed(drm_atomic_get_old_plane_state(state, crtc->cursor)) &&
 	       !mgfx_is_indexed(drm_atomic_get_new_plane_state(state, crtc->cursor));
 }

@@ -28,7 +28,18 @@ static unsigned int mgfx_fbdev_bpp = 32;
 module_param_named(fbdev_bpp, mgfx_fbdev_bpp, uint, 0444);
 MODULE_PARM_DESC(fbdev_bpp, "Bits a pixel of the console and /dev/fb0: 8, 16, 24 or 32 (default)");
 
-DEFINE_DRM_GEM_FOPS(mgfx_fops);
+static const struct file_operations mgfx_fops = {
+	.owner = THIS_MODULE,
+	.open = drm_open,
+	.release = drm_release,
+	.unlocked_ioctl = mgfx_ioctl,
+	.compat_ioctl = PTR_IF(IS_ENABLED(CONFIG_COMPAT), mgfx_compat_ioctl),
+	.poll = drm_poll,
+	.read = drm_read,
+	.llseek = noop_llseek,
+	.mmap = drm_gem_mmap,
+	.fop_flags = FOP_UNSIGNED_OFFSET,
+};
 
 static const struct drm_driver mgfx_driver = {
 	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET,

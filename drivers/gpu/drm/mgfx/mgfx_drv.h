@@ -33,6 +33,8 @@ struct sg_table;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
+/* Each plane and each writeback connector may have formats of its own. */
+#define MGFX_MAX_LISTS (MGFX_MAX_RECORDS + MGFX_MAX_CRTCS)
 
 /* The most commands of one plane; and a top array, with its end and its palette */
 #define MGFX_LAYER_WORDS \
@@ -48,8 +50,8 @@ struct sg_table;
  */
 struct mgfx_caps {
 	unsigned int count[MGFX_CAP_KINDS];
-	const u32 *fields[MGFX_CAP_KINDS][MGFX_MAX_RECORDS];
-	u16 length[MGFX_CAP_KINDS][MGFX_MAX_RECORDS];
+	const u32 *fields[MGFX_CAP_KINDS][MGFX_MAX_LISTS];
+	u16 length[MGFX_CAP_KINDS][MGFX_MAX_LISTS];
 };
 
 /**
@@ -57,6 +59,7 @@ struct mgfx_caps {
  * @base: the DRM CRTC
  * @regs: its control page
  * @features: MGFX_CRTC_HAS_ bits
+ * @top_plane: the cursor, if nothing can lie over it; the top array has this alone
  * @arrays: VRAM for its arrays: two top arrays, then the main one
  * @top: where a top array is put together
  * @top_slot: the top array that was written last
@@ -70,6 +73,7 @@ struct mgfx_crtc {
 	struct drm_crtc base;
 	void __iomem *regs;
 	u32 features;
+	struct drm_plane *top_plane;
 	struct drm_mm_node arrays;
 	__le32 top[MGFX_TOP_WORDS];
 	unsigned int top_slot;
@@ -87,6 +91,7 @@ struct mgfx_crtc {
  * @array_words: its length
  * @writeback: the connector whose job the array contains
  * @vtotal_max: the longest frame that variable refresh may make, or 0
+ * @bandwidth: the bytes a second that its planes read
  */
 struct mgfx_crtc_state {
 	struct drm_crtc_state base;
@@ -94,6 +99,7 @@ struct mgfx_crtc_state {
 	unsigned int array_words;
 	struct drm_writeback_connector *writeback;
 	u32 vtotal_max;
+	u64 bandwidth;
 };
 
 /**
@@ -160,6 +166,18 @@ struct mgfx_port {
 };
 
 /**
+ * struct mgfx_refusals - why the last commits were refused
+ * @lock: guards the rest, and the device's register
+ * @count: refusals so far
+ * @lines: a ring of the last ones
+ */
+struct mgfx_refusals {
+	struct mutex lock; /* see above */
+	unsigned long count;
+	char lines[MGFX_REFUSALS][MGFX_REFUSAL_SIZE];
+};
+
+/**
  * struct mgfx_device - a card
  * @drm: the DRM device
  * @regs: BAR0
@@ -178,6 +196,7 @@ struct mgfx_port {
  * @vrr_capable_property: shared, since a property outlives a dynamic connector
  * @mode_update_property: hotplug_mode_update
  * @path_root: id of the connector that dynamic ones claim to hang from
+ * @refusals: for debugfs
  * @crtcs: by the device's numbering, which is also DRM's
  * @ports: likewise
  */
@@ -198,6 +217,7 @@ struct mgfx_device {
 	struct drm_property *palette_property, *display_list_property;
 	struct drm_property *vrr_capable_property, *mode_update_property;
 	u32 path_root;
+	struct mgfx_refusals refusals;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
 	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
 };
@@ -208,14 +228,21 @@ struct mgfx_device {
 #define to_mgfx_plane_state(ptr) container_of_const(ptr, struct mgfx_plane_state, base)
 #define to_mgfx_connector(ptr) container_of(ptr, struct mgfx_connector, base)
 
-/* Logs why atomic_check refuses a plane, CRTC or connector, and gives -EINVAL. */
+/* Records why atomic_check refuses a plane, CRTC or connector, and gives -EINVAL. */
 #define mgfx_refuse(object, format, ...) ({						\
 	typeof(object) __object = (object);						\
 											\
-	drm_dbg_atomic(__object->dev, "[%u:%s] refused: " format "\n",			\
-		       __object->base.id, __object->name, ##__VA_ARGS__);		\
+	mgfx_refusal(__object->dev, "%s %u: " format,					\
+		     _Generic(__object, struct drm_plane * : "plane",			\
+			      struct drm_crtc * : "CRTC", default : "connector"),	\
+		     __object->index, ##__VA_ARGS__);					\
 	-EINVAL;									\
 })
+
+static inline const u32 *mgfx_plane_caps(const struct drm_plane *plane)
+{
+	return to_mgfx(plane->dev)->caps.fields[MGFX_CAP_PLANE][plane->index];
+}
 
 static inline u32 mgfx_global_read(struct mgfx_device *mgfx, u32 reg)
 {
@@ -254,6 +281,10 @@ void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *
 struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
 int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
 
+/* mgfx_fault.c */
+long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
+long mgfx_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
+
 /* mgfx_gem.c */
 int mgfx_gem_init(struct mgfx_device *mgfx);
 u64 mgfx_gem_address(struct drm_gem_object *obj);
@@ -273,6 +304,10 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable);
 /* mgfx_kms.c */
 int mgfx_kms_init(struct mgfx_device *mgfx);
 
+/* mgfx_limits.c */
+int mgfx_limits_check_plane(const struct drm_plane_state *state);
+int mgfx_limits_check(struct drm_atomic_state *state);
+
 /* mgfx_plane.c */
 void mgfx_plane_build_layer(struct drm_plane_state *state);
 struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
@@ -285,6 +320,10 @@ int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_stat
 			    struct drm_property *property, u64 *value);
 const struct mgfx_display_list *mgfx_plane_display_list(const struct drm_plane_state *state);
 void mgfx_master_drop(struct drm_device *drm, struct drm_file *file);
+
+/* mgfx_refusal.c */
+int mgfx_refusals_init(struct mgfx_device *mgfx);
+__printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...);
 
 /* mgfx_sysmem.c */
 void mgfx_sysmem_start(struct mgfx_device *mgfx);

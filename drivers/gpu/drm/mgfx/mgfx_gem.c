@@ -25,7 +25,8 @@ u64 mgfx_gem_address(struct drm_gem_object *obj)
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 			 struct drm_mode_create_dumb *args)
 {
-	u64 pitch = ALIGN(DIV_ROUND_UP_ULL((u64)args->width * args->bpp, 8), MGFX_PITCH_ALIGN);
+	u64 align = max_t(u32, to_mgfx(drm)->limits[MGFX_LIMIT_PITCH_ALIGN], MGFX_PITCH_ALIGN);
+	u64 pitch = ALIGN(DIV_ROUND_UP_ULL((u64)args->width * args->bpp, 8), align);
 	struct drm_gem_object *obj;
 	u32 size;
 	int ret;

@@ -44,6 +44,11 @@ static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
 	return MODE_OK;
 }
 
+static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
+{
+	return drm_atomic_helper_check(drm, state) ?: mgfx_limits_check(state);
+}
+
 static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
 {
 	struct drm_crtc *crtc = mgfx_cursor_only(state);
@@ -66,7 +71,7 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 	/* Memory is scanned out as it stands, so no dirty callback is needed. */
 	.fb_create = drm_gem_fb_create,
 	.mode_valid = mgfx_mode_valid,
-	.atomic_check = drm_atomic_helper_check,
+	.atomic_check = mgfx_atomic_check,
 	.atomic_commit = mgfx_atomic_commit,
 };
 
@@ -167,17 +172,21 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
-	config->min_width = 1;
-	config->min_height = 1;
-	config->max_width = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
-	config->max_height = mgfx->limits[MGFX_LIMIT_BUFFER_SIZE];
-	config->cursor_width = mgfx->limits[MGFX_LIMIT_CURSOR_SIZE];
-	config->cursor_height = mgfx->limits[MGFX_LIMIT_CURSOR_SIZE];
+	config->min_width = mgfx->limits[MGFX_LIMIT_BUFFER_MIN_WIDTH];
+	config->min_height = mgfx->limits[MGFX_LIMIT_BUFFER_MIN_HEIGHT];
+	config->max_width = mgfx->limits[MGFX_LIMIT_BUFFER_WIDTH];
+	config->max_height = mgfx->limits[MGFX_LIMIT_BUFFER_HEIGHT];
+	config->cursor_width = mgfx->limits[MGFX_LIMIT_CURSOR_WIDTH];
+	config->cursor_height = mgfx->limits[MGFX_LIMIT_CURSOR_HEIGHT];
 	config->preferred_depth = 24;
 	config->funcs = &mgfx_mode_config_funcs;
 	config->helper_private = &mgfx_mode_config_helpers;
 	/* Count and timestamps need no interrupt, and the host's timer stops with it. */
 	drm->vblank_disable_immediate = true;
+
+	ret = mgfx_refusals_init(mgfx);
+	if (ret)
+		return ret;
 
 	ret = mgfx_properties_init(mgfx);
 	if (ret)

@@ -21,21 +21,6 @@
 #include "mgfx_drv.h"
 
 #define MGFX_FILTERS (BIT(DRM_SCALING_FILTER_DEFAULT) | BIT(DRM_SCALING_FILTER_NEAREST_NEIGHBOR))
-#define MGFX_BLEND_MODES (BIT(DRM_MODE_BLEND_PREMULTI) | BIT(DRM_MODE_BLEND_COVERAGE) | \
-			  BIT(DRM_MODE_BLEND_PIXEL_NONE))
-#define MGFX_ENCODINGS (BIT(DRM_COLOR_YCBCR_BT601) | BIT(DRM_COLOR_YCBCR_BT709) | \
-			BIT(DRM_COLOR_YCBCR_BT2020))
-#define MGFX_RANGES (BIT(DRM_COLOR_YCBCR_LIMITED_RANGE) | BIT(DRM_COLOR_YCBCR_FULL_RANGE))
-
-struct mgfx_plane {
-	struct drm_plane base;
-	const u32 *caps;
-};
-
-static const u32 *mgfx_plane_caps(struct drm_plane *plane)
-{
-	return container_of(plane, struct mgfx_plane, base)->caps;
-}
 
 static u32 mgfx_rotation_flags(unsigned int rotation)
 {
@@ -136,21 +121,17 @@ static int mgfx_plane_check_size(struct drm_plane_state *state)
 static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
 {
 	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
-	bool scales = mgfx_plane_caps(plane)[MGFX_CAP_PLANE_FEATURES] & MGFX_PLANE_HAS_SCALING;
 	struct drm_crtc_state *crtc_state = NULL;
 	int ret;
 
 	if (new->crtc)
 		crtc_state = drm_atomic_get_new_crtc_state(state, new->crtc);
 
-	ret = drm_atomic_helper_check_plane_state(new, crtc_state,
-						  scales ? 0 : DRM_PLANE_NO_SCALING,
-						  scales ? INT_MAX : DRM_PLANE_NO_SCALING,
-						  true, true);
+	ret = drm_atomic_helper_check_plane_state(new, crtc_state, 0, INT_MAX, true, true);
 	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
 		return ret;
 
-	ret = mgfx_plane_check_size(new);
+	ret = mgfx_plane_check_size(new) ?: mgfx_limits_check_plane(new);
 	if (!ret)
 		mgfx_plane_build_layer(new);
 
@@ -221,38 +202,44 @@ static const struct drm_plane_funcs mgfx_plane_funcs = {
 	.atomic_get_property = mgfx_plane_get_property,
 };
 
+static int mgfx_plane_add_zpos(struct drm_plane *plane, const u32 *caps)
+{
+	if (!(caps[MGFX_CAP_PLANE_FEATURES] & MGFX_PLANE_HAS_ZPOS))
+		return 0;
+	if (caps[MGFX_CAP_PLANE_ZPOS_MIN] == caps[MGFX_CAP_PLANE_ZPOS_MAX])
+		return drm_plane_create_zpos_immutable_property(plane, caps[MGFX_CAP_PLANE_ZPOS]);
+
+	return drm_plane_create_zpos_property(plane, caps[MGFX_CAP_PLANE_ZPOS],
+					      caps[MGFX_CAP_PLANE_ZPOS_MIN],
+					      caps[MGFX_CAP_PLANE_ZPOS_MAX]);
+}
+
 static int mgfx_plane_add_properties(struct drm_plane *plane, const u32 *caps)
 {
 	u32 features = caps[MGFX_CAP_PLANE_FEATURES];
-	int ret;
+	int ret = mgfx_plane_add_zpos(plane, caps);
 
-	if (caps[MGFX_CAP_PLANE_ZPOS_MIN] == caps[MGFX_CAP_PLANE_ZPOS_MAX])
-		ret = drm_plane_create_zpos_immutable_property(plane, caps[MGFX_CAP_PLANE_ZPOS]);
-	else
-		ret = drm_plane_create_zpos_property(plane, caps[MGFX_CAP_PLANE_ZPOS],
-						     caps[MGFX_CAP_PLANE_ZPOS_MIN],
-						     caps[MGFX_CAP_PLANE_ZPOS_MAX]);
-
-	if (!ret && caps[MGFX_CAP_PLANE_ROTATIONS] != DRM_MODE_ROTATE_0)
+	if (!ret && caps[MGFX_CAP_PLANE_ROTATIONS])
 		ret = drm_plane_create_rotation_property(plane, DRM_MODE_ROTATE_0,
 							 caps[MGFX_CAP_PLANE_ROTATIONS]);
-	if (!ret && features & MGFX_PLANE_HAS_SCALING)
+	if (!ret && features & MGFX_PLANE_HAS_FILTER)
 		ret = drm_plane_create_scaling_filter_property(plane, MGFX_FILTERS);
 	if (!ret && features & MGFX_PLANE_HAS_ALPHA)
 		ret = drm_plane_create_alpha_property(plane);
-	if (!ret && features & MGFX_PLANE_HAS_BLEND)
-		ret = drm_plane_create_blend_mode_property(plane, MGFX_BLEND_MODES);
-	if (!ret && features & MGFX_PLANE_HAS_YCBCR)
-		ret = drm_plane_create_color_properties(plane, MGFX_ENCODINGS, MGFX_RANGES,
-							DRM_COLOR_YCBCR_BT601,
-							DRM_COLOR_YCBCR_LIMITED_RANGE);
+	if (!ret && caps[MGFX_CAP_PLANE_BLEND_MODES])
+		ret = drm_plane_create_blend_mode_property(plane, caps[MGFX_CAP_PLANE_BLEND_MODES]);
+	if (!ret && caps[MGFX_CAP_PLANE_ENCODINGS])
+		ret = drm_plane_create_color_properties(plane, caps[MGFX_CAP_PLANE_ENCODINGS],
+							caps[MGFX_CAP_PLANE_RANGES],
+							caps[MGFX_CAP_PLANE_FIRST_ENCODING],
+							caps[MGFX_CAP_PLANE_FIRST_RANGE]);
 	if (features & MGFX_PLANE_HAS_PALETTE)
 		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->palette_property, 0);
 	if (features & MGFX_PLANE_HAS_DISPLAY_LIST)
 		drm_object_attach_property(&plane->base, to_mgfx(plane->dev)->display_list_property,
 					   0);
-
-	drm_plane_enable_fb_damage_clips(plane);
+	if (features & MGFX_PLANE_HAS_DAMAGE)
+		drm_plane_enable_fb_damage_clips(plane);
 
 	return ret;
 }
@@ -262,21 +249,20 @@ struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index
 	static const u64 modifiers[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
 	const u32 *caps = mgfx->caps.fields[MGFX_CAP_PLANE][index];
 	unsigned int list = caps[MGFX_CAP_PLANE_FORMATS];
-	struct mgfx_plane *plane;
+	struct drm_plane *plane;
 	int ret;
 
-	plane = drmm_universal_plane_alloc(&mgfx->drm, struct mgfx_plane, base,
-					   caps[MGFX_CAP_PLANE_CRTCS], &mgfx_plane_funcs,
-					   mgfx->caps.fields[MGFX_CAP_FORMATS][list],
-					   mgfx->caps.length[MGFX_CAP_FORMATS][list], modifiers,
-					   caps[MGFX_CAP_PLANE_TYPE], NULL);
+	plane = __drmm_universal_plane_alloc(&mgfx->drm, sizeof(*plane), 0,
+					     caps[MGFX_CAP_PLANE_CRTCS], &mgfx_plane_funcs,
+					     mgfx->caps.fields[MGFX_CAP_FORMATS][list],
+					     mgfx->caps.length[MGFX_CAP_FORMATS][list], modifiers,
+					     caps[MGFX_CAP_PLANE_TYPE], NULL);
 	if (IS_ERR(plane))
-		return ERR_CAST(plane);
+		return plane;
 
-	plane->caps = caps;
-	drm_plane_helper_add(&plane->base, &mgfx_plane_helpers);
+	drm_plane_helper_add(plane, &mgfx_plane_helpers);
 
-	ret = mgfx_plane_add_properties(&plane->base, caps);
+	ret = mgfx_plane_add_properties(plane, caps);
 
-	return ret ? ERR_PTR(ret) : &plane->base;
+	return ret ? ERR_PTR(ret) : plane;
 }
