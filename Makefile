@@ -45,7 +45,8 @@ guest-root: host-packages
 kernel-source: host-packages
 	@$(B)/kernel-source
 
-MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(ENGINE)/edid-parse.c $(ENGINE)/edid.h $(HEADERS)
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(addprefix $(ENGINE)/,edid-parse.c formats.c names.c) \
+	$(wildcard $(ENGINE)/*.h) $(HEADERS)
 
 build/bin/mgfxctl: $(MGFXCTL) | host-packages
 	$(call compile,$(CC),-ljson-c)

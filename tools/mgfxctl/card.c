@@ -11,11 +11,6 @@
 
 #include "mgfxctl.h"
 
-static void add_text(json_object *object, const char *key, const char *text)
-{
-	json_object_object_add(object, key, json_object_new_string(text));
-}
-
 static void find_card_in(struct card *card, const char *parent)
 {
 	json_object *arguments = json_object_new_object(), *children;
@@ -80,6 +75,14 @@ void card_set(struct card *card, unsigned int connector, const char *name, json_
 	snprintf(property, sizeof(property), "connector%u.%s", connector, name);
 	arguments = property_arguments(card, property);
 	json_object_object_add(arguments, "value", value);
+	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+}
+
+void card_fault(struct card *card, const char *fault)
+{
+	json_object *arguments = property_arguments(card, "fault");
+
+	add_text(arguments, "value", fault);
 	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
 }
 

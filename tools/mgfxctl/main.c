@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * mgfxctl: plugs, swaps and breaks the monitors of a running mgfx device.
+ * mgfxctl: controls the monitors and faults of a running mgfx device, and makes profiles.
  */
 
 #include <ctype.h>
@@ -141,13 +141,37 @@ static void do_screenshot(struct card *card, char **args)
 	card_screenshot(card, existing_connector(card, args[0]), args[1]);
 }
 
+/* The device has the grammar, so that qom-set has it too. */
+static void do_fault(struct card *card, char **args)
+{
+	const MgfxNames kinds = MGFX_NAMES("commit", "test", "alloc", "delay", "bandwidth",
+					   "scalers", "clear");
+	char fault[128] = "";
+
+	if (!*args || mgfx_names_find(&kinds, *args) < 0)
+		die(EXIT_USAGE, "a fault is one of %s; try --help", mgfx_names_list(&kinds).text);
+	for (size_t at = 0; *args; args++) {
+		at += snprintf(fault + at, sizeof(fault) - at, "%s%s", at ? " " : "", *args);
+		if (at >= sizeof(fault))
+			die(EXIT_USAGE, "the fault is too long; try --help");
+	}
+	card_fault(card, fault);
+}
+
+static void do_profile(struct card *card, char **args)
+{
+	profile_import(args[0], card->wanted_card);
+}
+
+#define ANY_COUNT (-1)
+
 static const struct verb {
 	const char *name, *arguments;
 	int count;
 	void (*run)(struct card *card, char **args);
 	const char *help;
 } verbs[] = {
-	{ "status", "[--json]", 0, do_status, "show connectors, modes and layers" },
+	{ "status", "[--json]", 0, do_status, "show connectors, layers, faults and refusals" },
 	{ "plug", "N", 1, do_plug, "connect the monitor" },
 	{ "unplug", "N", 1, do_unplug, "disconnect it" },
 	{ "edid", "N FILE", 2, do_edid, "swap in a real monitor: binary or hex text, - for stdin" },
@@ -156,6 +180,8 @@ static const struct verb {
 	{ "create", "", 0, do_create, "add a DisplayPort MST connector and print its N" },
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
+	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
+	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info's or modetest's output" },
 };
 
 static void print_help(void)
@@ -163,13 +189,21 @@ static void print_help(void)
 	size_t i;
 
 	puts("Usage: mgfxctl [--qmp SOCKET] [--id ID] VERB [ARGUMENT]...\n"
-	     "Controls the monitors of a running mgfx device. N counts connectors from 0.\n");
+	     "Controls a running mgfx device, and makes profiles. N counts connectors from 0.\n");
 	for (i = 0; i < ARRAY_SIZE(verbs); i++)
 		printf("  %s %-*s %s\n", verbs[i].name, 18 - (int)strlen(verbs[i].name),
 		       verbs[i].arguments, verbs[i].help);
 	puts("\n  --qmp SOCKET        QEMU's QMP socket; not needed inside a guest that was\n"
 	     "                      started with mgfx-vm --guest-control\n"
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
+	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
+	     "\nFaults:\n"
+	     "  commit|test|alloc [every] COUNT [ERRNO]\n"
+	     "                      fail the COUNTth, or every COUNTth, commit, TEST_ONLY\n"
+	     "                      or dumb buffer from now on\n"
+	     "  delay FRAMES        delay each flip\n"
+	     "  bandwidth MB/S|unlimited, scalers COUNT|unlimited\n"
+	     "  clear\n"
 	     "\nExit status: 0 done, 1 refused, 2 bad usage, 3 QEMU or the card not reached.");
 }
 
@@ -178,6 +212,7 @@ static void parse_options(struct card *card, int argc, char **argv)
 	static const struct option options[] = {
 		{ "qmp", required_argument, NULL, 'q' },
 		{ "id", required_argument, NULL, 'i' },
+		{ "card", required_argument, NULL, 'c' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
 		{ }
@@ -191,6 +226,9 @@ static void parse_options(struct card *card, int argc, char **argv)
 			break;
 		case 'i':
 			card->wanted_id = optarg;
+			break;
+		case 'c':
+			card->wanted_card = optarg;
 			break;
 		case 'j':
 			card->json = true;
@@ -217,8 +255,8 @@ int main(int argc, char **argv)
 	while (strcmp(verb->name, argv[optind]))
 		if (++verb == verbs + ARRAY_SIZE(verbs))
 			die(EXIT_USAGE, "unknown verb '%s'; try --help", argv[optind]);
-	if (argc - optind - 1 != verb->count)
-		die(EXIT_USAGE, "usage: mgfxctl --qmp SOCKET %s %s", verb->name, verb->arguments);
+	if (verb->count != ANY_COUNT && argc - optind - 1 != verb->count)
+		die(EXIT_USAGE, "usage: mgfxctl [OPTION]... %s %s", verb->name, verb->arguments);
 
 	verb->run(&card, argv + optind + 1);
 	if (fflush(stdout))

@@ -5,8 +5,11 @@
 
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include <json-c/json.h>
+
+#include "names.h"
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -27,7 +30,7 @@ struct qmp {
 
 struct card {
 	/* From the command line */
-	const char *socket, *wanted_id;
+	const char *socket, *wanted_id, *wanted_card;
 	bool json;
 
 	struct qmp qmp;
@@ -48,7 +51,23 @@ json_object *qmp_call(struct qmp *qmp, const char *command, json_object *argumen
 /* card.c: likewise */
 json_object *card_status(struct card *card);
 void card_set(struct card *card, unsigned int connector, const char *name, json_object *value);
+void card_fault(struct card *card, const char *fault);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
+
+/* import.c */
+void profile_import(const char *path, const char *wanted_card);
+
+/* json.c */
+void add_text(json_object *object, const char *key, const char *text);
+void add_number(json_object *object, const char *key, long long number);
+void add_pair(json_object *object, const char *key, unsigned int x, unsigned int y);
+void add_indices(json_object *object, const char *key, uint32_t mask);
+/* Left out if empty. The name of the bit given as first leads. */
+void add_names(json_object *object, const char *key, const MgfxNames *names, uint32_t mask,
+	       int first);
+json_object *add_list(json_object *object, const char *key);
+json_object *append_object(json_object *list);
+void profile_print(json_object *profile);
 
 /* status.c */
 void status_print(json_object *status);

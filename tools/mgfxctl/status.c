@@ -74,6 +74,32 @@ static void print_crtc(json_object *crtc)
 	print_layers(member(crtc, "layers"));
 }
 
+static void print_faults(json_object *faults)
+{
+	if (!json_object_is_type(faults, json_type_object) || !json_object_object_length(faults))
+		return;
+
+	puts("\nFaults:");
+	json_object_object_foreach(faults, kind, fault) {
+		if (member(fault, "errno"))
+			printf("  %s: %s, next in %s%s%s\n", kind,
+			       strerrorname_np(number_of(fault, "errno")) ?: text_of(fault, "errno"),
+			       text_of(fault, "next"), number_of(fault, "every") ? ", every " : "",
+			       number_of(fault, "every") ? text_of(fault, "every") : "");
+		else
+			printf("  %s: %s\n", kind,
+			       json_object_get_int(fault) < 0 ? "unlimited" : text_of(faults, kind));
+	}
+}
+
+static void print_refusals(json_object *refusals)
+{
+	if (length_of(refusals))
+		puts("\nRefusals, the newest last:");
+	for (size_t i = 0; i < length_of(refusals); i++)
+		printf("  %s\n", json_object_get_string(json_object_array_get_idx(refusals, i)));
+}
+
 void status_print(json_object *status)
 {
 	json_object *crtcs = member(status, "crtcs");
@@ -82,4 +108,6 @@ void status_print(json_object *status)
 	print_connectors(member(status, "connectors"));
 	for (i = 0; i < length_of(crtcs); i++)
 		print_crtc(json_object_array_get_idx(crtcs, i));
+	print_faults(member(status, "faults"));
+	print_refusals(member(status, "refusals"));
 }
