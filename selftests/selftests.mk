@@ -25,7 +25,7 @@ build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | ker
 build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
-	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm)
+	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff)
 
 test-programs: all $(NATIVE_TESTS) $(KMS_TESTS)
 

@@ -9,6 +9,7 @@ import pytest
 
 import qtest as q
 from arrays import frame
+from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
@@ -17,6 +18,7 @@ OPTIONS = "heads=4,vram-size=1M"
 # Without firmware, a stream depends on no file of the host.
 MACHINE = ["-machine", "pc-i440fx-10.0", "-m", "2", "-global", "apic-common.vapic=off"]
 STREAM = Path(__file__).with_name("version-1.stream.xz")
+PROFILE_STREAM = STREAM.with_name("version-1-profile.stream.xz")
 
 
 def gradient(seed, dst):
@@ -126,3 +128,28 @@ def test_a_damaged_stream_is_refused(launch, stream, good, bad):
     assert good in data
     stream.write_bytes(data.replace(good, bad))
     assert "Input validation failed" in load(launch, stream).text("err")
+
+
+def test_a_profile_its_faults_and_its_refusals_travel(launch, tmp_path):
+    options, stream = "profile=laptop,vram-size=1M", tmp_path / "stream"
+    dev = launch(options)
+    dev.native(101, 80)
+    for fault in ("commit every 3 EIO", "delay 2", "scalers 1"):
+        dev.set("fault", fault)
+    dev.flip(PENDING, q.MAIN)
+    dev.step(10_000_000)
+    assert dev[q.FAULT_COMMIT] == 0
+    dev[q.REFUSAL] = int.from_bytes(b"no", "little")
+    save(dev, stream)
+    (tmp_path / "old").write_bytes(lzma.decompress(PROFILE_STREAM.read_bytes()))
+    for path in (stream, tmp_path / "old"):
+        dev = load(launch, path, options)
+        assert [dev[q.FAULT_COMMIT] for _ in range(5)] == [0, 5, 0, 0, 5]
+        assert (dev[q.SCALERS], dev[q.STATUS], dev.get("status")["refusals"]) == (1, 0x13, ["no"])
+        for pending in (q.MAIN, 0):
+            dev.step(10_000_000)
+            assert dev[q.FLIP] == pending
+
+    other = tmp_path / "other.json"
+    other.write_text((TOP / "profiles/laptop.json").read_text().replace("1920x", "1600x"))
+    assert "profile differs" in load(launch, stream, f"profile={other},vram-size=1M").text("err")

@@ -3,12 +3,12 @@
 
 import contextlib
 import json
-import subprocess
 
 import numpy as np
 import pytest
 
 import qtest as q
+from ctl import ctl
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
@@ -16,15 +16,6 @@ from mgfx_vm.vnc import VncClient
 from reference import Image, Layer, Scene, assert_same, render
 
 SAMPLES = sorted(TOP.parent.glob("shared/samples/edid/*.edid"))
-
-
-def ctl(dev, *args, status=0, **options):
-    result = subprocess.run([TOP / "build/bin/mgfxctl", "--qmp", dev.socket, *args],
-                            capture_output=True, text=True, timeout=60, **options)
-    assert result.returncode == status, result.stderr
-    if status:
-        assert result.stderr.startswith("mgfxctl: ") and result.stderr.count("\n") == 1
-    return result.stdout + result.stderr
 
 
 def make_edid(rng, blocks):

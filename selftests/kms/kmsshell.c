@@ -90,7 +90,10 @@ static int do_buffer(void)
 	int dmabuf;
 
 	if (!strcmp(kind, "dumb")) {
-		must(!buffer_create(kms.fd, &buffer, 1024, buffer.size / 4096, 32));
+		int ret = buffer_create(kms.fd, &buffer, 1024, buffer.size / 4096, 32);
+
+		if (ret)
+			return ret;
 		buffer_map(kms.fd, &buffer);
 	} else {
 		dmabuf = kind[0] == '/' ? make_foreign(&buffer, kind) : make_udmabuf(&buffer);

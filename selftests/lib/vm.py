@@ -16,7 +16,7 @@ from qtest import load_png
 
 PROGRAMS = TOP / "build/selftests/kms"
 TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|mgfx: (crtc|bad)")
-ALLOW_MODESET = 0x400
+TEST_ONLY, ALLOW_MODESET = 0x100, 0x400
 OVERLAY, PRIMARY, CURSOR = range(3)
 WRITEBACK = 18
 
@@ -116,13 +116,19 @@ class Kms:
         self.commit(values)
         self.vm.run("exec {KMS[1]}>&-; wait $KMS_PID")
 
-    def call(self, *words):
+    def attempt(self, *words):
         line = " ".join(map(str, words))
-        result = int(self.vm.run(f"echo {line} >&${{KMS[1]}}; read -ru ${{KMS[0]}}; echo $REPLY"))
-        assert result >= 0, f"{line} gave {result}"
+        return int(self.vm.run(f"echo {line} >&${{KMS[1]}}; read -ru ${{KMS[0]}}; echo $REPLY"))
+
+    def call(self, *words):
+        result = self.attempt(*words)
+        assert result >= 0, f"{words} gave {result}"
         return result
 
     def commit(self, values):
+        self.call("commit", ALLOW_MODESET, *self.request(values))
+
+    def request(self, values):
         words = []
         for target, properties in values.items():
             for name, value in properties.items():
@@ -131,7 +137,7 @@ class Kms:
                     (value,) = (e["value"] for e in found["spec"] if e["name"] == value)
                 words += [target, found["id"], value]
                 self._changed.add((target, name))
-        self.call("commit", ALLOW_MODESET, *words)
+        return words
 
     def blob(self, data):
         return self.call("blob", self.vm.file(data))
@@ -147,9 +153,9 @@ class Kms:
         return buffer, self.call("fb", buffer, reference.fourcc(image.format), image.width,
                                  image.height, *planes)
 
-    def light(self, width, height, crtc=0, connectors=(0,), hertz=60):
+    def light(self, width, height, crtc=0, connectors=(0,), hertz=60, planes=None):
         mode = self.blob(mode_bytes(width, height, hertz))
-        self.commit({self.crtcs[crtc]: {"MODE_ID": mode, "ACTIVE": 1}}
+        self.commit({self.crtcs[crtc]: {"MODE_ID": mode, "ACTIVE": 1}} | (planes or {})
                     | {self.connectors[c]: {"CRTC_ID": self.crtcs[crtc]} for c in connectors})
 
     def plane_values(self, layer, fb, crtc=0):

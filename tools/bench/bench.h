@@ -23,7 +23,7 @@ struct stage {
 	MgfxPicture picture;
 };
 
-typedef void action(struct stage *stage);
+typedef void action_t(struct stage *stage);
 
 /* stage.c */
 void *allocate(size_t size);
@@ -33,7 +33,7 @@ void stage_clear(struct stage *stage, int width, int height);
 MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height);
 void stage_compose(struct stage *stage);
 /* Times the actions in turn, again and again, and gives each one's median in seconds. */
-void measure(struct stage *stage, action *actions[], int count, int rounds, double *seconds);
+void measure(struct stage *stage, action_t *actions[], int count, int rounds, double *seconds);
 
 /* peers.c: returns false if an output disagrees. */
 bool race_peers(struct stage *stage, FILE *tsv);

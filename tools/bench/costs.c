@@ -9,7 +9,7 @@
 #define ROUNDS 7
 
 /* In nanoseconds for each pixel of the screen */
-static double cost(struct stage *stage, action *what)
+static double cost(struct stage *stage, action_t *what)
 {
 	double seconds;
 
@@ -18,7 +18,7 @@ static double cost(struct stage *stage, action *what)
 	return 1e9 * seconds / stage->picture.width / stage->picture.height;
 }
 
-static void report(struct stage *stage, const char *name, action *what)
+static void report(struct stage *stage, const char *name, action_t *what)
 {
 	static int column;
 

@@ -173,7 +173,7 @@ static void move_cursor(struct stage *stage)
 
 static const struct race {
 	const char *scene, *peer;
-	action *set, *ours, *theirs;
+	action_t *set, *ours, *theirs;
 	/* How far a channel may differ */
 	int tolerance;
 } races[] = {
@@ -211,7 +211,7 @@ bool race_peers(struct stage *stage, FILE *tsv)
 {
 	printf("%-12s %-11s %9s %9s %9s\n", "scene", "peer", "ours, ms", "its, ms", "speed-up");
 	for (const struct race *race = races; race < races + MGFX_COUNT(races); race++) {
-		action *both[] = { race->ours, race->theirs };
+		action_t *both[] = { race->ours, race->theirs };
 		double seconds[2];
 
 		stage_clear(stage, WIDTH, HEIGHT);

@@ -108,7 +108,7 @@ static int compare(const void *a, const void *b)
 	return (difference > 0) - (difference < 0);
 }
 
-void measure(struct stage *stage, action *actions[], int count, int rounds, double *seconds)
+void measure(struct stage *stage, action_t *actions[], int count, int rounds, double *seconds)
 {
 	double times[MAX_ACTIONS][MAX_ROUNDS];
 

@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0-only
+import copy
+import json
+import subprocess
+
+import pytest
+
+import qtest as q
+from ctl import SHIPPED, ctl
+from mgfx_vm.machine import QEMU, TOP
+from mgfx_vm.qmp import QmpError
+
+LAPTOP = json.loads((TOP / "profiles/laptop.json").read_text())
+ABSENT = object()
+
+
+def edited(path, value):
+    profile = node = copy.deepcopy(LAPTOP)
+    *parents, last = path
+    for key in parents:
+        node = node[key]
+    if value is ABSENT:
+        del node[last]
+    else:
+        node[last] = value
+    return profile
+
+
+def refusal(options):
+    result = subprocess.run([QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{options}"],
+                            capture_output=True, text=True, timeout=60)
+    (line,) = result.stderr.splitlines()
+    assert result.returncode == 1
+    return line.partition(f"{options}: ")[2]
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_profile_loads_by_name(start, name):
+    profile = json.loads((TOP / f"profiles/{name}.json").read_text())
+    status = start(f"profile={name}").get("status")
+    assert [(c["type"], c["connected"]) for c in status["connectors"]] == [
+        (c["type"], c.get("connected", True)) for c in profile["connectors"]]
+    assert len(status["crtcs"]) == len(profile["crtcs"])
+
+
+@pytest.mark.parametrize("path, value, message", [
+    (["version"], ABSENT, "version: is missing"),
+    (["version"], 2, "version: is newer"),
+    (["limits", "scaler"], 1, "limits.scaler: unknown field"),
+    (["limits", "scalers"], -1, "limits.scalers: must be a whole number from 0 to 32, not -1"),
+    (["limits", "pitch-alignment"], 48, "limits.pitch-alignment: must be a power of two"),
+    (["limits", "cursor-size"], [64], "limits.cursor-size: must be [horizontal, vertical]"),
+    (["crtcs"], [{}] * 9, "crtcs: must have 1 to 8 items, not 9"),
+    (["crtcs"], [{}] * 3, "planes: CRTC 2 has no primary plane"),
+    (["planes", 1, "type"], "primary", "planes[1]: each of its CRTCs already has"),
+    (["planes", 2, "formats", 1], "XR24", "planes[2].formats[1]: 'XR24' is no format"),
+    (["planes", 2, "formats", 1], "XRGB8888", "planes[2].formats[1]: XRGB8888 is there twice"),
+    (["planes", 3, "crtcs"], [2], "planes[3].crtcs[0]: must be a whole number from 0 to 1"),
+    (["planes", 3, "zpos"], ABSENT, "planes[3].zpos: all planes must have one"),
+    (["planes", 3, "zpos"], {"min": 2, "max": 1}, "planes[3].zpos.max: must be"),
+    (["planes", 0, "rotations"], ["rotate-90"], "planes[0].rotations: must include rotate-0"),
+    (["planes", 0, "color-ranges"], ABSENT, "planes[0].color-ranges: goes together"),
+    (["planes", 0, "max-downscale"], 0.5, "planes[0].max-downscale: must be a number from 1"),
+    (["encoders", 0, "clones"], [1], "encoders[1].clones: disagrees with that of encoder 0"),
+    (["connectors", 0, "type"], "SCART", "connectors[0].type: must be one of VGA"),
+    (["connectors", 0, "modes", 1], "800x600@0", "connectors[0].modes[1]: must be WxH"),
+    (["writebacks"], [{"encoder": 0, "formats": ["NV12"]}], "writebacks[0].formats[0]: 'NV12'"),
+])
+def test_a_bad_field_is_named(tmp_path, path, value, message):
+    file = tmp_path / "bad.json"
+    file.write_text(json.dumps(edited(path, value)))
+    assert refusal(f"profile={file}").startswith(f"profile {file}: {message}")
+
+
+@pytest.mark.parametrize("data, cause", [
+    (b"", "JSON"), (b'{"version": 1,', "JSON"), (b"[]", "version: is missing"),
+    ("{}".encode("utf-16"), "UTF-8"), (b" " * (2 << 20), "1 MiB"), (b"[" * 9999, "depth"),
+], ids=range(6))
+def test_a_file_that_is_no_profile(tmp_path, data, cause):
+    (tmp_path / "bad").write_bytes(data)
+    assert cause in refusal(f"profile={tmp_path}/bad")
+
+
+def test_options_beside_a_profile(start):
+    assert "neither a shipped profile nor a file" in refusal("profile=toaster")
+    assert "takes the place of heads" in refusal("profile=laptop,heads=2")
+    listed = 0x10
+    assert start("profile=laptop")[q.STATUS] & listed
+    dev = start("profile=laptop,connector0.size=800x600")
+    assert not dev[q.STATUS] & listed and dev.get("connector0.size") == "800x600"
+    assert ctl(dev, "create") == "2\n"
+    assert "no DPMST encoder" in ctl(start("profile=single-plane"), "create", status=1)
+
+
+def paths(node, path=()):
+    children = node.items() if isinstance(node, dict) else enumerate(node)
+    for key, child in children:
+        yield (*path, key)
+        if isinstance(child, dict | list):
+            yield from paths(child, (*path, key))
+
+
+def test_any_edit_is_taken_or_refused_with_its_file(dev, rng, tmp_path):
+    values = [ABSENT, None, True, -1, 0, 31, 2**32, 1e300, "", "1x1", [], [[]], [0, 40], {}]
+    file, refused = tmp_path / "edited.json", 0
+    for _ in range(400):
+        file.write_text(json.dumps(edited(rng.choice(list(paths(LAPTOP))), rng.choice(values))))
+        # A valid profile gets as far as this option's own refusal.
+        with pytest.raises(QmpError, match=r"edited\.json: |connector7\.type needs") as error:
+            dev.qmp.call("device_add", driver="mgfx", profile=str(file),
+                         **{"connector7.type": "DP"})
+        refused += "edited.json" in str(error.value)
+    assert 250 < refused < 400
