@@ -163,5 +163,8 @@ class Guest:
         if self._qemu.wait() == 0 and self.machine.window and "Kernel panic" not in log:
             # The user closed the window.
             return 0
-        tail = "".join(log.splitlines(keepends=True)[-40:])
+        lines = log.splitlines(keepends=True)
+        # A call trace can be of any length, and must not push its cause out.
+        panic = [line for line in lines[:-40] if "Kernel panic" in line]
+        tail = "".join(panic[:1] + lines[-40:])
         raise LaunchError(f"the guest stopped before its command did\n{tail}".rstrip())
