@@ -133,11 +133,7 @@ static void read_mode(struct object *o, const char *line)
 	if (*line == '#')
 		line += strcspn(line, " ");
 	if (sscanf(line, "%*s %7lf %5u %*u %*u %*u %5u", &hertz, &width, &height) == 3)
-		*mode_new(o) = (struct mode){
-			width, height, hertz > 0 && hertz < 1e6 ? hertz * 100 + 0.5 : 0,
-			strstr(line, "preferred"),
-			strstr(line, "interlace") || strstr(line, "dblscan"),
-		};
+		mode_add_printed(o, width, height, hertz, line);
 }
 
 /* XR24:  X_TILED LINEAR, where a name may have a code in brackets after it */

@@ -127,11 +127,7 @@ static void read_object_line(struct parser *p, char *line)
 		p->in_modifiers = false;
 		p->formats = after(line, "Formats") ? &o->formats : NULL;
 	} else if (p->in_modes && sscanf(line, "%5ux%5u@%7lf", &width, &height, &hertz) == 3) {
-		*mode_new(o) = (struct mode){
-			width, height, hertz > 0 && hertz < 1e6 ? hertz * 100 + 0.5 : 0,
-			strstr(line, "preferred"),
-			strstr(line, "interlace") || strstr(line, "dblscan"),
-		};
+		mode_add_printed(o, width, height, hertz, line);
 	} else if (after(line, "Type:")) {
 		rest = after(line, "Type:");
 		o->type = p->kind == ENCODER ? encoder_type_named(rest) : connector_type_named(rest);

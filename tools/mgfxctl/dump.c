@@ -94,6 +94,17 @@ struct mode *mode_new(struct object *o)
 	return &o->modes[o->mode_count - 1];
 }
 
+/* drm_info's tree and modetest spell a mode's flags alike. */
+void mode_add_printed(struct object *o, unsigned int width, unsigned int height, double hertz,
+		      const char *flags)
+{
+	*mode_new(o) = (struct mode){
+		width, height, hertz > 0 && hertz < 1e6 ? hertz * 100 + 0.5 : 0,
+		strstr(flags, "preferred"),
+		strstr(flags, "interlace") || strstr(flags, "dblscan"),
+	};
+}
+
 struct property *property_new(struct object *o, const char *name)
 {
 	o->properties = grow(o->properties, &o->property_count, MAX_PROPERTIES,

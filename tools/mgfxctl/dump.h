@@ -81,6 +81,8 @@ void dump_add_modifier(struct dump *dump, const char *name, uint64_t code);
 struct dump *dump_new(struct dumps *dumps);
 struct object *object_new(struct dump *dump, enum kind kind);
 struct mode *mode_new(struct object *object);
+void mode_add_printed(struct object *object, unsigned int width, unsigned int height, double hertz,
+		      const char *flags);
 struct property *property_new(struct object *object, const char *name);
 struct property *property_find(const struct object *object, const char *name);
 uint32_t connector_type_named(const char *name);
