@@ -48,6 +48,7 @@ void mgfx_classic_select(MgfxCrtc *c, uint32_t engine)
 uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep)
 {
     MgfxTiming timing;
+    bool whole;
 
     if (c->engine == MGFX_ENGINE_DISPLAY_LIST ||
         !round_size(c->device, c->wanted_width, c->wanted_height, &timing)) {
@@ -57,11 +58,10 @@ uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep)
         return mgfx_linear_commit(c, &timing);
     }
     /* A native picture exists only once someone has asked for it. */
-    if (keep && c->mode != MGFX_MODE_CLASSIC) {
-        mgfx_screen_redraw(c);
-    }
+    whole = !keep || (c->mode == MGFX_MODE_CLASSIC && !c->painter.passing) ||
+            mgfx_painter_insist(c, 0);
     mgfx_crtc_set_mode(c, MGFX_MODE_CLASSIC, &timing, keep);
-    return MGFX_ERROR_NONE;
+    return whole ? MGFX_ERROR_NONE : MGFX_ERROR_LIMIT;
 }
 
 /* Follows the "refresh" property. A display list has its standard's rate. */
@@ -97,24 +97,23 @@ MgfxDecoder mgfx_classic_decoder(const MgfxCrtc *c)
     };
 }
 
-/* Frames are opaque, so a pass too many changes nothing. */
-void mgfx_classic_pass(MgfxCrtc *c)
+/*
+ * Draws some frames of a pass, and returns true if there may be more. Frames
+ * are opaque, so a pass too many changes nothing.
+ */
+bool mgfx_classic_draw(MgfxCrtc *c, MgfxDecoder *pass)
 {
     MgfxState *s = c->device;
-    MgfxDecoder decoder = mgfx_classic_decoder(c);
-    bool more;
+    bool more = mgfx_decode(pass, s->scratch);
 
-    do {
-        more = mgfx_decode(&decoder, s->scratch);
-        mgfx_compose_over(s->compositor, &s->memory, s->scratch,
-                          decoder.screen, &c->picture);
-        for (uint32_t i = 0; i < s->scratch->layer_count; i++) {
-            mgfx_console_damage(c, mgfx_layer_clip(&s->scratch->layers[i],
-                                                   decoder.screen));
-        }
-    } while (more);
-    c->stale = false;
-    if (decoder.error) {
-        mgfx_crtc_error(c, decoder.error, decoder.error_at);
+    mgfx_compose_over(s->compositor, &s->memory, s->scratch, pass->screen,
+                      &c->picture);
+    for (uint32_t i = 0; i < s->scratch->layer_count; i++) {
+        mgfx_console_damage(c, mgfx_layer_clip(&s->scratch->layers[i],
+                                               pass->screen));
     }
+    if (!more && pass->error) {
+        mgfx_crtc_error(c, pass->error, pass->error_at);
+    }
+    return more;
 }

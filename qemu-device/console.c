@@ -8,6 +8,14 @@
 #include "qemu/osdep.h"
 #include "mgfx.h"
 
+/*
+ * QEMU's VNC server compares and copies what it is sent in one piece, with the
+ * BQL held. More pixels than this at a time would cost other heads a vblank.
+ */
+#define PORTION (2560 * 1024)
+/* A screendump that waits holds up all of QMP. */
+#define MAX_WAIT_NS (10 * MGFX_SECOND)
+
 void mgfx_console_damage(MgfxCrtc *c, MgfxRect rect)
 {
     if (mgfx_rect_is_empty(rect)) {
@@ -52,43 +60,66 @@ static void send_blank(MgfxConnector *k)
 
 static void send_picture(MgfxConnector *k, const MgfxCrtc *c)
 {
+    int allowance = mgfx_another_head_waits(c) ? PORTION : INT_MAX;
+
     if (qemu_console_surface(k->console)->image != c->image) {
         replace_surface(k, qemu_create_displaysurface_pixman(c->image));
     }
-    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
-        MgfxRect rect = k->unsent.strips[i];
+    for (int i = 0; i < MGFX_MAX_STRIPS && allowance > 0; i++) {
+        MgfxRect *rect = &k->unsent.strips[k->next_strip++ % MGFX_MAX_STRIPS];
+        int width = rect->x1 - rect->x0, height = rect->y1 - rect->y0;
 
-        if (!mgfx_rect_is_empty(rect)) {
-            dpy_gfx_update(k->console, rect.x0, rect.y0, rect.x1 - rect.x0,
-                           rect.y1 - rect.y0);
+        if (!mgfx_rect_is_empty(*rect)) {
+            dpy_gfx_update(k->console, rect->x0, rect->y0, width, height);
+            allowance -= width * height;
         }
+        *rect = (MgfxRect) { };
     }
-    k->unsent = (MgfxDamage) { };
 }
 
-/* ready is a CRTC whose picture has just been made, or NULL. */
-static void finish_update(MgfxConnector *k, const MgfxCrtc *ready)
+static void finish_update(MgfxConnector *k)
 {
     MgfxCrtc *c = shown_crtc(k);
 
-    if (!c) {
-        send_blank(k);
-    } else {
-        if (c != ready) {
-            mgfx_screen_update(c);
-        }
+    if (c) {
         send_picture(k, c);
+    } else {
+        send_blank(k);
     }
     k->blank = !c;
     k->awaited = NULL;
     graphic_hw_update_done(k->console);
 }
 
+static void ask_for_picture(MgfxConnector *k)
+{
+    MgfxCrtc *c = shown_crtc(k);
+
+    if (c && !mgfx_painter_start(c, 0)) {
+        k->awaited = c;
+    } else {
+        finish_update(k);
+    }
+}
+
+/* After each of the painter's slices */
 void mgfx_consoles_resume(MgfxCrtc *c)
 {
+    bool done = !c->painter.busy;
+
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        if (c->device->connectors[i].awaited == c) {
-            finish_update(&c->device->connectors[i], c);
+        MgfxConnector *k = &c->device->connectors[i];
+
+        if (k->awaited != c) {
+            continue;
+        }
+        if (done && shown_crtc(k) == c) {
+            finish_update(k);
+        } else if (mgfx_real_time() >= k->deadline) {
+            mgfx_crtc_error(c, MGFX_ERROR_LIMIT, 0);
+            finish_update(k);
+        } else if (shown_crtc(k) != c) {
+            ask_for_picture(k);
         }
     }
 }
@@ -96,21 +127,20 @@ void mgfx_consoles_resume(MgfxCrtc *c)
 static void console_update(void *opaque)
 {
     MgfxConnector *k = opaque;
-    MgfxCrtc *c;
+    MgfxCrtc *c = shown_crtc(k);
 
-    if (shown_crtc(k)) {
-        mgfx_screen_collect(k->device);
+    if (c && !mgfx_screen_collect(k->device)) {
+        return;
     }
     /* The guest ran meanwhile. */
     c = shown_crtc(k);
     if (c) {
         mgfx_vblank_sync(c);
     }
-    if (c && mgfx_painter_start(c)) {
-        k->awaited = c;
-    } else {
-        finish_update(k, NULL);
+    if (!k->awaited) {
+        k->deadline = mgfx_real_time() + MAX_WAIT_NS;
     }
+    ask_for_picture(k);
 }
 
 static void console_invalidate(void *opaque)
@@ -161,9 +191,9 @@ void mgfx_console_open(MgfxConnector *k)
 
 void mgfx_console_close(MgfxConnector *k)
 {
-    /* A screendump may be waiting. */
-    if (k->awaited) {
-        finish_update(k, NULL);
+    if (k->console) {
+        /* A screendump may be waiting. */
+        graphic_hw_update_done(k->console);
+        g_clear_pointer(&k->console, graphic_console_close);
     }
-    g_clear_pointer(&k->console, graphic_console_close);
 }

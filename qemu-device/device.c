@@ -165,6 +165,7 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
     s->compositor->kernels = mgfx_kernels(0);
     s->scratch = g_new0(MgfxScene, 1);
     s->caps = g_steal_pointer(&caps) ?: mgfx_caps_build(s);
+    s->paint_timer = timer_new_ns(QEMU_CLOCK_REALTIME, mgfx_painter_timer, s);
     s->crtcs = g_new0(MgfxCrtc, s->crtc_count);
     for (unsigned i = 0; i < s->crtc_count; i++) {
         MgfxCrtc *c = &s->crtcs[i];
@@ -172,8 +173,6 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
         c->device = s;
         c->index = i;
         c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, mgfx_vblank_timer, c);
-        c->painter.timer = timer_new_ns(QEMU_CLOCK_REALTIME,
-                                        mgfx_painter_timer, c);
         mgfx_crtc_reset(c);
     }
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
@@ -193,9 +192,9 @@ static void mgfx_exit(PCIDevice *pci)
     }
     for (unsigned i = 0; i < s->crtc_count; i++) {
         timer_free(s->crtcs[i].timer);
-        timer_free(s->crtcs[i].painter.timer);
         qemu_pixman_image_unref(s->crtcs[i].image);
     }
+    timer_free(s->paint_timer);
     g_clear_pointer(&s->crtcs, g_free);
     g_array_unref(s->caps);
     g_free(s->scratch);
@@ -207,7 +206,11 @@ static void mgfx_exit(PCIDevice *pci)
 static void mgfx_write_config(PCIDevice *pci, uint32_t address, uint32_t value,
                               int size)
 {
+    /* Unmasking sends any message that is pending. */
+    bool was_closed = mgfx_close_registers(MGFX(pci), true);
+
     pci_default_write_config(pci, address, value, size);
+    mgfx_close_registers(MGFX(pci), was_closed);
     /* The guest may have moved between INTx and MSI-X. */
     mgfx_update_irq(MGFX(pci));
 }
@@ -241,6 +244,10 @@ static void mgfx_init(Object *obj)
     s->refresh = DEFAULT_REFRESH;
     s->budget = (MgfxBudget) { MGFX_UNLIMITED, MGFX_UNLIMITED };
     s->takes_dynamic = true;
+    object_property_add_uint32_ptr(obj, "x-stuck-offset", &s->stuck_offset,
+                                   OBJ_PROP_FLAG_READWRITE);
+    object_property_add_uint32_ptr(obj, "x-stuck-value", &s->stuck_value,
+                                   OBJ_PROP_FLAG_READWRITE);
     PCI_DEVICE(obj)->cap_present |= QEMU_PCI_CAP_EXPRESS;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];

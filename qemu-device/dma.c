@@ -65,7 +65,7 @@ void mgfx_dma_read(void *opaque, uint64_t address, void *buffer, size_t size)
     access_aperture(opaque, address, buffer, size, DMA_DIRECTION_TO_DEVICE);
 }
 
-/* Ends a job: one error, however many pages failed. Returns true if any did. */
+/* Ends a step: one error, however many pages failed. Returns true if any did. */
 bool mgfx_dma_report(MgfxCrtc *c)
 {
     MgfxState *s = c->device;
@@ -78,19 +78,20 @@ bool mgfx_dma_report(MgfxCrtc *c)
     return true;
 }
 
-bool mgfx_writeback(MgfxCrtc *c, const MgfxWriteback *job)
+bool mgfx_writeback(MgfxCrtc *c, const MgfxWriteback *job, int first_row,
+                    const MgfxPicture *rows)
 {
     MgfxState *s = c->device;
     uint8_t *vram = memory_region_get_ram_ptr(&s->vram);
-    size_t size = c->picture.width * job->format->bits[0] / 8;
+    size_t size = rows->width * job->format->bits[0] / 8;
     g_autofree uint8_t *row = g_malloc(size);
 
-    mgfx_screen_redraw(c);
-    for (int y = 0; y < c->picture.height; y++) {
-        uint64_t address = job->address + (uint64_t)y * job->pitch;
+    for (int y = 0; y < rows->height; y++) {
+        uint64_t address = job->address +
+                           (uint64_t)(first_row + y) * job->pitch;
 
-        mgfx_pack(job->format, c->picture.pixels + y * c->picture.width,
-                  c->picture.width, row);
+        mgfx_pack(job->format, rows->pixels + y * rows->width, rows->width,
+                  row);
         if (address >= MGFX_APERTURE_BASE) {
             access_aperture(s, address, row, size, DMA_DIRECTION_FROM_DEVICE);
         } else {

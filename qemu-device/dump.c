@@ -101,7 +101,9 @@ uint32_t mgfx_dump(MgfxCrtc *c, uint32_t flags)
     if (s->dumped_bytes >= s->dump_quota) {
         return MGFX_ERROR_LIMIT;
     }
-    mgfx_screen_redraw(c);
+    if (!mgfx_painter_insist(c, 0)) {
+        return MGFX_ERROR_LIMIT;
+    }
     header = g_strdup_printf("P3\n%d %d\n255\n", c->picture.width,
                              c->picture.height);
     size = MAX(strlen(header) + text_size(&c->picture), MIN_CHARGE);

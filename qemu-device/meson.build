@@ -33,6 +33,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'dma.c',
   'dump.c',
   'faults.c',
+  'hold.c',
   'json-reader.c',
   'linear.c',
   'migration.c',

@@ -27,14 +27,33 @@ typedef struct MgfxError {
     uint32_t code, at;
 } MgfxError;
 
-/* Not migrated: without it, a flip takes the next vblank. */
+/* The longest that one register access or one timer may go on composing */
+#define MGFX_MAX_HOLD_NS (400 * SCALE_MS)
+
+/* What the guest wants made from a picture */
+#define MGFX_JOB_CRC 1
+#define MGFX_JOB_WRITEBACK 2
+
+/* Not migrated: a flip stays pending and CRCs stay owed until it is done. */
 typedef struct MgfxPainter {
-    QEMUTimer *timer;
+    /* Its timer has the rest to do. */
     bool busy;
-    /* The first strip that it has yet to make */
-    int strip;
-    /* Meanwhile the mode has been set, or a flip's vblank has passed. */
-    bool spoiled, flip_due;
+    int64_t began;
+    /* What is left of the picture: in native mode, and of a classic array */
+    MgfxDamage todo;
+    bool passing;
+    MgfxDecoder pass;
+    /* What follows, and how far it has come */
+    unsigned jobs;
+    int row;
+    uint32_t crc;
+    MgfxWriteback writeback;
+    bool writeback_failed;
+    /* Someone has looked meanwhile, and is owed what has changed since. */
+    bool again;
+    unsigned laps;
+    /* A flip's vblank has passed; it is latched, and awaits its writeback. */
+    bool flip_due, latched;
 } MgfxPainter;
 
 typedef struct MgfxCrtc {
@@ -104,8 +123,11 @@ typedef struct MgfxConnector {
     QemuConsole *console;
     MgfxDamage unsent;
     bool blank;
-    /* The CRTC whose painter the console waits for */
+    /* The strip at which to go on sending */
+    unsigned next_strip;
+    /* The CRTC whose painter the console waits for, and until when */
     MgfxCrtc *awaited;
+    int64_t deadline;
 } MgfxConnector;
 
 typedef struct MgfxFault {
@@ -150,6 +172,8 @@ struct MgfxState {
     bool takes_dynamic;
     uint32_t profile_crc, saved_profile_crc;
     MgfxFaults faults;
+    /* For testing drivers: a register, if not 0, and what it reads as */
+    uint32_t stuck_offset, stuck_value;
     MgfxRefusals refusals;
     MgfxCrtc *crtcs;
     MgfxConnector connectors[MGFX_MAX_CONNECTORS];
@@ -162,16 +186,24 @@ struct MgfxState {
     uint64_t dumped_bytes;
 
     MgfxMemory memory;
-    /* The first page of the aperture that the current job could not reach */
+    /* The first page of the aperture that the current step could not reach */
     bool dma_failed;
     uint32_t dma_failed_page;
     MgfxCompositor *compositor;
     MgfxScene *scratch;
+    QEMUTimer *paint_timer;
+    unsigned paint_turn;
+    int64_t debt_until;
 };
 
 static inline int64_t mgfx_now(void)
 {
     return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+}
+
+static inline int64_t mgfx_real_time(void)
+{
+    return qemu_clock_get_ns(QEMU_CLOCK_REALTIME);
 }
 
 /* The one engine that draws over its last picture at every vblank */
@@ -197,6 +229,7 @@ void mgfx_reset(DeviceState *dev);
 
 /* registers.c */
 extern const MemoryRegionOps mgfx_register_ops;
+bool mgfx_close_registers(MgfxState *s, bool closed);
 void mgfx_update_irq(MgfxState *s);
 void mgfx_crtc_error(MgfxCrtc *c, uint32_t code, uint32_t at);
 const char *mgfx_error_name(uint32_t code);
@@ -236,7 +269,7 @@ uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep);
 void mgfx_classic_retime(MgfxCrtc *c);
 bool mgfx_classic_is_empty(const MgfxCrtc *c);
 MgfxDecoder mgfx_classic_decoder(const MgfxCrtc *c);
-void mgfx_classic_pass(MgfxCrtc *c);
+bool mgfx_classic_draw(MgfxCrtc *c, MgfxDecoder *pass);
 
 /* linear.c */
 uint32_t mgfx_linear_commit(MgfxCrtc *c, const MgfxTiming *timing);
@@ -255,27 +288,38 @@ void mgfx_raster_draw(MgfxCrtc *c);
 /* vblank.c */
 void mgfx_vblank_sync(MgfxCrtc *c);
 void mgfx_vblank_arm(MgfxCrtc *c);
+void mgfx_vblank_resume(MgfxCrtc *c);
 void mgfx_vblank_timer(void *opaque);
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
-void mgfx_flip_late(MgfxCrtc *c);
+void mgfx_crc_pay(MgfxCrtc *c, uint32_t crc);
 uint32_t mgfx_crc_pop(MgfxCrtc *c);
 
 /* screen.c */
 void mgfx_screen_resize(MgfxCrtc *c, bool keep);
 void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene);
-void mgfx_screen_collect(MgfxState *s);
-void mgfx_screen_compose(MgfxCrtc *c, int first_strip, int end_strip);
-void mgfx_screen_update(MgfxCrtc *c);
-void mgfx_screen_redraw(MgfxCrtc *c);
+bool mgfx_screen_collect(MgfxState *s);
+void mgfx_screen_invalidate(MgfxCrtc *c);
+void mgfx_screen_compose(MgfxCrtc *c, MgfxDamage *damage);
 
-/* painter.c: start returns false if the caller should make the picture. */
-bool mgfx_painter_start(MgfxCrtc *c);
+/*
+ * painter.c: start and insist return true if picture and jobs are done. After
+ * start the rest follows later; insist tries for longer, then drops the jobs.
+ */
+bool mgfx_painter_start(MgfxCrtc *c, unsigned jobs);
+bool mgfx_painter_insist(MgfxCrtc *c, unsigned jobs);
+void mgfx_painter_cancel(MgfxCrtc *c);
 void mgfx_painter_timer(void *opaque);
+bool mgfx_another_head_waits(const MgfxCrtc *c);
+
+/* hold.c */
+int64_t mgfx_hold_left(const MgfxState *s);
+void mgfx_hold_charge(MgfxState *s, int64_t began);
 
 /* dma.c */
 void mgfx_dma_read(void *opaque, uint64_t address, void *buffer, size_t size);
 bool mgfx_dma_report(MgfxCrtc *c);
-bool mgfx_writeback(MgfxCrtc *c, const MgfxWriteback *job);
+bool mgfx_writeback(MgfxCrtc *c, const MgfxWriteback *job, int first_row,
+                    const MgfxPicture *rows);
 uint32_t mgfx_vram_clear(MgfxState *s, uint32_t first, uint32_t pages);
 
 /* dump.c */

@@ -52,6 +52,19 @@ static uint32_t irq_pending(const MgfxState *s, uint64_t *causes)
     return pending;
 }
 
+/*
+ * The guest may aim a message at our own BARs. QEMU keeps that out only during
+ * a register access, but timers send messages too. Returns the old setting.
+ */
+bool mgfx_close_registers(MgfxState *s, bool closed)
+{
+    MemReentrancyGuard *guard = &DEVICE(s)->mem_reentrancy_guard;
+    bool was_closed = guard->engaged_in_io;
+
+    guard->engaged_in_io = closed;
+    return was_closed;
+}
+
 /* Each new cause sends a message, so a handler need not loop. */
 void mgfx_update_irq(MgfxState *s)
 {
@@ -63,7 +76,10 @@ void mgfx_update_irq(MgfxState *s)
     if (!msix_enabled(pci)) {
         causes = 0;
     } else if (causes & ~s->irq_causes) {
+        bool was_closed = mgfx_close_registers(s, true);
+
         msix_notify(pci, 0);
+        mgfx_close_registers(s, was_closed);
     }
     s->irq_causes = causes;
 }
@@ -181,6 +197,10 @@ static bool read_word(MgfxState *s, hwaddr offset, uint32_t *value)
     MgfxCrtc *c = crtc_at(s, offset);
     MgfxConnector *k = connector_at(s, offset);
 
+    if (offset && offset == s->stuck_offset) {
+        *value = s->stuck_value;
+        return true;
+    }
     if (c) {
         return mgfx_crtc_read(c, offset % MGFX_CRTC_SIZE, value);
     }
@@ -196,6 +216,7 @@ static bool read_word(MgfxState *s, hwaddr offset, uint32_t *value)
 
 static uint64_t mgfx_read(void *opaque, hwaddr offset, unsigned size)
 {
+    int64_t began = mgfx_real_time();
     uint32_t value;
 
     if (size != 4 || offset % 4 || !read_word(opaque, offset, &value)) {
@@ -205,6 +226,7 @@ static uint64_t mgfx_read(void *opaque, hwaddr offset, unsigned size)
         return 0;
     }
     trace_mgfx_read(offset, value);
+    mgfx_hold_charge(opaque, began);
     return value;
 }
 
@@ -214,6 +236,7 @@ static void mgfx_write(void *opaque, hwaddr offset, uint64_t value,
     MgfxState *s = opaque;
     MgfxCrtc *c = crtc_at(s, offset);
     MgfxConnector *k = connector_at(s, offset);
+    int64_t began = mgfx_real_time();
     uint32_t error;
 
     trace_mgfx_write(offset, value);
@@ -234,6 +257,7 @@ static void mgfx_write(void *opaque, hwaddr offset, uint64_t value,
         s->error = (MgfxError) { error, offset };
     }
     mgfx_update_irq(s);
+    mgfx_hold_charge(s, began);
 }
 
 /* Take any access whole, or the core splits a bad one into good ones. */

@@ -3,14 +3,39 @@
  * A CRTC's picture, which consoles, CRC, writeback and dumps all read.
  */
 #include "qemu/osdep.h"
+#include "qemu/madvise.h"
 #include "mgfx.h"
 #include "engine/kernels.h"
 #include "trace.h"
 
+static size_t size_of(int width, int height)
+{
+    return ROUND_UP(width * height * 4, qemu_real_host_page_size());
+}
+
 /* A console may keep an image for longer than its CRTC does. */
 static void free_pixels(pixman_image_t *image, void *pixels)
 {
-    g_free(pixels);
+    qemu_anon_ram_free(pixels, size_of(pixman_image_get_width(image),
+                                       pixman_image_get_height(image)));
+}
+
+/* Like VRAM: zeros that cost nothing until touched, in aligned huge pages */
+static pixman_image_t *new_image(int width, int height)
+{
+    size_t size = size_of(width, height);
+    void *pixels = qemu_anon_ram_alloc(size, NULL, false, false);
+    pixman_image_t *image;
+
+    if (!pixels) {
+        /* As g_malloc() would */
+        g_error("mgfx: cannot allocate %zu bytes", size);
+    }
+    qemu_madvise(pixels, size, QEMU_MADV_HUGEPAGE);
+    image = pixman_image_create_bits(PIXMAN_x8r8g8b8, width, height, pixels,
+                                     width * 4);
+    pixman_image_set_destroy_function(image, free_pixels, pixels);
+    return image;
 }
 
 /* Fits the picture to the timing. */
@@ -23,13 +48,10 @@ void mgfx_screen_resize(MgfxCrtc *c, bool keep)
 
     if (width != old.width || height != old.height) {
         old_image = c->image;
+        c->image = new_image(width, height);
         c->picture = (MgfxPicture) {
-            g_new0(uint32_t, width * height), width, height,
+            pixman_image_get_data(c->image), width, height,
         };
-        c->image = pixman_image_create_bits(PIXMAN_x8r8g8b8, width, height,
-                                            c->picture.pixels, width * 4);
-        pixman_image_set_destroy_function(c->image, free_pixels,
-                                          c->picture.pixels);
     }
     if (mgfx_picture_persists(c) && (old_image || !keep)) {
         mgfx_row_fill(c->picture.pixels, MGFX_OPAQUE, width * height);
@@ -40,8 +62,8 @@ void mgfx_screen_resize(MgfxCrtc *c, bool keep)
     }
     qemu_pixman_image_unref(old_image);
 
-    c->stale = c->painter.spoiled = true;
-    c->painter.flip_due = false;
+    mgfx_painter_cancel(c);
+    c->stale = true;
     c->damage = (MgfxDamage) { };
     mgfx_damage_add(&c->damage, mgfx_picture_rect(&c->picture));
     mgfx_console_damage(c, mgfx_picture_rect(&c->picture));
@@ -74,16 +96,22 @@ static bool is_dirty(void *opaque, MgfxRange range)
  * Turns writes to VRAM into damage, for every CRTC since they share the log.
  *
  * Taking the log waits for the vCPUs with the BQL dropped. So this may not be
- * called from a register access, or with any state half changed.
+ * called from a register access, or with any state half changed. It returns
+ * false if the guest has ejected the device meanwhile, which may then be freed.
  */
-void mgfx_screen_collect(MgfxState *s)
+bool mgfx_screen_collect(MgfxState *s)
 {
+    g_autoptr(MgfxState) held = MGFX(object_ref(s));
     DirtyLog log = {
-        &s->vram,
+        &held->vram,
         memory_region_snapshot_and_clear_dirty(&s->vram, 0, s->vram_size,
                                                DIRTY_MEMORY_VGA),
     };
 
+    if (!s->crtcs) {
+        g_free(log.snapshot);
+        return false;
+    }
     for (unsigned i = 0; i < s->crtc_count; i++) {
         MgfxCrtc *c = &s->crtcs[i];
 
@@ -99,43 +127,11 @@ void mgfx_screen_collect(MgfxState *s)
         c->retired.layer_count = 0;
     }
     g_free(log.snapshot);
+    return true;
 }
 
-/* Makes the damaged part of some strips from the latched scenes. */
-void mgfx_screen_compose(MgfxCrtc *c, int first_strip, int end_strip)
-{
-    MgfxState *s = c->device;
-    MgfxDamage part = { };
-    uint64_t pixels;
-
-    for (int i = first_strip; i < end_strip; i++) {
-        part.strips[i] = c->damage.strips[i];
-        c->damage.strips[i] = (MgfxRect) { };
-        mgfx_console_damage(c, part.strips[i]);
-    }
-    pixels = mgfx_damage_pixels(&part);
-    if (pixels) {
-        trace_mgfx_compose(c->index, pixels);
-        mgfx_compose(s->compositor, &s->memory, c->scenes, MGFX_LATCHED_ARRAYS,
-                     &part, &c->picture);
-        mgfx_dma_report(c);
-    }
-}
-
-/* Brings the picture up to date with the damage that is known. */
-void mgfx_screen_update(MgfxCrtc *c)
-{
-    if (!mgfx_picture_persists(c)) {
-        mgfx_screen_compose(c, 0, MGFX_MAX_STRIPS);
-    } else if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
-        mgfx_raster_draw(c);
-    } else if (c->stale) {
-        mgfx_classic_pass(c);
-    }
-}
-
-/* The same for a caller that cannot collect: all memory counts as written. */
-void mgfx_screen_redraw(MgfxCrtc *c)
+/* For a caller that cannot collect: all memory counts as written. */
+void mgfx_screen_invalidate(MgfxCrtc *c)
 {
     MgfxRect screen = mgfx_picture_rect(&c->picture);
 
@@ -146,5 +142,20 @@ void mgfx_screen_redraw(MgfxCrtc *c)
                             mgfx_layer_clip(&c->scenes[i].layers[j], screen));
         }
     }
-    mgfx_screen_update(c);
+}
+
+/* Makes a bounded part of the damage from the latched scenes. */
+void mgfx_screen_compose(MgfxCrtc *c, MgfxDamage *damage)
+{
+    MgfxState *s = c->device;
+    MgfxDamage part;
+
+    mgfx_damage_take(damage, c->scenes, MGFX_LATCHED_ARRAYS, &part);
+    trace_mgfx_compose(c->index, mgfx_damage_pixels(&part));
+    mgfx_compose(s->compositor, &s->memory, c->scenes, MGFX_LATCHED_ARRAYS,
+                 &part, &c->picture);
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        mgfx_console_damage(c, part.strips[i]);
+    }
+    mgfx_dma_report(c);
 }

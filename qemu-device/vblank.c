@@ -32,31 +32,25 @@ static void owe_crcs(MgfxCrtc *c, uint32_t last, uint64_t count)
     }
 }
 
-static void pay_crcs(MgfxCrtc *c)
+void mgfx_crc_pay(MgfxCrtc *c, uint32_t crc)
 {
-    uint32_t crc;
-
-    if (!c->crcs_owed) {
-        return;
-    }
-    mgfx_screen_redraw(c);
-    crc = mgfx_picture_crc(&c->picture);
     while (c->crcs_owed) {
         if (c->crc_count == MGFX_CRC_QUEUE) {
             mgfx_crc_pop(c);
         }
         c->crc_frames[c->crc_count] = c->last_owed - --c->crcs_owed;
         c->crcs[c->crc_count++] = crc;
+        c->irq_status |= MGFX_IRQ_CRC;
     }
-    c->irq_status |= MGFX_IRQ_CRC;
+    mgfx_update_irq(c->device);
 }
 
-static void latch(MgfxCrtc *c, uint32_t arrays)
+/* Returns true if the painter now has a writeback to do. */
+static bool latch(MgfxCrtc *c, uint32_t arrays)
 {
     MgfxState *s = c->device;
-    MgfxWriteback writeback = { };
+    bool writes = false;
 
-    pay_crcs(c);
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         MgfxDecoder decoder = {
             .memory = &s->memory,
@@ -78,19 +72,63 @@ static void latch(MgfxCrtc *c, uint32_t arrays)
             mgfx_crtc_error(c, decoder.error, decoder.error_at);
         }
         if (i == MGFX_ARRAY_MAIN) {
-            writeback = decoder.writeback;
-            c->writeback = MGFX_WRITEBACK_NONE;
+            writes = decoder.writeback.format;
+            c->painter.writeback = decoder.writeback;
+            c->painter.writeback_failed = false;
+            c->writeback = decoder.writeback.requested && !writes
+                           ? MGFX_WRITEBACK_FAILED : MGFX_WRITEBACK_NONE;
         }
     }
-    if (writeback.requested) {
-        c->writeback = writeback.format && mgfx_writeback(c, &writeback)
-                       ? MGFX_WRITEBACK_DONE : MGFX_WRITEBACK_FAILED;
+    return writes;
+}
+
+static void end_flip(MgfxCrtc *c)
+{
+    c->flip = 0;
+    c->painter.flip_due = c->painter.latched = false;
+    c->irq_status |= MGFX_IRQ_FLIP;
+}
+
+/* Takes a flip whose vblank has come as far as the painter allows. */
+static void advance_flip(MgfxCrtc *c)
+{
+    MgfxPainter *p = &c->painter;
+
+    if (!p->flip_due || p->busy) {
+        return;
     }
+    if (!p->latched) {
+        if (c->crcs_owed && !mgfx_painter_start(c, MGFX_JOB_CRC)) {
+            return;
+        }
+        p->latched = true;
+        if (latch(c, c->flip) && !mgfx_painter_start(c, MGFX_JOB_WRITEBACK)) {
+            return;
+        }
+    }
+    end_flip(c);
+}
+
+/* For a register write, which cannot wait. What takes too long is lost. */
+static uint32_t do_at_once(MgfxCrtc *c, unsigned jobs)
+{
+    if (!jobs || mgfx_painter_insist(c, jobs)) {
+        return MGFX_ERROR_NONE;
+    }
+    if (jobs & MGFX_JOB_CRC) {
+        c->crcs_owed = 0;
+    }
+    if (jobs & MGFX_JOB_WRITEBACK) {
+        c->writeback = MGFX_WRITEBACK_FAILED;
+    }
+    return MGFX_ERROR_LIMIT;
 }
 
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
 {
-    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
+    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP), error;
+    bool now = flags & MGFX_FLIP_NOW;
+    MgfxPainter *p = &c->painter;
 
     QEMU_BUILD_BUG_ON(MGFX_FLIP_MAIN != BIT(MGFX_ARRAY_MAIN) ||
                       MGFX_FLIP_TOP != BIT(MGFX_ARRAY_TOP));
@@ -98,29 +136,37 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
         flags & ~(arrays | MGFX_FLIP_NOW)) {
         return MGFX_ERROR_VALUE;
     }
-    if (flags & MGFX_FLIP_NOW) {
-        latch(c, arrays);
-    } else {
-        c->flip |= arrays;
-        c->flip_wait = c->device->faults.flip_delay;
-        c->painter.flip_due = false;
-        mgfx_beam_schedule(&c->beam, true, mgfx_now());
+    /* First what the old arrays still owe */
+    error = do_at_once(c, (p->jobs & MGFX_JOB_WRITEBACK) |
+                          (now && c->crcs_owed ? MGFX_JOB_CRC : 0));
+    if (p->latched) {
+        end_flip(c);
     }
-    return MGFX_ERROR_NONE;
+    if (now) {
+        return do_at_once(c, latch(c, arrays) ? MGFX_JOB_WRITEBACK : 0) ?:
+               error;
+    }
+    c->flip |= arrays;
+    c->flip_wait = c->device->faults.flip_delay;
+    p->flip_due = false;
+    mgfx_beam_schedule(&c->beam, true, mgfx_now());
+    return error;
 }
 
-static void finish_flip(MgfxCrtc *c)
+/*
+ * A picture can take longer to make than a frame lasts. Resting for as long
+ * afterwards leaves the guest its share of time.
+ */
+static void rest(MgfxCrtc *c, int64_t began)
 {
-    latch(c, c->flip);
-    c->flip = c->flip_wait = 0;
-    c->painter.flip_due = false;
-    c->irq_status |= MGFX_IRQ_FLIP;
+    c->rest_until = mgfx_now() + (mgfx_now() - began) * c->device->crtc_count;
 }
 
-/* For a flip whose vblank came while the painter was busy */
-void mgfx_flip_late(MgfxCrtc *c)
+/* The painter has finished something that it could not do at once. */
+void mgfx_vblank_resume(MgfxCrtc *c)
 {
-    finish_flip(c);
+    rest(c, c->painter.began);
+    advance_flip(c);
     mgfx_update_irq(c->device);
     mgfx_vblank_arm(c);
 }
@@ -139,27 +185,21 @@ static void catch_up(MgfxCrtc *c, bool vram_collected)
     }
     if (c->flip_wait >= frames) {
         c->flip_wait -= frames;
-    } else if (c->flip && c->painter.busy && !c->crc_enable) {
-        c->flip_wait = 0;
-        c->painter.flip_due = true;
-    } else if (c->flip) {
+    } else if (c->flip && !c->painter.flip_due) {
         /* The first of these frames still showed the old arrays. */
         frames -= 1 + c->flip_wait;
         owe_crcs(c, c->beam.frame - frames, 1 + c->flip_wait);
-        finish_flip(c);
+        c->flip_wait = 0;
+        c->painter.flip_due = true;
+        advance_flip(c);
     }
     owe_crcs(c, c->beam.frame, frames);
     c->stale |= !vram_collected;
-    /*
-     * A picture can take longer to make than a frame lasts. Resting for as
-     * long afterwards leaves the guest and the monitor their share of time.
-     */
-    if (now >= c->rest_until) {
-        if (mgfx_is_classic_array(c) && c->stale) {
-            mgfx_classic_pass(c);
+    if (now >= c->rest_until && !c->painter.busy) {
+        if (c->crcs_owed || (mgfx_is_classic_array(c) && c->stale)) {
+            mgfx_painter_start(c, c->crcs_owed ? MGFX_JOB_CRC : 0);
         }
-        pay_crcs(c);
-        c->rest_until = mgfx_now() + (mgfx_now() - now) * c->device->crtc_count;
+        rest(c, now);
     }
     c->irq_status |= MGFX_IRQ_VBLANK;
     mgfx_update_irq(c->device);
@@ -190,8 +230,8 @@ void mgfx_vblank_timer(void *opaque)
     MgfxCrtc *c = opaque;
 
     trace_mgfx_timer(c->index);
-    if (mgfx_is_classic_array(c) && !mgfx_classic_is_empty(c)) {
-        mgfx_screen_collect(c->device);
+    if (!mgfx_is_classic_array(c) || mgfx_classic_is_empty(c) ||
+        mgfx_screen_collect(c->device)) {
+        catch_up(c, true);
     }
-    catch_up(c, true);
 }

@@ -57,7 +57,8 @@ MGFX_VECTOR
 static void apply_all(const MgfxColorPipe *restrict pipe,
                       uint32_t *restrict row, size_t count)
 {
-    int32_t linear[3][CHUNK], mixed[CHUNK];
+    int32_t linear[3][CHUNK] MGFX_UNINITIALIZED;
+    int32_t mixed[CHUNK] MGFX_UNINITIALIZED;
 
     for (int c = 0; c < 3; c++) {
         for (size_t i = 0; i < count; i++) {

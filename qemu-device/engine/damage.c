@@ -5,6 +5,9 @@
 #include "damage.h"
 #include "sampler.h"
 
+/* In pixels of a plain layer */
+#define WORK_OF_A_PART (1 << 20)
+
 /* The rows of a rectangle that lie in the same strip as its first */
 static MgfxRect first_strip(MgfxRect rect)
 {
@@ -183,4 +186,60 @@ uint64_t mgfx_damage_pixels(const MgfxDamage *damage)
         pixels += (rect.x1 - rect.x0) * (rect.y1 - rect.y0);
     }
     return pixels;
+}
+
+/* How much dearer than a plain layer's a pixel can be */
+static int weight_of(const MgfxLayer *layer)
+{
+    MgfxAxis across = mgfx_column_axis(layer);
+    bool shrunk = across.size >> 16 > across.pixels;
+    bool piecemeal = shrunk || layer->flags & MGFX_LAYER_TRANSPOSE;
+    bool by_dma = false;
+
+    for (int i = 0; i < MGFX_FORMAT_PLANES; i++) {
+        by_dma |= layer->address[i] >= MGFX_APERTURE_BASE;
+    }
+    if (layer->format == MGFX_FORMAT_DISPLAY_LIST || (by_dma && piecemeal)) {
+        return 256;
+    }
+    return shrunk ? MGFX_COST_MAX_TEXELS : 1;
+}
+
+void mgfx_damage_take(MgfxDamage *damage, const MgfxScene *scenes,
+                      size_t scene_count, MgfxDamage *part)
+{
+    int left = WORK_OF_A_PART;
+
+    *part = (MgfxDamage) { };
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        MgfxRect *rect = &damage->strips[i];
+        int column = MGFX_STRIP_ROWS;
+
+        if (mgfx_rect_is_empty(*rect)) {
+            continue;
+        }
+        for (const MgfxScene *s = scenes; s < scenes + scene_count; s++) {
+            for (uint32_t j = 0; j < s->layer_count; j++) {
+                if (!mgfx_rect_is_empty(mgfx_layer_clip(&s->layers[j],
+                                                        *rect))) {
+                    column += MGFX_STRIP_ROWS * weight_of(&s->layers[j]);
+                }
+            }
+        }
+        if (rect->x1 - rect->x0 <= mgfx_max(left / column, MGFX_STRIP_ROWS)) {
+            left -= (rect->x1 - rect->x0) * column;
+            part->strips[i] = *rect;
+            *rect = (MgfxRect) { };
+        } else if (left == WORK_OF_A_PART) {
+            part->strips[i] = *rect;
+            rect->x0 += mgfx_max(left / column, MGFX_STRIP_ROWS);
+            part->strips[i].x1 = rect->x0;
+            return;
+        } else {
+            return;
+        }
+        if (left <= 0) {
+            return;
+        }
+    }
 }

@@ -28,6 +28,13 @@ void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect);
 uint64_t mgfx_damage_pixels(const MgfxDamage *damage);
 
 /*
+ * Moves some of the damage into part: about a millisecond of composing these
+ * scenes, and a bounded time for any scenes at all.
+ */
+void mgfx_damage_take(MgfxDamage *damage, const MgfxScene *scenes,
+                      size_t scene_count, MgfxDamage *part);
+
+/*
  * Moves each layer of before that has a clip, and differs only in its buffer,
  * to its new buffer, and adds what shows the clip. The old layer is added to
  * retired, since writes to it that have yet to be noticed are damage too.

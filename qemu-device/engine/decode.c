@@ -280,6 +280,8 @@ static void note_error(MgfxDecoder *d, uint32_t error)
 
 bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
 {
+    uint64_t enough = d->cost + (d->scene_cost ?: UINT32_MAX);
+
     mgfx_scene_clear(scene);
     if (!d->commands && !has_words(d, d->position, 1)) {
         note_error(d, MGFX_ERROR_RANGE);
@@ -288,7 +290,7 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
         uint32_t word, layers = scene->layer_count;
 
         if (d->kind == MGFX_ARRAY_CLASSIC &&
-            scene->layer_count == MGFX_MAX_LAYERS) {
+            (scene->layer_count == MGFX_MAX_LAYERS || d->cost >= enough)) {
             return true;
         }
         read_words(d, d->position, 1, &word);

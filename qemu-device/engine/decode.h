@@ -31,6 +31,8 @@ typedef struct MgfxDecoder {
     bool rgb332;
     /* The next command, in words */
     uint64_t position;
+    /* If not 0, a classic scene ends once it costs this much. */
+    uint32_t scene_cost;
 
     /* The first error of the pass, and the position of its command */
     uint32_t error, error_at;
@@ -47,9 +49,9 @@ typedef struct MgfxDecoder {
 } MgfxDecoder;
 
 /*
- * Replaces the scene with the array's. A classic array may have more frames
- * than a scene has layers: the result is then true, and the caller draws this
- * scene and calls again.
+ * Replaces the scene with the array's. A classic array may be too long for one
+ * scene: the result is then true, and the caller draws this scene and calls
+ * again.
  */
 bool mgfx_decode(MgfxDecoder *decoder, MgfxScene *scene);
 

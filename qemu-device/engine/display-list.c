@@ -31,7 +31,7 @@ typedef struct Run {
 static void read_cells(const Renderer *r, uint32_t cell, unsigned count,
                        uint32_t *cells)
 {
-    uint8_t buffer[RING_CELLS * 4];
+    uint8_t buffer[RING_CELLS * 4] MGFX_UNINITIALIZED;
     const uint8_t *bytes = mgfx_memory_span(r->memory, r->window + 4ULL * cell,
                                             4 * count, buffer);
 
@@ -80,7 +80,7 @@ static void draw_run(const Renderer *r, const Run *run, int origin)
     unsigned priority = !(run->command & MGFX_RENDER_PRIORITY) ? 0 :
                         depth == 4 ? 0x08 : 0x20;
     unsigned length = run->cells * r->per_cell, index;
-    uint32_t cells[RING_CELLS];
+    uint32_t cells[RING_CELLS] MGFX_UNINITIALIZED;
 
     if (first >= end) {
         return;

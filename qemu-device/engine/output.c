@@ -33,7 +33,7 @@ void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
                uint8_t *bytes)
 {
     unsigned size = format->bits[0] / 8;
-    uint32_t words[MGFX_MAX_SIZE];
+    uint32_t words[MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
 
     for (unsigned at = 0; at < size; at += 4) {
         pack_words(words, &format->argb[1], at / 4, pixels, count);
@@ -60,9 +60,9 @@ static void to_bgra(uint32_t *restrict bytes, const uint32_t *restrict pixels,
     }
 }
 
-uint32_t mgfx_picture_crc(const MgfxPicture *picture)
+uint32_t mgfx_picture_crc(uint32_t crc, const MgfxPicture *picture)
 {
-    uint32_t crc = 0, row[MGFX_MAX_SIZE];
+    uint32_t row[MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
 
     for (int y = 0; y < picture->height; y++) {
         to_bgra(row, picture->pixels + y * picture->width, picture->width);

@@ -11,7 +11,7 @@
 void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
                uint8_t *bytes);
 
-/* zlib's CRC-32 of the bytes blue, green, red and 255 of each pixel */
-uint32_t mgfx_picture_crc(const MgfxPicture *picture);
+/* Continues zlib's CRC-32 with blue, green, red and 255 of each pixel. */
+uint32_t mgfx_picture_crc(uint32_t crc, const MgfxPicture *picture);
 
 #endif

@@ -100,7 +100,7 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
 {
     unsigned bits = source->format->bits[0];
     uint32_t set = source->has_alpha ? 0 : MGFX_OPAQUE;
-    uint8_t buffer[CHUNK * 8];
+    uint8_t buffer[CHUNK * 8] MGFX_UNINITIALIZED;
     const uint8_t *in = row_bytes(source, 0, y, x * bits, count * bits, buffer);
     MgfxChannel argb[4];
 
@@ -129,7 +129,7 @@ static void unpack_indexed(const MgfxSource *source, uint32_t x, uint32_t y,
     unsigned reverse = source->format->low_bits_first ? 0 : 8 - bits;
     size_t bit = (y * source->layer->pitch[0] + x * bits) % 8;
     const uint32_t *palette = source->layer->palette;
-    uint8_t buffer[CHUNK];
+    uint8_t buffer[CHUNK] MGFX_UNINITIALIZED;
     const uint8_t *in = row_bytes(source, 0, y, x * bits, count * bits, buffer);
 
     if (bits == 8) {
@@ -149,7 +149,7 @@ static void unpack_display_list(const MgfxSource *source, uint32_t x,
 {
     const MgfxLayer *layer = source->layer;
     unsigned doubled = layer->list.depth == 8;
-    uint8_t line[MGFX_LIST_WIDTH];
+    uint8_t line[MGFX_LIST_WIDTH] MGFX_UNINITIALIZED;
 
     mgfx_list_render(&layer->list, source->memory, layer->address[0], y,
                      x >> doubled, ((x + count - 1) >> doubled) + 1, line);
@@ -206,7 +206,7 @@ static size_t load_samples(const MgfxSource *source, unsigned which, uint32_t x,
     unsigned vshift = which ? format->vshift : 0;
     size_t first = x >> hshift, last = (x + count - 1) >> hshift;
     size_t size = (last - first) * c.step + (format->depth + 7) / 8;
-    uint8_t buffer[CHUNK * 4];
+    uint8_t buffer[CHUNK * 4] MGFX_UNINITIALIZED;
     const uint8_t *in = row_bytes(source, c.plane, y >> vshift,
                                   (first * c.step + c.offset) * 8, size * 8,
                                   buffer);
@@ -219,7 +219,7 @@ static size_t load_samples(const MgfxSource *source, unsigned which, uint32_t x,
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          size_t count, uint32_t *texels)
 {
-    int16_t samples[3][CHUNK + 2];
+    int16_t samples[3][CHUNK + 2] MGFX_UNINITIALIZED;
     size_t starts[3];
 
     for (unsigned i = 0; i < 3; i++) {

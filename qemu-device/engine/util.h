@@ -32,6 +32,13 @@
 #define MGFX_VECTOR
 #endif
 
+/* For a large buffer in a hot path: QEMU is built to zero all others. */
+#if __has_attribute(uninitialized)
+#define MGFX_UNINITIALIZED __attribute__((uninitialized))
+#else
+#define MGFX_UNINITIALIZED
+#endif
+
 static inline int64_t mgfx_min(int64_t a, int64_t b)
 {
     return a < b ? a : b;

@@ -27,7 +27,7 @@ static void report(struct stage *stage, const char *name, action_t *what)
 
 static void take_crc(struct stage *stage)
 {
-	stage->scene.layers[0].tag = mgfx_picture_crc(&stage->picture);
+	stage->scene.layers[0].tag = mgfx_picture_crc(0, &stage->picture);
 }
 
 static void write_back(struct stage *stage)
