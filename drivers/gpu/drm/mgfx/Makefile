@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
 mgfx-y := \
+	mgfx_aperture.o \
 	mgfx_array.o \
 	mgfx_caps.o \
 	mgfx_connector.o \
@@ -13,7 +14,10 @@ mgfx-y := \
 	mgfx_irq.o \
 	mgfx_kms.o \
 	mgfx_limits.o \
+	mgfx_panic.o \
 	mgfx_plane.o \
+	mgfx_pm.o \
+	mgfx_prime.o \
 	mgfx_property.o \
 	mgfx_refusal.o \
 	mgfx_sysmem.o \

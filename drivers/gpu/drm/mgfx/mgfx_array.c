@@ -306,3 +306,27 @@ void mgfx_array_write_top(const struct drm_crtc_state *state, const struct drm_p
 	mgfx_emit(&array, MGFX_CMD_END, NULL, 0);
 	mgfx_array_write(state->crtc, MGFX_CRTC_NEXT_TOP, array.start, array.words, array.table);
 }
+
+/* Makes both arrays such that they show this framebuffer, whole and stretched to the screen. */
+void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer *fb)
+{
+	__le32 words[1 + MGFX_LAYER_ARGS(1) + 1];
+	struct mgfx_array array = { .words = words };
+	u32 start = mgfx_slot_start(crtc, MGFX_MAIN_SLOT);
+	u32 args[MGFX_LAYER_ARGS(1)] = {
+		[MGFX_LAYER_FORMAT] = fb->format->format,
+		[MGFX_LAYER_FLAGS] = MGFX_LAYER_ALPHA | FIELD_PREP(MGFX_LAYER_BLEND, MGFX_BLEND_NONE),
+		[MGFX_LAYER_TAG] = crtc->primary->base.id,
+		[MGFX_LAYER_SRC_W] = fb->width << 16,
+		[MGFX_LAYER_SRC_H] = fb->height << 16,
+		[MGFX_LAYER_DST_W] = readl(to_mgfx_crtc(crtc)->regs + MGFX_CRTC_WIDTH),
+		[MGFX_LAYER_DST_H] = readl(to_mgfx_crtc(crtc)->regs + MGFX_CRTC_HEIGHT),
+	};
+
+	mgfx_array_put_plane(&args[MGFX_LAYER_PLANES], fb, 0);
+	mgfx_emit(&array, MGFX_CMD_LAYER, args, ARRAY_SIZE(args));
+	mgfx_emit(&array, MGFX_CMD_END, NULL, 0);
+	mgfx_array_write(crtc, MGFX_CRTC_NEXT_MAIN, start, words, array.command);
+	/* The end of the one is all of the other. */
+	writel(start + array.command - 1, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_NEXT_TOP);
+}

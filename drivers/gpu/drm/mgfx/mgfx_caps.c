@@ -9,6 +9,7 @@
 
 #include <linux/sizes.h>
 
+#include <drm/drm_blend.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_managed.h>
 
@@ -24,6 +25,11 @@ static bool mgfx_mask_fits(u32 mask, unsigned int count)
 	return mask && !((u64)mask >> count);
 }
 
+static bool mgfx_mask_offers(u32 mask, unsigned int count, u32 bit)
+{
+	return mgfx_mask_fits(mask, count) && bit < count && mask & BIT(bit);
+}
+
 static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 {
 	/* The bounds keep sizes, 16.16 coordinates and beam positions in an int. */
@@ -33,6 +39,8 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 	       in_range(f[MGFX_LIMIT_MODE_TOTAL], 1, S16_MAX) &&
 	       in_range(f[MGFX_LIMIT_BUFFER_WIDTH], 1, S16_MAX) &&
 	       in_range(f[MGFX_LIMIT_BUFFER_HEIGHT], 1, S16_MAX) &&
+	       f[MGFX_LIMIT_BUFFER_MIN_WIDTH] <= f[MGFX_LIMIT_BUFFER_WIDTH] &&
+	       f[MGFX_LIMIT_BUFFER_MIN_HEIGHT] <= f[MGFX_LIMIT_BUFFER_HEIGHT] &&
 	       is_power_of_2(f[MGFX_LIMIT_PITCH_ALIGN]) &&
 	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
 	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
@@ -46,6 +54,15 @@ static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
 	       f[MGFX_CAP_PLANE_FORMATS] < caps->count[MGFX_CAP_FORMATS] &&
 	       !(f[MGFX_CAP_PLANE_ROTATIONS] & ~MGFX_ROTATIONS_ALL) &&
 	       (f[MGFX_CAP_PLANE_ROTATIONS] ?: DRM_MODE_ROTATE_0) & DRM_MODE_ROTATE_0 &&
+	       !(f[MGFX_CAP_PLANE_BLEND_MODES] & ~GENMASK(DRM_MODE_BLEND_PIXEL_NONE, 0)) &&
+	       (f[MGFX_CAP_PLANE_BLEND_MODES] ?: U32_MAX) & BIT(DRM_MODE_BLEND_PREMULTI) &&
+	       (!f[MGFX_CAP_PLANE_ENCODINGS] ||
+		(mgfx_mask_offers(f[MGFX_CAP_PLANE_ENCODINGS], DRM_COLOR_ENCODING_MAX,
+				  f[MGFX_CAP_PLANE_FIRST_ENCODING]) &&
+		 mgfx_mask_offers(f[MGFX_CAP_PLANE_RANGES], DRM_COLOR_RANGE_MAX,
+				  f[MGFX_CAP_PLANE_FIRST_RANGE]))) &&
+	       !((f[MGFX_CAP_PLANE_FEATURES] ^
+		  caps->fields[MGFX_CAP_PLANE][0][MGFX_CAP_PLANE_FEATURES]) & MGFX_PLANE_HAS_ZPOS) &&
 	       f[MGFX_CAP_PLANE_ZPOS] >= f[MGFX_CAP_PLANE_ZPOS_MIN] &&
 	       f[MGFX_CAP_PLANE_ZPOS] <= f[MGFX_CAP_PLANE_ZPOS_MAX];
 }
@@ -135,6 +152,38 @@ static int mgfx_caps_read(struct mgfx_device *mgfx)
 	return -EINVAL;
 }
 
+/* DRM warns of encoders that are not their own clones, or not their clones' clones. */
+static bool mgfx_clones_agree(const struct mgfx_caps *caps, unsigned int index)
+{
+	const u32 *const *encoders = caps->fields[MGFX_CAP_ENCODER];
+	unsigned long clones = encoders[index][MGFX_CAP_ENCODER_CLONES];
+	unsigned int i;
+
+	for_each_set_bit(i, &clones, caps->count[MGFX_CAP_ENCODER])
+		if (!(encoders[i][MGFX_CAP_ENCODER_CLONES] & BIT(index)))
+			return false;
+
+	return clones & BIT(index);
+}
+
+static int mgfx_caps_check_together(struct mgfx_device *mgfx)
+{
+	const struct mgfx_caps *caps = &mgfx->caps;
+	unsigned int i, primaries = 0;
+
+	for (i = 0; i < caps->count[MGFX_CAP_ENCODER]; i++)
+		if (!mgfx_clones_agree(caps, i))
+			return mgfx_caps_bad(mgfx, MGFX_CAP_ENCODER, i);
+
+	for (i = 0; i < caps->count[MGFX_CAP_PLANE]; i++) {
+		primaries += caps->fields[MGFX_CAP_PLANE][i][MGFX_CAP_PLANE_TYPE] == MGFX_PLANE_PRIMARY;
+		if (primaries > caps->count[MGFX_CAP_CRTC])
+			return mgfx_caps_bad(mgfx, MGFX_CAP_PLANE, i);
+	}
+
+	return 0;
+}
+
 int mgfx_caps_init(struct mgfx_device *mgfx)
 {
 	struct mgfx_caps *caps = &mgfx->caps;
@@ -154,5 +203,5 @@ int mgfx_caps_init(struct mgfx_device *mgfx)
 	}
 	mgfx->limits = caps->fields[MGFX_CAP_LIMITS][0];
 
-	return 0;
+	return mgfx_caps_check_together(mgfx);
 }

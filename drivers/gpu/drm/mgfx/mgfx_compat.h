@@ -13,11 +13,13 @@
 
 #if KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE
 #include <drm/drm_client.h>
+#define MGFX_IMPORT_DMA_BUF MODULE_IMPORT_NS(DMA_BUF)
 #define MGFX_FBDEV_OPS .date = "0"
 #define mgfx_fbdev_setup(drm, bpp) drm_fbdev_ttm_setup(drm, bpp)
 #else
 #include <drm/clients/drm_client_setup.h>
 #include <drm/drm_client_event.h>
+#define MGFX_IMPORT_DMA_BUF MODULE_IMPORT_NS("DMA_BUF")
 #define MGFX_FBDEV_OPS DRM_FBDEV_TTM_DRIVER_OPS
 #define mgfx_fbdev_setup(drm, bpp) drm_client_setup_with_color_mode(drm, bpp)
 #endif
@@ -36,6 +38,9 @@
 
 #if KERNEL_VERSION(6, 16, 0) > LINUX_VERSION_CODE
 #define format_mod_supported_async format_mod_supported
+#define mgfx_panic_set_pages(sb, list) (-ENODEV)
+#else
+#define mgfx_panic_set_pages(sb, list) ((sb)->pages = (list), 0)
 #endif
 
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE

@@ -62,7 +62,7 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	if (!new->enable)
 		return 0;
 
-	/* Removal turns every CRTC off, and none may touch a register again. */
+	/* Removal turns every CRTC off for good. */
 	if (new->active && drm_atomic_crtc_needs_modeset(new) && drm_dev_is_unplugged(crtc->dev))
 		return -ENODEV;
 
@@ -93,6 +93,12 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
 	struct drm_plane_state *cursor = NULL;
 	u32 flags = MGFX_FLIP_MAIN;
+	int idx;
+
+	if (!drm_dev_enter(crtc->dev, &idx)) {
+		mgfx_flip(mstate, 0);
+		return;
+	}
 
 	mgfx_array_write_main(mstate);
 	if (to_mgfx_crtc(crtc)->top_plane)
@@ -106,9 +112,10 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 
 	writel(mstate->vtotal_max, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_VTOTAL_MAX);
 	mgfx_flip(mstate, flags);
+	drm_dev_exit(idx);
 }
 
-static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+static void mgfx_crtc_start(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
 	const struct drm_display_mode *mode =
 		&drm_atomic_get_new_crtc_state(state, crtc)->adjusted_mode;
@@ -128,10 +135,20 @@ static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_sta
 	for_each_new_connector_in_state(state, connector, conn_state, i)
 		if (conn_state->crtc == crtc)
 			mgfx_connector_route(connector, crtc, true);
+}
+
+static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	int idx;
+
+	if (drm_dev_enter(crtc->dev, &idx)) {
+		mgfx_crtc_start(crtc, state);
+		drm_dev_exit(idx);
+	}
 
 	drm_crtc_set_max_vblank_count(crtc, U32_MAX);
 	drm_crtc_vblank_on(crtc);
-	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, true);
+	mgfx_irq_enable(to_mgfx_crtc(crtc), MGFX_IRQ_RUNNING, true);
 }
 
 /* Clients expect a CRTC to go off as real ones do: at the end of a frame. */
@@ -147,26 +164,39 @@ static void mgfx_crtc_finish_frame(struct drm_crtc *crtc)
 	drm_crtc_vblank_put(crtc);
 }
 
-static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+static void mgfx_crtc_stop(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
-	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
-	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
 	struct drm_connector_state *conn_state;
 	struct drm_connector *connector;
 	int i;
 
-	if (!new->active)
-		mgfx_crtc_finish_frame(crtc);
-	mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, false);
-	synchronize_irq(to_mgfx(crtc->dev)->irq);
-	/* A flip is pending here only if waiting for it has timed out. */
-	mgfx_flip_done(mcrtc);
-	drm_crtc_vblank_off(crtc);
-	writel(MGFX_MODE_OFF, mcrtc->regs + MGFX_CRTC_MODE);
+	writel(MGFX_MODE_OFF, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_MODE);
 
 	for_each_old_connector_in_state(state, connector, conn_state, i)
 		if (conn_state->crtc == crtc)
 			mgfx_connector_route(connector, crtc, false);
+}
+
+static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	int idx;
+	bool present = drm_dev_enter(crtc->dev, &idx);
+
+	if (present) {
+		if (!new->active)
+			mgfx_crtc_finish_frame(crtc);
+		mgfx_irq_enable(mcrtc, MGFX_IRQ_RUNNING, false);
+		synchronize_irq(to_mgfx(crtc->dev)->irq);
+	}
+	/* A flip is pending here only if waiting for it has timed out. */
+	mgfx_flip_done(mcrtc);
+	drm_crtc_vblank_off(crtc);
+	if (present) {
+		mgfx_crtc_stop(crtc, state);
+		drm_dev_exit(idx);
+	}
 
 	if (!new->active && new->event) {
 		scoped_guard(spinlock_irq, &crtc->dev->event_lock)

@@ -12,6 +12,7 @@
 
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
+#include <drm/drm_drv.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
@@ -33,8 +34,14 @@ static bool mgfx_cursor_is_independent(struct drm_atomic_state *state, struct dr
 
 static void mgfx_cursor_show(struct drm_crtc *crtc)
 {
+	int idx;
+
+	if (!drm_dev_enter(crtc->dev, &idx))
+		return;
+
 	mgfx_array_write_top(crtc->state, crtc->cursor->state);
 	writel(MGFX_FLIP_TOP | MGFX_FLIP_NOW, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_FLIP);
+	drm_dev_exit(idx);
 }
 
 int mgfx_cursor_async_check(struct drm_plane *plane, struct drm_atomic_state *state, bool flip)

@@ -10,6 +10,7 @@
 
 #include <linux/aperture.h>
 #include <linux/dma-mapping.h>
+#include <linux/interrupt.h>
 #include <linux/module.h>
 #include <linux/pci.h>
 
@@ -19,7 +20,6 @@
 #include <drm/drm_gem.h>
 #include <drm/drm_ioctl.h>
 #include <drm/drm_managed.h>
-#include <drm/drm_modeset_helper.h>
 #include <drm/drm_module.h>
 
 #include "mgfx_drv.h"
@@ -51,8 +51,7 @@ static const struct drm_driver mgfx_driver = {
 	.master_drop = mgfx_master_drop,
 	.dumb_create = mgfx_gem_dumb_create,
 	.gem_create_object = mgfx_sysmem_alloc,
-	.gem_prime_import = mgfx_vram_import,
-	.gem_prime_import_sg_table = mgfx_sysmem_import,
+	.gem_prime_import = mgfx_prime_import,
 	MGFX_FBDEV_OPS,
 };
 
@@ -62,7 +61,7 @@ static void mgfx_hw_reset(void *mgfx)
 	mgfx_global_write(mgfx, MGFX_GLOBAL_RESET, MGFX_MAGIC);
 }
 
-static void mgfx_hw_start(struct mgfx_device *mgfx)
+void mgfx_hw_start(struct mgfx_device *mgfx)
 {
 	unsigned int i;
 
@@ -71,7 +70,7 @@ static void mgfx_hw_start(struct mgfx_device *mgfx)
 		writel(MGFX_MODE_OFF, mgfx->regs + MGFX_CRTC(i) + MGFX_CRTC_MODE);
 	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
 		writel(MGFX_SOURCE_NONE, mgfx->regs + MGFX_CONNECTOR(i) + MGFX_CONNECTOR_SOURCE);
-	mgfx_sysmem_start(mgfx);
+	mgfx_aperture_start(mgfx);
 }
 
 static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
@@ -157,12 +156,23 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	return 0;
 }
 
+/*
+ * The commit that turns everything off can fail, or be interrupted. So the
+ * device is stopped first, and from then on commits complete without it.
+ */
 static void mgfx_remove(struct pci_dev *pdev)
 {
 	struct mgfx_device *mgfx = pci_get_drvdata(pdev);
+	unsigned int i;
 
 	mgfx_hotplug_stop(mgfx);
 	drm_dev_unplug(&mgfx->drm);
+	mgfx_hw_reset(mgfx);
+	pci_clear_master(pdev);
+	synchronize_irq(mgfx->irq);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
+		mgfx_flip_done(&mgfx->crtcs[i]);
+	mgfx_aperture_revoke(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 }
 
@@ -172,34 +182,8 @@ static void mgfx_shutdown(struct pci_dev *pdev)
 
 	mgfx_hotplug_stop(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
+	mgfx_hw_reset(mgfx);
 }
-
-static int mgfx_suspend(struct device *dev)
-{
-	struct mgfx_device *mgfx = dev_get_drvdata(dev);
-	int ret;
-
-	mgfx_hotplug_stop(mgfx);
-	ret = drm_mode_config_helper_suspend(&mgfx->drm);
-	if (ret)
-		mgfx_hotplug_start(mgfx);
-
-	return ret;
-}
-
-static int mgfx_resume(struct device *dev)
-{
-	struct mgfx_device *mgfx = dev_get_drvdata(dev);
-	int ret;
-
-	mgfx_hw_start(mgfx);
-	ret = drm_mode_config_helper_resume(&mgfx->drm);
-	mgfx_hotplug_start(mgfx);
-
-	return ret;
-}
-
-static DEFINE_SIMPLE_DEV_PM_OPS(mgfx_pm_ops, mgfx_suspend, mgfx_resume);
 
 static const struct pci_device_id mgfx_ids[] = {
 	{ PCI_DEVICE(MGFX_PCI_VENDOR, MGFX_PCI_DEVICE) },

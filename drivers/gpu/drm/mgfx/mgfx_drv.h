@@ -25,10 +25,12 @@
 #include "mgfx_compat.h"
 
 struct dma_buf;
-struct dma_buf_attachment;
 struct drm_gem_object;
 struct drm_mode_create_dumb;
+struct drm_scanout_buffer;
 struct drm_writeback_connector;
+struct mgfx_binding;
+struct mgfx_table;
 struct sg_table;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
@@ -68,6 +70,7 @@ struct mgfx_caps {
  * @event: what the pending flip completes; under &drm_device.event_lock
  * @writeback: the connector whose job the pending flip does; likewise
  * @crc_enabled: whether debugfs has asked for CRCs
+ * @frame: the last count that was read, which stands once the device is gone
  */
 struct mgfx_crtc {
 	struct drm_crtc base;
@@ -82,6 +85,7 @@ struct mgfx_crtc {
 	struct drm_pending_vblank_event *event;
 	struct drm_writeback_connector *writeback;
 	bool crc_enabled;
+	u32 frame;
 };
 
 /**
@@ -178,6 +182,41 @@ struct mgfx_refusals {
 };
 
 /**
+ * struct mgfx_binding_ops - how a kind of buffer gets its bus addresses
+ * @map: sets &mgfx_binding.sgt
+ * @unmap: undoes a @map that succeeded
+ */
+struct mgfx_binding_ops {
+	int (*map)(struct mgfx_binding *binding);
+	void (*unmap)(struct mgfx_binding *binding);
+};
+
+/**
+ * struct mgfx_binding - a buffer's place in the aperture
+ * @ops: the buffer's kind
+ * @node: entries of the directory; allocated for as long as it is bound
+ * @tables: the page tables that those point to
+ * @sgt: the bus addresses
+ */
+struct mgfx_binding {
+	const struct mgfx_binding_ops *ops;
+	struct drm_mm_node node;
+	struct mgfx_table *tables;
+	struct sg_table *sgt;
+};
+
+/**
+ * struct mgfx_saved_range - a part of VRAM, during hibernation
+ * @start: where it belongs
+ * @size: its length
+ * @bytes: its contents, after which comes the next range
+ */
+struct mgfx_saved_range {
+	size_t start, size;
+	u8 bytes[];
+};
+
+/**
  * struct mgfx_device - a card
  * @drm: the DRM device
  * @regs: BAR0
@@ -186,8 +225,10 @@ struct mgfx_refusals {
  * @limits: its limits record
  * @vram: all of VRAM
  * @vram_base: its physical address
- * @memory_lock: guards @vram_mm, @aperture_mm and @sysmem_pages
+ * @memory_lock: guards @vram_mm and @sysmem_pages; nests inside reservations
  * @vram_mm: allocates VRAM, in bytes
+ * @saved_vram: what it has allocated, from freeze until thaw or restore
+ * @aperture_lock: guards @aperture_mm and the bindings; reservations nest inside it
  * @aperture_mm: allocates the aperture, in page tables
  * @directory: VRAM for the aperture's directory
  * @sysmem_pages: guest RAM that dumb buffers hold
@@ -210,7 +251,10 @@ struct mgfx_device {
 	void __iomem *vram;
 	resource_size_t vram_base;
 	struct mutex memory_lock; /* see above */
-	struct drm_mm vram_mm, aperture_mm;
+	struct drm_mm vram_mm;
+	struct mgfx_saved_range *saved_vram;
+	struct mutex aperture_lock; /* see above */
+	struct drm_mm aperture_mm;
 	struct drm_mm_node directory;
 	unsigned long sysmem_pages;
 
@@ -254,6 +298,14 @@ static inline void mgfx_global_write(struct mgfx_device *mgfx, u32 reg, u32 valu
 	writel(value, mgfx->regs + MGFX_GLOBAL + reg);
 }
 
+/* mgfx_aperture.c */
+void mgfx_aperture_start(struct mgfx_device *mgfx);
+u64 mgfx_aperture_address(const struct mgfx_binding *binding);
+int mgfx_aperture_bind(struct mgfx_device *mgfx, struct mgfx_binding *binding,
+		       const struct mgfx_binding_ops *ops, size_t size);
+void mgfx_aperture_unbind(struct mgfx_device *mgfx, struct mgfx_binding *binding);
+void mgfx_aperture_revoke(struct mgfx_device *mgfx);
+
 /* mgfx_array.c */
 size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
 void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
@@ -261,6 +313,7 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 void mgfx_array_write_main(const struct mgfx_crtc_state *state);
 void mgfx_array_write_top(const struct drm_crtc_state *state,
 			  const struct drm_plane_state *cursor);
+void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer *fb);
 
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
@@ -280,6 +333,9 @@ int mgfx_cursor_async_check(struct drm_plane *plane, struct drm_atomic_state *st
 void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state);
 struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
 int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
+
+/* mgfx_drv.c */
+void mgfx_hw_start(struct mgfx_device *mgfx);
 
 /* mgfx_fault.c */
 long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
@@ -308,9 +364,21 @@ int mgfx_kms_init(struct mgfx_device *mgfx);
 int mgfx_limits_check_plane(const struct drm_plane_state *state);
 int mgfx_limits_check(struct drm_atomic_state *state);
 
+/* mgfx_panic.c */
+int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb);
+void mgfx_panic_flush(struct drm_plane *plane);
+
 /* mgfx_plane.c */
 void mgfx_plane_build_layer(struct drm_plane_state *state);
 struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
+
+/* mgfx_pm.c */
+extern const struct dev_pm_ops mgfx_pm_ops;
+
+/* mgfx_prime.c */
+extern const struct drm_gem_object_funcs mgfx_prime_funcs;
+struct drm_gem_object *mgfx_prime_import(struct drm_device *drm, struct dma_buf *dma_buf);
+u64 mgfx_prime_address(struct drm_gem_object *obj);
 
 /* mgfx_property.c */
 int mgfx_properties_init(struct mgfx_device *mgfx);
@@ -326,11 +394,9 @@ int mgfx_refusals_init(struct mgfx_device *mgfx);
 __printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...);
 
 /* mgfx_sysmem.c */
-void mgfx_sysmem_start(struct mgfx_device *mgfx);
 struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);
 struct drm_gem_object *mgfx_sysmem_create(struct mgfx_device *mgfx, size_t size);
-struct drm_gem_object *mgfx_sysmem_import(struct drm_device *drm,
-					  struct dma_buf_attachment *attach, struct sg_table *sgt);
+struct page **mgfx_sysmem_pages(struct drm_gem_object *obj);
 u64 mgfx_sysmem_address(struct drm_gem_object *obj);
 
 /* mgfx_vblank.c */
@@ -350,7 +416,6 @@ void mgfx_crc_drain(struct mgfx_crtc *crtc);
 extern const struct drm_gem_object_funcs mgfx_vram_funcs;
 int mgfx_vram_reserve(struct mgfx_device *mgfx, struct drm_mm_node *node, size_t size);
 struct drm_gem_object *mgfx_vram_create(struct mgfx_device *mgfx, size_t size);
-struct drm_gem_object *mgfx_vram_import(struct drm_device *drm, struct dma_buf *dma_buf);
 u64 mgfx_vram_address(struct drm_gem_object *obj);
 
 /* mgfx_writeback.c */

@@ -19,7 +19,10 @@
 
 u64 mgfx_gem_address(struct drm_gem_object *obj)
 {
-	return obj->funcs == &mgfx_vram_funcs ? mgfx_vram_address(obj) : mgfx_sysmem_address(obj);
+	if (obj->funcs == &mgfx_vram_funcs)
+		return mgfx_vram_address(obj);
+
+	return obj->funcs == &mgfx_prime_funcs ? mgfx_prime_address(obj) : mgfx_sysmem_address(obj);
 }
 
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
@@ -77,6 +80,10 @@ int mgfx_gem_init(struct mgfx_device *mgfx)
 		return dev_err_probe(drm->dev, -EBUSY, "VRAM is in use\n");
 
 	ret = drmm_mutex_init(drm, &mgfx->memory_lock);
+	if (ret)
+		return ret;
+
+	ret = drmm_mutex_init(drm, &mgfx->aperture_lock);
 	if (ret)
 		return ret;
 

@@ -10,6 +10,7 @@
 #include <linux/interrupt.h>
 #include <linux/pci.h>
 
+#include <drm/drm_drv.h>
 #include <drm/drm_vblank.h>
 
 #include "mgfx_drv.h"
@@ -17,6 +18,10 @@
 void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
 {
 	unsigned long flags;
+	int idx;
+
+	if (!drm_dev_enter(crtc->base.dev, &idx))
+		return;
 
 	spin_lock_irqsave(&crtc->irq_lock, flags);
 	/* What happened while nobody listened is of no interest. */
@@ -25,6 +30,7 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
 	crtc->irq_enable = enable ? crtc->irq_enable | causes : crtc->irq_enable & ~causes;
 	writel(crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_ENABLE);
 	spin_unlock_irqrestore(&crtc->irq_lock, flags);
+	drm_dev_exit(idx);
 }
 
 static void mgfx_crtc_irq(struct mgfx_crtc *crtc)

@@ -7,6 +7,8 @@
  * device's indices and masks are also DRM's.
  */
 
+#include <linux/dma-fence.h>
+
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_drv.h>
@@ -78,12 +80,14 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 /* Only a running CRTC latches, and an async flip must not wait for a vblank. */
 static void mgfx_commit_tail(struct drm_atomic_state *state)
 {
+	bool signalling = dma_fence_begin_signalling();
 	struct drm_device *drm = state->dev;
 
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
 	drm_atomic_helper_commit_hw_done(state);
+	dma_fence_end_signalling(signalling);
 	drm_atomic_helper_wait_for_flip_done(drm, state);
 	drm_atomic_helper_cleanup_planes(drm, state);
 }

@@ -149,6 +149,8 @@ static const struct drm_plane_helper_funcs mgfx_plane_helpers = {
 	.atomic_update = mgfx_plane_atomic_update,
 	.atomic_async_check = mgfx_cursor_async_check,
 	.atomic_async_update = mgfx_cursor_async_update,
+	.get_scanout_buffer = mgfx_panic_buffer,
+	.panic_flush = mgfx_panic_flush,
 };
 
 static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_state *state)

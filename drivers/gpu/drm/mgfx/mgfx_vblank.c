@@ -30,19 +30,35 @@ void mgfx_vblank_disable(struct drm_crtc *crtc)
 
 u32 mgfx_vblank_counter(struct drm_crtc *crtc)
 {
-	return readl(to_mgfx_crtc(crtc)->regs + MGFX_CRTC_FRAME);
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	u32 frame;
+	int idx;
+
+	if (!drm_dev_enter(crtc->dev, &idx))
+		return READ_ONCE(mcrtc->frame);
+
+	frame = readl(mcrtc->regs + MGFX_CRTC_FRAME);
+	WRITE_ONCE(mcrtc->frame, frame);
+	drm_dev_exit(idx);
+
+	return frame;
 }
 
 bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hpos,
 			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode)
 {
 	s32 position;
+	int idx;
+
+	if (!drm_dev_enter(crtc->dev, &idx))
+		return false;
 
 	if (stime)
 		*stime = ktime_get();
 	position = readl(to_mgfx_crtc(crtc)->regs + MGFX_CRTC_POSITION);
 	if (etime)
 		*etime = ktime_get();
+	drm_dev_exit(idx);
 
 	*vpos = position / mode->crtc_htotal;
 	*hpos = position % mode->crtc_htotal;
@@ -54,7 +70,10 @@ bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hp
 	return true;
 }
 
-/* Latches the arrays that have been written, and takes over the commit's event. */
+/*
+ * Latches the arrays that have been written, and takes over the commit's event.
+ * With no flags, as when the device is gone, it only completes the commit.
+ */
 void mgfx_flip(struct mgfx_crtc_state *state, u32 flags)
 {
 	struct mgfx_crtc *crtc = to_mgfx_crtc(state->base.crtc);
@@ -69,25 +88,37 @@ void mgfx_flip(struct mgfx_crtc_state *state, u32 flags)
 		crtc->event = state->base.event;
 		crtc->writeback = state->writeback;
 		state->base.event = NULL;
-		writel(flags, crtc->regs + MGFX_CRTC_FLIP);
+		if (flags)
+			writel(flags, crtc->regs + MGFX_CRTC_FLIP);
 	}
 
-	if (flags & MGFX_FLIP_NOW) {
+	if (!flags || flags & MGFX_FLIP_NOW) {
 		drm_crtc_accurate_vblank_count(&crtc->base);
 		mgfx_flip_done(crtc);
 	}
 }
 
+static int mgfx_writeback_result(struct mgfx_crtc *crtc)
+{
+	u32 result;
+	int idx;
+
+	if (!drm_dev_enter(crtc->base.dev, &idx))
+		return -ENODEV;
+
+	result = readl(crtc->regs + MGFX_CRTC_WRITEBACK);
+	drm_dev_exit(idx);
+
+	return result == MGFX_WRITEBACK_DONE ? 0 : -EIO;
+}
+
 void mgfx_flip_done(struct mgfx_crtc *crtc)
 {
 	struct drm_pending_vblank_event *event;
-	u32 result;
 
 	scoped_guard(spinlock_irqsave, &crtc->base.dev->event_lock) {
 		if (crtc->writeback) {
-			result = readl(crtc->regs + MGFX_CRTC_WRITEBACK);
-			drm_writeback_signal_completion(crtc->writeback,
-							result == MGFX_WRITEBACK_DONE ? 0 : -EIO);
+			drm_writeback_signal_completion(crtc->writeback, mgfx_writeback_result(crtc));
 			crtc->writeback = NULL;
 		}
 		event = crtc->event;

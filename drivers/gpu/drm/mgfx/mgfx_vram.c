@@ -10,6 +10,7 @@
 #include <linux/dma-mapping.h>
 #include <linux/iosys-map.h>
 #include <linux/sizes.h>
+#include <linux/vmalloc.h>
 
 #include <drm/drm_drv.h>
 #include <drm/drm_gem.h>
@@ -99,23 +100,55 @@ static void mgfx_vram_free(struct drm_gem_object *obj)
 	kfree(bo);
 }
 
+static struct page *mgfx_vram_scratch(struct drm_gem_object *obj)
+{
+	struct mgfx_vram_object *bo = to_mgfx_vram(obj);
+
+	guard(mutex)(&to_mgfx(obj->dev)->memory_lock);
+
+	bo->scratch = bo->scratch ?: alloc_page(GFP_USER | __GFP_ZERO);
+
+	return bo->scratch;
+}
+
+/* The console may still draw, and VRAM may by then be the next driver's. */
+static int mgfx_vram_vmap_unplugged(struct drm_gem_object *obj, struct iosys_map *map)
+{
+	size_t count = obj->size >> PAGE_SHIFT;
+	struct page **pages __free(kvfree) = kvmalloc_array(count, sizeof(*pages), GFP_KERNEL);
+	struct page *scratch = mgfx_vram_scratch(obj);
+
+	if (!pages || !scratch)
+		return -ENOMEM;
+
+	memset_p((void **)pages, scratch, count);
+	iosys_map_set_vaddr(map, vmap(pages, count, VM_MAP, PAGE_KERNEL));
+
+	return iosys_map_is_null(map) ? -ENOMEM : 0;
+}
+
 static int mgfx_vram_vmap(struct drm_gem_object *obj, struct iosys_map *map)
 {
+	if (drm_dev_is_unplugged(obj->dev))
+		return mgfx_vram_vmap_unplugged(obj, map);
+
 	iosys_map_set_vaddr_iomem(map, to_mgfx(obj->dev)->vram + mgfx_vram_address(obj));
 
 	return 0;
 }
 
-/* A client that draws while the device goes away must not die of it. */
-static vm_fault_t mgfx_vram_fault_unplugged(struct vm_fault *vmf, struct mgfx_vram_object *bo)
+static void mgfx_vram_vunmap(struct drm_gem_object *obj, struct iosys_map *map)
 {
-	guard(mutex)(&to_mgfx(bo->base.dev)->memory_lock);
+	if (!map->is_iomem)
+		vunmap(map->vaddr);
+}
 
-	bo->scratch = bo->scratch ?: alloc_page(GFP_USER | __GFP_ZERO);
-	if (!bo->scratch)
-		return VM_FAULT_OOM;
+/* A client that draws while the device goes away must not die of it. */
+static vm_fault_t mgfx_vram_fault_unplugged(struct vm_fault *vmf, struct drm_gem_object *obj)
+{
+	struct page *scratch = mgfx_vram_scratch(obj);
 
-	return vmf_insert_pfn(vmf->vma, vmf->address, page_to_pfn(bo->scratch));
+	return scratch ? vmf_insert_pfn(vmf->vma, vmf->address, page_to_pfn(scratch)) : VM_FAULT_OOM;
 }
 
 /* Faults are dear in an emulated guest, so one maps the rest of its page table. */
@@ -130,7 +163,7 @@ static vm_fault_t mgfx_vram_fault(struct vm_fault *vmf)
 	int idx;
 
 	if (!drm_dev_enter(obj->dev, &idx))
-		return mgfx_vram_fault_unplugged(vmf, to_mgfx_vram(obj));
+		return mgfx_vram_fault_unplugged(vmf, obj);
 
 	for (; address < end && page < obj->size >> PAGE_SHIFT; address += PAGE_SIZE, page++) {
 		ret = vmf_insert_pfn(vma, address, pfn + page);
@@ -168,6 +201,8 @@ static struct sg_table *mgfx_vram_map_dma_buf(struct dma_buf_attachment *attach,
 	struct drm_gem_object *obj = attach->dmabuf->priv;
 	dma_addr_t address;
 
+	if (drm_dev_is_unplugged(obj->dev))
+		return ERR_PTR(-ENODEV);
 	if (!sgt || sg_alloc_table(sgt, 1, GFP_KERNEL))
 		return ERR_PTR(-ENOMEM);
 
@@ -212,22 +247,11 @@ static struct dma_buf *mgfx_vram_export(struct drm_gem_object *obj, int flags)
 	return drm_gem_dmabuf_export(obj->dev, &info);
 }
 
-struct drm_gem_object *mgfx_vram_import(struct drm_device *drm, struct dma_buf *dma_buf)
-{
-	struct drm_gem_object *obj = dma_buf->priv;
-
-	if (dma_buf->ops != &mgfx_vram_dma_buf_ops || obj->dev != drm)
-		return drm_gem_prime_import(drm, dma_buf);
-
-	drm_gem_object_get(obj);
-
-	return obj;
-}
-
 const struct drm_gem_object_funcs mgfx_vram_funcs = {
 	.free = mgfx_vram_free,
 	.export = mgfx_vram_export,
 	.vmap = mgfx_vram_vmap,
+	.vunmap = mgfx_vram_vunmap,
 	.mmap = mgfx_vram_mmap,
 	.vm_ops = &mgfx_vram_vm_ops,
 };
