@@ -55,7 +55,7 @@ include tools/guest/programs.mk
 
 guest: guest-$(KERNEL)
 
-guest-stable guest-latest: guest-%: guest-root kernel-source $(GUEST_FILES)
+guest-stable guest-latest guest-debug: guest-%: guest-root kernel-source $(GUEST_FILES)
 	@$(B)/kernel $*
 	@$(B)/module $*
 	@$(B)/initramfs $*
@@ -77,7 +77,7 @@ build/bench/player: tools/bench/system/player.c
 	$(call compile,$(CC),-I/usr/include/libdrm -ldrm -l:libyuv.a)
 
 bench-system: all build/bench/player
-	@PYTHONPATH=tools $(PYTHON) tools/bench/system/compare.py
+	@PYTHONPATH=tools $(PYTHON) tools/bench/system/compare.py $(KERNEL)
 
 lint: all build/bench/player build/bin/mgfx-bench
 	@$(B)/lint

@@ -27,7 +27,23 @@ build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff)
 
-test-programs: all $(NATIVE_TESTS) $(KMS_TESTS)
+# QEMU with the device, and nothing else, under the sanitizers
+SANITIZED_QEMU := build/selftests/qemu-sanitized
+SANITIZED_DEVICE := $(patsubst %.c,build/selftests/%.o,$(wildcard qemu-device/*.c))
+
+$(SANITIZED_DEVICE): build/selftests/%.o: %.c $(wildcard qemu-device/*.h $(ENGINE)/*.h) \
+		$(HEADERS) | qemu
+	@mkdir -p $(@D)
+	@$(CC) $(CFLAGS) -O1 $(SANITIZE) $(C_RULES) $(shell $(B)/qemu-flags compile) -c -o $@ $<
+
+$(SANITIZED_QEMU): $(SANITIZED_DEVICE) build/selftests/libengine.a
+	@printf '  %-7s %s\n' CC $@
+	@$(B)/qemu-flags emulator >$@.arguments
+	@$(CC) $(SANITIZE) -o $@ $^ @$@.arguments
+
+include selftests/fuzz/fuzz.mk
+
+test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(FUZZERS)
 
 check: test-programs guest-latest
 	@$(PYTHON) -m pytest $(TESTS)

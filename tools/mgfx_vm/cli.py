@@ -40,8 +40,8 @@ def parser() -> argparse.ArgumentParser:
     add("--qmp", metavar="SOCKET", type=Path, help="listen for QMP here, as mgfxctl needs")
     add("--share", metavar="DIR", type=directory, action="append", default=[],
         help="make DIR appear in the guest at the same path, writable")
-    add("--kernel", choices=("stable", "latest"), default="stable",
-        help="Debian 13's own kernel (default) or its newest backport")
+    add("--kernel", choices=("stable", "latest", "debug"), default="stable",
+        help="Debian 13's own kernel (default), its newest backport, or one with KASAN")
     add("--append", metavar="TEXT", default="", help="more for the kernel's command line")
     add("--window", action="store_true", help="show a window with keyboard and pointer")
     add("--vnc", metavar="N", type=int, help="serve VNC on 127.0.0.1, port 5900 + N")

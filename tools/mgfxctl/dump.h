@@ -8,7 +8,6 @@
 
 #include "mgfxctl.h"
 
-#define MAX_DUMP_SIZE (16 << 20)
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256
 
@@ -92,7 +91,7 @@ uint32_t encoder_type_named(const char *name);
 #define TREE_LINE '\1'
 #define TREE_BRANCH '\2'
 #define TREE_LAST '\3'
-char *paste_read(const char *path);
+char *paste_clean(const uint8_t *bytes, size_t size);
 
 /* dump-json.c, dump-tree.c and dump-modetest.c: each adds the cards that it finds. */
 void dump_read_json(struct dumps *dumps, const char *text);

@@ -143,10 +143,10 @@ static void import_crtcs(json_object *profile, struct dump *dump)
 	}
 }
 
-void profile_import(const char *path, const char *wanted_card)
+void profile_import(const char *path, const uint8_t *bytes, size_t size, const char *wanted_card)
 {
 	json_object *profile = json_object_new_object();
-	char *text = paste_read(path);
+	char *text = paste_clean(bytes, size);
 	struct dumps dumps = { };
 	struct dump *dump;
 

@@ -46,5 +46,7 @@ void losses_print(void)
 		for (unsigned int j = 0; j < losses[i].count; j++)
 			fprintf(stderr, "%s %s", j ? "," : "", losses[i].items[j]);
 		fputc('\n', stderr);
+		losses[i] = (struct set){ };
 	}
+	headings = (struct set){ };
 }

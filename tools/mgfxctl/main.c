@@ -14,6 +14,8 @@
 #include "edid.h"
 #include "mgfxctl.h"
 
+#define MAX_FILE_SIZE (16 << 20)
+
 static unsigned int parse_connector(const char *text)
 {
 	char *end;
@@ -49,16 +51,28 @@ static void do_unplug(struct card *card, char **args)
 	card_set(card, parse_connector(args[0]), "connected", json_object_new_boolean(false));
 }
 
-static void read_edid(MgfxEdid *edid, const char *path)
+/* Valid until the next call */
+static const uint8_t *read_file(const char *path, size_t *size)
 {
-	static uint8_t data[MGFX_EDID_FILE_MAX + 1];
+	static uint8_t data[MAX_FILE_SIZE + 1];
 	FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
-	size_t size = file ? fread(data, 1, sizeof(data), file) : 0;
-	MgfxMessage message;
 
+	*size = file ? fread(data, 1, sizeof(data), file) : 0;
 	if (!file || ferror(file))
 		die(EXIT_REFUSED, "cannot read %s: %s", path, strerror(errno));
+	if (*size > MAX_FILE_SIZE)
+		die(EXIT_REFUSED, "%s: larger than 16 MiB, which no dump or EDID is", path);
 	fclose(file);
+
+	return data;
+}
+
+static void read_edid(MgfxEdid *edid, const char *path)
+{
+	size_t size;
+	const uint8_t *data = read_file(path, &size);
+	MgfxMessage message;
+
 	if (!mgfx_edid_parse(edid, data, size, &message))
 		die(EXIT_REFUSED, "%s: %s", path, message.text);
 	if (message.text[0])
@@ -160,7 +174,10 @@ static void do_fault(struct card *card, char **args)
 
 static void do_profile(struct card *card, char **args)
 {
-	profile_import(args[0], card->wanted_card);
+	size_t size;
+	const uint8_t *data = read_file(args[0], &size);
+
+	profile_import(args[0], data, size, card->wanted_card);
 }
 
 #define ANY_COUNT (-1)

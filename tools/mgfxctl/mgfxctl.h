@@ -55,7 +55,7 @@ void card_fault(struct card *card, const char *fault);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
 
 /* import.c */
-void profile_import(const char *path, const char *wanted_card);
+void profile_import(const char *path, const uint8_t *bytes, size_t size, const char *wanted_card);
 
 /* json.c */
 void add_text(json_object *object, const char *key, const char *text);

@@ -5,7 +5,6 @@
  */
 
 #include <ctype.h>
-#include <errno.h>
 #include <string.h>
 
 #include "dump.h"
@@ -66,23 +65,18 @@ static void skip_escape(struct reader *r)
 	while (r->at < r->end && c >= ' ' && c < '@');
 }
 
-char *paste_read(const char *path)
+char *paste_clean(const uint8_t *bytes, size_t size)
 {
 	/* The zeros after the end let a character be read without a check. */
-	static uint8_t data[MAX_DUMP_SIZE + 16];
-	static char text[MAX_DUMP_SIZE + 2];
-	FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
-	size_t size = file ? fread(data, 1, MAX_DUMP_SIZE + 1, file) : 0;
-	struct reader r = { data, data + size };
+	uint8_t *data = calloc(size + 16, 1);
+	char *text = calloc(size + 2, 1), *to = text;
 	bool line_start = true;
-	char *to = text;
+	struct reader r;
 
-	if (!file || ferror(file))
-		die(EXIT_REFUSED, "cannot read %s: %s", path, strerror(errno));
-	if (size > MAX_DUMP_SIZE)
-		die(EXIT_REFUSED, "%s: larger than 16 MiB, which no dump is", path);
-	fclose(file);
-
+	if (!data || !text)
+		die(EXIT_REFUSED, "out of memory");
+	memcpy(data, bytes, size);
+	r = (struct reader){ data, data + size };
 	r.big_endian = !memcmp(data, "\xfe\xff", 2) || (!data[0] && data[1]);
 	r.utf16 = r.big_endian || !memcmp(data, "\xff\xfe", 2) || (data[0] && !data[1]);
 	while (r.at < r.end) {
@@ -99,6 +93,7 @@ char *paste_read(const char *path)
 		*to++ = ascii;
 		line_start = ascii == '\n';
 	}
+	free(data);
 
 	return text;
 }

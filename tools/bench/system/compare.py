@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Measures QEMU as a whole with mgfx, bochs-display and virtio-gpu-pci in one guest."""
+"""compare.py KERNEL: measures all of QEMU with mgfx, bochs-display and virtio-gpu-pci."""
 
 import contextlib
 import itertools
@@ -106,7 +106,7 @@ def main() -> int:
         for console, (card, head) in CONSOLES.items():
             args += ["-vnc", f"unix:{vnc[console]},id=vnc-{console},display={card},head={head}"]
         machine = Machine([], devices=["heads=2,xres=640,yres=480"], shares=[PLAYER.parent],
-                          qemu_args=args)
+                          kernel=sys.argv[1], qemu_args=args)
         with Shell(machine) as guest:
             # No blinking cursor
             guest.run("echo 0 | tee /sys/class/vtconsole/*/bind")

@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * The import of dumps. Every profile that it prints has to load.
+ *
+ * The importer is written for a process that ends: it exits on bad input and
+ * frees little. Here exit() jumps back, and what it allocated is then freed.
+ */
+
+#include <setjmp.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <sanitizer/allocator_interface.h>
+
+#include "dump.h"
+#include "fuzz.h"
+
+#define MAX_BLOCKS (1 << 22)
+
+static _Thread_local bool importing;
+static const volatile void *blocks[MAX_BLOCKS];
+static size_t block_count;
+static jmp_buf back;
+
+void __real_exit(int status);
+void __wrap_exit(int status);
+
+void __wrap_exit(int status)
+{
+	if (importing)
+		longjmp(back, 1);
+	__real_exit(status);
+}
+
+static void allocated(const volatile void *block, size_t size)
+{
+	if (importing) {
+		check(block_count < MAX_BLOCKS);
+		blocks[block_count++] = block;
+	}
+}
+
+static void freed(const volatile void *block)
+{
+	/* Freeing goes by what the allocator still knows. */
+}
+
+static bool import(const uint8_t *data, size_t size)
+{
+	volatile bool printed = false;
+
+	importing = true;
+	if (!setjmp(back)) {
+		profile_import("input", data, size, size % 16 ? NULL : "1");
+		printed = true;
+	}
+	losses_print();
+	importing = false;
+	while (block_count)
+		if (__sanitizer_get_ownership(blocks[--block_count]))
+			free((void *)blocks[block_count]);
+
+	return printed;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static char buffer[BUFSIZ];
+	static bool ready;
+	char *error;
+
+	if (!ready) {
+		dup2(memfd_create("profile", 0), STDOUT_FILENO);
+		setbuf(stdout, buffer);
+		__sanitizer_install_malloc_and_free_hooks(allocated, freed);
+		ready = true;
+	}
+	rewind(stdout);
+	check(!ftruncate(STDOUT_FILENO, 0));
+	if (!import(data, size))
+		return 0;
+
+	fflush(stdout);
+	error = load_profile(STDOUT_FILENO);
+	if (error) {
+		fprintf(stderr, "%s\n", error);
+		abort();
+	}
+
+	return 0;
+}

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+
+#ifndef FUZZ_H
+#define FUZZ_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "decode.h"
+#include "output.h"
+
+#define check(condition) ((condition) ? (void)0 : abort())
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* stage.c: VRAM of exactly this size, which repeats the data, and an aperture onto the same */
+MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size);
+MgfxPicture stage_picture(int width, int height);
+/* Composes a part with the fastest code, in pieces, and aborts if the portable code differs. */
+void stage_compose(const MgfxMemory *memory, const MgfxScene *scenes, size_t count, MgfxRect part,
+		   const MgfxPicture *picture);
+MgfxCompositor *stage_compositor(void);
+
+/* load-profile.c: returns the error, which the caller frees, or NULL. */
+char *load_profile(int fd);
+
+#endif

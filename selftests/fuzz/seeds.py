@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Good inputs for each fuzzer to start from, the same at each run."""
+
+import random
+import struct
+from collections.abc import Callable, Iterator
+
+import arrays
+import dumps
+from display_list import DisplayList
+from mgfx_vm.machine import TOP
+from reference import FORMATS, Image, Layer, fourcc
+
+MODES = (65537, 65540, 65544, 8, 16, 24, 32)
+
+
+def array() -> Iterator[bytes]:
+    rng = random.Random(1)
+    for name in FORMATS:
+        image = Image.random(rng, name, 8, 6)
+        layer = Layer(image, (3, 2, *rng.choice([(8, 6), (50, 35), (3, 3)])),
+                      rotation=rng.choice([0, 90, 180]), alpha=rng.choice([255, 99]))
+        listed = Layer(image, (0, 0, 9, 9), display_list=DisplayList.random(rng))
+        words = [0x102, 16, 100, *arrays.frame(rng.choice(MODES), 100, 4, (4, 4), (1, 1), (9, 9)),
+                 *arrays.layer_command(layer, rng.choice([400, 400, 1 << 32])), 0xA04, 1, 1, 2, 2]
+        words += rng.choice([
+            [], [0x501, 0, 0x609, *range(9), 0x701, 9], [0x804, fourcc(name), 0, 1, 999],
+            [0x90D, 4, *range(12), *arrays.layer_command(listed, 1 << 32)]])
+        yield rng.randbytes(4) + arrays.words(*words).ljust(400, b"\0") + rng.randbytes(1800)
+
+
+def linear() -> Iterator[bytes]:
+    for mode in MODES:
+        yield struct.pack("<I4B", mode, 99, 33, 0, 0) + random.Random(mode).randbytes(1100)
+
+
+def display_list() -> Iterator[bytes]:
+    for seed in range(8):
+        rng = random.Random(seed)
+        yield (struct.pack("<I", 4 << seed % 2) + rng.randbytes(32)
+               + struct.pack("<4H", 0, 7, 640, 0) + rng.randbytes(256))
+
+
+def profile() -> Iterator[bytes]:
+    return (path.read_bytes() for path in sorted((TOP / "profiles").iterdir()))
+
+
+def dump() -> Iterator[bytes]:
+    yield from (text.encode() for text in dumps.FORMS.values())
+    yield dumps.TREE.encode("utf-16")
+
+
+def edid() -> Iterator[bytes]:
+    block = b"\0" + b"\xff" * 6 + bytes(119) + b"\1\5"
+    data = block + b"\2" + bytes(126) + b"\xfe"
+    yield data
+    for line in ("{1}", "\t\t{1}", "{0:08x}: {2}", "[ 1.5] (II) {2}"):
+        yield "\n".join(line.format(at, data[at:at + 16].hex(), data[at:at + 16].hex(" "))
+                        for at in range(0, 256, 16)).encode()
+
+
+SEEDS: dict[str, Callable[[], Iterator[bytes]]] = {
+    "array": array, "linear": linear, "display-list": display_list,
+    "profile": profile, "dump": dump, "edid": edid,
+}
