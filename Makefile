@@ -2,6 +2,7 @@
 #
 # The targets are described in README.md and Documentation/development.rst.
 
+VERSION := 1.0
 KERNEL ?= stable
 KDIR ?= /lib/modules/$(shell uname -r)/build
 PYTHON := /usr/bin/python3 -B
@@ -20,8 +21,9 @@ CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
 	-Wno-missing-field-initializers \
 	-Iinclude -I$(ENGINE)
+LIBRARY_PATHS := -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
 # Programs for the guest are built by its compiler, against its libraries.
-GUEST_CC := $(B)/in-guest gcc -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
+GUEST_CC := $(B)/in-guest gcc $(LIBRARY_PATHS)
 
 # $(call compile,COMPILER,MORE FLAGS AND LIBRARIES)
 define compile
@@ -30,8 +32,10 @@ define compile
 	@$(1) $(CFLAGS) $(C_RULES) -o $@ $(filter %.c,$^) $(2)
 endef
 
-.PHONY: all host-packages qemu guest-root kernel-source guest run bench bench-system lint module clean
-all: qemu build/bin/mgfxctl guest
+.PHONY: all host host-packages qemu guest-root kernel-source guest run bench bench-system lint module clean
+all: host guest
+
+host: qemu build/bin/mgfxctl
 
 host-packages:
 	@$(B)/host-packages
@@ -83,10 +87,12 @@ lint: all build/bench/player build/bin/mgfx-bench
 	@$(B)/lint
 
 module:
+	@test -e '$(KDIR)/Makefile' || { echo 'mgfx: no kernel headers in KDIR=$(KDIR)' >&2; exit 2; }
 	@$(MAKE) -C $(KDIR) M=$(CURDIR) modules
 	@cp drivers/gpu/drm/mgfx/mgfx.ko .
 
 clean:
 	rm -rf build
 
+include tools/install/install.mk
 include selftests/selftests.mk

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Fixtures for all tests, and the closing count."""
 
+import contextlib
 import itertools
 import random
 import re
@@ -10,6 +11,7 @@ from collections import Counter
 import pytest
 
 from qtest import Device
+from vm import KERNELS, Kms, Vm
 
 TOTALS = Counter()
 
@@ -25,8 +27,8 @@ def start(tmp_path_factory):
     """Starts QEMU under qtest, with options for the device and more arguments."""
     directory, numbers, devices = tmp_path_factory.mktemp("q"), itertools.count(), []
 
-    def start_one(options="", args=()):
-        devices.append(Device(directory / str(next(numbers)), options, args))
+    def start_one(options="", args=(), **more):
+        devices.append(Device(directory / str(next(numbers)), options, args, **more))
         return devices[-1]
 
     yield start_one
@@ -37,6 +39,26 @@ def start(tmp_path_factory):
 @pytest.fixture
 def dev(start):
     return start("vram-size=16M")
+
+
+@pytest.fixture(scope="module")
+def booted(request, tmp_path_factory):
+    """A module's tests share it. GUEST has arguments for Vm; a parameter names the kernel."""
+    kernel, options = getattr(request, "param", KERNELS[0]), getattr(request.module, "GUEST", {})
+    with Vm(tmp_path_factory.mktemp("vm"), kernel=kernel, **options) as guest:
+        yield guest
+
+
+@pytest.fixture
+def vm(booted):
+    yield booted
+    booted.assert_no_warning()
+
+
+@pytest.fixture
+def kms(vm):
+    with contextlib.closing(Kms(vm)) as master:
+        yield master
 
 
 @pytest.fixture

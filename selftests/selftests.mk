@@ -7,10 +7,14 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 HARNESS := -isystem build/kselftest -Wno-sign-compare
 
 NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
-KMS_LIBRARY := selftests/kms/kms.c selftests/kms/kms.h
-KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c)))
+KMS_LIBRARY := $(addprefix selftests/kms/,kms.c kms.h foreign.c)
+KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c))) \
+	build/selftests/kms/dmabuf-client
 
-.PHONY: test-programs check igt
+DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
+	probe removal lifecycle)
+
+.PHONY: test-programs check check-clients check-debug igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -43,10 +47,31 @@ $(SANITIZED_QEMU): $(SANITIZED_DEVICE) build/selftests/libengine.a
 
 include selftests/fuzz/fuzz.mk
 
-test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(FUZZERS)
+build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c drivers/gpu/drm/mgfx/*) \
+		| guest-root kernel-source
+	@$(B)/arm64
 
-check: test-programs guest-latest
+WAYLAND_PROTOCOLS := xdg-shell/xdg-shell viewporter/viewporter linux-dmabuf/linux-dmabuf-v1
+
+build/selftests/kms/dmabuf-client: selftests/clients/dmabuf-client.c $(KMS_LIBRARY) | guest-root
+	@mkdir -p $@.d
+	@$(B)/in-guest sh -ec 'for p in $(WAYLAND_PROTOCOLS); do \
+		xml=/usr/share/wayland-protocols/stable/$$p.xml; \
+		wayland-scanner client-header $$xml $@.d/$${p#*/}.h; \
+		wayland-scanner private-code $$xml $@.d/$${p#*/}.c; done'
+	$(call compile,$(GUEST_CC),-Iselftests/kms -I$@.d $@.d/*.c -ldrm -lwayland-client)
+
+test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(FUZZERS) \
+	build/arm64/qemu-aarch64
+
+check: test-programs $(INSTALLED)
 	@$(PYTHON) -m pytest $(TESTS)
+
+check-clients: all $(KMS_TESTS)
+	@$(PYTHON) -m pytest selftests/clients $(TESTS)
+
+check-debug: host $(KMS_TESTS) guest-debug
+	@MGFX_TEST_KERNELS=debug $(PYTHON) -m pytest $(or $(TESTS),$(DEBUG_TESTS))
 
 igt: all
 	@test -n '$(IGT_DIR)' || { echo 'mgfx: give IGT_DIR=, a built IGT tree' >&2; exit 2; }

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import qtest as q
+import snapshots
 from arrays import frame
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
@@ -105,6 +106,26 @@ def test_all_state_comes_back(launch, stream):
     verify(load(launch, stream))
 
 
+def test_a_snapshot_replaces_all_state(launch, rng):
+    dev = launch()
+    prepare(dev)
+    snapshots.add_disk(dev)
+    snapshots.run(dev, "savevm one")
+    for _ in range(2):
+        dev[q.RESET] = dev[q.MAGIC]
+        for crtc in range(4):
+            dev.native(300, 200, crtc)
+            dev.flip(Scene(300, 200, [gradient(crtc + 1, (0, 0, 300, 200))]), crtc=crtc)
+            dev[0x1000 * crtc + q.CRC_ENABLE] = 1
+            assert dev.screen(crtc).any()
+        dev.set("connector1.size", "640x480")
+        dev.set("connector9.present", False)
+        dev.set("fault", "delay 3")
+        dev.step(rng.randrange(10**9))
+        snapshots.run(dev, "loadvm one")
+        verify(dev)
+
+
 def test_a_stream_of_version_1_loads(launch, tmp_path):
     (tmp_path / "old").write_bytes(lzma.decompress(STREAM.read_bytes()))
     verify(load(launch, tmp_path / "old"))
@@ -116,6 +137,10 @@ def test_a_stream_of_version_1_loads(launch, tmp_path):
 ])
 def test_another_configuration_is_refused(launch, stream, option, name):
     assert f"{name} differs" in load(launch, stream, f"{OPTIONS},{option}").text("err")
+
+
+def test_another_size_of_vram_is_refused(launch, stream):
+    assert "mgfx.vram" in load(launch, stream, f"{OPTIONS},vram-size=2M").text("err")
 
 
 @pytest.mark.parametrize("good, bad", [

@@ -145,11 +145,7 @@ def test_intx(crtc):
 
 
 def test_each_new_cause_sends_a_message(crtc, rng):
-    capability = crtc.config(0x34)
-    assert crtc.config(capability) & 0xFF == 0x11
-    crtc.config(capability, 1 << 31)
-    for offset, value in enumerate((0x5000, 0, 0xCAFE, 0)):
-        crtc.command(f"writel {q.MSIX + 4 * offset} {value}")
+    crtc.use_msix(0x5000, 0xCAFE)
 
     def take_message():
         message = crtc.peek(0x5000, 4)

@@ -97,19 +97,3 @@ def test_reset(dev, rng, how):
     assert not any(dev[r] for r in (q.MODE, q.IRQ_ENABLE, q.IRQ_PENDING, q.ARRAY, q.KEY, q.SOURCE))
     screen = dev.screen()
     assert screen.shape == (400, 640, 3) and not screen.any()
-
-
-def test_random_accesses_leave_it_working(start, rng):
-    dev = start("heads=2,vram-size=1M")
-    dev.poke(q.VRAM, bytes(rng.choice(b"\0\0\0\1\2\4\6\x0e\x20\xff") for _ in range(0x8000)))
-    values = [0, 1, 2, 3, 5, 7, 100, 1000, 0xFFFF, 0x7FFFFFFF, 0xFFFFFFFF]
-    for i in range(15000):
-        offset = rng.choice([0, 0, 0x80, 0x400, 0x100, 0x1000, 0x1100, 0x8000, 0xA000, 0xA100])
-        offset += 4 * rng.randrange(22)
-        dev[offset] = rng.choice([*values, rng.randrange(0x2000)])
-        assert 0 <= dev[offset] < 2**32
-        if i % 500 == 0:
-            dev.step()
-            dev.screen(i // 500 % 2)
-    dev[q.RESET] = dev[q.MAGIC]
-    assert dev.screen().shape == (400, 640, 3)

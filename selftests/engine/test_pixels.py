@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The engine, natively and under sanitizers, against the reference."""
+"""The engine, natively under sanitizers and for arm64, against the reference."""
 
 import subprocess
 
@@ -10,13 +10,20 @@ import arrays
 from mgfx_vm.machine import TOP
 from reference import FORMATS, Color, Image, Layer, Scene, assert_same, render, split_rgb
 
-PROGRAMS = TOP / "build/selftests/engine"
+ARM64 = TOP / "build/arm64"
+
+
+@pytest.fixture(scope="module", params=["native", "arm64"])
+def program(request):
+    if request.param == "native":
+        return lambda name: [TOP / "build/selftests/engine" / name]
+    return lambda name: [ARM64 / "qemu-aarch64", ARM64 / name]
 
 
 @pytest.fixture(scope="module")
-def engine():
+def engine(program):
     pipe = subprocess.PIPE
-    with subprocess.Popen([PROGRAMS / "render"], stdin=pipe, stdout=pipe) as process:
+    with subprocess.Popen(program("render"), stdin=pipe, stdout=pipe) as process:
 
         def run(scene, aperture=0):
             memory = arrays.Memory()
@@ -40,8 +47,8 @@ def test_the_core_of_libmgfx_needs_no_library(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["engine_test", "libmgfx_test"])
-def test_kselftest(tap, name):
-    result = subprocess.run([PROGRAMS / name], capture_output=True, text=True, timeout=300)
+def test_kselftest(program, tap, name):
+    result = subprocess.run(program(name), capture_output=True, text=True, timeout=300)
     tap(result.returncode, result.stdout + result.stderr)
 
 

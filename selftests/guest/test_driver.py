@@ -5,7 +5,7 @@ import numpy as np
 
 from mgfx_vm.shell import eventually
 from reference import assert_same
-from vm import PROGRAMS, Vm
+from vm import Vm
 
 GUEST = {"devices": ["xres=1366,yres=768"]}
 
@@ -50,24 +50,6 @@ def test_reload_by_pci_id(vm):
         vm.run("udevadm trigger --action=add --subsystem-match=pci --attr-match=device=0x10f7 "
                "--settle")
         vm.check_console(1366, 768)
-
-
-def test_unbind_under_a_client(vm):
-    driver = "/sys/bus/pci/drivers/mgfx"
-    slot = vm.run(f"basename {driver}/0000:*").strip()
-    with vm.background(f"{PROGRAMS}/flipper"):
-        eventually(lambda: vm.status()["crtcs"][0]["width"] == 640, "flips")
-        vm.run(f"echo {slot} >{driver}/unbind")
-        assert vm.await_output("No such device")
-    vm.run(f"echo {slot} >{driver}/bind")
-    vm.check_console(1366, 768)
-
-
-def test_flips_with_intx(tmp_path):
-    with Vm(tmp_path, append="pci=nomsi") as vm:
-        assert "fasteoi" in vm.run("grep mgfx /proc/interrupts")
-        assert int(vm.run(f"sleep 2 | {PROGRAMS}/flipper")) > 20
-        vm.assert_no_warning()
 
 
 def test_the_most_objects_in_the_least_vram(tmp_path):

@@ -4,13 +4,24 @@
 import pytest
 
 from mgfx_vm.machine import TOP
-from vm import PROGRAMS
+from vm import KERNELS, PROGRAMS, Vm
 
 NAMES = sorted(path.stem for path in TOP.glob("selftests/kms/*_test.c"))
 
 
-@pytest.mark.parametrize("booted", ["stable", "latest"], indirect=True)
+@pytest.mark.parametrize("booted", KERNELS, indirect=True)
 @pytest.mark.parametrize("name", NAMES)
 def test_kselftest(booted, vm, tap, name):
     vm.run("modprobe vgem")
     tap(*vm.attempt(str(PROGRAMS / name), timeout=600))
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_concurrent_random_commits(tmp_path, kernel):
+    seconds = 120 if kernel == "debug" else 6
+    with Vm(tmp_path, ["heads=2,overlays=4,vram-size=8M,xres=640,yres=480"], kernel=kernel,
+            cpus=2) as vm:
+        output = vm.run(f"modprobe vgem; {PROGRAMS}/stress {seconds} 1", seconds + 120)
+        print(output)
+        assert int(output.split()[0]) > 20
+        vm.check_console(640, 480)

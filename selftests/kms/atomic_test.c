@@ -18,19 +18,6 @@
 #define SYSLOG_ACTION_READ_ALL 3
 #define DRM_DEBUG_ATOMIC "16"
 
-/* vgem's interface, of which no header is installed */
-struct vgem_attach {
-	uint32_t handle, flags, fence, pad;
-};
-
-struct vgem_signal {
-	uint32_t fence, flags;
-};
-
-#define VGEM_FENCE_WRITE 1
-#define VGEM_ATTACH DRM_IOWR(DRM_COMMAND_BASE + 1, struct vgem_attach)
-#define VGEM_SIGNAL DRM_IOW(DRM_COMMAND_BASE + 2, struct vgem_signal)
-
 FIXTURE(atomic) {
 	struct kms kms;
 };
@@ -195,36 +182,6 @@ TEST_F_TIMEOUT(atomic, test_only_agrees_with_the_commit, 200)
 	}
 	EXPECT_GT(accepted, 100);
 	EXPECT_LT(accepted, 450);
-}
-
-struct test_fence {
-	int vgem, sync_file;
-	struct vgem_signal signal;
-};
-
-/* Through vgem, which unlike sw_sync both kernels have */
-static struct test_fence fence_create(void)
-{
-	struct dma_buf_export_sync_file export = { .flags = DMA_BUF_SYNC_READ };
-	struct vgem_attach attach = { .flags = VGEM_FENCE_WRITE };
-	struct test_fence fence = { .vgem = drmOpen("vgem", NULL) };
-	struct buffer buffer;
-	int dmabuf;
-
-	must(!buffer_create(fence.vgem, &buffer, 64, 64, 32));
-	must(!drmPrimeHandleToFD(fence.vgem, buffer.handle, 0, &dmabuf));
-	attach.handle = buffer.handle;
-	must(!drmIoctl(fence.vgem, VGEM_ATTACH, &attach));
-	must(!ioctl(dmabuf, DMA_BUF_IOCTL_EXPORT_SYNC_FILE, &export));
-	fence.sync_file = export.fd;
-	fence.signal.fence = attach.fence;
-
-	return fence;
-}
-
-static void fence_signal(struct test_fence *fence)
-{
-	must(!drmIoctl(fence->vgem, VGEM_SIGNAL, &fence->signal));
 }
 
 TEST_F(atomic, a_flip_waits_for_its_fence_and_signals_its_own)

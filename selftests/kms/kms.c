@@ -222,17 +222,21 @@ void buffer_destroy(int fd, struct buffer *buffer)
 	must(!drmModeDestroyDumbBuffer(fd, buffer->handle));
 }
 
+void buffer_add_fb(int fd, struct buffer *buffer, uint32_t format)
+{
+	uint32_t handles[4] = { buffer->handle }, pitches[4] = { buffer->pitch }, offsets[4] = { };
+
+	must(!drmModeAddFB2(fd, buffer->width, buffer->height, format, handles, pitches, offsets,
+			    &buffer->fb, 0));
+}
+
 struct buffer kms_framebuffer(struct kms *kms, uint32_t width, uint32_t height, uint32_t format)
 {
-	uint32_t handles[4] = { }, pitches[4] = { }, offsets[4] = { };
 	struct buffer buffer;
 
 	must(!buffer_create(kms->fd, &buffer, width, height, 32));
 	buffer_map(kms->fd, &buffer);
-	handles[0] = buffer.handle;
-	pitches[0] = buffer.pitch;
-	must(!drmModeAddFB2(kms->fd, width, height, format, handles, pitches, offsets, &buffer.fb,
-			    0));
+	buffer_add_fb(kms->fd, &buffer, format);
 
 	return buffer;
 }

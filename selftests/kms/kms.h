@@ -66,7 +66,23 @@ struct flip kms_vblank(struct kms *kms, unsigned int ahead);
 int buffer_create(int fd, struct buffer *buffer, uint32_t width, uint32_t height, uint32_t bpp);
 void buffer_map(int fd, struct buffer *buffer);
 void buffer_destroy(int fd, struct buffer *buffer);
+void buffer_add_fb(int fd, struct buffer *buffer, uint32_t format);
 /* A mapped framebuffer of 32 bits a pixel or fewer */
 struct buffer kms_framebuffer(struct kms *kms, uint32_t width, uint32_t height, uint32_t format);
+
+/* Returns a dma-buf of buffer->size bytes, and maps it. */
+int udmabuf_create(struct buffer *buffer);
+/* Like kms_framebuffer(), but imported from udmabuf */
+struct buffer kms_import(struct kms *kms, uint32_t width, uint32_t height, uint32_t format);
+
+/* A fence from vgem, which unlike sw_sync every guest kernel has. It lasts ten seconds. */
+struct test_fence {
+	int vgem, sync_file;
+	uint32_t id;
+};
+
+struct test_fence fence_create(void);
+/* Closes it as well. */
+void fence_signal(struct test_fence *fence);
 
 #endif

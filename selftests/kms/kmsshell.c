@@ -16,12 +16,9 @@
  */
 
 #include <fcntl.h>
-#include <linux/udmabuf.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include "kms.h"
@@ -53,24 +50,6 @@ static size_t read_file(void *data, size_t size)
 	return size;
 }
 
-static int make_udmabuf(struct buffer *buffer)
-{
-	struct udmabuf_create create = {
-		.memfd = memfd_create("buffer", MFD_ALLOW_SEALING),
-		.size = buffer->size,
-	};
-	int device = open("/dev/udmabuf", O_RDWR), dmabuf;
-
-	must(!ftruncate(create.memfd, create.size));
-	must(!fcntl(create.memfd, F_ADD_SEALS, F_SEAL_SHRINK));
-	buffer->map = mmap(NULL, create.size, PROT_READ | PROT_WRITE, MAP_SHARED, create.memfd, 0);
-	dmabuf = ioctl(device, UDMABUF_CREATE, &create);
-	close(create.memfd);
-	close(device);
-
-	return dmabuf;
-}
-
 static int make_foreign(struct buffer *buffer, const char *path)
 {
 	int card = open(path, O_RDWR), dmabuf;
@@ -96,7 +75,7 @@ static int do_buffer(void)
 			return ret;
 		buffer_map(kms.fd, &buffer);
 	} else {
-		dmabuf = kind[0] == '/' ? make_foreign(&buffer, kind) : make_udmabuf(&buffer);
+		dmabuf = kind[0] == '/' ? make_foreign(&buffer, kind) : udmabuf_create(&buffer);
 		must(!drmPrimeFDToHandle(kms.fd, dmabuf, &buffer.handle));
 		close(dmabuf);
 	}

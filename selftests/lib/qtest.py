@@ -56,7 +56,7 @@ def read_ppm(text):
 
 
 class Device:
-    def __init__(self, directory, options="", args=()):
+    def __init__(self, directory, options="", args=(), emulator=QEMU, accel="qtest", log=True):
         directory.mkdir()
         self.directory = directory
         self.socket = directory / "qmp"
@@ -66,9 +66,10 @@ class Device:
         with theirs, their_monitor, open(directory / "out", "w") as out, \
                 open(directory / "err", "w") as err:
             self.process = subprocess.Popen(
-                [QEMU, "-machine", "pc", "-accel", "qtest", "-nodefaults", "-display", "none",
+                [emulator, "-machine", "pc", "-accel", accel, "-nodefaults", "-display", "none",
+                 "-L", QEMU.parents[1] / "share/mgfx",
                  "-chardev", f"socket,id=t,fd={theirs.fileno()}", "-qtest", "chardev:t",
-                 "-qtest-log", "none", "-d", "guest_errors", "-D", directory / "log",
+                 "-qtest-log", "none", *log * ["-d", "guest_errors", "-D", directory / "log"],
                  "-chardev", f"socket,id=m,fd={their_monitor.fileno()}", "-mon", "m,mode=control",
                  "-qmp", f"unix:{self.socket},server=on,wait=off",
                  "-device", f"mgfx,id=mgfx0,addr={SLOT},{options}".rstrip(","), *args],
@@ -102,6 +103,13 @@ class Device:
     def enable(self):
         for offset, value in ((0x10, REGS), (0x18, VRAM), (0x1C, 0), (0x20, MSIX), (4, 6)):
             self.config(offset, value)
+
+    def use_msix(self, address, data):
+        capability = self.config(0x34)
+        assert self.config(capability) & 0xFF == 0x11
+        self.config(capability, 1 << 31)
+        for offset, value in enumerate((address, 0, data, 0)):
+            self.command(f"writel {MSIX + 4 * offset} {value}")
 
     def __getitem__(self, offset):
         return int(self.command(f"readl {REGS + offset}"), 0)

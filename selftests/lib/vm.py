@@ -3,6 +3,7 @@
 
 import contextlib
 import itertools
+import os
 import re
 import struct
 
@@ -15,29 +16,66 @@ from mgfx_vm.shell import Shell, eventually
 from qtest import load_png
 
 PROGRAMS = TOP / "build/selftests/kms"
-TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|mgfx: (crtc|bad)")
+# "make check-debug" names its own. Tests that need only one take the first.
+KERNELS = os.environ.get("MGFX_TEST_KERNELS", "stable latest").split()
+TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|DMA-API|DMAR: \[|mgfx: (crtc|bad)")
 TEST_ONLY, ALLOW_MODESET = 0x100, 0x400
 OVERLAY, PRIMARY, CURSOR = range(3)
 WRITEBACK = 18
 
 
 class Vm(Shell):
-    def __init__(self, directory, devices=("",), qemu_args=(), **options):
+    def __init__(self, directory, devices=("",), qemu_args=(), kernel=KERNELS[0], revive=None,
+                 **options):
+        """revive() runs as soon as QEMU does, for a guest that comes from elsewhere."""
+        directory.mkdir(exist_ok=True)
         self.directory = directory
         self.device_log = directory / "device.log"
         self._names = itertools.count()
         self._seen = 0
+        self._revive = revive
         super().__init__(Machine(
-            [], devices=list(devices), shares=[PROGRAMS, directory],
+            [], devices=list(devices), shares=[PROGRAMS, directory], kernel=kernel,
             qemu_args=["-d", "guest_errors", "-D", str(self.device_log), *qemu_args], **options))
 
-    def assert_no_warning(self):
-        """Since the last call, from the kernel or the device."""
+    def await_boot(self):
+        if self._revive:
+            self._revive(self)
+        super().await_boot()
+
+    def __exit__(self, failure, *details):
+        with contextlib.closing(self.cleanup):
+            if not failure and self._qemu.poll() is None and self.is_running():
+                self.assert_no_warning()
+                self.assert_no_leak()
+
+    def is_running(self):
+        return self.qmp.call("query-status")["running"]
+
+    def new_messages(self):
         self.run("true")
         log = self.kernel_log.read_text(errors="replace")
         new, self._seen = log[self._seen:], len(log)
-        new += self.device_log.read_text()
+        return new
+
+    def assert_no_warning(self):
+        """Since the last call, from the kernel or the device."""
+        new = self.new_messages() + self.device_log.read_text()
         assert not TROUBLE.search(new), new
+
+    def assert_no_leak(self):
+        if self.machine.kernel == "debug":
+            # kmemleak reports what is five seconds old, and unchanged since the scan before.
+            leaks = self.run("f=/sys/kernel/debug/kmemleak; echo scan >$f; sleep 5; echo scan >$f; "
+                             "cat $f; grep debug_locks: /proc/lockdep_stats", 300)
+            assert leaks.split() == ["debug_locks:", "1"], leaks
+
+    def unshare(self):
+        """A share can neither migrate nor sleep. The programs stay where they are."""
+        self.run(f"cd /; cp {PROGRAMS}/holder /tmp; umount {PROGRAMS} {self.directory}; "
+                 f"cp /tmp/holder {PROGRAMS}; "
+                 "for d in /sys/bus/virtio/drivers/9pnet_virtio/virtio*; do "
+                 "echo ${d##*/} >${d%/*}/unbind; done")
 
     def file(self, data=b""):
         path = self.directory / f"file{next(self._names)}"

@@ -4,11 +4,16 @@
 # Shared by the build scripts: locations, progress lines and Debian's archive.
 
 set -euo pipefail
+shopt -s extglob
 
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
-build=$top/build
 cache=${MGFX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/mgfx}
+build=$top/build
+# An installed copy cannot write beside itself.
+[ -e "$top/Makefile" ] || build=$cache
+qemu=$cache/qemu${QEMU_SRC:+-own}
 suite=trixie
+architecture=amd64
 guest=$cache/guest
 # Debian's own Python, mkfs.erofs and friends, whatever the user's PATH holds.
 PATH=/usr/bin:/usr/sbin:$PATH
@@ -82,11 +87,18 @@ as_root()
 	if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
 }
 
+need_debian()
+{
+	command -v apt-get >/dev/null || die "$1 needs Debian 12 or 13; Documentation/install.rst has" \
+		"what works elsewhere"
+}
+
 # The Debian mirror that the host itself uses.
 mirror()
 {
 	local uri=${MGFX_MIRROR:-}
 
+	need_debian "fetching packages"
 	# shellcheck disable=SC2016
 	[ -n "$uri" ] || uri=$(apt-get indextargets --format '$(REPO_URI)' \
 		'Origin: Debian' 'Label: Debian' | sed -n 1p)
@@ -97,19 +109,20 @@ mirror()
 # apt-get on the suite's archive, with state of its own: the host's is untouched.
 suite_apt()
 {
-	local state=$cache/apt/$suite
+	local state=$cache/apt/$suite-$architecture
 
 	apt-get -o Dir::State="$state" -o Dir::State::status="$state/status" \
 		-o Dir::Cache="$state/cache" -o Dir::Etc::SourceParts=/nonexistent \
 		-o Dir::Etc::SourceList="$state/sources.list" \
 		-o Dir::Etc::Preferences=/nonexistent -o Dir::Etc::PreferencesParts=/nonexistent \
+		-o APT::Architecture="$architecture" -o APT::Architectures="$architecture" \
 		-o APT::Default-Release= -o APT::Sandbox::User="$(id -un)" \
 		-o Acquire::Languages=none -o Acquire::Retries=3 "$@"
 }
 
 suite_update()
 (
-	local state=$cache/apt/$suite source
+	local state=$cache/apt/$suite-$architecture source
 
 	lock apt
 	source="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(mirror) $suite"
@@ -133,9 +146,16 @@ suite_unpack()
 	cd "$cache/downloads"
 	suite_apt download "$@"
 	for package; do
-		dpkg-deb -x "$(printf '%s\n' "$package"_*.deb | sort -V | tail -n 1)" "$dir"
+		dpkg-deb -x "$(printf '%s\n' "$package"_*_@("$architecture"|all).deb | sort -V | tail -n 1)" "$dir"
 	done
 )
+
+# kernel_packages RELEASE METAPACKAGE...: the versioned packages that they stand for
+kernel_packages()
+{
+	suite_apt -s -t "$1" --no-install-recommends install "${@:2}" |
+		sed -n 's/^Inst \(linux-[a-z]*-[0-9][^ ]*\) .*/\1/p'
+}
 
 # Runs a command on the guest's root tree, with its compiler and libraries.
 # The checkout is at /mnt and the cache at /srv.

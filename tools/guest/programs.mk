@@ -4,19 +4,20 @@
 
 LOCAL := build/guest/local
 LIBRARIES := $(LOCAL)/lib/libmgfx.a $(LOCAL)/lib/libwsdisplay.a
+LIBRARY_HEADERS := $(wildcard tools/lib*/*.h tools/lib*/*/*/*.h) $(HEADERS)
 DEMOS := $(patsubst tools/demos/%.c,$(LOCAL)/bin/mgfx-demo-%,$(wildcard tools/demos/*.c))
 GUEST_FILES := $(addprefix $(LOCAL)/,bin/mgfxctl bin/mgfx-watch bin/wsdisplayctl include) \
 	$(LIBRARIES) $(DEMOS)
 
 .PRECIOUS: build/guest/objects/%.o
-build/guest/objects/%.o: tools/%.c $(wildcard tools/lib*/*.h tools/lib*/*/*/*.h) $(HEADERS) \
-		| guest-root
+build/guest/objects/%.o: tools/%.c $(LIBRARY_HEADERS) | guest-root
 	$(call compile,$(GUEST_CC),-c -fPIC)
 
-objects = $(patsubst tools/%.c,build/guest/objects/%.o,$(wildcard tools/$(1)/*.c))
+# $(call objects,DIRECTORY IN tools,DIRECTORY IN build)
+objects = $(patsubst tools/%.c,build/$(2)/objects/%.o,$(wildcard tools/$(1)/*.c))
 
-$(LOCAL)/lib/libmgfx.a: $(call objects,libmgfx)
-$(LOCAL)/lib/libwsdisplay.a: $(call objects,libwsdisplay)
+$(LOCAL)/lib/libmgfx.a: $(call objects,libmgfx,guest)
+$(LOCAL)/lib/libwsdisplay.a: $(call objects,libwsdisplay,guest)
 $(LIBRARIES):
 	@mkdir -p $(@D)
 	@rm -f $@ && $(AR) rc $@ $^

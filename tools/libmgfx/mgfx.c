@@ -96,7 +96,8 @@ int mgfx_init(struct mgfx *gfx, volatile void *bar0, volatile void *bar2, unsign
 	clear(gfx->vram, gfx->used_words);
 	mgfx_write(gfx, MGFX_CRTC_ENGINE, MGFX_ENGINE_COMMANDS);
 	mgfx_write(gfx, MGFX_CRTC_ARRAY, 0);
-	mgfx_frame_init(gfx, &frame, &background, NULL);
+	if (mgfx_frame_init(gfx, &frame, &background, NULL))
+		return MGFX_NO_ROOM;
 	mgfx_frame_scale(&frame, MAX_SIDE, MAX_SIDE);
 
 	return 0;

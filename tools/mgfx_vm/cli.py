@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import os
+import re
 import signal
 import sys
 import termios
@@ -26,6 +27,14 @@ def directory(text: str) -> Path:
     return path
 
 
+def package_list(text: str) -> list[str]:
+    names = text.replace(",", " ").split()
+    for name in names:
+        if not re.fullmatch(r"[a-z0-9][a-z0-9+.-]+", name):
+            raise argparse.ArgumentTypeError(f"{name} is not a Debian package's name")
+    return names
+
+
 def parser() -> argparse.ArgumentParser:
     p = argparse.ArgumentParser(
         prog="mgfx-vm",
@@ -42,6 +51,8 @@ def parser() -> argparse.ArgumentParser:
         help="make DIR appear in the guest at the same path, writable")
     add("--kernel", choices=("stable", "latest", "debug"), default="stable",
         help="Debian 13's own kernel (default), its newest backport, or one with KASAN")
+    add("--packages", metavar="LIST", type=package_list, action="extend", default=[],
+        help="more Debian 13 packages for the guest, which is then made once, as root or by sudo")
     add("--append", metavar="TEXT", default="", help="more for the kernel's command line")
     add("--window", action="store_true", help="show a window with keyboard and pointer")
     add("--vnc", metavar="N", type=int, help="serve VNC on 127.0.0.1, port 5900 + N")
@@ -107,6 +118,7 @@ def main() -> int:
         # A share inside another has to be mounted after it.
         shares=sorted(set(args.share)),
         kernel=args.kernel,
+        packages=args.packages,
         append=args.append,
         qmp=args.qmp,
         window=args.window,

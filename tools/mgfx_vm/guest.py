@@ -83,7 +83,7 @@ class Guest:
         scratch = tempfile.TemporaryDirectory(prefix="mgfx-")
         directory = Path(self.cleanup.enter_context(scratch))
         self.kernel_log = machine.kernel_log or directory / "kernel.log"
-        initramfs = write_initramfs(machine, directory, self._marker)
+        self.initramfs = write_initramfs(machine, directory, self._marker)
 
         names = ["monitor", *self._sinks]
         names += [] if machine.terminal else ["stdin"]
@@ -95,7 +95,7 @@ class Guest:
                 self._sockets[name] = self.cleanup.enter_context(ours)
                 descriptors[name] = theirs.enter_context(other).fileno()
             self._qemu = subprocess.Popen(
-                qemu_command(machine, initramfs, self.kernel_log, descriptors),
+                qemu_command(machine, self.initramfs, self.kernel_log, descriptors),
                 stdin=subprocess.DEVNULL,
                 pass_fds=list(descriptors.values()),
                 start_new_session=True,

@@ -9,7 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
-QEMU = TOP / "build/bin/qemu-system-x86_64"
+# An installed copy has PREFIX/share/mgfx in place of the checkout.
+INSTALLED = not (TOP / "Makefile").exists()
+QEMU = TOP.parents[1] / "bin/mgfx-qemu" if INSTALLED else TOP / "build/bin/qemu-system-x86_64"
+GUESTS = TOP / ("guest" if INSTALLED else "build/guest")
 IMAGES = ("vmlinuz", "initramfs", "root.img", "modules.img")
 
 
@@ -24,6 +27,8 @@ class Machine:
     devices: list[str] = field(default_factory=lambda: [""])
     shares: list[Path] = field(default_factory=list)
     kernel: str = "stable"
+    # Debian packages beyond the guest's own
+    packages: list[str] = field(default_factory=list)
     append: str = ""
     qmp: Path | None = None
     window: bool = False
@@ -39,7 +44,7 @@ class Machine:
 
     @property
     def images(self) -> Path:
-        return TOP / "build/guest" / self.kernel
+        return GUESTS / self.kernel
 
     @property
     def card_ids(self) -> list[str]:
@@ -49,9 +54,22 @@ class Machine:
 def ensure_built(machine: Machine) -> None:
     if QEMU.exists() and all((machine.images / name).exists() for name in IMAGES):
         return
+    if INSTALLED:
+        raise LaunchError(f"the {machine.kernel} kernel is not installed in {GUESTS}")
     make = ["make", "--no-print-directory", "-C", str(TOP), f"KERNEL={machine.kernel}"]
     if subprocess.call(make, stdout=sys.stderr):
         raise LaunchError("the build failed")
+
+
+def root_image(machine: Machine) -> Path:
+    """A guest with more packages is made on first use."""
+    if not machine.packages:
+        return machine.images / "root.img"
+    result = subprocess.run([TOP / "tools/build/guest-root", *sorted(set(machine.packages))],
+                            stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True)
+    if result.returncode:
+        raise LaunchError("the packages could not be installed")
+    return Path(result.stdout.removesuffix("\n"))
 
 
 def has_kvm() -> bool:
@@ -111,9 +129,8 @@ def qemu_command(
     ]
     for card, extra in zip(machine.card_ids, machine.devices, strict=True):
         options.append(("-device", f"mgfx,id={card}" + (f",{extra}" if extra else "")))
-    for image in ("root.img", "modules.img"):
-        path = escape(machine.images / image)
-        options.append(("-drive", f"if=virtio,format=raw,readonly=on,file={path}"))
+    for image in (root_image(machine), machine.images / "modules.img"):
+        options.append(("-drive", f"if=virtio,format=raw,readonly=on,file={escape(image)}"))
     for device in ("virtio-serial-pci", "virtio-tablet-pci"):
         options.append(("-device", device))
     for name, descriptor in sockets.items():

@@ -15,12 +15,12 @@ T = TypeVar("T")
 DONE = re.compile(rb"\0done (\d+)\n\Z")
 
 
-def eventually(condition: Callable[[], T], what: str, timeout: float = 40) -> T:
+def eventually(condition: Callable[[], T], what: str, timeout: float = 40, pause: float = 0.1) -> T:
     deadline = time.monotonic() + timeout
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {timeout:g} s for {what}")
-        time.sleep(0.1)
+        time.sleep(pause)
     return result
 
 
@@ -32,8 +32,10 @@ class Shell(Guest):
 
     def _start(self) -> None:
         super()._start()
-        # Its first answer means that the guest is up.
-        self.run("true")
+        self.await_boot()
+
+    def await_boot(self) -> None:
+        self.run("true", 300)
 
     def attempt(self, command: str, timeout: float = 120) -> tuple[int, str]:
         """Returns the exit status, and both output streams as one."""

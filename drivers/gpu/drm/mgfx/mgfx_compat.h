@@ -9,6 +9,10 @@
 
 #include <linux/version.h>
 
+#if KERNEL_VERSION(6, 12, 0) > LINUX_VERSION_CODE
+#error "mgfx needs Linux 6.12 or later"
+#endif
+
 #include <drm/drm_fbdev_ttm.h>
 
 #if KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE

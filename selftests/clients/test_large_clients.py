@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Stock programs that need a larger guest, and minutes without KVM."""
+
+import numpy as np
+import pytest
+
+from clients import CARD, is_near, running
+from vm import CURSOR, OVERLAY
+
+GUEST = {"devices": [CARD], "memory": "3G", "packages": [
+    "dbus", "gstreamer1.0-plugins-bad", "gstreamer1.0-plugins-base", "gstreamer1.0-tools",
+    "kwin-wayland", "libpam-systemd", "libsdl2-tests", "mpv", "mutter", "swaybg", "systemd",
+]}
+ORANGE = (0xE0, 0x80, 0x20)
+
+
+def test_sdl(vm):
+    y, x = np.mgrid[:480, :640]
+    board = np.where((x // 80 + y // 60) % 2, 255, 0)[..., None]
+    program = "/usr/libexec/installed-tests/SDL2/testdrawchessboard"
+    with running(vm, "sdl", f"SDL_VIDEODRIVER=kmsdrm {program}") as client:
+        # The pointer covers a little.
+        client.expect(lambda: (vm.screen() == board).mean() > 0.99, "a chessboard")
+
+
+def test_kmssink_scales_nv12_on_an_overlay(vm):
+    pipeline = ("videotestsrc pattern=solid-color foreground-color=0xffe08020 ! "
+                "video/x-raw,format=NV12,width=320,height=240 ! kmssink driver-name=mgfx")
+    with running(vm, "kmssink", f"gst-launch-1.0 {pipeline}") as client:
+        client.expect(lambda: is_near(vm.screen(), ORANGE, 3), "the video")
+        layer = client.layers()[-1]
+        assert layer["plane"] in client.planes(OVERLAY) and layer["format"] == "NV12"
+        assert (layer["source"]["width"], layer["destination"]["width"]) == (320, 640)
+
+
+def test_mpv(vm):
+    with running(vm, "mpv", "mpv --vo=drm av://lavfi:color=0xe08020:320x180:rate=2") as client:
+        client.expect(lambda: is_near(vm.screen()[62:418], ORANGE, 4), "the video")
+        assert not vm.screen()[:58].any() and not vm.screen()[422:].any()
+
+
+@pytest.fixture(scope="module")
+def logind(booted):
+    """Mutter takes its devices only from logind, so systemd runs, as in a container."""
+    booted.run("systemd-machine-id-setup; setsid -f env container=test unshare --pid --fork "
+               "--mount-proc /usr/lib/systemd/systemd --unit=basic.target >/dev/null 2>&1")
+    enter = "nsenter -a -t $(pgrep -xo systemd)"
+    booted.run(f"until {enter} systemctl start systemd-logind; do sleep 1; done; "
+               "udevadm trigger --settle -s drm -s input -s graphics", 300)
+    return (f"{enter} systemd-run --wait --pipe --quiet -p PAMName=login -p User=root "
+            "-E XDG_SEAT=seat0 -E XDG_VTNR=2 -E XDG_SESSION_TYPE=wayland")
+
+
+@pytest.mark.parametrize("name, command", [
+    ("mutter", "mutter --wayland --display-server --no-x11 -- weston-terminal"),
+    ("kwin", "kwin_wayland --drm --no-lockscreen weston-terminal"),
+])
+def test_a_desktop_with_a_hardware_cursor(vm, logind, name, command):
+    vm.run("chvt 2")
+    with running(vm, name, f"{logind} -u {name} dbus-run-session -- {command}") as client:
+        try:
+            # The terminal's text and frame
+            client.expect(lambda: len(np.unique(vm.screen().reshape(-1, 3), axis=0)) > 50, "a window")
+            client.expect_hardware_cursor(client.planes(CURSOR))
+        finally:
+            vm.attempt(f"pkill -KILL -x {command.split()[0]}")

@@ -1,0 +1,195 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Seeded noise against the device, built with ASan and UBSan inside QEMU.
+
+MGFX_TEST_ROUNDS makes the runs longer.
+"""
+
+import os
+
+import numpy as np
+import pytest
+
+import arrays
+import qtest as q
+from mgfx_vm.machine import TOP
+from mgfx_vm.qmp import QmpError
+from mgfx_vm.shell import eventually
+from reference import RGB, Layer, Scene, assert_same, fourcc, render
+
+EMULATOR = TOP / "build/selftests/qemu-sanitized"
+ROUNDS = int(os.environ.get("MGFX_TEST_ROUNDS", 1))
+OPTIONS = "heads=2,vram-size=2M"
+MACHINE = ["-m", "4"]
+EDGES = [0, 1, 2, 3, 5, 7, 100, 1000, 0xFFFF, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF]
+BLOCKS = [0, 0, 0x80, 0x400, 0x100, 0x1000, 0x1100, 0x8000, 0xA000, 0xA100, 0xA900, q.CAPS]
+APERTURE, TABLE = 1 << 32, 0x10000
+
+
+@pytest.fixture
+def launch(start, monkeypatch):
+    # QEMU does not free what it needs to the end.
+    monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0:exitcode=99")
+    monkeypatch.setenv("UBSAN_OPTIONS", "print_stacktrace=1:exitcode=99")
+    return lambda options=OPTIONS, args=(): start(options, [*MACHINE, *args], emulator=EMULATOR)
+
+
+def value(rng):
+    return rng.choice([*EDGES, rng.randrange(0x2000), rng.getrandbits(32)])
+
+
+def bus_address(rng):
+    return rng.choice([rng.randrange(4 << 20), TABLE, q.REGS + rng.choice(BLOCKS), q.MSIX, q.VRAM,
+                       0xFEE00000, 0xFFFFF000, rng.getrandbits(64)])
+
+
+def write_register(dev, rng):
+    offset = rng.choice(BLOCKS) + 4 * rng.randrange(22)
+    dev[offset] = value(rng)
+    assert 0 <= dev[offset] < 2**32
+
+
+def odd_access(dev, rng):
+    address = rng.choice([q.REGS + rng.choice(BLOCKS), q.MSIX]) + rng.randrange(0x100)
+    dev.command(f"write{rng.choice('bwlq')} {address} {rng.randrange(256)}")
+    dev.command(f"read{rng.choice('bwlq')} {address}")
+
+
+def set_mode(dev, rng):
+    crtc = rng.randrange(2)
+    if rng.random() < 0.7:
+        dev.native(rng.randint(1, 300), rng.randint(1, 200), crtc, rng.choice([50, 100, 1000]))
+    else:
+        dev[0x1000 * crtc + q.ENGINE] = rng.randrange(3)
+    dev[0x1000 * crtc + q.CRC_ENABLE] = rng.randrange(2)
+    dev[0x1000 * crtc + q.IRQ_ENABLE] = rng.randrange(16)
+
+
+def map_aperture(dev, rng):
+    entries = [bus_address(rng) | (rng.random() < 0.9) for _ in range(512)]
+    dev.poke(TABLE, np.array(entries, "<u8").tobytes())
+    tables = [TABLE | 1, bus_address(rng) | 1]
+    dev.poke(q.VRAM + 0x1F0000, np.array(tables, "<u8").tobytes())
+    dev[q.DIRECTORY], dev[q.DIRECTORY_SIZE] = 0x1F0000 // 4, rng.choice([2, 2, 8192])
+    dev.config(4, rng.choice([6, 6, 6, 2]))
+
+
+def flip(dev, rng):
+    """A good array, in VRAM or the aperture, with a few words spoilt."""
+    memory, crtc = arrays.Memory(0x1000), 0x1000 * rng.randrange(2)
+    target = rng.choice([0, APERTURE, APERTURE + (2 << 20) - 4096]) + rng.randrange(0x8000)
+    extra = rng.choice([[], [0xA04, *(value(rng) for _ in range(4))],
+                        [0x804, fourcc(rng.choice(list(RGB))), target, target >> 32, 2400]])
+    at = arrays.add_scene(memory, Scene.random(rng, 300, 200, most=2), extra,
+                          rng.choice([0, APERTURE]))
+    dev.poke(q.VRAM + 4 * at, memory.data[4 * at - memory.base:])
+    for _ in range(rng.randrange(3)):
+        dev.store(at + rng.randrange(30), value(rng))
+    for register in (q.NEXT_MAIN, q.NEXT_TOP, q.ARRAY):
+        dev[crtc + register] = at
+    dev[crtc + q.FLIP] = rng.randint(1, 7)
+
+
+def aim_messages(dev, rng):
+    dev.use_msix(bus_address(rng) & 0xFFFFFFFC, value(rng))
+    dev.config(dev.config(0x34), rng.randrange(4) << 30)
+
+
+def pass_time(dev, rng):
+    dev.step(rng.randrange(1, 30_000_000))
+
+
+def look(dev, rng):
+    dev.screen(rng.randrange(2))
+    assert len(dev.get("status")["crtcs"]) == 2
+
+
+def hotplug(dev, rng):
+    dev.set(*rng.choice([("connector1.connected", rng.random() < 0.7),
+                         ("connector9.present", rng.random() < 0.5),
+                         ("connector0.size", f"{rng.randint(64, 8192)}x480"),
+                         ("fault", f"delay {rng.randrange(3)}")]))
+
+
+ACTIONS = {write_register: 40, odd_access: 5, set_mode: 4, map_aperture: 2, flip: 8,
+           aim_messages: 1, pass_time: 10, look: 2, hotplug: 1}
+
+
+def shake(dev, rng, count):
+    dev.poke(q.VRAM, rng.randbytes(0x10000))
+    for action in rng.choices(list(ACTIONS), list(ACTIONS.values()), k=count):
+        action(dev, rng)
+
+
+def assert_works(dev, rng):
+    dev[q.RESET] = dev[q.MAGIC]
+    dev.set("connector0.connected", True)
+    dev.native(101, 80)
+    scene = Scene(101, 80, [Layer.random(rng, 101, 80)])
+    dev.flip(scene)
+    assert_same(dev.screen(), render(scene))
+
+
+@pytest.mark.parametrize("number", range(2 * ROUNDS))
+def test_random_registers_and_dma(launch, rng, tmp_path, number):
+    dev = launch(f"{OPTIONS},dump-dir={tmp_path},dump-quota=8M")
+    shake(dev, rng, 3000)
+    assert_works(dev, rng)
+
+
+@pytest.mark.parametrize("number", range(ROUNDS))
+def test_removal_in_any_state(launch, rng, number):
+    dev = launch()
+    for _ in range(10):
+        shake(dev, rng, 100)
+        dev.qmp.call("device_del", id="mgfx0")
+        # As the guest's ACPI code ejects a slot
+        dev.command(f"outl 0xae08 {1 << q.SLOT}")
+        eventually(lambda: "mgfx0" not in str(dev.qmp.call("qom-list", path="/machine/peripheral")),
+                   "the removal")
+        dev.step()
+        dev.qmp.call("device_add", driver="mgfx", id="mgfx0", addr=str(q.SLOT), heads=2,
+                     **{"vram-size": 2 << 20})
+        dev.enable()
+    assert_works(dev, rng)
+
+
+def load(launch, path):
+    """Returns None if the stream is refused."""
+    dev = launch(OPTIONS, ["-incoming", "defer"])
+    try:
+        dev.qmp.call("migrate-incoming", uri=f"file:{path}")
+        eventually(lambda: dev.qmp.call("query-migrate").get("status") == "completed", "the stream")
+    except (QmpError, OSError):
+        assert dev.process.wait(10) == 1, dev.text("err")
+        return None
+    return dev
+
+
+@pytest.mark.parametrize("number", range(ROUNDS))
+def test_streams_with_wrong_bytes(launch, rng, tmp_path, number):
+    source, path = launch(), tmp_path / "stream"
+    shake(source, rng, 300)
+    for crtc in range(2):
+        source.native(101, 80, crtc)
+        source.flip(Scene.random(rng, 101, 80, most=2), crtc=crtc)
+    source.config(4, 6)
+    source.qmp.call("migrate", uri=f"file:{path}")
+    eventually(lambda: source.qmp.call("query-migrate")["status"] == "completed", "the stream")
+    good = path.read_bytes()
+    assert load(launch, path)
+    # The device's own state follows its section's name and PCI's part.
+    first = good.index(b"0000:00:04.0/mgfx\0") + 400
+    last = good.index(b"\x7e", good.rindex(b"\0\0\0\x65\0\0\0\x50\0\0\x03\xe8") + 6000)
+    # Most of it is tables, and the fields that matter lie beside bytes that are not zero.
+    places = [at for at in range(first, last) if any(good[at:at + 3]) and not all(good[at:at + 4])]
+    for _ in range(15):
+        data = bytearray(good)
+        for at in rng.sample(places, 6):
+            data[at] = rng.choice([0, 1, 0x7F, 0x80, 0xFF, data[at] + 1 & 0xFF])
+        path.write_bytes(data)
+        if dev := load(launch, path):
+            dev.enable()
+            for action in (look, pass_time, look, flip, pass_time, look):
+                action(dev, rng)
+            assert_works(dev, rng)
+            dev.close()

@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Migration, snapshots, sleep and reboots, under a client that flips."""
+
+import shutil
+
+import pytest
+
+import holder
+import snapshots
+from mgfx_vm.shell import eventually
+from vm import KERNELS, Vm
+
+CARD = f"{holder.CARD},heads=2,connector1.connected=off"
+
+
+def machine(directory, qemu_args=(), **options):
+    return Vm(directory, [CARD], qemu_args, memory="768M", **options)
+
+
+def hold(vm):
+    vm.unshare()
+    holder.start(vm)
+    holder.check(vm)
+
+
+def release(vm):
+    holder.check(vm)
+    assert int(holder.finish(vm)) > 0
+
+
+def await_status(vm, status):
+    eventually(lambda: vm.qmp.call("query-status")["status"] == status, status, 120)
+
+
+def await_monitor(vm, status):
+    eventually(lambda: vm.sysfs("Virtual-2", "status") == status, f"a {status} monitor")
+
+
+def test_live_migration_in_a_flip_and_a_hotplug(tmp_path):
+    uri = f"unix:{tmp_path}/stream"
+
+    def migrate(target):
+        target.qmp.call("migrate-incoming", uri=uri)
+        source.qmp.call("migrate-set-parameters", **{"max-bandwidth": 1 << 33})
+        source.qmp.call("migrate-set-capabilities", capabilities=[
+            {"capability": "pause-before-switchover", "state": True}])
+        source.qmp.call("migrate", uri=uri)
+        eventually(lambda: source.qmp.call("query-migrate")["status"] == "pre-switchover", "RAM")
+        # The guest has stopped, so only the target can tell it.
+        source.set("connector1.connected", True)
+        source.qmp.call("migrate-continue", state="pre-switchover")
+        await_status(target, "running")
+
+    with machine(tmp_path / "a") as source:
+        hold(source)
+        with machine(tmp_path / "b", ["-incoming", "defer"], revive=migrate) as target:
+            await_monitor(target, "connected")
+            release(target)
+
+
+def test_pause_and_snapshots(tmp_path):
+    with machine(tmp_path) as vm:
+        hold(vm)
+        vm.qmp.call("stop")
+        frame = vm.status()["crtcs"][0]["frame"]
+        vm.await_screen(holder.picture())
+        snapshots.add_disk(vm)
+        assert vm.status()["crtcs"][0]["frame"] == frame
+        vm.set("connector1.connected", True)
+        snapshots.run(vm, "savevm one")
+        vm.qmp.call("cont")
+        await_monitor(vm, "connected")
+        release(vm)
+
+        vm.set("connector1.connected", False)
+        vm.run("rmmod mgfx")
+        snapshots.run(vm, "loadvm one")
+        await_monitor(vm, "connected")
+        release(vm)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_s3(tmp_path, kernel):
+    with machine(tmp_path, kernel=kernel) as vm:
+        hold(vm)
+        for plugged in (True, False):
+            vm.input.sendall(b"echo mem >/sys/power/state\n")
+            await_status(vm, "suspended")
+            vm.set("connector1.connected", plugged)
+            vm.qmp.call("system_wakeup")
+            holder.check(vm)
+            await_monitor(vm, "connected" if plugged else "disconnected")
+        release(vm)
+        vm.check_console(640, 480)
+
+
+def test_hibernation_into_another_qemu(tmp_path):
+    with open(tmp_path / "swap", "wb") as swap:
+        swap.truncate(1 << 30)
+    disk = ["-drive", f"if=virtio,format=raw,cache=unsafe,file={swap.name}"]
+    with machine(tmp_path / "a", [*disk, "-no-shutdown"], append="hibernate=nocompress") as vm:
+        hold(vm)
+        vm.run("mkswap /dev/vdc; swapon /dev/vdc; echo /dev/vdc >/sys/power/resume; "
+               "echo shutdown >/sys/power/disk; echo 0 >/sys/power/image_size")
+        vm.input.sendall(b"echo disk >/sys/power/state; printf '\\0done 0\\n'\n")
+        await_status(vm, "shutdown")
+    with machine(tmp_path / "b", disk) as vm:
+        vm.unshare()
+        # It is the old shell that answers.
+        vm.run("echo /dev/vdc >/sys/power/resume; false", 300)
+        release(vm)
+        vm.check_console(640, 480)
+
+
+def test_reboot_and_kexec(tmp_path):
+    with machine(tmp_path) as vm:
+        vm.qmp.call("set-action", reboot="reset")
+        shutil.copy(vm.machine.images / "vmlinuz", tmp_path)
+        shutil.copy(vm.initramfs, tmp_path)
+        kexec = f"kexec -l {tmp_path}/vmlinuz --initrd={tmp_path}/initramfs --reuse-cmdline"
+        for prepare, go in ((kexec, "kexec -e"), ("true", "busybox reboot -f")):
+            boot = vm.run(f"{prepare} && cat /proc/sys/kernel/random/boot_id")
+            holder.start(vm)
+            vm.input.sendall(f"{go}\n".encode())
+            # As firmware and the next kernel find it
+            eventually(lambda: vm.status()["crtcs"][0]["mode"] == "classic", "a reset")
+            assert vm.screen().shape == (400, 640, 3) and not vm.screen().any()
+            eventually(lambda: vm.status()["crtcs"][0]["mode"] == "native", "the driver", 200)
+            assert vm.run("cat /proc/sys/kernel/random/boot_id") != boot
+            vm.check_console(640, 480)
+
+
+@pytest.mark.parametrize("card", [CARD, f"{CARD},vram-size=1M"], ids=["vram", "ram"])
+def test_the_panic_screen_replaces_all_planes(tmp_path, card):
+    def message():
+        screen = vm.screen()
+        white = (screen == 255).all(-1)
+        return (white | (screen == 0).all(-1)).all() and white[200:280, 200:440].sum() > 300
+
+    with Vm(tmp_path, [card], kernel="latest", append="panic=0 drm.panic_screen=user") as vm:
+        holder.start(vm)
+        vm.await_screen(holder.picture())
+        vm.input.sendall(b"echo c >/proc/sysrq-trigger\n")
+        eventually(message, "the message")
+        assert len(vm.status()["crtcs"][0]["layers"]) == 1
+        vm.qmp.call("stop")

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The device goes, by unbind or device_del, while a client holds on to it."""
+
+import os
+import re
+from pathlib import Path
+
+import pytest
+
+import holder
+from mgfx_vm.shell import eventually
+from vm import KERNELS, Vm
+
+DRIVER = "/sys/bus/pci/drivers/mgfx"
+ROUNDS = 100
+PC = ["-machine", "pc"]
+IOMMU = ["-device", "intel-iommu,intremap=off"]
+PORT = ["-device", "pcie-root-port,id=port,chassis=1"]
+
+
+def guest_kib(vm):
+    vm.run("echo 3 >/proc/sys/vm/drop_caches; sleep 1")
+    text = vm.run("cat /proc/meminfo")
+    return sum(int(re.search(rf"^{name}: *(\d+)", text, re.MULTILINE)[1])
+               for name in ("SUnreclaim", "VmallocUsed", "Shmem", "Unevictable"))
+
+
+def host_kib(vm):
+    """Without the guest's RAM, which it touches more of as it runs."""
+    regions = re.findall(r"^Size: +(\d+).*?^Anonymous: +(\d+)",
+                         Path(f"/proc/{vm.pid}/smaps").read_text(), re.MULTILINE | re.DOTALL)
+    return sum(int(used) for size, used in regions if int(size) < 256 << 10)
+
+
+def await_card(vm):
+    vm.run(f"until [ -e {DRIVER}/0*/graphics/fb* ]; do sleep 0.02; done")
+
+
+def cycle(vm, remove, add, rounds):
+    """Every other client outlives the next device's arrival. Returns the growth in KiB."""
+    vm.run("modprobe vgem; pkill udevd")
+    settled = rounds // 5
+    for number in range(rounds):
+        if number == settled:
+            before = guest_kib(vm), host_kib(vm), len(os.listdir(f"/proc/{vm.pid}/fd"))
+        holder.start(vm, "stall" if number % 3 == 2 else "")
+        if number % 10 == 0:
+            holder.check(vm) if number % 3 != 2 else vm.await_screen(holder.picture())
+        remove()
+        assert holder.said(vm) == "gone"
+        if number % 2:
+            assert not holder.finish(vm)
+        add()
+        await_card(vm)
+        if not number % 2:
+            assert not holder.finish(vm)
+    vm.check_console(640, 480)
+    assert "Total 0 objects" in vm.run("cat /sys/kernel/debug/dma_buf/bufinfo")
+    assert len(os.listdir(f"/proc/{vm.pid}/fd")) == before[2]
+    growth = guest_kib(vm) - before[0], host_kib(vm) - before[1]
+    print(f"{rounds} rounds: the guest grew by {growth[0]} KiB, and QEMU by {growth[1]}")
+    # A device that anything still refers to would pin the module.
+    vm.run("rmmod mgfx")
+    return growth
+
+
+def unbinding(vm, rounds):
+    slot = vm.run(f"basename {DRIVER}/0000:*").strip()
+    return cycle(vm, lambda: vm.run(f"echo {slot} >{DRIVER}/unbind"),
+                 lambda: vm.run(f"echo {slot} >{DRIVER}/bind"), rounds)
+
+
+def deleting(vm, rounds, **place):
+    def remove():
+        vm.qmp.call("device_del", id="mgfx0")
+        eventually(lambda: "mgfx0" not in str(vm.qmp.call("qom-list", path="/machine/peripheral")),
+                   "the guest to let go")
+
+    def add():
+        vm.qmp.call("device_add", driver="mgfx", id="mgfx0", xres=640, yres=480, **place,
+                    **{"vram-size": 4 << 20})
+
+    if place:
+        add()
+        vm.run("modprobe mgfx")
+        await_card(vm)
+    return cycle(vm, remove, add, rounds)
+
+
+@pytest.mark.parametrize("how", [unbinding, deleting])
+def test_a_hundred_rounds(tmp_path, how):
+    with Vm(tmp_path, [holder.CARD], PC) as vm:
+        guest, host = how(vm, ROUNDS)
+    # One leaked DRM device is 150 KiB, and one QEMU device 2 MiB. KASAN holds freed memory back.
+    assert (guest < 2000 or vm.machine.kernel == "debug") and host < 20000
+
+
+def test_a_pcie_slot_behind_an_iommu(tmp_path):
+    with Vm(tmp_path, [], IOMMU + PORT, KERNELS[-1], append="intel_iommu=on iommu.strict=1") as vm:
+        deleting(vm, 6, bus="port")
+
+
+def test_the_root_bus_of_q35_refuses(tmp_path):
+    with Vm(tmp_path) as vm, pytest.raises(Exception, match="does not support hotplugging"):
+        vm.qmp.call("device_del", id="mgfx0")

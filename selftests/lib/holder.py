@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""selftests/kms/holder.c, as seen from the host."""
+
+import numpy as np
+
+from mgfx_vm.shell import eventually
+from vm import PROGRAMS
+
+# With room for the console and the holder's screen, but not for its largest buffer
+CARD = "vram-size=4M,xres=640,yres=480"
+
+
+def picture():
+    expected = np.zeros((480, 640, 3), np.uint8)
+    y, x = np.mgrid[:64, :64]
+    for i in range(3):
+        expected[:64, 64 * i:64 * i + 64] = np.dstack([np.full_like(x, 60 * i + 60), 4 * x, 4 * y])
+    return expected
+
+
+def start(vm, argument=""):
+    vm.run(f"coproc H {{ exec {PROGRAMS}/holder {argument} 2>&1; }}; "
+           "exec {from}<&${H[0]}; to=${H[1]} pid=$H_PID")
+    assert said(vm) == "ready"
+
+
+def said(vm):
+    return vm.run("read -r -t 60 -u $from; echo $REPLY").strip()
+
+
+def finish(vm):
+    """Returns the rest of its output."""
+    return vm.run("exec {to}>&-; cat <&$from; exec {from}<&-; wait $pid")
+
+
+def check(vm):
+    """The picture is right, comes from both kinds of memory, and flips go on."""
+    vm.await_screen(picture())
+    crtc = vm.status()["crtcs"][0]
+    assert [layer["memory"] for layer in crtc["layers"]] == ["vram", "vram", "ram", "ram"]
+
+    def interrupts():
+        words = vm.run("grep mgfx /proc/interrupts").split()
+        return sum(map(int, words[1:1 + (vm.machine.cpus or 1)]))
+
+    before = interrupts()
+    eventually(lambda: interrupts() > before + 5, "more flips")

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# Installing and packaging. Included by the top-level Makefile.
+
+PREFIX ?= /usr/local
+# The guest's libraries may need a newer C library than the host has.
+HOST_LIBRARIES := build/lib/libmgfx.a build/lib/libwsdisplay.a
+INSTALLED := host $(HOST_LIBRARIES) $(LOCAL)/include guest-stable guest-latest
+
+build/lib/objects/%.o: tools/%.c $(LIBRARY_HEADERS) | host-packages
+	$(call compile,$(CC) $(LIBRARY_PATHS),-c -fPIC)
+
+build/lib/libmgfx.a: $(call objects,libmgfx,lib)
+build/lib/libwsdisplay.a: $(call objects,libwsdisplay,lib)
+$(HOST_LIBRARIES):
+	@rm -f $@ && $(AR) rc $@ $^
+
+.PHONY: install uninstall deb
+install: $(INSTALLED)
+	@tools/install/tree install '$(DESTDIR)' '$(PREFIX)' $(VERSION)
+
+uninstall:
+	@tools/install/tree uninstall '$(DESTDIR)' '$(PREFIX)'
+
+deb: $(INSTALLED)
+	@tools/install/deb $(VERSION)
