@@ -109,8 +109,7 @@ def test_all_state_comes_back(launch, stream):
 def test_a_snapshot_replaces_all_state(launch, rng):
     dev = launch()
     prepare(dev)
-    snapshots.add_disk(dev)
-    snapshots.run(dev, "savevm one")
+    snapshots.save(dev)
     for _ in range(2):
         dev[q.RESET] = dev[q.MAGIC]
         for crtc in range(4):
@@ -122,7 +121,7 @@ def test_a_snapshot_replaces_all_state(launch, rng):
         dev.set("connector9.present", False)
         dev.set("fault", "delay 3")
         dev.step(rng.randrange(10**9))
-        snapshots.run(dev, "loadvm one")
+        snapshots.load(dev)
         verify(dev)
 
 

@@ -29,7 +29,7 @@ def release(vm):
 
 
 def await_status(vm, status):
-    eventually(lambda: vm.qmp.call("query-status")["status"] == status, status, 120)
+    eventually(lambda: vm.qmp.call("query-status")["status"] == status, status, 60)
 
 
 def await_monitor(vm, status):
@@ -64,17 +64,16 @@ def test_pause_and_snapshots(tmp_path):
         vm.qmp.call("stop")
         frame = vm.status()["crtcs"][0]["frame"]
         vm.await_screen(holder.picture())
-        snapshots.add_disk(vm)
-        assert vm.status()["crtcs"][0]["frame"] == frame
         vm.set("connector1.connected", True)
-        snapshots.run(vm, "savevm one")
+        snapshots.save(vm)
+        assert vm.status()["crtcs"][0]["frame"] == frame
         vm.qmp.call("cont")
         await_monitor(vm, "connected")
         release(vm)
 
         vm.set("connector1.connected", False)
         vm.run("rmmod mgfx")
-        snapshots.run(vm, "loadvm one")
+        snapshots.load(vm)
         await_monitor(vm, "connected")
         release(vm)
 

@@ -1,23 +1,27 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""savevm and loadvm, for a Device or a Vm."""
+"""One snapshot of all state, for a Device or a Vm."""
 
 from mgfx_vm.shell import eventually
 
+NODE = "snapshots"
 
-def create(qemu, **options):
-    qemu.qmp.call("blockdev-create", options=options, **{"job-id": "job"})
-    eventually(lambda: qemu.qmp.call("query-jobs")[0]["status"] == "concluded", "an image")
+
+def run_job(qemu, command, **arguments):
+    qemu.qmp.call(command, **arguments, **{"job-id": "job"})
+    (job,) = eventually(lambda: [job for job in qemu.qmp.call("query-jobs")
+                                 if job["status"] == "concluded"], command)
     qemu.qmp.call("job-dismiss", id="job")
+    assert "error" not in job, job
 
 
-def add_disk(qemu):
+def save(qemu):
     file = {"driver": "file", "filename": str(qemu.directory / "snapshots.qcow2")}
-    create(qemu, size=0, **file)
-    create(qemu, driver="qcow2", size=1 << 20, file=file)
+    run_job(qemu, "blockdev-create", options=file | {"size": 0})
+    run_job(qemu, "blockdev-create", options={"driver": "qcow2", "size": 1 << 20, "file": file})
     qemu.qmp.call("blockdev-add", driver="qcow2", file=file, cache={"no-flush": True},
-                  **{"node-name": "snapshots"})
+                  **{"node-name": NODE})
+    run_job(qemu, "snapshot-save", tag="one", vmstate=NODE, devices=[NODE])
 
 
-def run(qemu, command):
-    complaint = qemu.qmp.call("human-monitor-command", **{"command-line": command})
-    assert not complaint, complaint
+def load(qemu):
+    run_job(qemu, "snapshot-load", tag="one", vmstate=NODE, devices=[NODE])
