@@ -8,7 +8,7 @@ import pytest
 import holder
 import snapshots
 from mgfx_vm.shell import eventually
-from vm import KERNELS, Vm
+from vm import KERNELS, TROUBLE, Vm
 
 CARD = f"{holder.CARD},heads=2,connector1.connected=off"
 
@@ -78,19 +78,27 @@ def test_pause_and_snapshots(tmp_path):
         release(vm)
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_s3(tmp_path, kernel):
-    with machine(tmp_path, kernel=kernel) as vm:
+@pytest.mark.parametrize("kernel, board", [(KERNELS[0], "pc"), (KERNELS[-1], "q35")])
+def test_s3(tmp_path, kernel, board):
+    """Linux 7.3 loses its virtio ports in S3, so the guest reports on its console."""
+    script = """
+        await() { until grep -qx $1 /sys/class/drm/card0-Virtual-2/status; do sleep 0.1; done; }
+        { echo mem >/sys/power/state; await connected; echo plugged; await disconnected
+          exec {to}>&-; cat <&$from; wait $pid; echo "status $?"; } >/dev/console 2>&1
+    """
+    with machine(tmp_path, ["-machine", board], kernel=kernel) as vm:
         hold(vm)
-        for plugged in (True, False):
-            vm.input.sendall(b"echo mem >/sys/power/state\n")
-            await_status(vm, "suspended")
-            vm.set("connector1.connected", plugged)
-            vm.qmp.call("system_wakeup")
-            holder.check(vm)
-            await_monitor(vm, "connected" if plugged else "disconnected")
-        release(vm)
-        vm.check_console(640, 480)
+        vm.input.sendall(script.encode())
+        await_status(vm, "suspended")
+        vm.set("connector1.connected", True)
+        vm.qmp.call("system_wakeup")
+        eventually(lambda: "plugged" in vm.kernel_log.read_text(), "the monitor to be seen")
+        vm.await_screen(holder.picture())
+        vm.set("connector1.connected", False)
+        eventually(lambda: "status " in vm.kernel_log.read_text(), "the client to end")
+        log = vm.kernel_log.read_text() + vm.device_log.read_text()
+        assert "status 0" in log and not TROUBLE.search(log), log
+        vm.qmp.call("stop")
 
 
 def test_hibernation_into_another_qemu(tmp_path):

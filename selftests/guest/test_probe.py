@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Binding: each kind of interrupt and machine, and devices that make no sense."""
 
+import re
+
 import pytest
 
 import holder
@@ -54,7 +56,9 @@ def binds(vm, offset, value):
                            f"echo $slot >{DRIVER}/bind")
     vm.set("x-stuck-offset", 0)
     log = vm.new_messages()
-    assert not TROUBLE.search(log.replace("*ERROR* capability table", "")), (offset, value, log)
+    # The driver may also believe a limit that the device then holds it to.
+    unexpected = re.sub(r"\*ERROR\* capability table|mgfx: bad register value", "", log)
+    assert not TROUBLE.search(unexpected), (offset, value, log)
     return not status, log
 
 

@@ -32,7 +32,7 @@ class Vm(Shell):
         self.directory = directory
         self.device_log = directory / "device.log"
         self._names = itertools.count()
-        self._seen = 0
+        self._seen = [0, 0]
         self._revive = revive
         super().__init__(Machine(
             [], devices=list(devices), shares=[PROGRAMS, directory], kernel=kernel,
@@ -53,14 +53,15 @@ class Vm(Shell):
         return self.qmp.call("query-status")["running"]
 
     def new_messages(self):
+        """Since the last call, from the kernel and the device."""
         self.run("true")
-        log = self.kernel_log.read_text(errors="replace")
-        new, self._seen = log[self._seen:], len(log)
+        logs = [path.read_text(errors="replace") for path in (self.kernel_log, self.device_log)]
+        new = "".join(log[seen:] for log, seen in zip(logs, self._seen, strict=True))
+        self._seen = list(map(len, logs))
         return new
 
     def assert_no_warning(self):
-        """Since the last call, from the kernel or the device."""
-        new = self.new_messages() + self.device_log.read_text()
+        new = self.new_messages()
         assert not TROUBLE.search(new), new
 
     def assert_no_leak(self):
