@@ -36,7 +36,8 @@ $(FUZZ)/edid: $(call fuzzed,$(ENGINE)/edid-parse.c)
 $(FUZZ)/profile: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump*.c import*.c \
 	json.c losses.c paste.c)))
-$(FUZZ)/dump: MORE_LIBRARIES = -ljson-c -Wl,--wrap=exit
+$(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
+$(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
 
 $(FUZZERS): $(FUZZ)/%: $(call harness,%)
 	@printf '  %-7s %s\n' CC $@

@@ -9,6 +9,8 @@
 #include "qemu/datadir.h"
 #include "migration/vmstate.h"
 
+#include <sanitizer/lsan_interface.h>
+
 #include "fuzz.h"
 #include "profile.h"
 
@@ -18,6 +20,20 @@ const VMStateInfo vmstate_info_bool, vmstate_info_uint32;
 char *qemu_find_file(int type, const char *name)
 {
 	abort();
+}
+
+QObject *__real_qobject_from_json(const char *text, Error **errp);
+
+/* QEMU 10.0's parser leaks the value of a duplicate key. */
+QObject *__wrap_qobject_from_json(const char *text, Error **errp)
+{
+	QObject *json;
+
+	__lsan_disable();
+	json = __real_qobject_from_json(text, errp);
+	__lsan_enable();
+
+	return json;
 }
 
 char *load_profile(int fd)

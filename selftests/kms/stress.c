@@ -223,5 +223,10 @@ int main(int argc, char **argv)
 	printf("%u commits, %u refused, %u events of %u\n", taken, refused, events, events_due);
 	must(events == events_due);
 
+	/* The console would inherit it. */
+	for (uint32_t i = 0; i < planes->count_planes; i++)
+		kms_set(&shared, planes->planes[i], "alpha", 0xffff);
+	must(!kms_commit(&shared, 0));
+
 	return 0;
 }

@@ -12,7 +12,7 @@ from mgfx_vm.shell import eventually
 CARD = "xres=640,yres=480"
 SHOTS = TOP / "build/screenshots/clients"
 # Software OpenGL compiles its shaders on an emulated CPU.
-PATIENCE = 240
+PATIENCE = 90
 
 
 def is_near(pixels, color, tolerance=0):
