@@ -8,7 +8,11 @@ from vm import CURSOR, OVERLAY, PROGRAMS
 
 GUEST = {"devices": [f"{CARD},heads=2,connector1.connected=off"]}
 BLUE = (0x33, 0x66, 0x99)
-WESTON = b"[shell]\nbackground-color=0xff336699\nstartup-animation=none\npanel-position=none\n"
+WESTON = b"""[shell]
+background-color=0xff336699
+panel-position=none
+startup-animation=none
+"""
 
 
 def weston(vm, renderer):
@@ -33,7 +37,7 @@ def test_weston_with_gl_uses_an_overlay_and_the_cursor_plane(vm):
         vm.run(f"WAYLAND_DISPLAY=wl {PROGRAMS}/dmabuf-client >>/tmp/output 2>&1 &")
         (layer,) = client.expect(lambda: [layer for layer in client.layers()
                                           if layer["plane"] in overlays], "an overlay")
-        x, y, width, height = layer["destination"].values()
+        x, y, width, height = map(layer["destination"].get, ("x", "y", "width", "height"))
         assert (layer["source"]["width"], layer["source"]["height"]) == (64, 48)
         assert (width, height, layer["memory"]) == (256, 192, "ram")
         assert vm.screen()[y + 48:y + 192:96, x + 64:x + 256:128].tolist() == [
