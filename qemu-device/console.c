@@ -129,7 +129,7 @@ static void console_update(void *opaque)
     MgfxConnector *k = opaque;
     MgfxCrtc *c = shown_crtc(k);
 
-    if (c && !mgfx_screen_collect(k->device)) {
+    if (c && !mgfx_screen_look(c)) {
         return;
     }
     /* The guest ran meanwhile. */

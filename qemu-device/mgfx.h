@@ -99,6 +99,8 @@ typedef struct MgfxCrtc {
     MgfxPainter painter;
     /* Layers whose pixels the picture may hold, until the next collection */
     MgfxScene retired;
+    /* Looks in a row at which flips had replaced all of the picture */
+    unsigned replaced;
 
     /* The beam's times in a migration stream, counted from the present */
     int64_t saved_start, saved_vblank;
@@ -298,6 +300,7 @@ uint32_t mgfx_crc_pop(MgfxCrtc *c);
 void mgfx_screen_resize(MgfxCrtc *c, bool keep);
 void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene);
 bool mgfx_screen_collect(MgfxState *s);
+bool mgfx_screen_look(MgfxCrtc *c);
 void mgfx_screen_invalidate(MgfxCrtc *c);
 void mgfx_screen_compose(MgfxCrtc *c, MgfxDamage *damage);
 

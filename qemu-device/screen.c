@@ -8,6 +8,8 @@
 #include "engine/kernels.h"
 #include "trace.h"
 
+#define STEADY_FLIPS 3
+
 static size_t size_of(int width, int height)
 {
     return ROUND_UP(width * height * 4, qemu_real_host_page_size());
@@ -128,6 +130,21 @@ bool mgfx_screen_collect(MgfxState *s)
     }
     g_free(log.snapshot);
     return true;
+}
+
+/*
+ * Collects for a viewer, unless flips keep replacing the whole picture. The log
+ * would then add nothing, and taking it makes the guest fault on each page that
+ * it draws to. What stays in the log costs one more redraw when the flips end.
+ */
+bool mgfx_screen_look(MgfxCrtc *c)
+{
+    bool whole = c->mode == MGFX_MODE_NATIVE &&
+                 mgfx_damage_pixels(&c->damage) ==
+                 c->picture.width * c->picture.height;
+
+    c->replaced = whole ? MIN(c->replaced + 1, STEADY_FLIPS) : 0;
+    return c->replaced == STEADY_FLIPS || mgfx_screen_collect(c->device);
 }
 
 /* For a caller that cannot collect: all memory counts as written. */

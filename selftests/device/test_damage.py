@@ -89,3 +89,20 @@ def test_a_clip_is_ignored_if_the_layer_has_moved(dev, rng):
     load(dev, old, new)
     show(dev, new, PLACES[1], 0, 0, 1, 1)
     assert_same(dev.screen(), render(Scene(WIDTH, HEIGHT, [new])))
+
+
+def test_writes_count_again_after_a_run_of_whole_flips(dev, rng):
+    def composed():
+        return dev.text("log").count("mgfx_compose")
+
+    for number in range(8):
+        layer = plain(rng)
+        dev.poke(q.VRAM + PLACES[number % 2], layer.image.data)
+        show(dev, layer, PLACES[number % 2])
+        assert_same(dev.screen(), render(Scene(WIDTH, HEIGHT, [layer])))
+    layer = touched(rng, layer, 70, 100)
+    dev.poke(q.VRAM + PLACES[1], layer.image.data)
+    assert_same(dev.screen(), render(Scene(WIDTH, HEIGHT, [layer])))
+    before = composed()
+    dev.screen()
+    assert composed() == before

@@ -16,6 +16,10 @@ NOBODY = 65534
 EXAMPLE = TOP / "tools/examples/two-heads"
 
 
+def cache():
+    return (TOP / "build/guest/stable/root.img").resolve().parents[1]
+
+
 def make(*args, **options):
     return subprocess.run(["make", "-C", TOP, *args], capture_output=True, text=True, timeout=600,
                           **options)
@@ -31,8 +35,7 @@ def place():
 
 def as_user(place, *command):
     """With the checkout and the cache hidden"""
-    cache = (TOP / "build/guest/stable/root.img").resolve().parents[1]
-    hide = ["bwrap", "--dev-bind", "/", "/", "--tmpfs", TOP, "--tmpfs", cache]
+    hide = ["bwrap", "--dev-bind", "/", "/", "--tmpfs", TOP, "--tmpfs", cache()]
     if os.getuid() == 0:
         hide += ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
     environment = {"PATH": f"{place}/usr/bin:/usr/bin:/bin", "HOME": "/nonexistent",
@@ -92,6 +95,23 @@ def test_the_packages_run_the_example_job(place):
     listed = subprocess.check_output(["git", "ls-files", "Kbuild", "drivers", "include"], cwd=TOP)
     assert all((source / name).exists() for name in listed.decode().split())
     assert f'PACKAGE_VERSION="{source.name[5:]}"' in (source / "dkms.conf").read_text()
+
+
+def test_a_fresh_clone_builds_and_runs_without_root(place):
+    """It may write only to the cache and its own files, and cannot become root."""
+    subprocess.run(["git", "clone", "-q", TOP, place / "clone"], check=True)
+    (place / "project").mkdir()
+    jail = ["bwrap", "--unshare-user", "--uid", "1000", "--gid", "1000", "--ro-bind", "/", "/",
+            "--dev", "/dev", "--bind", "/proc", "/proc", "--tmpfs", "/tmp", "--tmpfs", TOP]
+    for path in (cache(), place):
+        jail += ["--bind", path, path]
+    result = subprocess.run(
+        [*jail, "../clone/tools/mgfx-vm", "--share", ".", "--guest-control", "--device",
+         "xres=800,yres=600", "--timeout", "120", "--", "mgfxctl", "screenshot", "0", "out.png"],
+        cwd=place / "project", env={"PATH": "/usr/bin:/bin", "MGFX_CACHE": cache()},
+        stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=900)
+    assert result.returncode == 0, result.stderr
+    assert load_png(place / "project/out.png").shape == (600, 800, 3)
 
 
 @pytest.mark.parametrize("version", ["9.2.4", "10.0.50", "10.1.0", None])

@@ -17,8 +17,8 @@ from mgfx_vm.shell import Shell
 from mgfx_vm.vnc import VncClient
 
 PLAYER = TOP / "build/bench/player"
-SECONDS = 3
-ROUNDS = 3
+SECONDS = 2
+ROUNDS = 7
 # Driver, and QEMU's id and head
 CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
 CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
@@ -93,7 +93,8 @@ def report(guest: Shell, runs: list[tuple[str, str, Path | None]]) -> None:
     rounds = [[play(guest, *run) for run in runs] for _ in range(ROUNDS)]
     for (driver, what, vnc), results in zip(runs, zip(*rounds, strict=True), strict=True):
         cpu, frames, missed, updates = (statistics.median(c) for c in zip(*results, strict=True))
-        print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} "
+        spread = f"{min(results)[0]:.2f}-{max(results)[0]:.2f}"
+        print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} {spread:>13} "
               f"{frames / SECONDS:9.1f} {updates / SECONDS:10.1f} "
               f"{missed if what == 'heads' else '-':>7}", flush=True)
 
@@ -117,7 +118,8 @@ def main() -> int:
             guest.run("echo >&${P[1]}; wait")
             print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
 
-            print("what     driver      viewer  CPU ms/frame  frames/s  updates/s  missed")
+            print("what     driver      viewer  CPU ms/frame         range  frames/s  updates/s  "
+                  "missed")
             report(guest, [(driver, "flip", None) for driver in CARDS])
             report(guest, [(driver, "flip", vnc[driver]) for driver in CARDS])
             report(guest, [("mgfx", what, viewer) for viewer in (None, vnc["mgfx"])
