@@ -75,6 +75,8 @@ def test_xorg_with_xrandr(vm):
         assert x("xrandr --output Virtual-2 --off --output Virtual-1 --brightness 0.5")
         client.expect(lambda: is_near(vm.screen()[:200], np.array(BLUE) / 2, 1), "half brightness")
         assert not vm.screen(1).any()
+        # DRM keeps a gamma table after its client has gone.
+        assert x("xrandr --output Virtual-1 --brightness 1")
         vm.set("connector1.connected", False)
         vm.run("pkill Xorg; while pgrep Xorg; do sleep 0.1; done")
 

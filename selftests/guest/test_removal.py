@@ -15,7 +15,7 @@ DRIVER = "/sys/bus/pci/drivers/mgfx"
 ROUNDS = 100
 PC = ["-machine", "pc"]
 IOMMU = ["-device", "intel-iommu,intremap=off"]
-PORT = ["-device", "pcie-root-port,id=bay,chassis=1"]
+PORT = ["-device", "pcie-root-port,id=bay,chassis=1,pref64-reserve=512M"]
 
 
 def guest_kib(vm):
@@ -33,7 +33,7 @@ def host_kib(vm):
 
 
 def await_card(vm):
-    vm.run(f"until [ -e {DRIVER}/0*/graphics/fb* ]; do sleep 0.02; done")
+    vm.run(f"until [ -e {DRIVER}/0*/graphics/fb* ]; do sleep 0.02; done", 60)
 
 
 def cycle(vm, remove, add, rounds):
@@ -98,6 +98,13 @@ def test_a_hundred_rounds(tmp_path, how):
 def test_a_pcie_slot_behind_an_iommu(tmp_path):
     with Vm(tmp_path, [], IOMMU + PORT, KERNELS[-1], append="intel_iommu=on iommu.strict=1") as vm:
         deleting(vm, 6, bus="bay")
+
+
+def test_a_slot_without_room_is_named(tmp_path):
+    with Vm(tmp_path, [], PORT) as vm:
+        vm.run("modprobe mgfx")
+        vm.qmp.call("device_add", driver="mgfx", bus="bay", **{"vram-size": 2 << 30})
+        eventually(lambda: "no room for VRAM" in vm.kernel_log.read_text(), "the refusal")
 
 
 def test_the_root_bus_of_q35_refuses(tmp_path):

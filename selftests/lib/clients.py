@@ -35,7 +35,7 @@ class Client:
             return eventually(condition, f"{self.name} to show {what}", PATIENCE, pause=0.5)
         except TimeoutError as error:
             raise AssertionError(f"{error}\n{self.layers()}\n"
-                                 f"{self.vm.run('tail -n 50 /tmp/output')}") from None
+                                 f"{self.vm.run('tail -n 40 /tmp/output | cut -c -200')}") from None
         finally:
             SHOTS.mkdir(parents=True, exist_ok=True)
             self.vm.screen()

@@ -71,6 +71,10 @@ int mgfx_gem_init(struct mgfx_device *mgfx)
 	struct pci_dev *pdev = to_pci_dev(drm->dev);
 	int ret;
 
+	/* As after a hotplug behind a bridge that has reserved no window */
+	if (!pci_resource_len(pdev, MGFX_BAR_VRAM) ||
+	    pci_resource_flags(pdev, MGFX_BAR_VRAM) & IORESOURCE_UNSET)
+		return dev_err_probe(drm->dev, -ENOSPC, "the bus has no room for VRAM\n");
 	if (size <= PAGE_SIZE || size > pci_resource_len(pdev, MGFX_BAR_VRAM))
 		return dev_err_probe(drm->dev, -EINVAL, "%zu bytes of VRAM do not suit the BAR\n",
 				     size);
