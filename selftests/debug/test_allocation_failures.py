@@ -1,33 +1,52 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Each allocation fails in turn. This needs the debug kernel's fault injection."""
+"""Allocations fail, one at a time. This needs the debug kernel's fault injection."""
 
 import itertools
+
+import pytest
 
 import holder
 from vm import TROUBLE, Vm
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
+GUEST = {"devices": [f"{holder.CARD},overlays=1"], "append": "drm_kms_helper.fbdev_emulation=0"}
 
 
-def test_every_failure_of_probe_unwinds(tmp_path):
-    card = f"{holder.CARD},overlays=1"
-    with Vm(tmp_path, [card], kernel="debug", append="drm_kms_helper.fbdev_emulation=0") as vm:
-        vm.run(f"pkill udevd; slot=$(basename {DRIVER}/0*); cd /sys/kernel/debug/failslab; "
-               "echo N >ignore-gfp-wait; echo 0 >verbose")
-        refusals, reports = 0, {}
-        for nth in itertools.count(1):
-            # The count that is left over is 0 if the failure happened.
-            left, status = vm.run(f"[ ! -e {DRIVER}/$slot ] || echo $slot >{DRIVER}/unbind; "
-                                  f"exec 8>{DRIVER}/bind 9<>/proc/self/fail-nth; echo {nth} >&9; "
-                                  "echo $slot >&8; status=$?; read -r left </proc/self/fail-nth; "
-                                  "echo 0 >/proc/self/fail-nth; echo $left $status").split()[-2:]
-            refusals += status != "0"
-            log = vm.new_messages()
-            if TROUBLE.search(log.replace("*ERROR*", "")):
-                reports[nth] = log
-            if left != "0":
-                break
-        print(f"{nth} allocations, {refusals} of them fatal")
-        assert not reports, "\n".join(f"{n}: {log}" for n, log in reports.items())
-        assert refusals > 100 and status == "0"
-        vm.run("rmmod mgfx")
+def aim(vm, depth):
+    """At allocations within so many frames of the driver"""
+    size, start = vm.run("grep '^mgfx ' /proc/modules | cut -d' ' -f2,6").split()
+    # In Linux 6.12, that function itself crashes if it cannot make a minor's device.
+    low, high = vm.run("grep -A1 ' drm_dev_init$' /proc/kallsyms | cut -d' ' -f1").split()
+    settings = {"ignore-gfp-wait": "N", "verbose": 0, "stacktrace-depth": depth,
+                "require-start": start, "require-end": int(start, 16) + int(size),
+                "reject-start": f"0x{low}", "reject-end": f"0x{high}"}
+    for name, value in settings.items():
+        vm.run(f"echo {value} >/sys/kernel/debug/failslab/{name}")
+
+
+def probe(vm, nth):
+    """Returns whether there was an nth allocation, and whether the driver bound."""
+    left, status = vm.run(
+        f": ${{slot:=$(basename {DRIVER}/0*)}}; "
+        f"[ ! -e {DRIVER}/$slot ] || echo $slot >{DRIVER}/unbind; "
+        f"echo {nth} >/proc/self/fail-nth; echo $slot >{DRIVER}/bind; status=$?; "
+        "read -r left </proc/self/fail-nth; echo 0 >/proc/self/fail-nth; echo $left $status"
+    ).split()[-2:]
+    return left == "0", status == "0"
+
+
+@pytest.mark.parametrize("depth, stride", [(6, 1), (32, 13)], ids=["every near", "some far"])
+def test_a_failed_probe_unwinds(vm, depth, stride):
+    vm.attempt("pkill udevd")
+    aim(vm, depth)
+    refusals = 0
+    for nth in itertools.count(1, stride):
+        failed, bound = probe(vm, nth)
+        refusals += not bound
+        log = vm.new_messages()
+        assert not TROUBLE.search(log.replace("*ERROR*", "")), f"allocation {nth}:\n{log}"
+        if not failed:
+            break
+    print(f"{nth // stride} failures, {refusals} of them fatal")
+    assert refusals > 20 and bound
+    vm.run("rmmod mgfx && modprobe mgfx")

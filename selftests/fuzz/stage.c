@@ -10,7 +10,8 @@ static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t s
 {
 	check(address >= MGFX_APERTURE_BASE &&
 	      address - MGFX_APERTURE_BASE + size <= MGFX_APERTURE_SIZE);
-	memset(buffer, address, size);
+	for (size_t i = 0; i < size; i++)
+		((uint8_t *)buffer)[i] = (address + i) * 37;
 }
 
 MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size)

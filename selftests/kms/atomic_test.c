@@ -210,6 +210,18 @@ TEST_F(atomic, a_flip_waits_for_its_fence_and_signals_its_own)
 	}
 }
 
+TEST_F(atomic, a_fence_for_a_plane_that_is_off_holds_nothing_up)
+{
+	struct kms *kms = &self->kms;
+	struct test_fence fence = fence_create();
+
+	kms_set(kms, kms->overlays[0], "IN_FENCE_FD", fence.sync_file);
+	kms_set(kms, kms->crtc, "ACTIVE", 1);
+	ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_NONBLOCK | DRM_MODE_PAGE_FLIP_EVENT), 0);
+	EXPECT_TRUE(is_ready(kms->fd, 2000));
+	fence_signal(&fence);
+}
+
 TEST_F(atomic, the_cursor_moves_while_a_flip_waits_for_a_fence)
 {
 	struct kms *kms = &self->kms;

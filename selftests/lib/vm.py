@@ -45,7 +45,9 @@ class Vm(Shell):
 
     def __exit__(self, failure, *details):
         with contextlib.closing(self.cleanup):
-            if not failure and self._qemu.poll() is None and self.is_running():
+            if failure:
+                print(self.kernel_log.read_text(errors="replace")[:20000])
+            elif self._qemu.poll() is None and self.is_running():
                 self.assert_no_warning()
                 self.assert_no_leak()
 

@@ -9,6 +9,8 @@
  * it lies.
  */
 
+#include <linux/dma-fence.h>
+
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_blend.h>
@@ -126,6 +128,12 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 
 	if (new->crtc)
 		crtc_state = drm_atomic_get_new_crtc_state(state, new->crtc);
+
+	/* DRM takes a fence for a plane that is off, and then warns of it. It guards nothing. */
+	if (!new->fb) {
+		dma_fence_put(new->fence);
+		new->fence = NULL;
+	}
 
 	ret = drm_atomic_helper_check_plane_state(new, crtc_state, 0, INT_MAX, true, true);
 	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
