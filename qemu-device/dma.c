@@ -65,7 +65,7 @@ void mgfx_dma_read(void *opaque, uint64_t address, void *buffer, size_t size)
     access_aperture(opaque, address, buffer, size, DMA_DIRECTION_TO_DEVICE);
 }
 
-/* Ends a step: one error, however many pages failed. Returns true if any did. */
+/* Ends a step with one error, however many pages failed. True if any did. */
 bool mgfx_dma_report(MgfxCrtc *c)
 {
     MgfxState *s = c->device;

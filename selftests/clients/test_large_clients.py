@@ -60,7 +60,8 @@ def test_a_desktop_with_a_hardware_cursor(vm, logind, name, command):
     with running(vm, name, f"{logind} -u {name} dbus-run-session -- {command}") as client:
         try:
             # The terminal's text and frame
-            client.expect(lambda: len(np.unique(vm.screen().reshape(-1, 3), axis=0)) > 50, "a window")
+            client.expect(lambda: len(np.unique(vm.screen().reshape(-1, 3), axis=0)) > 50,
+                          "a window")
             client.expect_hardware_cursor(client.planes(CURSOR))
         finally:
             vm.attempt(f"pkill -KILL -x {command.split()[0]}")

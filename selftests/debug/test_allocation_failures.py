@@ -6,7 +6,7 @@ import itertools
 import pytest
 
 import holder
-from vm import TROUBLE, Vm
+from vm import TROUBLE
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
 GUEST = {"devices": [f"{holder.CARD},overlays=1"], "append": "drm_kms_helper.fbdev_emulation=0"}

@@ -81,7 +81,8 @@ def resident_mib(dev):
 def test_qmp_answers_within_a_second(start, tmp_path, rng, prepare, offset, value, error):
     (tmp_path / "bios").write_bytes(firmware(offset, value))
     dev = start(f"heads={HEADS},refresh=1000,dump-dir={tmp_path}",
-                ["-S", "-bios", tmp_path / "bios", "-smp", "2"], accel="tcg,thread=single", log=False)
+                ["-S", "-bios", tmp_path / "bios", "-smp", "2"], accel="tcg,thread=single",
+                log=False)
     prepare(dev, rng)
     dev.config(0x10, LOW_REGS)
     dev.qmp.call("cont")

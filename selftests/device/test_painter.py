@@ -75,7 +75,8 @@ def test_only_the_busy_head_waits_for_its_crc(dev, rng):
     dev.step(PERIOD)
     assert (dev[q.FRAME], dev[SECOND + q.CRC_COUNT]) == (1, 0)
     eventually(lambda: dev[SECOND + q.CRC_COUNT], "the CRC")
-    assert (dev[SECOND + q.CRC_FRAME], dev[SECOND + q.CRC_VALUE]) == (1, zlib.crc32(to_bgra(picture)))
+    assert dev[SECOND + q.CRC_FRAME] == 1
+    assert dev[SECOND + q.CRC_VALUE] == zlib.crc32(to_bgra(picture))
 
 
 @pytest.mark.parametrize("migrate", [False, True])

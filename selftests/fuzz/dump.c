@@ -23,9 +23,6 @@ static const volatile void *blocks[MAX_BLOCKS];
 static size_t block_count;
 static jmp_buf back;
 
-void __real_exit(int status);
-void __wrap_exit(int status);
-
 void __wrap_exit(int status)
 {
 	if (importing)

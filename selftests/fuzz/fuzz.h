@@ -13,8 +13,13 @@
 #define check(condition) ((condition) ? (void)0 : abort())
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t max_size);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned int seed);
 
-/* stage.c: VRAM of exactly this size, which repeats the data, and an aperture onto the same */
+/* The linker's names for a function that it wraps */
+void __real_exit(int status);
+
+/* stage.c: VRAM of exactly this size, which repeats the data, and an aperture of noise */
 MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size);
 MgfxPicture stage_picture(int width, int height);
 /* Composes a part with the fastest code, in pieces, and aborts if the portable code differs. */

@@ -8,8 +8,9 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mgfx_vm.machine import TOP
 from seeds import SEEDS
+
+from mgfx_vm.machine import TOP
 
 FUZZ = TOP / "build/fuzz"
 

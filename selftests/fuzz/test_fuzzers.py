@@ -2,7 +2,6 @@
 """A short, seeded run of each fuzzer."""
 
 import pytest
-
 from fuzzers import fuzz
 from seeds import SEEDS
 

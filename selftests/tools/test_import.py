@@ -5,9 +5,8 @@ import re
 import pytest
 
 from ctl import DUMPS, import_dump
-from dumps import FORMS, MODETEST, SNAPSHOT, TREE, mode, plane
+from dumps import FORMS, MODETEST, SNAPSHOT, TREE, plane
 from mgfx_vm.qmp import QmpError
-from reference import fourcc
 
 PROFILE = {
     "version": 1,

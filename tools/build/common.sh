@@ -11,6 +11,7 @@ cache=${MGFX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/mgfx}
 build=$top/build
 # An installed copy cannot write beside itself.
 [ -e "$top/Makefile" ] || build=$cache
+# shellcheck disable=SC2034
 qemu=$cache/qemu${QEMU_SRC:+-own}
 suite=trixie
 architecture=amd64

@@ -123,6 +123,16 @@ struct property *property_find(const struct object *o, const char *name)
 	return NULL;
 }
 
+uint32_t property_mask(const struct object *o, const MgfxNames *names)
+{
+	uint32_t mask = 0;
+
+	for (int i = 0; i < names->count; i++)
+		mask |= property_find(o, names->names[i]) ? 1u << i : 0;
+
+	return mask;
+}
+
 /* Compares letters and digits alone: the programs spell the same types differently. */
 static uint32_t type_named(const MgfxNames *names, const char *name)
 {

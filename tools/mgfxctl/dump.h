@@ -84,6 +84,8 @@ void mode_add_printed(struct object *object, unsigned int width, unsigned int he
 		      const char *flags);
 struct property *property_new(struct object *object, const char *name);
 struct property *property_find(const struct object *object, const char *name);
+/* Bit n is set if the object has the nth name. */
+uint32_t property_mask(const struct object *o, const MgfxNames *names);
 uint32_t connector_type_named(const char *name);
 uint32_t encoder_type_named(const char *name);
 

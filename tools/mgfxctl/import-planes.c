@@ -141,14 +141,12 @@ static void import_properties(json_object *json, const struct object *plane)
 					  "SRC_H", "IN_FORMATS", "IN_FORMATS_ASYNC", "zpos",
 					  "rotation", "pixel blend mode", "COLOR_ENCODING",
 					  "COLOR_RANGE");
-	uint32_t mask = 0;
+	uint32_t mask = property_mask(plane, &mgfx_plane_properties);
 
 	import_choices(json, "rotations", property_find(plane, "rotation"), &mgfx_rotation_names);
 	import_choices(json, "blend-modes", property_find(plane, "pixel blend mode"),
 		       &mgfx_blend_names);
 	import_color(json, plane);
-	for (int i = 0; i < mgfx_plane_properties.count; i++)
-		mask |= property_find(plane, mgfx_plane_properties.names[i]) ? 1u << i : 0;
 	add_names(json, "properties", &mgfx_plane_properties, mask, 0);
 	lose_properties("plane properties left out", plane, &kept, &mgfx_plane_properties);
 }

@@ -128,13 +128,11 @@ static void import_crtcs(json_object *profile, struct dump *dump)
 		lose("CRTCs left out, past 8", "%u", --dump->counts[CRTC]);
 
 	for_each_object(crtc, dump, CRTC) {
-		uint32_t mask = 0;
+		uint32_t mask = property_mask(crtc, &mgfx_crtc_properties);
 
 		for (unsigned int i = 0; i < crtc->property_count; i++) {
 			const struct property *p = &crtc->properties[i];
-			int bit = mgfx_names_find(&mgfx_crtc_properties, p->name);
 
-			mask |= bit < 0 ? 0 : 1u << bit;
 			if (strstr(p->name, "GAMMA_LUT_SIZE") && p->value != MGFX_LUT_ENTRIES)
 				lose("changed to 256", "%s %lld", p->name, p->value);
 		}

@@ -50,10 +50,8 @@ static int mgfx_save_vram(struct mgfx_device *mgfx)
 		size += struct_size(mgfx->saved_vram, bytes, node->size);
 	/* A size of zero ends the list. */
 	mgfx->saved_vram = vzalloc(size + sizeof(*mgfx->saved_vram));
-	if (!mgfx->saved_vram) {
-		drm_err(&mgfx->drm, "no memory to save %zu bytes of VRAM\n", size);
+	if (!mgfx->saved_vram)
 		return -ENOMEM;
-	}
 
 	size = 0;
 	drm_mm_for_each_node(node, &mgfx->vram_mm) {
