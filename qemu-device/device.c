@@ -201,6 +201,8 @@ static void mgfx_exit(PCIDevice *pci)
     g_free(s->compositor);
     msix_uninit_exclusive_bar(pci);
     vmstate_unregister_ram(&s->vram, DEVICE(s));
+    /* As a subregion it holds a reference to its owner, which is us. */
+    memory_region_del_subregion(&s->vram_bar, &s->vram);
 }
 
 static void mgfx_write_config(PCIDevice *pci, uint32_t address, uint32_t value,

@@ -137,20 +137,26 @@ def test_random_registers_and_dma(launch, rng, tmp_path, number):
 
 
 @pytest.mark.parametrize("number", range(ROUNDS))
-def test_removal_in_any_state(launch, rng, number):
+def test_removal_in_any_state(launch, rng, monkeypatch, number):
+    monkeypatch.setenv("ASAN_OPTIONS", "fast_unwind_on_malloc=0:malloc_context_size=8")
     dev = launch()
     for _ in range(10):
         shake(dev, rng, 100)
         dev.qmp.call("device_del", id="mgfx0")
         # As the guest's ACPI code ejects a slot
         dev.command(f"outl 0xae08 {1 << q.SLOT}")
-        eventually(lambda: "mgfx0" not in str(dev.qmp.call("qom-list", path="/machine/peripheral")),
-                   "the removal")
+        q.await_deletion(dev.qmp)
         dev.step()
         dev.qmp.call("device_add", driver="mgfx", id="mgfx0", addr=str(q.SLOT), heads=2,
                      **{"vram-size": 2 << 20})
         dev.enable()
     assert_works(dev, rng)
+    dev.qmp.call("quit")
+    dev.process.wait(60)
+    # QEMU itself loses a timer whenever it uses a console again.
+    leaks = dev.text("err").split("irect leak of")[1:]
+    assert not [leak for leak in leaks if "graphic_console_init" not in leak]
+    assert "ERROR: AddressSanitizer" not in dev.text("err")
 
 
 def load(launch, path):

@@ -9,6 +9,7 @@ import pytest
 
 import holder
 from mgfx_vm.shell import eventually
+from qtest import await_deletion
 from vm import KERNELS, Vm
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
@@ -73,8 +74,7 @@ def unbinding(vm, rounds):
 def deleting(vm, rounds, **place):
     def remove():
         vm.qmp.call("device_del", id="mgfx0")
-        eventually(lambda: "mgfx0" not in str(vm.qmp.call("qom-list", path="/machine/peripheral")),
-                   "the guest to let go")
+        await_deletion(vm.qmp)
 
     def add():
         vm.qmp.call("device_add", driver="mgfx", id="mgfx0", xres=640, yres=480, **place,

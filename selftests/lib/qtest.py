@@ -12,6 +12,7 @@ from PIL import Image
 import arrays
 from mgfx_vm.machine import QEMU
 from mgfx_vm.qmp import Qmp
+from mgfx_vm.shell import eventually
 
 # Pictures that the original renderers made, if they have been laid beside the checkout
 VECTORS = QEMU.parents[3] / "shared/vectors"
@@ -53,6 +54,12 @@ def read_ppm(text):
     magic, width, height, maximum, *samples = text.split()
     assert (magic, maximum) == ("P3", "255")
     return np.array(samples, int).reshape(int(height), int(width), 3)
+
+
+def await_deletion(qmp):
+    """QEMU sends the event when it frees the device, so not while anything refers to it."""
+    eventually(lambda: qmp.call("query-status") and "DEVICE_DELETED" in qmp.events, "the deletion")
+    qmp.events.clear()
 
 
 class Device:

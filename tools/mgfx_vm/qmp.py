@@ -4,6 +4,7 @@
 import json
 import socket
 import threading
+from collections import deque
 from typing import Any
 
 
@@ -13,6 +14,8 @@ class QmpError(Exception):
 
 class Qmp:
     def __init__(self, sock: socket.socket) -> None:
+        # The names of the latest events that came before a reply
+        self.events: deque[str] = deque(maxlen=100)
         self._socket = sock
         self._lock = threading.Lock()
         self._file = sock.makefile("rb")
@@ -29,6 +32,7 @@ class Qmp:
                     raise QmpError(reply["error"]["desc"])
                 if "return" in reply:
                     return reply["return"]
+                self.events.append(reply["event"])
         raise QmpError("QEMU closed the connection")
 
     def close(self) -> None:
