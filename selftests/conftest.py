@@ -1,19 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Fixtures for all tests, and the closing count."""
+"""Fixtures for all tests."""
 
 import contextlib
 import itertools
 import random
 import re
 import zlib
-from collections import Counter
 
 import pytest
 
 from qtest import Device
 from vm import KERNELS, Kms, Vm
-
-TOTALS = Counter()
 
 
 @pytest.fixture
@@ -72,25 +69,3 @@ def tap(record_property):
         assert status == 0 and good == len(results) and f"\n1..{good}\n" in output, output
 
     return check
-
-
-def pytest_runtest_logreport(report):
-    if report.when == "call":
-        good, bad = dict(report.user_properties).get("tap", (int(report.passed), 0))
-        TOTALS.update(passed=good, failed=max(bad, not report.passed))
-    elif not report.passed:
-        TOTALS.update(failed=1)
-
-
-def pytest_collectreport(report):
-    TOTALS.update(failed=int(report.failed))
-
-
-def pytest_sessionfinish(session):
-    # A skipped test is not a pass.
-    if TOTALS["failed"] and not session.exitstatus:
-        session.exitstatus = 1
-
-
-def pytest_unconfigure():
-    print(f"{TOTALS['passed']} passed, {TOTALS['failed']} failed")

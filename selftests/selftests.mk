@@ -14,6 +14,11 @@ KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selft
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
 	probe removal lifecycle)
 
+# So many files of tests run at a time. With 0, pytest can show their output.
+JOBS ?= auto
+PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
+	-n $(JOBS) --maxprocesses=4 --dist=loadfile
+
 .PHONY: test-programs check check-clients check-debug igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
@@ -65,13 +70,13 @@ test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(FUZZERS) \
 	build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)
-	@$(PYTHON) -m pytest $(TESTS)
+	@$(PYTEST) $(TESTS)
 
 check-clients: all $(KMS_TESTS)
-	@$(PYTHON) -m pytest selftests/clients $(TESTS)
+	@$(PYTEST) selftests/clients $(TESTS)
 
 check-debug: host $(KMS_TESTS) guest-debug
-	@MGFX_TEST_KERNELS=debug $(PYTHON) -m pytest $(or $(TESTS),$(DEBUG_TESTS))
+	@MGFX_TEST_KERNELS=debug $(PYTEST) $(or $(TESTS),$(DEBUG_TESTS))
 
 igt: all
 	@test -n '$(IGT_DIR)' || { echo 'mgfx: give IGT_DIR=, a built IGT tree' >&2; exit 2; }

@@ -66,6 +66,7 @@ def resident_mib(dev):
     return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) >> 10
 
 
+@pytest.mark.alone
 @pytest.mark.parametrize("prepare, offset, value, error", [
     (longest_array, None, 0, None),
     (longest_array, q.ARRAY, 0x400, None),

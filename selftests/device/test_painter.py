@@ -13,6 +13,7 @@ from qtest import MAIN
 from reference import Image, Layer, Scene, assert_same, fourcc, render, to_bgra
 
 WIDTH, HEIGHT, PERIOD, SECOND = 3840, 2160, 10_000_000, 0x1000
+pytestmark = pytest.mark.alone
 
 
 def veils(rng):

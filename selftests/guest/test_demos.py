@@ -143,6 +143,7 @@ def test_windows_demo(bare):
     assert_same(screen[top + y, left + x], colors[rings % 256])
 
 
+@pytest.mark.alone
 def test_scroller_demo(bare):
     with playing(bare, "scroller", 100):
         (card,) = (d for d in bare.qmp.call("query-pci")[0]["devices"] if d["qdev_id"] == "mgfx0")

@@ -6,7 +6,8 @@ import pytest
 from mgfx_vm.machine import TOP
 from vm import KERNELS, PROGRAMS, Vm
 
-NAMES = sorted(path.stem for path in TOP.glob("selftests/kms/*_test.c"))
+NAMES = [pytest.param(path.stem, marks=[pytest.mark.alone] * (path.stem == "timing_test"))
+         for path in sorted(TOP.glob("selftests/kms/*_test.c"))]
 
 
 @pytest.mark.parametrize("booted", KERNELS, indirect=True)
