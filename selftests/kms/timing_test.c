@@ -179,10 +179,11 @@ TEST_F(timing, the_cursor_can_be_set_during_a_modeset)
 static int flips_on_time(struct kms *kms, int64_t interval)
 {
 	struct flip last = kms_flip(kms, 0), flip;
+	int64_t start = now();
 	int count = 0;
 
-	for (int i = 0; i < 40; i++, last = flip) {
-		while (now() < last.time + interval - MILLISECOND)
+	for (int i = 1; i <= 40; i++, last = flip) {
+		while (now() < start + i * interval)
 			;
 		flip = kms_flip(kms, 0);
 		count += llabs(flip.time - last.time - interval) < 2 * MILLISECOND;
