@@ -140,11 +140,23 @@ static void mgfx_connector_destroy(struct drm_connector *connector)
 	kfree(mconn);
 }
 
+/* Unlike the helper, it keeps the old state if there is no memory for a new one. */
+void mgfx_connector_reset(struct drm_connector *connector)
+{
+	struct drm_connector_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+
+	if (!state)
+		return;
+	if (connector->state)
+		drm_atomic_helper_connector_destroy_state(connector, connector->state);
+	__drm_atomic_helper_connector_reset(connector, state);
+}
+
 static const struct drm_connector_funcs mgfx_connector_funcs = {
 	.detect = mgfx_connector_detect,
 	.fill_modes = drm_helper_probe_single_connector_modes,
 	.destroy = mgfx_connector_destroy,
-	.reset = drm_atomic_helper_connector_reset,
+	.reset = mgfx_connector_reset,
 	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
 };
@@ -195,7 +207,7 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 	connector->polled = DRM_CONNECTOR_POLL_HPD;
 	connector->possible_encoders = port->caps[MGFX_CAP_CONNECTOR_ENCODERS];
 	/* Once the connector is on DRM's list, a commit may want its state. */
-	drm_atomic_helper_connector_reset(connector);
+	mgfx_connector_reset(connector);
 	if (!connector->state)
 		goto err_free;
 

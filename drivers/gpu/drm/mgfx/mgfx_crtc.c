@@ -224,9 +224,11 @@ static void mgfx_crtc_reset(struct drm_crtc *crtc)
 {
 	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
 
+	if (!state)
+		return;
 	if (crtc->state)
 		mgfx_crtc_destroy_state(crtc, crtc->state);
-	__drm_atomic_helper_crtc_reset(crtc, state ? &state->base : NULL);
+	__drm_atomic_helper_crtc_reset(crtc, &state->base);
 }
 
 static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)

@@ -321,6 +321,7 @@ int mgfx_caps_init(struct mgfx_device *mgfx);
 /* mgfx_connector.c */
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
+void mgfx_connector_reset(struct drm_connector *connector);
 void mgfx_connectors_probe(struct drm_device *drm);
 unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
 

@@ -166,6 +166,29 @@ static int mgfx_create_outputs(struct mgfx_device *mgfx)
 	return ret;
 }
 
+/* A reset cannot report that it had no memory. The later ones, on resume, keep the old state. */
+static int mgfx_create_states(struct drm_device *drm)
+{
+	struct drm_connector_list_iter iter;
+	struct drm_connector *connector;
+	struct drm_plane *plane;
+	struct drm_crtc *crtc;
+	bool missing = false;
+
+	drm_mode_config_reset(drm);
+
+	drm_for_each_plane(plane, drm)
+		missing |= !plane->state;
+	drm_for_each_crtc(crtc, drm)
+		missing |= !crtc->state;
+	drm_connector_list_iter_begin(drm, &iter);
+	drm_for_each_connector_iter(connector, &iter)
+		missing |= !connector->state;
+	drm_connector_list_iter_end(&iter);
+
+	return missing ? -ENOMEM : 0;
+}
+
 int mgfx_kms_init(struct mgfx_device *mgfx)
 {
 	struct drm_device *drm = &mgfx->drm;
@@ -204,7 +227,5 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
-	drm_mode_config_reset(drm);
-
-	return 0;
+	return mgfx_create_states(drm);
 }

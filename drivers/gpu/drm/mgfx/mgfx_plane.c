@@ -173,9 +173,11 @@ static void mgfx_plane_reset(struct drm_plane *plane)
 {
 	struct mgfx_plane_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
 
+	if (!state)
+		return;
 	if (plane->state)
 		mgfx_plane_destroy_state(plane, plane->state);
-	__drm_atomic_helper_plane_reset(plane, state ? &state->base : NULL);
+	__drm_atomic_helper_plane_reset(plane, &state->base);
 }
 
 static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plane)

@@ -62,7 +62,7 @@ static void mgfx_writeback_destroy(struct drm_connector *connector)
 static const struct drm_connector_funcs mgfx_writeback_funcs = {
 	.fill_modes = drm_helper_probe_single_connector_modes,
 	.destroy = mgfx_writeback_destroy,
-	.reset = drm_atomic_helper_connector_reset,
+	.reset = mgfx_connector_reset,
 	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
 	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
 };
