@@ -2,6 +2,7 @@
 """Allocations fail, one at a time. This needs the debug kernel's fault injection."""
 
 import itertools
+import re
 
 import pytest
 
@@ -9,7 +10,12 @@ import holder
 from vm import TROUBLE
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
-GUEST = {"devices": [f"{holder.CARD},overlays=1"], "append": "drm_kms_helper.fbdev_emulation=0"}
+# The ACPI interpreter, which would route the interrupt, does not survive this itself.
+GUEST = {"devices": [f"{holder.CARD},overlays=1"],
+         "append": "drm_kms_helper.fbdev_emulation=0 pci=noacpi"}
+# In Linux 6.12, a drm_dev_register() that fails leaves the device marked as registered, and
+# DRM then warns of each object that it frees.
+HARMLESS = re.compile(r"\*ERROR\*|WARNING: [^\n]* drm_mode_object_unregister.*?end trace", re.S)
 
 
 def aim(vm, depth):
@@ -44,9 +50,9 @@ def test_a_failed_probe_unwinds(vm, depth, stride):
         failed, bound = probe(vm, nth)
         refusals += not bound
         log = vm.new_messages()
-        assert not TROUBLE.search(log.replace("*ERROR*", "")), f"allocation {nth}:\n{log}"
+        assert not TROUBLE.search(HARMLESS.sub("", log)), f"allocation {nth}:\n{log}"
         if not failed:
             break
-    print(f"{nth // stride} failures, {refusals} of them fatal")
+    print(f"{nth // stride} attempts, {refusals} of them refused")
     assert refusals > 20 and bound
     vm.run("rmmod mgfx && modprobe mgfx")
