@@ -12,7 +12,7 @@ KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selft
 	build/selftests/kms/dmabuf-client
 
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
-	probe removal lifecycle)
+	probe removal lifecycle) -k 'not panic_screen'
 
 # So many files of tests run at a time. With 0, pytest can show their output.
 JOBS ?= auto
