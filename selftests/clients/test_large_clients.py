@@ -62,6 +62,8 @@ def test_a_desktop_with_a_hardware_cursor(vm, logind, name, command):
             # The terminal's text and frame
             client.expect(lambda: len(np.unique(vm.screen().reshape(-1, 3), axis=0)) > 50,
                           "a window")
+            # Mutter's background alone has as many colours.
+            client.expect(lambda: (vm.screen() > 160).all(-1).sum() > 3000, "its title bar")
             client.expect_hardware_cursor(client.planes(CURSOR))
         finally:
             vm.attempt(f"pkill -KILL -x {command.split()[0]}")
