@@ -16,6 +16,7 @@ B := tools/build
 ENGINE := qemu-device/engine
 HEADERS := $(wildcard include/mgfx/*.h include/uapi/drm/*.h)
 ENGINE_FILES := $(wildcard $(ENGINE)/*.[ch]) $(HEADERS)
+DEVICE_FILES := $(filter-out $(ENGINE)/%,$(wildcard qemu-device/*.[ch] qemu-device/*/*.[ch]))
 
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \

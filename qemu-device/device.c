@@ -10,16 +10,13 @@
 #include "hw/pci/msix.h"
 #include "hw/qdev-properties.h"
 #include "migration/vmstate.h"
-#include "mgfx.h"
+#include "qobject/qdict.h"
+#include "system/runstate.h"
+#include "device.h"
 
 #define PCIE_CAP_OFFSET 0x80
 #define DEFAULT_REFRESH 60
 #define DEFAULT_OVERLAYS 8
-
-const QEnumLookup mgfx_engines = {
-    .array = (const char *const[]) { "commands", "linear", "display-list" },
-    .size = MGFX_ENGINE_DISPLAY_LIST + 1,
-};
 
 static bool check_range(const char *name, uint32_t value, uint32_t low,
                         uint32_t high, Error **errp)
@@ -32,69 +29,73 @@ static bool check_range(const char *name, uint32_t value, uint32_t low,
     return true;
 }
 
-static bool check_properties(MgfxState *s, Error **errp)
+static bool check_properties(MgfxState *d, Error **errp)
 {
+    MgfxCard *card = &d->scanout.card;
+    const char *dump_dir = d->dumps.directory;
     Error *unknown_engine = NULL;
 
-    if (s->profile && (s->heads != 1 || s->crtc_count ||
-                       s->overlays != DEFAULT_OVERLAYS)) {
+    if (d->profile && (card->heads != 1 || card->crtc_count ||
+                       card->overlays != DEFAULT_OVERLAYS)) {
         error_setg(errp, "profile takes the place of heads, crtcs and "
                    "overlays");
         return false;
     }
-    s->crtc_count = s->crtc_count ?: s->heads;
-    if (!check_range("heads", s->heads, 1, MGFX_MAX_CRTCS, errp) ||
-        !check_range("crtcs", s->crtc_count, 1, MGFX_MAX_CRTCS, errp) ||
-        !check_range("overlays", s->overlays, 0,
-                     MGFX_MAX_PLANES - 2 * s->crtc_count, errp) ||
-        !check_range("xres", s->xres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
+    card->crtc_count = card->crtc_count ?: card->heads;
+    if (!check_range("heads", card->heads, 1, MGFX_MAX_CRTCS, errp) ||
+        !check_range("crtcs", card->crtc_count, 1, MGFX_MAX_CRTCS, errp) ||
+        !check_range("overlays", card->overlays, 0,
+                     MGFX_MAX_PLANES - 2 * card->crtc_count, errp) ||
+        !check_range("xres", d->xres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
                      errp) ||
-        !check_range("yres", s->yres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
+        !check_range("yres", d->yres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
                      errp)) {
         return false;
     }
-    if (s->vram_size < MiB || s->vram_size > 2 * GiB ||
-        !QEMU_IS_ALIGNED(s->vram_size, 64 * KiB)) {
+    if (card->vram_size < MiB || card->vram_size > 2 * GiB ||
+        !QEMU_IS_ALIGNED(card->vram_size, 64 * KiB)) {
         error_setg(errp, "vram-size must be from 1M to 2G, in steps of 64K");
         return false;
     }
-    s->engine = qapi_enum_parse(&mgfx_engines, s->engine_name,
-                                MGFX_ENGINE_COMMANDS, &unknown_engine);
+    d->scanout.reset_engine = qapi_enum_parse(
+        &mgfx_engines, d->engine_name, MGFX_ENGINE_COMMANDS, &unknown_engine);
     if (unknown_engine) {
         error_free(unknown_engine);
         error_setg(errp, "engine must be commands, linear or display-list, "
-                   "not '%s'", s->engine_name);
+                   "not '%s'", d->engine_name);
         return false;
     }
-    if (s->dump_dir && (!g_file_test(s->dump_dir, G_FILE_TEST_IS_DIR) ||
-                        access(s->dump_dir, W_OK))) {
+    if (dump_dir && (!g_file_test(dump_dir, G_FILE_TEST_IS_DIR) ||
+                     access(dump_dir, W_OK))) {
         error_setg(errp, "dump-dir must be a writable directory, not '%s'",
-                   s->dump_dir);
+                   dump_dir);
         return false;
     }
     return true;
 }
 
-static bool init_bars(MgfxState *s, Error **errp)
+static bool init_bars(MgfxState *d, Error **errp)
 {
-    PCIDevice *pci = PCI_DEVICE(s);
+    PCIDevice *pci = PCI_DEVICE(d);
+    MgfxBus *bus = &d->scanout.bus;
+    uint64_t size = d->scanout.card.vram_size;
 
-    if (!memory_region_init_ram(&s->vram, OBJECT(s), "mgfx.vram", s->vram_size,
+    if (!memory_region_init_ram(&bus->vram, OBJECT(d), "mgfx.vram", size,
                                 errp)) {
         return false;
     }
-    memory_region_set_log(&s->vram, true, DIRTY_MEMORY_VGA);
-    memory_region_init(&s->vram_bar, OBJECT(s), "mgfx.vram-bar",
-                       pow2ceil(s->vram_size));
-    memory_region_add_subregion(&s->vram_bar, 0, &s->vram);
+    bus->memory = (MgfxMemory) { memory_region_get_ram_ptr(&bus->vram), size };
+    memory_region_set_log(&bus->vram, true, DIRTY_MEMORY_VGA);
+    memory_region_init(&d->vram_bar, OBJECT(d), "mgfx.vram-bar", pow2ceil(size));
+    memory_region_add_subregion(&d->vram_bar, 0, &bus->vram);
     pci_register_bar(pci, MGFX_BAR_VRAM,
                      PCI_BASE_ADDRESS_MEM_TYPE_64 |
-                     PCI_BASE_ADDRESS_MEM_PREFETCH, &s->vram_bar);
+                     PCI_BASE_ADDRESS_MEM_PREFETCH, &d->vram_bar);
 
-    memory_region_init_io(&s->regs, OBJECT(s), &mgfx_register_ops, s,
+    memory_region_init_io(&d->regs, OBJECT(d), &mgfx_register_ops, d,
                           "mgfx.regs", MGFX_REGS_SIZE);
     pci_register_bar(pci, MGFX_BAR_REGS, PCI_BASE_ADDRESS_SPACE_MEMORY,
-                     &s->regs);
+                     &d->regs);
 
     pci_config_set_interrupt_pin(pci->config, 1);
     /* This fails only on a board without MSI, where INTx serves. */
@@ -109,124 +110,134 @@ static bool init_bars(MgfxState *s, Error **errp)
     return true;
 }
 
-void mgfx_reset(DeviceState *dev)
+static void for_each_crtc(MgfxScanout *s, void (*function)(MgfxCrtc *c))
 {
-    MgfxState *s = MGFX(dev);
+    for (unsigned i = 0; s->crtcs && i < s->card.crtc_count; i++) {
+        function(&s->crtcs[i]);
+    }
+}
 
-    s->error = (MgfxError) { };
-    s->hotplug_status = s->hotplug_enable = 0;
-    s->directory = s->directory_size = s->clear_start = 0;
-    s->refusals.length = 0;
-    /*
-     * VRAM keeps its contents, but an array left at word 0 would draw on a
-     * screen that has to be black.
-     */
-    stl_le_p(memory_region_get_ram_ptr(&s->vram), MGFX_CMD_END);
-    memory_region_set_dirty(&s->vram, 0, 4);
-    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        mgfx_connector_reset(&s->connectors[i]);
-    }
-    for (unsigned i = 0; i < s->crtc_count; i++) {
-        mgfx_crtc_reset(&s->crtcs[i]);
-    }
-    mgfx_update_irq(s);
+static void mgfx_reset_hold(Object *obj, ResetType type)
+{
+    mgfx_scanout_reset(&MGFX(obj)->scanout);
+}
+
+static void run_state_changed(void *opaque, bool running, RunState state)
+{
+    for_each_crtc(opaque, running ? mgfx_crtc_resume : mgfx_crtc_stop_writeback);
 }
 
 static void mgfx_realize(PCIDevice *pci, Error **errp)
 {
-    MgfxState *s = MGFX(pci);
-    g_autoptr(GArray) caps = NULL;
+    MgfxState *d = MGFX(pci);
+    MgfxScanout *s = &d->scanout;
 
-    if (!check_properties(s, errp)) {
+    if (!check_properties(d, errp) ||
+        (d->profile &&
+         !mgfx_profile_load(d->profile, &s->card, s->connectors, errp))) {
         return;
     }
-    if (s->profile) {
-        caps = mgfx_profile_load(s, errp);
-        if (!caps) {
-            return;
-        }
-    }
-    mgfx_faults_clear(s);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        if (!mgfx_connector_realize(&s->connectors[i], errp)) {
+        if (!mgfx_connector_realize(s, i, d->xres, d->yres, errp)) {
             return;
         }
     }
-    if (!init_bars(s, errp)) {
+    if (!init_bars(d, errp)) {
         return;
     }
-    s->memory = (MgfxMemory) {
-        .vram = memory_region_get_ram_ptr(&s->vram),
-        .vram_size = s->vram_size,
-        .read_aperture = mgfx_dma_read,
-        .opaque = s,
-    };
-    s->compositor = g_new0(MgfxCompositor, 1);
-    s->compositor->kernels = mgfx_kernels(0);
-    s->scratch = g_new0(MgfxScene, 1);
-    s->caps = g_steal_pointer(&caps) ?: mgfx_caps_build(s);
-    s->paint_timer = timer_new_ns(QEMU_CLOCK_REALTIME, mgfx_painter_timer, s);
-    s->crtcs = g_new0(MgfxCrtc, s->crtc_count);
-    for (unsigned i = 0; i < s->crtc_count; i++) {
-        MgfxCrtc *c = &s->crtcs[i];
-
-        c->device = s;
-        c->index = i;
-        c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, mgfx_vblank_timer, c);
-        mgfx_crtc_reset(c);
+    if (!d->profile) {
+        mgfx_caps_build(&s->card, s->connectors);
     }
+    s->faults.budget = s->card.budget;
+    s->scratch = g_new0(MgfxScene, 1);
+    s->crtcs = g_new0(MgfxCrtc, s->card.crtc_count);
+    for (unsigned i = 0; i < s->card.crtc_count; i++) {
+        mgfx_crtc_init(s, i);
+    }
+    s->plugged = true;
+    mgfx_scanout_reset(s);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         if (i >= MGFX_MAX_CRTCS) {
-            mgfx_control_add_properties(&s->connectors[i]);
+            mgfx_control_add_properties(&d->heads[i]);
         }
-        mgfx_console_open(&s->connectors[i]);
+        mgfx_console_open(&d->heads[i]);
     }
+    d->run_state_handler = qemu_add_vm_change_state_handler(run_state_changed,
+                                                            s);
 }
 
+/* A vCPU may still be in a register access, so nothing is freed yet. */
 static void mgfx_exit(PCIDevice *pci)
 {
-    MgfxState *s = MGFX(pci);
+    MgfxState *d = MGFX(pci);
 
+    d->scanout.plugged = false;
+    qemu_del_vm_change_state_handler(d->run_state_handler);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        mgfx_console_close(&s->connectors[i]);
+        mgfx_console_close(&d->heads[i]);
     }
-    for (unsigned i = 0; i < s->crtc_count; i++) {
-        timer_free(s->crtcs[i].timer);
-        qemu_pixman_image_unref(s->crtcs[i].image);
-    }
-    timer_free(s->paint_timer);
-    g_clear_pointer(&s->crtcs, g_free);
-    g_array_unref(s->caps);
-    g_free(s->scratch);
-    g_free(s->compositor);
+    for_each_crtc(&d->scanout, mgfx_crtc_unplug);
     msix_uninit_exclusive_bar(pci);
-    vmstate_unregister_ram(&s->vram, DEVICE(s));
+    vmstate_unregister_ram(&d->scanout.bus.vram, DEVICE(d));
     /* As a subregion it holds a reference to its owner, which is us. */
-    memory_region_del_subregion(&s->vram_bar, &s->vram);
+    memory_region_del_subregion(&d->vram_bar, &d->scanout.bus.vram);
+}
+
+static void mgfx_finalize(Object *obj)
+{
+    MgfxState *d = MGFX(obj);
+    MgfxScanout *s = &d->scanout;
+
+    for_each_crtc(s, mgfx_crtc_finalize);
+    mgfx_stream_free(d);
+    g_free(s->crtcs);
+    g_free(s->scratch);
+    g_clear_pointer(&s->card.caps, g_array_unref);
+    qemu_mutex_destroy(&d->dumps.lock);
 }
 
 static void mgfx_write_config(PCIDevice *pci, uint32_t address, uint32_t value,
                               int size)
 {
+    MgfxScanout *s = &MGFX(pci)->scanout;
+    uint16_t command = pci_get_word(pci->config + PCI_COMMAND);
     /* Unmasking sends any message that is pending. */
-    bool was_closed = mgfx_close_registers(MGFX(pci), true);
+    bool was_guarded = mgfx_guard_registers(s, true);
 
     pci_default_write_config(pci, address, value, size);
-    mgfx_close_registers(MGFX(pci), was_closed);
+    mgfx_guard_registers(s, was_guarded);
+    if (command & ~pci_get_word(pci->config + PCI_COMMAND) &
+        PCI_COMMAND_MASTER) {
+        for_each_crtc(s, mgfx_crtc_stop_writeback);
+    }
     /* The guest may have moved between INTx and MSI-X. */
-    mgfx_update_irq(MGFX(pci));
+    mgfx_update_irq(s);
+}
+
+static void get_status(Object *obj, Visitor *v, const char *name, void *opaque,
+                       Error **errp)
+{
+    g_autoptr(QDict) status = mgfx_status(&MGFX(obj)->scanout);
+    QObject *value = QOBJECT(status);
+
+    visit_type_any(v, name, &value, errp);
+}
+
+static void set_fault(Object *obj, const char *text, Error **errp)
+{
+    mgfx_fault_set(&MGFX(obj)->scanout, text, errp);
 }
 
 static void get_refresh(Object *obj, Visitor *v, const char *name, void *opaque,
                         Error **errp)
 {
-    visit_type_uint32(v, name, &MGFX(obj)->refresh, errp);
+    visit_type_uint32(v, name, &MGFX(obj)->scanout.refresh, errp);
 }
 
 static void set_refresh(Object *obj, Visitor *v, const char *name, void *opaque,
                         Error **errp)
 {
-    MgfxState *s = MGFX(obj);
+    MgfxScanout *s = &MGFX(obj)->scanout;
     uint32_t hertz;
 
     if (!visit_type_uint32(v, name, &hertz, errp) ||
@@ -234,49 +245,50 @@ static void set_refresh(Object *obj, Visitor *v, const char *name, void *opaque,
         return;
     }
     s->refresh = hertz;
-    for (unsigned i = 0; s->crtcs && i < s->crtc_count; i++) {
-        mgfx_classic_retime(&s->crtcs[i]);
-    }
+    for_each_crtc(s, mgfx_crtc_retime);
 }
 
 static void mgfx_init(Object *obj)
 {
-    MgfxState *s = MGFX(obj);
+    MgfxState *d = MGFX(obj);
+    MgfxScanout *s = &d->scanout;
 
     s->refresh = DEFAULT_REFRESH;
-    s->budget = (MgfxBudget) { MGFX_UNLIMITED, MGFX_UNLIMITED };
-    s->takes_dynamic = true;
-    object_property_add_uint32_ptr(obj, "x-stuck-offset", &s->stuck_offset,
+    s->bus.pci = PCI_DEVICE(obj);
+    s->card.budget = (MgfxBudget) { MGFX_UNLIMITED, MGFX_UNLIMITED };
+    s->card.takes_dynamic = true;
+    s->view_ready = mgfx_consoles_show;
+    s->view_opaque = d->heads;
+    qemu_mutex_init(&d->dumps.lock);
+    object_property_add_uint32_ptr(obj, "x-stuck-offset", &d->stuck_offset,
                                    OBJ_PROP_FLAG_READWRITE);
-    object_property_add_uint32_ptr(obj, "x-stuck-value", &s->stuck_value,
+    object_property_add_uint32_ptr(obj, "x-stuck-value", &d->stuck_value,
                                    OBJ_PROP_FLAG_READWRITE);
     PCI_DEVICE(obj)->cap_present |= QEMU_PCI_CAP_EXPRESS;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
-        MgfxConnector *k = &s->connectors[i];
-
-        k->device = s;
-        k->index = i;
-        k->connected = true;
-        k->monitor.vrr = true;
+        d->heads[i] = (MgfxHead) { s, &s->connectors[i], i };
+        s->connectors[i].connected = true;
+        s->connectors[i].monitor.vrr = true;
         /* The rest cannot be heads, and would only lengthen the help. */
         if (i < MGFX_MAX_CRTCS) {
-            mgfx_control_add_properties(k);
+            mgfx_control_add_properties(&d->heads[i]);
         }
     }
 }
 
 static const Property mgfx_properties[] = {
-    DEFINE_PROP_UINT32("heads", MgfxState, heads, 1),
-    DEFINE_PROP_UINT32("crtcs", MgfxState, crtc_count, 0),
-    DEFINE_PROP_UINT32("overlays", MgfxState, overlays, DEFAULT_OVERLAYS),
-    DEFINE_PROP_SIZE("vram-size", MgfxState, vram_size, 256 * MiB),
+    DEFINE_PROP_UINT32("heads", MgfxState, scanout.card.heads, 1),
+    DEFINE_PROP_UINT32("crtcs", MgfxState, scanout.card.crtc_count, 0),
+    DEFINE_PROP_UINT32("overlays", MgfxState, scanout.card.overlays,
+                       DEFAULT_OVERLAYS),
+    DEFINE_PROP_SIZE("vram-size", MgfxState, scanout.card.vram_size, 256 * MiB),
     DEFINE_PROP_UINT32("xres", MgfxState, xres, 1280),
     DEFINE_PROP_UINT32("yres", MgfxState, yres, 800),
     DEFINE_PROP_STRING("engine", MgfxState, engine_name),
-    DEFINE_PROP_BOOL("rgb332", MgfxState, rgb332, false),
+    DEFINE_PROP_BOOL("rgb332", MgfxState, scanout.card.rgb332, false),
     DEFINE_PROP_STRING("profile", MgfxState, profile),
-    DEFINE_PROP_STRING("dump-dir", MgfxState, dump_dir),
-    DEFINE_PROP_SIZE("dump-quota", MgfxState, dump_quota, 256 * MiB),
+    DEFINE_PROP_STRING("dump-dir", MgfxState, dumps.directory),
+    DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
 };
 
 static void mgfx_class_init(ObjectClass *klass, void *data)
@@ -308,16 +320,16 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
     pc->config_write = mgfx_write_config;
     dc->desc = "mgfx display controller";
     dc->vmsd = &vmstate_mgfx;
-    device_class_set_legacy_reset(dc, mgfx_reset);
+    RESETTABLE_CLASS(klass)->phases.hold = mgfx_reset_hold;
     device_class_set_props(dc, mgfx_properties);
     set_bit(DEVICE_CATEGORY_DISPLAY, dc->categories);
     object_class_property_add(klass, "refresh", "uint32", get_refresh,
                               set_refresh, NULL, NULL);
-    object_class_property_add_str(klass, "fault", NULL, mgfx_fault_set);
+    object_class_property_add_str(klass, "fault", NULL, set_fault);
     for (size_t i = 0; i < ARRAY_SIZE(help); i++) {
         object_class_property_set_description(klass, help[i][0], help[i][1]);
     }
-    object_class_property_add(klass, "status", "any", mgfx_status_get, NULL,
+    object_class_property_add(klass, "status", "any", get_status, NULL,
                               NULL, NULL);
 }
 
@@ -327,6 +339,7 @@ static const TypeInfo mgfx_types[] = {
         .parent = TYPE_PCI_DEVICE,
         .instance_size = sizeof(MgfxState),
         .instance_init = mgfx_init,
+        .instance_finalize = mgfx_finalize,
         .class_init = mgfx_class_init,
         .interfaces = (InterfaceInfo[]) {
             { INTERFACE_PCIE_DEVICE },

@@ -9,7 +9,7 @@ import zlib
 
 import pytest
 
-from qtest import Device
+from qtest import Device, firmware
 from vm import KERNELS, Kms, Vm
 
 
@@ -31,6 +31,18 @@ def start(tmp_path_factory):
     yield start_one
     for device in devices:
         device.close()
+
+
+@pytest.fixture
+def start_cpus(start, tmp_path_factory):
+    """As start, but time is real, and two vCPUs wait for "cont". The first then makes writes."""
+
+    def start_one(options="", args=(), writes=(), **more):
+        bios = tmp_path_factory.mktemp("bios") / "bios"
+        bios.write_bytes(firmware(*writes))
+        return start(options, ["-S", "-bios", bios, "-smp", "2", *args], accel="tcg", **more)
+
+    return start_one
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ JOBS ?= auto
 PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
 	-n $(JOBS) --maxprocesses=4 --dist=loadfile
 
-.PHONY: test-programs check check-clients check-debug igt
+.PHONY: test-programs check check-clients check-debug check-kvm igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -38,10 +38,10 @@ build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-so
 
 # QEMU with the device, and nothing else, under the sanitizers
 SANITIZED_QEMU := build/selftests/qemu-sanitized
-SANITIZED_DEVICE := $(patsubst %.c,build/selftests/%.o,$(wildcard qemu-device/*.c))
+SANITIZED_DEVICE := $(patsubst %.c,build/selftests/%.o,$(filter %.c,$(DEVICE_FILES)))
 
-$(SANITIZED_DEVICE): build/selftests/%.o: %.c $(wildcard qemu-device/*.h $(ENGINE)/*.h) \
-		$(HEADERS) | qemu
+$(SANITIZED_DEVICE): build/selftests/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
+		| qemu
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) -O1 $(SANITIZE) $(C_RULES) $(shell $(B)/qemu-flags compile) -c -o $@ $<
 
@@ -49,6 +49,20 @@ $(SANITIZED_QEMU): $(SANITIZED_DEVICE) build/selftests/libengine.a
 	@printf '  %-7s %s\n' CC $@
 	@$(B)/qemu-flags emulator >$@.arguments
 	@$(CC) $(SANITIZE) -o $@ $^ @$@.arguments
+
+# The same under ThreadSanitizer, which also has to be told of QEMU's coroutines
+TSAN_QEMU := build/selftests/qemu-tsan
+TSAN_CC = $(CC) $(CFLAGS) -fsanitize=thread $(C_RULES) -Wno-tsan $(shell $(B)/qemu-flags compile)
+TSAN_DEVICE := $(patsubst %.c,build/selftests/tsan/%.o,$(filter %.c,$(DEVICE_FILES) $(ENGINE_FILES)))
+
+$(TSAN_DEVICE): build/selftests/tsan/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) | qemu
+	@mkdir -p $(@D)
+	@$(TSAN_CC) -O1 -c -o $@ $<
+
+$(TSAN_QEMU): $(TSAN_DEVICE) selftests/device/tsan-coroutines.c
+	@printf '  %-7s %s\n' CC $@
+	@$(B)/qemu-flags emulator >$@.arguments
+	@$(TSAN_CC) -o $@ $^ @$@.arguments
 
 include selftests/fuzz/fuzz.mk
 
@@ -66,7 +80,7 @@ build/selftests/kms/dmabuf-client: selftests/clients/dmabuf-client.c $(KMS_LIBRA
 		wayland-scanner private-code $$xml $@.d/$${p#*/}.c; done'
 	$(call compile,$(GUEST_CC),-Iselftests/kms -I$@.d $@.d/*.c -ldrm -lwayland-client)
 
-test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(FUZZERS) \
+test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
 	build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)
@@ -74,6 +88,9 @@ check: test-programs $(INSTALLED)
 
 check-clients: all $(KMS_TESTS)
 	@$(PYTEST) selftests/clients $(TESTS)
+
+check-kvm: all $(KMS_TESTS)
+	@$(PYTEST) -n 0 selftests/kvm $(TESTS)
 
 check-debug: host $(KMS_TESTS) guest-debug
 	@MGFX_TEST_KERNELS=debug $(PYTEST) $(or $(TESTS),$(DEBUG_TESTS))

@@ -25,17 +25,23 @@ static int64_t blank_time(const MgfxBeam *beam)
     return time_of_lines(beam, beam->timing.vtotal - beam->timing.height);
 }
 
-static int64_t longest_period(const MgfxBeam *beam)
+int64_t mgfx_beam_longest_period(const MgfxBeam *beam)
 {
     return mgfx_clamp(time_of_lines(beam, beam->vtotal_max),
                       beam->timing.period, MGFX_SECOND / MGFX_MIN_REFRESH);
 }
 
+int64_t mgfx_beam_earliest_vblank(const MgfxBeam *beam)
+{
+    return beam->start - blank_time(beam) + beam->timing.period;
+}
+
 void mgfx_beam_schedule(MgfxBeam *beam, bool hurry, int64_t now)
 {
-    int64_t period = hurry ? beam->timing.period : longest_period(beam);
+    int64_t stretch = mgfx_beam_longest_period(beam) - beam->timing.period;
 
-    beam->vblank = mgfx_max(beam->start - blank_time(beam) + period, now);
+    beam->vblank = mgfx_max(mgfx_beam_earliest_vblank(beam) +
+                            (hurry ? 0 : stretch), now);
 }
 
 void mgfx_beam_start(MgfxBeam *beam, const MgfxTiming *timing, int64_t now)
@@ -47,7 +53,7 @@ void mgfx_beam_start(MgfxBeam *beam, const MgfxTiming *timing, int64_t now)
 
 uint64_t mgfx_beam_advance(MgfxBeam *beam, int64_t now)
 {
-    int64_t period = longest_period(beam), missed;
+    int64_t period = mgfx_beam_longest_period(beam), missed;
 
     if (now < beam->vblank) {
         return 0;
@@ -68,7 +74,7 @@ int32_t mgfx_beam_position(const MgfxBeam *beam, int64_t now)
 {
     const MgfxTiming *t = &beam->timing;
     int64_t elapsed = mgfx_clamp(now - beam->start, -blank_time(beam),
-                                 longest_period(beam));
+                                 mgfx_beam_longest_period(beam));
 
     return floor_div(elapsed * t->htotal * t->vtotal, t->period);
 }

@@ -45,6 +45,10 @@ uint64_t mgfx_beam_advance(MgfxBeam *beam, int64_t now);
 /* Sets this frame's end: as early as the timing allows, or as late. */
 void mgfx_beam_schedule(MgfxBeam *beam, bool hurry, int64_t now);
 
+/* The earliest that this frame can end, and the length of one with no flip */
+int64_t mgfx_beam_earliest_vblank(const MgfxBeam *beam);
+int64_t mgfx_beam_longest_period(const MgfxBeam *beam);
+
 /* Pixel clocks and lines since line 0 began, negative in the blank before it */
 int32_t mgfx_beam_position(const MgfxBeam *beam, int64_t now);
 int32_t mgfx_beam_line(const MgfxBeam *beam, int64_t now);

@@ -6,7 +6,7 @@
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
 {
-    return picture->pixels + (size_t)y * picture->width + x;
+    return picture->pixels + (size_t)(y - picture->top) * picture->width + x;
 }
 
 static MgfxRows picture_rows(const MgfxPicture *picture, int x, int y)
@@ -176,6 +176,64 @@ static int covering_layer(const MgfxScene *scene, MgfxRect rect)
     return -1;
 }
 
+/* How many of a scene's layers, from this one up, show in the rectangle */
+static int count_layers(const MgfxScene *scene, uint32_t first, MgfxRect rect)
+{
+    int count = 0;
+
+    for (uint32_t i = first; i < scene->layer_count; i++) {
+        count += !mgfx_rect_is_empty(mgfx_layer_clip(&scene->layers[i], rect));
+    }
+    return count;
+}
+
+/* Where to draw a rectangle whose pixels are written so many times */
+static MgfxPicture canvas_for(const MgfxCompositor *c, int writes,
+                              MgfxRect rect, const MgfxPicture *picture)
+{
+    if (writes < 2 || !c->staging || rect.y1 - rect.y0 > MGFX_STRIP_ROWS) {
+        return *picture;
+    }
+    return (MgfxPicture) {
+        c->staging, picture->width, picture->height, rect.y0,
+    };
+}
+
+static void copy_rect(const MgfxPicture *to, const MgfxPicture *from,
+                      MgfxRect rect)
+{
+    for (int y = rect.y0; to->pixels != from->pixels && y < rect.y1; y++) {
+        memcpy(pixel_at(to, rect.x0, y), pixel_at(from, rect.x0, y),
+               (rect.x1 - rect.x0) * 4);
+    }
+}
+
+static void compose_strip(MgfxCompositor *c, const MgfxMemory *memory,
+                          const MgfxScene *scenes, size_t scene_count,
+                          bool has_color, MgfxRect rect,
+                          const MgfxPicture *picture)
+{
+    int cover = covering_layer(&scenes[0], rect), width = rect.x1 - rect.x0;
+    int writes = (cover < 0) + has_color;
+    MgfxPicture canvas;
+
+    for (size_t i = 0; i < scene_count; i++) {
+        writes += count_layers(&scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
+    }
+    canvas = canvas_for(c, writes, rect, picture);
+    for (int y = rect.y0; cover < 0 && y < rect.y1; y++) {
+        mgfx_row_fill(pixel_at(&canvas, rect.x0, y), MGFX_OPAQUE, width);
+    }
+    for (size_t i = 0; i < scene_count; i++) {
+        draw_layers(c, memory, &scenes[i], i ? 0 : mgfx_max(cover, 0), rect,
+                    &canvas);
+    }
+    for (int y = rect.y0; has_color && y < rect.y1; y++) {
+        mgfx_color_apply(&c->color, pixel_at(&canvas, rect.x0, y), width);
+    }
+    copy_rect(picture, &canvas, rect);
+}
+
 void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture)
@@ -183,23 +241,10 @@ void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
     bool has_color = mgfx_color_init(&c->color, &scenes[0].color);
 
     mgfx_sampler_forget(&c->sampler);
-    for (int strip = 0; strip < MGFX_MAX_STRIPS; strip++) {
-        MgfxRect rect = damage->strips[strip];
-        int width = rect.x1 - rect.x0, cover;
-
-        if (mgfx_rect_is_empty(rect)) {
-            continue;
-        }
-        cover = covering_layer(&scenes[0], rect);
-        for (int y = rect.y0; cover < 0 && y < rect.y1; y++) {
-            mgfx_row_fill(pixel_at(picture, rect.x0, y), MGFX_OPAQUE, width);
-        }
-        for (size_t i = 0; i < scene_count; i++) {
-            draw_layers(c, memory, &scenes[i], i ? 0 : mgfx_max(cover, 0), rect,
-                        picture);
-        }
-        for (int y = rect.y0; has_color && y < rect.y1; y++) {
-            mgfx_color_apply(&c->color, pixel_at(picture, rect.x0, y), width);
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        if (!mgfx_rect_is_empty(damage->strips[i])) {
+            compose_strip(c, memory, scenes, scene_count, has_color,
+                          damage->strips[i], picture);
         }
     }
 }
@@ -208,7 +253,16 @@ void mgfx_compose_over(MgfxCompositor *c, const MgfxMemory *memory,
                        const MgfxScene *scene, MgfxRect clip,
                        const MgfxPicture *picture)
 {
+    MgfxPicture canvas;
+    int first;
+
+    if (mgfx_rect_is_empty(clip)) {
+        return;
+    }
+    first = mgfx_max(covering_layer(scene, clip), 0);
+    canvas = canvas_for(c, count_layers(scene, first, clip), clip, picture);
     mgfx_sampler_forget(&c->sampler);
-    draw_layers(c, memory, scene, mgfx_max(covering_layer(scene, clip), 0),
-                clip, picture);
+    copy_rect(&canvas, picture, clip);
+    draw_layers(c, memory, scene, first, clip, &canvas);
+    copy_rect(picture, &canvas, clip);
 }

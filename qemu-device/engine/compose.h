@@ -13,11 +13,19 @@
 typedef struct MgfxPicture {
     uint32_t *pixels;
     int width, height;
+    /* The row of the screen at which the pixels begin */
+    int top;
 } MgfxPicture;
 
 typedef struct MgfxCompositor {
-    /* The caller chooses these. The rest carries nothing between calls. */
+    /* The caller chooses these two. The rest carries nothing between calls. */
     const MgfxKernels *kernels;
+    /*
+     * Room for a strip, or NULL. Layers are put together there, so that a
+     * thread that reads the picture meanwhile never finds some of them missing.
+     */
+    uint32_t *staging;
+
     MgfxSampler sampler;
     MgfxColorPipe color;
     uint32_t row[MGFX_MAX_SIZE];

@@ -32,6 +32,21 @@ void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect)
     }
 }
 
+void mgfx_damage_merge(MgfxDamage *damage, const MgfxDamage *more)
+{
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        mgfx_damage_add(damage, more->strips[i]);
+    }
+}
+
+void mgfx_damage_layers(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *scene)
+{
+    for (uint32_t i = 0; i < scene->layer_count; i++) {
+        mgfx_damage_add(damage, mgfx_layer_clip(&scene->layers[i], screen));
+    }
+}
+
 static bool same_layer(const MgfxLayer *a, const MgfxLayer *b)
 {
     return !memcmp(a, b, offsetof(MgfxLayer, palette) + sizeof(a->palette));
@@ -193,13 +208,8 @@ static int weight_of(const MgfxLayer *layer)
 {
     MgfxAxis across = mgfx_column_axis(layer);
     bool shrunk = across.size >> 16 > across.pixels;
-    bool piecemeal = shrunk || layer->flags & MGFX_LAYER_TRANSPOSE;
-    bool by_dma = false;
 
-    for (int i = 0; i < MGFX_FORMAT_PLANES; i++) {
-        by_dma |= layer->address[i] >= MGFX_APERTURE_BASE;
-    }
-    if (layer->format == MGFX_FORMAT_DISPLAY_LIST || (by_dma && piecemeal)) {
+    if (layer->format == MGFX_FORMAT_DISPLAY_LIST) {
         return 256;
     }
     return shrunk ? MGFX_COST_MAX_TEXELS : 1;

@@ -25,6 +25,12 @@ typedef struct MgfxClips {
 /* The rectangle must lie on the screen. */
 void mgfx_damage_add(MgfxDamage *damage, MgfxRect rect);
 
+void mgfx_damage_merge(MgfxDamage *damage, const MgfxDamage *more);
+
+/* Adds all that a scene's layers cover. */
+void mgfx_damage_layers(MgfxDamage *damage, MgfxRect screen,
+                        const MgfxScene *scene);
+
 uint64_t mgfx_damage_pixels(const MgfxDamage *damage);
 
 /*

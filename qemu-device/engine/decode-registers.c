@@ -19,7 +19,8 @@ static MgfxLayer *only_layer(MgfxScene *scene, uint32_t format, uint32_t width,
 
 static uint32_t accept_layer(MgfxScene *scene, const MgfxMemory *memory)
 {
-    uint32_t error = mgfx_layer_check(scene->layers, memory);
+    uint32_t error = mgfx_layer_check(
+        scene->layers, mgfx_format_find(scene->layers->format), memory);
 
     scene->layer_count = !error;
     return error;

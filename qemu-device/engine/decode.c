@@ -3,6 +3,8 @@
  * The decoder of command arrays.
  *
  * The guest may be writing the array meanwhile, so each word is read once.
+ * Tables are read only when they turn out to be used, which keeps the longest
+ * array quick to decode.
  */
 #include "decode.h"
 
@@ -33,27 +35,33 @@ static uint64_t plane_address(const uint32_t *args)
            args[MGFX_PLANE_ADDRESS_LOW];
 }
 
-static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene, MgfxLayer *layer,
+/* Its palette is always zero. */
+static MgfxLayer *new_layer(MgfxDecoder *d)
+{
+    memset(&d->layer, 0, offsetof(MgfxLayer, palette));
+    return &d->layer;
+}
+
+static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene,
                           const MgfxFormat *format)
 {
+    bool indexed = format->kind == MGFX_KIND_INDEXED ||
+                   format->kind == MGFX_KIND_DISPLAY_LIST;
+    MgfxLayer *layer = &d->layer;
     uint32_t error;
     uint64_t cost;
 
     if (format->kind == MGFX_KIND_DISPLAY_LIST) {
         layer->list = d->list;
     }
-    if (format->kind == MGFX_KIND_INDEXED ||
-        format->kind == MGFX_KIND_DISPLAY_LIST) {
-        if (!d->has_palette) {
-            return MGFX_ERROR_NO_PALETTE;
-        }
-        memcpy(layer->palette, d->palette, sizeof(layer->palette));
+    if (indexed && !d->has_palette) {
+        return MGFX_ERROR_NO_PALETTE;
     }
     if (!layer->src_w || !layer->src_h || !layer->dst_w || !layer->dst_h) {
         return MGFX_ERROR_NONE;
     }
     layer->format = format->code;
-    error = mgfx_layer_check(layer, d->memory);
+    error = mgfx_layer_check(layer, format, d->memory);
     if (error) {
         return error;
     }
@@ -63,7 +71,12 @@ static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene, MgfxLayer *layer,
         return MGFX_ERROR_LIMIT;
     }
     d->cost += cost;
-    scene->layers[scene->layer_count++] = *layer;
+    scene->layers[scene->layer_count] = *layer;
+    if (indexed) {
+        read_words(d, d->palette_start, d->palette_size,
+                   scene->layers[scene->layer_count].palette);
+    }
+    scene->layer_count++;
     return MGFX_ERROR_NONE;
 }
 
@@ -75,8 +88,8 @@ static uint32_t do_palette(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     if (!has_words(d, start, size)) {
         return MGFX_ERROR_RANGE;
     }
-    memset(d->palette, 0, sizeof(d->palette));
-    read_words(d, start, mgfx_min(size, MGFX_PALETTE_ENTRIES), d->palette);
+    d->palette_start = start;
+    d->palette_size = mgfx_min(size, MGFX_PALETTE_ENTRIES);
     d->has_palette = true;
     return MGFX_ERROR_NONE;
 }
@@ -86,42 +99,40 @@ static uint32_t do_frame(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     const uint32_t *args = c->args;
     const MgfxFormat *format = mgfx_format_of_mode(args[MGFX_FRAME_MODE],
                                                    d->rgb332);
-    MgfxLayer layer = {
-        .flags = MGFX_LAYER_ALPHA |
-                 MGFX_PUT(MGFX_LAYER_FILTER, MGFX_FILTER_CORNER),
-        .src_w = args[MGFX_FRAME_TEXTURE_SIZE] & 0xffff0000,
-        .src_h = args[MGFX_FRAME_TEXTURE_SIZE] << 16,
-        .dst_x = (int16_t)(args[MGFX_FRAME_POSITION] >> 16),
-        .dst_y = (int16_t)args[MGFX_FRAME_POSITION],
-        .dst_w = args[MGFX_FRAME_SIZE] >> 16,
-        .dst_h = args[MGFX_FRAME_SIZE] & 0xffff,
-    };
+    MgfxLayer *layer = new_layer(d);
 
+    layer->flags = MGFX_LAYER_ALPHA |
+                   MGFX_PUT(MGFX_LAYER_FILTER, MGFX_FILTER_CORNER);
+    layer->src_w = args[MGFX_FRAME_TEXTURE_SIZE] & 0xffff0000;
+    layer->src_h = args[MGFX_FRAME_TEXTURE_SIZE] << 16;
+    layer->dst_x = (int16_t)(args[MGFX_FRAME_POSITION] >> 16);
+    layer->dst_y = (int16_t)args[MGFX_FRAME_POSITION];
+    layer->dst_w = args[MGFX_FRAME_SIZE] >> 16;
+    layer->dst_h = args[MGFX_FRAME_SIZE] & 0xffff;
     if (!format) {
         return MGFX_ERROR_FORMAT;
     }
-    layer.address[0] = mgfx_start_address(d->memory, args[MGFX_FRAME_START]);
-    layer.pitch[0] = (uint64_t)args[MGFX_FRAME_SCAN] * format->bits[0];
-    return add_layer(d, scene, &layer, format);
+    layer->address[0] = mgfx_start_address(d->memory, args[MGFX_FRAME_START]);
+    layer->pitch[0] = (uint64_t)args[MGFX_FRAME_SCAN] * format->bits[0];
+    return add_layer(d, scene, format);
 }
 
 static uint32_t do_layer(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 {
     const uint32_t *args = c->args;
     const MgfxFormat *format = mgfx_format_find(args[MGFX_LAYER_FORMAT]);
-    MgfxLayer layer = {
-        .flags = args[MGFX_LAYER_FLAGS],
-        .tag = args[MGFX_LAYER_TAG],
-        .src_x = args[MGFX_LAYER_SRC_X],
-        .src_y = args[MGFX_LAYER_SRC_Y],
-        .src_w = args[MGFX_LAYER_SRC_W],
-        .src_h = args[MGFX_LAYER_SRC_H],
-        .dst_x = args[MGFX_LAYER_DST_X],
-        .dst_y = args[MGFX_LAYER_DST_Y],
-        .dst_w = args[MGFX_LAYER_DST_W],
-        .dst_h = args[MGFX_LAYER_DST_H],
-    };
+    MgfxLayer *layer = new_layer(d);
 
+    layer->flags = args[MGFX_LAYER_FLAGS];
+    layer->tag = args[MGFX_LAYER_TAG];
+    layer->src_x = args[MGFX_LAYER_SRC_X];
+    layer->src_y = args[MGFX_LAYER_SRC_Y];
+    layer->src_w = args[MGFX_LAYER_SRC_W];
+    layer->src_h = args[MGFX_LAYER_SRC_H];
+    layer->dst_x = args[MGFX_LAYER_DST_X];
+    layer->dst_y = args[MGFX_LAYER_DST_Y];
+    layer->dst_w = args[MGFX_LAYER_DST_W];
+    layer->dst_h = args[MGFX_LAYER_DST_H];
     if (!format || format->classic) {
         return MGFX_ERROR_FORMAT;
     }
@@ -131,39 +142,43 @@ static uint32_t do_layer(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     for (unsigned i = 0; i < format->planes; i++) {
         const uint32_t *plane = &args[MGFX_LAYER_ARGS(i)];
 
-        layer.address[i] = plane_address(plane);
-        layer.pitch[i] = plane[MGFX_PLANE_PITCH] * 8ULL;
+        layer->address[i] = plane_address(plane);
+        layer->pitch[i] = plane[MGFX_PLANE_PITCH] * 8ULL;
     }
-    return add_layer(d, scene, &layer, format);
+    return add_layer(d, scene, format);
 }
 
-static uint32_t read_lut(MgfxDecoder *d, uint32_t start, uint16_t *lut,
+static uint32_t note_lut(MgfxDecoder *d, uint32_t start, uint32_t *noted,
                          bool *present)
 {
-    uint32_t words[MGFX_LUT_WORDS];
-
     if (!has_words(d, start, MGFX_LUT_WORDS)) {
         return MGFX_ERROR_RANGE;
     }
+    *noted = start;
+    *present = true;
+    return MGFX_ERROR_NONE;
+}
+
+static void read_lut(MgfxDecoder *d, uint32_t start, uint16_t *lut)
+{
+    uint32_t words[MGFX_LUT_WORDS];
+
     read_words(d, start, MGFX_LUT_WORDS, words);
     for (int i = 0; i < MGFX_LUT_ENTRIES; i++) {
         lut[3 * i] = words[2 * i];
         lut[3 * i + 1] = words[2 * i] >> 16;
         lut[3 * i + 2] = words[2 * i + 1];
     }
-    *present = true;
-    return MGFX_ERROR_NONE;
 }
 
 static uint32_t do_degamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 {
-    return read_lut(d, c->args[0], scene->color.degamma,
-                    &scene->color.has_degamma);
+    return note_lut(d, c->args[0], &d->degamma_start, &scene->color.has_degamma);
 }
 
 static uint32_t do_gamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 {
-    return read_lut(d, c->args[0], scene->color.gamma, &scene->color.has_gamma);
+    return note_lut(d, c->args[0], &d->gamma_start, &scene->color.has_gamma);
 }
 
 static uint32_t do_matrix(MgfxDecoder *d, MgfxScene *scene, const Command *c)
@@ -304,6 +319,12 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
         note_error(d, run_command(d, scene, word));
         d->after_layer = scene->layer_count > layers;
         d->position += 1 + (word & MGFX_CMD_COUNT);
+    }
+    if (scene->color.has_degamma) {
+        read_lut(d, d->degamma_start, scene->color.degamma);
+    }
+    if (scene->color.has_gamma) {
+        read_lut(d, d->gamma_start, scene->color.gamma);
     }
     return false;
 }

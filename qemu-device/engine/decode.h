@@ -45,7 +45,9 @@ typedef struct MgfxDecoder {
     bool after_layer;
     MgfxDisplayList list;
     bool has_palette;
-    uint32_t palette[MGFX_PALETTE_ENTRIES];
+    uint32_t palette_start, palette_size, degamma_start, gamma_start;
+    /* The layer of the current command, until it has been checked */
+    MgfxLayer layer;
 } MgfxDecoder;
 
 /*

@@ -13,10 +13,15 @@ void mgfx_scene_clear(MgfxScene *scene)
     scene->layer_count = 0;
 }
 
-MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
-                          uint32_t first, uint32_t last)
+void mgfx_scene_copy(MgfxScene *to, const MgfxScene *from)
 {
-    const MgfxFormat *format = mgfx_format_find(layer->format);
+    memcpy(to, from, offsetof(MgfxScene, layers) +
+           from->layer_count * sizeof(MgfxLayer));
+}
+
+static MgfxRange rows_of(const MgfxLayer *layer, const MgfxFormat *format,
+                         unsigned plane, uint32_t first, uint32_t last)
+{
     uint64_t columns = mgfx_last_texel(layer->src_x, layer->src_w) + 1;
     uint64_t start, end;
 
@@ -34,6 +39,12 @@ MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
     start = first * layer->pitch[plane] / 8;
     end = (last * layer->pitch[plane] + columns * format->bits[plane] + 7) / 8;
     return (MgfxRange) { layer->address[plane] + start, end - start };
+}
+
+MgfxRange mgfx_layer_rows(const MgfxLayer *layer, unsigned plane,
+                          uint32_t first, uint32_t last)
+{
+    return rows_of(layer, mgfx_format_find(layer->format), plane, first, last);
 }
 
 static bool flags_are_valid(uint32_t flags)
@@ -56,10 +67,9 @@ static bool list_is_valid(const MgfxLayer *layer)
            mgfx_last_texel(layer->src_y, layer->src_h) < MGFX_LIST_HEIGHT;
 }
 
-uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory)
+uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
+                          const MgfxMemory *memory)
 {
-    const MgfxFormat *format = mgfx_format_find(layer->format);
-
     if (!format) {
         return MGFX_ERROR_FORMAT;
     }
@@ -77,7 +87,7 @@ uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory)
             layer->pitch[plane] % mgfx_min(format->bits[plane], 8)) {
             return MGFX_ERROR_LAYER;
         }
-        range = mgfx_layer_rows(layer, plane, 0, last);
+        range = rows_of(layer, format, plane, 0, last);
         if (!mgfx_in_memory(memory, range.address, range.size)) {
             return MGFX_ERROR_RANGE;
         }
@@ -124,10 +134,12 @@ bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
         return false;
     }
     for (uint32_t i = 0; i < scene->layer_count; i++) {
-        if (mgfx_layer_check(&scene->layers[i], memory)) {
+        const MgfxLayer *layer = &scene->layers[i];
+
+        if (mgfx_layer_check(layer, mgfx_format_find(layer->format), memory)) {
             return false;
         }
-        cost += mgfx_layer_cost(&scene->layers[i], screen);
+        cost += mgfx_layer_cost(layer, screen);
     }
     return cost <= MGFX_MAX_COST;
 }

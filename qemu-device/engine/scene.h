@@ -68,13 +68,15 @@ static inline uint32_t mgfx_last_texel(uint32_t start, uint32_t size)
 }
 
 void mgfx_scene_clear(MgfxScene *scene);
+void mgfx_scene_copy(MgfxScene *to, const MgfxScene *from);
 
 /* Whether the compositor may be given a scene that no decoder made. */
 bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
                          MgfxRect screen);
 
 /* Returns an MGFX_ERROR_ value. Those below need a layer that passed. */
-uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxMemory *memory);
+uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
+                          const MgfxMemory *memory);
 
 MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip);
 bool mgfx_layer_is_opaque(const MgfxLayer *layer);

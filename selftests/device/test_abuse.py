@@ -2,7 +2,6 @@
 """The most work that a guest can ask for. Time is real here, and the vCPU runs."""
 
 import re
-import struct
 import time
 from pathlib import Path
 
@@ -14,19 +13,7 @@ from qtest import MAIN, NOW, Error
 from reference import Color, Image, Layer, Scene, fourcc
 
 HEADS, SIDE = 8, 8192
-# Where real mode can reach the registers
-LOW_REGS = 0xA0000
 WRITEBACK = [0x804, fourcc("RGB332"), 64 << 20, 0, SIDE]
-
-
-def firmware(offset=None, value=0):
-    """Writes one register for ever, or halts. It fills the reset vector."""
-    code = b"\xf4\xeb\xfd"
-    if offset is not None:
-        # mov ax, segment; mov ds, ax; again: mov dword [offset], value; jmp again
-        code = struct.pack("<BH2s3sHI2s", 0xB8, LOW_REGS >> 4, b"\x8e\xd8", b"\x66\xc7\x06",
-                           offset, value, b"\xeb\xf5")
-    return code.ljust(16, b"\0").rjust(0x10000, b"\0")
 
 
 def longest_array(dev, rng):
@@ -57,6 +44,28 @@ def display_lists(dev, rng):
             dev[page + q.LIST + 4 * register] = rng.getrandbits(16)
 
 
+def slowest_to_decode(dev, rng):
+    """65,536 layers, each of which is checked in full before it is refused."""
+    layer = Layer(Image.random(rng, "YUV444", 2, 2), (0, 0, 9, 9))
+    layer.image.offsets[2] = 1 << 31
+    dev.poke(q.VRAM + 0x1000, arrays.words(*arrays.layer_command(layer, 0)) * 65536)
+    for crtc in range(HEADS):
+        dev.native(640, 480, crtc, hertz=999)
+        dev[0x1000 * crtc + q.NEXT_MAIN] = 0x400
+
+
+def widest_in_guest_ram(dev, rng):
+    """On two heads, a layer of 16 GiB whose every page is the same."""
+    dev.poke(0x10000, arrays.words(0x20001, 0) * 512)
+    dev.poke(q.VRAM + 0x10000, arrays.words(0x10001, 0) * 8192)
+    dev[q.DIRECTORY], dev[q.DIRECTORY_SIZE] = 0x4000, 8192
+    layer = Layer(Image("XRGB8888", 65535, 65535, b"", [0], [1 << 18]), (0, 0, 640, 480))
+    for crtc in range(HEADS - 2, HEADS):
+        dev.native(640, 480, crtc, hertz=999)
+        dev.flip(Scene(640, 480, []), crtc=crtc, extra=arrays.layer_command(layer, 1 << 32))
+        dev[0x1000 * crtc + q.CRC_ENABLE] = 1
+
+
 def plain_screen(dev, rng):
     dev.native(6000, 6000)
 
@@ -66,37 +75,46 @@ def resident_mib(dev):
     return int(re.search(r"VmHWM:\s+(\d+)", status)[1]) >> 10
 
 
+def on_all_heads(register, value):
+    return [(0x1000 * crtc + register, value) for crtc in range(HEADS)]
+
+
 @pytest.mark.alone
-@pytest.mark.parametrize("prepare, offset, value, error", [
-    (longest_array, None, 0, None),
-    (longest_array, q.ARRAY, 0x400, None),
-    (longest_array, q.COMMIT, 0, None),
-    (longest_array, q.DUMP, 0, Error.LIMIT),
-    (dearest_scene, None, 0, None),
-    (dearest_scene, q.FLIP, MAIN, None),
-    (dearest_scene, q.FLIP, MAIN | NOW, Error.LIMIT),
-    (dearest_scene, q.MODE, 1, None),
-    (display_lists, q.PALETTE, 0xFFF, None),
-    (plain_screen, q.DUMP, 0, Error.LIMIT),
+@pytest.mark.parametrize("prepare, writes, error", [
+    (longest_array, [], None),
+    (longest_array, [(q.ARRAY, 0x400)], None),
+    (longest_array, [(q.COMMIT, 0)], None),
+    (longest_array, [(q.WIDTH, 1280), (q.COMMIT, 1)], None),
+    (longest_array, [(q.CRC_ENABLE, 0), (q.DUMP, 0)], Error.LIMIT),
+    (dearest_scene, [], None),
+    (dearest_scene, [(q.FLIP, MAIN)], None),
+    (dearest_scene, [(q.FLIP, MAIN | NOW)], Error.LIMIT),
+    (dearest_scene, [(q.MODE, 1)], None),
+    (slowest_to_decode, on_all_heads(q.FLIP, MAIN), Error.RANGE),
+    (slowest_to_decode, [(q.FLIP, MAIN | NOW)], Error.RANGE),
+    (widest_in_guest_ram, [], None),
+    (display_lists, [(q.PALETTE, 0xFFF)], None),
+    (plain_screen, [(q.DUMP, 0)], Error.LIMIT),
+    (plain_screen, [(q.CLEAR_PAGES, 4096)], None),
 ])
-def test_qmp_answers_within_a_second(start, tmp_path, rng, prepare, offset, value, error):
-    (tmp_path / "bios").write_bytes(firmware(offset, value))
-    dev = start(f"heads={HEADS},refresh=1000,dump-dir={tmp_path}",
-                ["-S", "-bios", tmp_path / "bios", "-smp", "2"], accel="tcg,thread=single",
-                log=False)
+def test_qmp_answers_within_100_ms(start_cpus, tmp_path, rng, prepare, writes, error):
+    dev = start_cpus(f"heads={HEADS},refresh=1000,dump-dir={tmp_path}", writes=writes, log=False)
     prepare(dev, rng)
-    dev.config(0x10, LOW_REGS)
+    dev.config(0x10, q.LOW_REGS)
     dev.qmp.call("cont")
     slowest, end = 0, time.monotonic() + 2
     while time.monotonic() < end:
         time.sleep(0.02)
         began = time.monotonic()
-        crtcs = dev.get("status")["crtcs"]
+        dev.get("refresh")
         slowest = max(slowest, time.monotonic() - began)
+    began = time.monotonic()
+    crtcs = dev.get("status")["crtcs"]
+    assert time.monotonic() - began < 1
     dev.qmp.call("stop")
     dev.config(0x10, q.REGS)
-    print(f"{slowest:.2f} s, {resident_mib(dev)} MiB")
-    assert slowest < 1 and crtcs[-1]["frame"] > 50
+    print(f"{slowest * 1000:.0f} ms, {resident_mib(dev)} MiB")
+    assert slowest < 0.1 and crtcs[-1]["frame"] > 50
     # VRAM, a frame for each head and one to spare, and QEMU itself
     frames = [crtc["width"] * crtc["height"] * 4 >> 20 for crtc in crtcs]
     assert resident_mib(dev) < 256 + sum(frames) + max(frames) + 100

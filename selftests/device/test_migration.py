@@ -2,6 +2,7 @@
 """Saving and loading the device's state."""
 
 import lzma
+import socket
 import struct
 from pathlib import Path
 
@@ -80,8 +81,7 @@ def completed(dev):
 
 
 def save(dev, path):
-    dev.qmp.call("migrate", uri=f"file:{path}")
-    eventually(lambda: completed(dev), "the migration")
+    dev.migrate(f"file:{path}")
     return path
 
 
@@ -177,3 +177,57 @@ def test_a_profile_its_faults_and_its_refusals_travel(launch, tmp_path):
     other = tmp_path / "other.json"
     other.write_text((TOP / "profiles/laptop.json").read_text().replace("1920x", "1600x"))
     assert "profile differs" in load(launch, stream, f"profile={other},vram-size=1M").text("err")
+
+
+def test_a_refused_snapshot_leaves_nothing_of_itself(launch):
+    dev = launch()
+    prepare(dev)
+    snapshots.save(dev)
+    image = dev.directory / "snapshots.qcow2"
+    with open(image, "r+b") as file:
+        file.seek(image.read_bytes().index(struct.pack(">QQQ4s", 320, 0, 0, b"42RA")))
+        file.write(struct.pack(">Q", 1 << 39))
+    with pytest.raises(AssertionError, match="error"):
+        snapshots.load(dev)
+    assert [crtc["layers"] for crtc in dev.get("status")["crtcs"]] == [[]] * 4
+    assert dev.screen().shape == (400, 640, 3) and not dev.screen().any()
+
+
+def test_nothing_shows_until_the_whole_stream_has_come(launch, stream, tmp_path):
+    data, dev = stream.read_bytes(), launch(args=["-incoming", "defer"])
+    before = dev.get("status")
+    dev.qmp.call("migrate-incoming", uri=f"unix:{tmp_path}/socket")
+    with socket.socket(socket.AF_UNIX) as source:
+        source.connect(str(tmp_path / "socket"))
+        # Into the screen of head 1, and so past all of head 0
+        part = data.index(struct.pack(">QQQ4s", 320, 0, 0, b"42RA")) + 500_000
+        source.sendall(data[:part])
+        now = dev.get("status")
+        assert (now["connectors"], now["crtcs"][0]["mode"]) == (before["connectors"], "classic")
+        assert not any(dev.screen(head).any() for head in range(4))
+        source.sendall(data[part:])
+        eventually(lambda: completed(dev), "the migration")
+    verify(dev)
+
+
+def test_a_link_that_is_retrained_but_not_acknowledged_travels(launch, tmp_path):
+    dev = launch()
+    dev.set("connector0.link", "bad")
+    dev[q.SOURCE] = 0
+    dev = load(launch, save(dev, tmp_path / "stream"))
+    assert (dev[q.STATUS] & 4, dev[q.LINK_FAILED]) == (0, 1)
+    dev[q.LINK_FAILED] = 0
+    assert (dev[q.LINK_FAILED], dev.get("status")["connectors"][0]["link-status"]) == (0, "good")
+
+
+def test_stopping_for_migration_does_not_deadlock_with_the_dirty_log(start_cpus):
+    """Each vblank takes the log, which waits for the vCPU, while another thread stops the VM."""
+    dev = start_cpus("heads=8,refresh=1000,vram-size=1M", ["-m", "2"], [(q.KEY, 0)])
+    for page in range(0, 0x8000, 0x1000):
+        dev[page + q.WIDTH], dev[page + q.HEIGHT], dev[page + q.COMMIT] = 10, 10, 1
+    dev.store(0, *frame(32, 0, 1, (1, 1), (0, 0), (7, 7)))
+    dev.config(0x10, q.LOW_REGS)
+    for _ in range(40):
+        dev.qmp.call("cont")
+        dev.migrate("exec:cat >/dev/null")
+    assert dev.get("status")["crtcs"][0]["frame"] > 40

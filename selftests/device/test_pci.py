@@ -15,7 +15,7 @@ from reference import FORMATS, RGB, Scene, fourcc
 def test_identity(start):
     dev = start("vram-size=3M")
     assert (dev.config(0), dev.config(8) >> 16) == (0x10F71AF4, 0x0380)
-    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10000)
+    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10001)
     dev.config(0x18, 0xFFFFFFFF)
     assert dev.config(0x18) == -(4 << 20) % 2**32 | 0xC
 
@@ -97,3 +97,18 @@ def test_reset(dev, rng, how):
     assert not any(dev[r] for r in (q.MODE, q.IRQ_ENABLE, q.IRQ_PENDING, q.ARRAY, q.KEY, q.SOURCE))
     screen = dev.screen()
     assert screen.shape == (400, 640, 3) and not screen.any()
+
+
+def test_a_bar_can_move_while_a_vcpu_uses_the_registers(start_cpus):
+    """Unpatched, QEMU 10.0 aborts in iotlb_to_section(), or takes the write to another device."""
+    dev = start_cpus("vram-size=1M", writes=[(q.KEY, 5)] * 10, log=False)
+    dev.config(0x10, q.LOW_REGS)
+    dev.qmp.call("cont")
+    for _ in range(2000):
+        dev.config(0x20, 0x80000)
+        dev.config(0x20, q.MSIX)
+        dev.config(4, 0)
+        dev.config(4, 6)
+    dev.qmp.call("stop")
+    dev.config(0x10, q.REGS)
+    assert (dev[q.KEY], dev[q.ERROR]) == (5, Error.NONE)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Seeded noise against the device, built with ASan and UBSan inside QEMU.
+"""Seeded noise against the device, built inside QEMU with ASan and UBSan, or with TSan.
 
 MGFX_TEST_ROUNDS makes the runs longer.
 """
 
 import os
+import re
+import time
 
 import numpy as np
 import pytest
@@ -14,9 +16,10 @@ import qtest as q
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
-from reference import RGB, Layer, Scene, assert_same, fourcc, render
+from reference import RGB, Image, Layer, Scene, assert_same, fourcc, render
 
 EMULATOR = TOP / "build/selftests/qemu-sanitized"
+THREAD_EMULATOR = TOP / "build/selftests/qemu-tsan"
 ROUNDS = int(os.environ.get("MGFX_TEST_ROUNDS", 1))
 OPTIONS = "heads=2,vram-size=2M"
 MACHINE = ["-m", "4"]
@@ -30,6 +33,7 @@ def launch(start, monkeypatch):
     # QEMU does not free what it needs to the end.
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0:exitcode=99")
     monkeypatch.setenv("UBSAN_OPTIONS", "print_stacktrace=1:exitcode=99")
+    monkeypatch.setenv("TSAN_OPTIONS", "history_size=7")
     return lambda options=OPTIONS, args=(): start(options, [*MACHINE, *args], emulator=EMULATOR)
 
 
@@ -86,7 +90,7 @@ def flip(dev, rng):
         dev.store(at + rng.randrange(30), value(rng))
     for register in (q.NEXT_MAIN, q.NEXT_TOP, q.ARRAY):
         dev[crtc + register] = at
-    dev[crtc + q.FLIP] = rng.randint(1, 7)
+    dev[crtc + q.FLIP] = rng.randint(1, 11)
 
 
 def aim_messages(dev, rng):
@@ -136,19 +140,31 @@ def test_random_registers_and_dma(launch, rng, tmp_path, number):
     assert_works(dev, rng)
 
 
+def eject(dev, then_stop=False):
+    dev.qmp.call("device_del", id="mgfx0")
+    # As the guest's ACPI code ejects a slot
+    dev.command(f"outl 0xae08 {1 << q.SLOT}")
+    if then_stop:
+        # A vCPU that never takes an interrupt holds up RCU.
+        time.sleep(0.05)
+        dev.qmp.call("stop")
+    q.await_deletion(dev.qmp)
+
+
+def add(dev, **properties):
+    dev.qmp.call("device_add", driver="mgfx", id="mgfx0", addr=str(q.SLOT), heads=2,
+                 **{"vram-size": 2 << 20}, **properties)
+
+
 @pytest.mark.parametrize("number", range(ROUNDS))
 def test_removal_in_any_state(launch, rng, monkeypatch, number):
     monkeypatch.setenv("ASAN_OPTIONS", "fast_unwind_on_malloc=0:malloc_context_size=8")
     dev = launch()
     for _ in range(10):
         shake(dev, rng, 100)
-        dev.qmp.call("device_del", id="mgfx0")
-        # As the guest's ACPI code ejects a slot
-        dev.command(f"outl 0xae08 {1 << q.SLOT}")
-        q.await_deletion(dev.qmp)
+        eject(dev)
         dev.step()
-        dev.qmp.call("device_add", driver="mgfx", id="mgfx0", addr=str(q.SLOT), heads=2,
-                     **{"vram-size": 2 << 20})
+        add(dev)
         dev.enable()
     assert_works(dev, rng)
     dev.qmp.call("quit")
@@ -157,6 +173,71 @@ def test_removal_in_any_state(launch, rng, monkeypatch, number):
     leaks = dev.text("err").split("irect leak of")[1:]
     assert not [leak for leak in leaks if "graphic_console_init" not in leak]
     assert "ERROR: AddressSanitizer" not in dev.text("err")
+
+
+def guest_memory(dev):
+    """The host's addresses of RAM and VRAM, on which any thread may race with the guest."""
+    starts = [dev.qmp.call("human-monitor-command", **{"command-line": f"gpa2hva {address}"})
+              for address in (0, q.VRAM)]
+    return [range(at := int(text.split()[-1], 16), at + size)
+            for text, size in zip(starts, (4 << 20, 2 << 20), strict=True)]
+
+
+def assert_no_report(dev, shared):
+    """TSan cannot see the atomics in the rest of QEMU, so a race must have both ends in mgfx."""
+    for report in dev.text("err").split("WARNING: ThreadSanitizer: ")[1:]:
+        ours = ["qemu-device/" in part for part in report.split("\n\n")]
+        if report.startswith("data race"):
+            address = int(re.search(r" at (0x\w+) by", report)[1], 16)
+            assert not all(ours[:2]) or any(address in memory for memory in shared), report
+        else:
+            assert not any(ours), report
+    assert "ERROR: " not in dev.text("err")
+
+
+# What keeps a vCPU inside the device, with the BQL and without
+BUSY_WRITES = [(q.FLIP, q.MAIN | q.NOW), (q.DUMP, 0), (0x1000 + q.COMMIT, 0), (q.CLEAR_PAGES, 0),
+               (q.FLIP, q.MAIN)]
+
+
+def keep_busy(dev):
+    """CRCs, a writeback and a classic array, at 1000 Hz and with a vCPU that never lets up."""
+    dev.native(300, 200, hertz=1000)
+    layer = Layer(Image("XRGB8888", 1, 1, b"\x10\x20\x30\0", [0], [4]), (0, 0, 300, 200))
+    dev.flip(Scene(300, 200, [layer]), extra=[0x804, fourcc("XRGB8888"), 1 << 20, 0, 1200])
+    dev.store(0, *arrays.frame(32, 0x400, 1, (1, 1), (0, 0), (99, 99)))
+    dev[q.CRC_ENABLE], dev[q.IRQ_ENABLE] = 1, 15
+    dev.config(0x10, q.LOW_REGS)
+    dev.qmp.call("cont")
+    for _ in range(3):
+        assert [tuple(dev.screen(head)[50, 50]) for head in range(2)] == [(0x30, 0x20, 0x10)] * 2
+
+
+@pytest.mark.parametrize("emulator", [EMULATOR, THREAD_EMULATOR], ids=["asan", "tsan"])
+def test_removal_and_migration_while_a_vcpu_is_in_the_device(launch, start_cpus, tmp_path, emulator):
+    dev = start_cpus(f"{OPTIONS},refresh=1000,dump-dir={tmp_path}", MACHINE, BUSY_WRITES,
+                     emulator=emulator)
+    shared = []
+    for _ in range(10 * ROUNDS):
+        dev.enable()
+        shared += guest_memory(dev)
+        keep_busy(dev)
+        dev.migrate("exec:cat >/dev/null")
+        dev.qmp.call("cont")
+        eject(dev, then_stop=True)
+        add(dev, refresh=1000, **{"dump-dir": str(tmp_path)})
+    assert_no_report(dev, shared)
+
+
+def test_random_registers_under_tsan(launch, start_cpus, rng, tmp_path):
+    dev = start_cpus(f"{OPTIONS},dump-dir={tmp_path},dump-quota=8M", MACHINE,
+                     emulator=THREAD_EMULATOR)
+    dev.qmp.call("cont")
+    # Time is real here, and passes by itself.
+    dev.step = lambda nanoseconds: time.sleep(nanoseconds / 1e10)
+    shake(dev, rng, 1500 * ROUNDS)
+    assert_works(dev, rng)
+    assert_no_report(dev, guest_memory(dev))
 
 
 def load(launch, path):
@@ -179,8 +260,7 @@ def test_streams_with_wrong_bytes(launch, rng, tmp_path, number):
         source.native(101, 80, crtc)
         source.flip(Scene.random(rng, 101, 80, most=2), crtc=crtc)
     source.config(4, 6)
-    source.qmp.call("migrate", uri=f"file:{path}")
-    eventually(lambda: source.qmp.call("query-migrate")["status"] == "completed", "the stream")
+    source.migrate(f"file:{path}")
     good = path.read_bytes()
     assert load(launch, path)
     # The device's own state follows its section's name and PCI's part.

@@ -39,6 +39,7 @@ FIXTURE_SETUP(engine)
 	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_aperture };
 	self->compositor = malloc(sizeof(*self->compositor));
 	self->compositor->kernels = mgfx_kernels(0);
+	self->compositor->staging = malloc(WIDTH * MGFX_STRIP_ROWS * 4);
 	self->picture = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	self->other = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	for (int i = 0; i < VRAM_SIZE; i++)
@@ -49,6 +50,7 @@ FIXTURE_TEARDOWN(engine)
 {
 	free(self->other.pixels);
 	free(self->picture.pixels);
+	free(self->compositor->staging);
 	free(self->compositor);
 	free(self->vram);
 }

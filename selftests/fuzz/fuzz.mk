@@ -11,8 +11,7 @@ fuzzed = $(patsubst %.c,$(FUZZ)/objects/%.o,$(1))
 harness = $(call fuzzed,$(patsubst %,selftests/fuzz/%.c,$(1)))
 FUZZ_ENGINE := $(call fuzzed,$(filter-out %/names.c $(ENGINE)/edid% %/beam.c,\
 	$(wildcard $(ENGINE)/*.c))) $(call harness,stage)
-FUZZ_LOADER := $(call fuzzed,$(addprefix qemu-device/,caps.c json-reader.c profile.c \
-	profile-outputs.c profile-planes.c)) $(call harness,load-profile)
+FUZZ_LOADER := $(call fuzzed,$(wildcard qemu-device/profile/*.c)) $(call harness,load-profile)
 FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(ENGINE)/formats.c $(ENGINE)/names.c) \
 	$(call harness,mutate-text)
 
@@ -21,7 +20,7 @@ clang:
 	@$(B)/host-packages clang libclang-rt-dev
 
 $(FUZZ_LOADER): MORE_FLAGS = $(shell $(B)/qemu-flags compile)
-$(FUZZ_LOADER): $(wildcard qemu-device/*.h) | qemu
+$(FUZZ_LOADER): $(wildcard qemu-device/profile/*.h) | qemu
 # Tracing the comparisons of pixel loops would slow them tenfold, and teach nothing.
 $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp

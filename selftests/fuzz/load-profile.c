@@ -7,16 +7,13 @@
 #include "qemu/osdep.h"
 #include "qapi/error.h"
 #include "qemu/datadir.h"
-#include "migration/vmstate.h"
 
 #include <sanitizer/lsan_interface.h>
 
 #include "fuzz.h"
-#include "profile.h"
+#include "profile/profile.h"
 
-/* The loader's file refers to these, but has no use for them here. */
-const VMStateInfo vmstate_info_bool, vmstate_info_uint32;
-
+/* The loader's file refers to this, but has no use for it here. */
 char *qemu_find_file(int type, const char *name)
 {
 	abort();
@@ -38,25 +35,22 @@ QObject *__wrap_qobject_from_json(const char *text, Error **errp)
 
 char *load_profile(int fd)
 {
-	static MgfxState device;
+	static MgfxConnector connectors[MGFX_MAX_CONNECTORS];
+	MgfxCard card = { .vram_size = 1 << 20 };
 	Error *error = NULL;
 	char path[32], *text;
-	GArray *table;
 
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-	memset(&device, 0, sizeof(device));
-	device.profile = path;
-	device.vram_size = 1 << 20;
-	table = mgfx_profile_load(&device, &error);
-	if (!table) {
+	memset(connectors, 0, sizeof(connectors));
+	if (!mgfx_profile_load(path, &card, connectors, &error)) {
 		text = strdup(error_get_pretty(error));
 		error_free(error);
 		return text;
 	}
-	check(!error && table->len * sizeof(uint32_t) <= MGFX_CAPS_SIZE);
-	check(device.crtc_count && device.crtc_count <= MGFX_MAX_CRTCS);
-	check(device.heads && device.heads <= MGFX_MAX_CONNECTORS);
-	g_array_unref(table);
+	check(!error && card.caps->len * sizeof(uint32_t) <= MGFX_CAPS_SIZE);
+	check(card.crtc_count && card.crtc_count <= MGFX_MAX_CRTCS);
+	check(card.heads && card.heads <= MGFX_MAX_CONNECTORS);
+	g_array_unref(card.caps);
 
 	return NULL;
 }

@@ -141,13 +141,39 @@ def test_each_change_sends_its_uevent(kms):
         assert len(vm.drm_info()["connectors"]) == 6
 
 
-def test_a_modeset_mends_a_bad_link(kms, rng):
+@pytest.mark.parametrize("remedy", ["atomic", "legacy", "host"])
+def test_a_modeset_retrains_a_link_but_link_status_stays_bad(kms, rng, remedy):
+    def states():
+        connector = vm.status()["connectors"][0]
+        return connector["link"], connector["link-status"], link_status(vm, 0)["value"]
+
+    vm, scene = kms.vm, noise(rng, 200, 100)
+    kms.light(200, 100)
+    kms.show(scene)
+    vm.set("connector0.link", "bad")
+    eventually(lambda: states() == ("bad", "bad", 1), "link-status")
+    assert not vm.screen().any()
+    kms.light(200, 100, hertz=50)
+    assert_same(vm.screen(), render(scene))
+    time.sleep(0.5)
+    assert states() == ("good", "bad", 1)
+    if remedy == "atomic":
+        kms.commit({kms.connectors[0]: {"link-status": "Good"}})
+    elif remedy == "legacy":
+        _, fb = kms.framebuffer(Image.random(rng, "XRGB8888", 200, 100))
+        kms.call("setcrtc", kms.crtcs[0], fb, kms.connectors[0])
+    else:
+        vm.set("connector0.link", "good")
+    time.sleep(0.5)
+    eventually(lambda: states() == ("good", "good", 0), "link-status")
+
+
+def test_writing_good_retrains_the_link(kms, rng):
     vm, scene = kms.vm, noise(rng, 200, 100)
     kms.light(200, 100)
     kms.show(scene)
     vm.set("connector0.link", "bad")
     eventually(lambda: link_status(vm, 0)["value"] == 1, "link-status")
-    assert not vm.screen().any()
     kms.commit({kms.connectors[0]: {"link-status": "Good"}})
     assert_same(vm.screen(), render(scene))
     assert link_status(vm, 0)["value"] == 0

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Migration, snapshots, sleep and reboots, under a client that flips."""
 
+import re
 import shutil
 
 import pytest
@@ -99,6 +100,22 @@ def test_s3(tmp_path, kernel, board):
         log = vm.kernel_log.read_text() + vm.device_log.read_text()
         assert "status 0" in log and not TROUBLE.search(log), log
         vm.qmp.call("stop")
+
+
+def test_resuming_does_not_wait_for_a_client_to_see_a_new_monitor(tmp_path):
+    """The kernel times the driver's callback. The client is told once it runs again."""
+    with machine(tmp_path, ["-machine", "pc"]) as vm:
+        hold(vm)
+        vm.run("echo 1 >/sys/power/pm_print_times; dmesg -n 8; "
+               "(udevadm monitor -k -s drm >/tmp/uevents &); sleep 1")
+        vm.input.sendall(b"echo mem >/sys/power/state\n")
+        await_status(vm, "suspended")
+        vm.set("connector0.size", "800x600")
+        vm.qmp.call("system_wakeup")
+        eventually(lambda: vm.sysfs("Virtual-1", "modes").startswith("800x600"), "the new monitor")
+        (took,) = re.findall(r"mgfx .*pci_pm_resume\b.* returned 0 after (\d+)", vm.run("dmesg"))
+        assert int(took) < 700_000 and vm.run("grep -c change /tmp/uevents") == "2\n"
+        release(vm)
 
 
 def test_hibernation_into_another_qemu(tmp_path):

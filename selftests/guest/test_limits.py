@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reference import Image, assert_same
-from vm import ALLOW_MODESET, KERNELS, TEST_ONLY
+from vm import ALLOW_MODESET, KERNELS, TEST_ONLY, mode_bytes
 
 GUEST = {"devices": [f"profile={Path(__file__).with_name('limits.json')}"]}
 pytestmark = pytest.mark.parametrize("booted", KERNELS, indirect=True)
@@ -113,6 +113,34 @@ def test_faults_hit_the_requests_that_were_asked_for(kms, fb):
     assert kms.vm.status()["refusals"][-1] == "test: injected fault -ENOSPC"
     kms.vm.set("fault", "alloc 2")
     assert [min(kms.attempt("buffer", "dumb", 4096), 0) for _ in range(3)] == [0, -errno.ENOMEM, 0]
+
+
+@pytest.mark.parametrize("request_kind, flags", [("commit", 0), ("test", TEST_ONLY)])
+def test_a_commit_that_is_made_to_fail_sets_its_out_fences(kms, fb, request_kind, flags):
+    kms.vm.set("fault", f"{request_kind} 1 EIO")
+    assert kms.call("fences", flags, kms.crtcs[0], kms.writebacks[0]) == 2
+
+
+def test_a_crtc_keeps_its_bandwidth_while_dpms_has_it_off(kms, fb):
+    kms.vm.set("fault", "bandwidth 3")
+    kms.commit({kms.crtcs[0]: {"ACTIVE": 0}})
+    second = {kms.crtcs[1]: {"MODE_ID": kms.blob(mode_bytes(128, 64, 60))},
+              kms.connectors[1]: {"CRTC_ID": kms.crtcs[1]},
+              kms.primaries[1]: place(kms, fb, (128, 64), crtc=1)}
+    for active in (1, 0):
+        second[kms.crtcs[1]]["ACTIVE"] = active
+        assert "4 MB/s exceeds 3" in verdict(kms, second)
+    assert "4 MB/s exceeds 3" in verdict(kms, {kms.overlays[1]: place(kms, fb, (128, 64))})
+    assert not verdict(kms, {kms.crtcs[0]: {"ACTIVE": 1}})
+
+
+def test_dpms_works_whatever_the_budget_has_become(kms, fb):
+    kms.commit({kms.overlays[1]: place(kms, fb, (8, 8), (9, 9))})
+    for fault in ("bandwidth 0", "scalers 0"):
+        kms.vm.set("fault", fault)
+    for active in (0, 1):
+        assert not verdict(kms, {kms.crtcs[0]: {"ACTIVE": active},
+                                 kms.primaries[0]: {"FB_ID": plain(kms, 20)}})
 
 
 def test_a_delayed_flip_completes_that_much_later(kms, fb):

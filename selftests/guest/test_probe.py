@@ -65,6 +65,7 @@ def binds(vm, offset, value):
 def test_revisions(vm):
     bound, log = binds(vm, q.VERSION, 0x20000)
     assert not bound and "unknown revision 0x20000" in log
+    assert "too old" in binds(vm, q.VERSION, 0x10000)[1]
     assert not binds(vm, q.MAGIC, 0x12345678)[0]
     assert binds(vm, q.VERSION, 0x1FFFF)[0]
 

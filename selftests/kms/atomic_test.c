@@ -286,6 +286,49 @@ TEST_F(atomic, every_frame_has_a_crc_and_a_flip_shows_in_the_next)
 }
 
 /* The host needs several frames' time for each, and must still let the guest run. */
+/* With CRCs of so large a mode, each flip is reported some frames after its vblank. */
+TEST_F_TIMEOUT(atomic, a_late_flip_event_names_the_vblank_of_its_latch, 100)
+{
+	struct kms *kms = &self->kms;
+	struct buffer buffers[2];
+	unsigned int frame, crc, shown, late = 0;
+	struct flip flip;
+	int crcs;
+
+	for (int i = 0; i < 2; i++) {
+		buffers[i] = kms_framebuffer(kms, 64, 64, DRM_FORMAT_XRGB8888);
+		memset(buffers[i].map, 100 * i, buffers[i].size);
+	}
+	kms->mode = (drmModeModeInfo){
+		.clock = 3750000, .hdisplay = 5000, .hsync_start = 5000, .hsync_end = 5000,
+		.htotal = 5000, .vdisplay = 4990, .vsync_start = 4990, .vsync_end = 4990,
+		.vtotal = 5000,
+	};
+	kms_set(kms, kms->crtc, "MODE_ID", kms_blob(kms, &kms->mode, sizeof(kms->mode)));
+	kms_place(kms, kms->primary, &buffers[0], 0, 0);
+	ASSERT_EQ(kms_commit(kms, DRM_MODE_ATOMIC_ALLOW_MODESET), 0);
+	crcs = open("/sys/kernel/debug/dri/0/crtc-0/crc/data", O_RDONLY);
+	read_crc(crcs, &frame, &shown);
+
+	for (int i = 1; i <= 10; i++, shown = crc) {
+		struct flip vblank;
+
+		kms_set(kms, kms->primary, "FB_ID", buffers[i % 2].fb);
+		ASSERT_EQ(kms_commit(kms, DRM_MODE_PAGE_FLIP_EVENT), 0);
+		flip = kms_wait_event(kms);
+		vblank = kms_vblank(kms, 0);
+		late += vblank.sequence > flip.sequence;
+		EXPECT_LT(llabs(vblank.time - flip.time -
+				(vblank.sequence - flip.sequence) * SECOND / 150), 3 * MILLISECOND);
+		do {
+			read_crc(crcs, &frame, &crc);
+			ASSERT_EQ(crc != shown, frame > flip.sequence);
+		} while (frame <= flip.sequence);
+	}
+	EXPECT_GT(late, 5);
+	close(crcs);
+}
+
 TEST_F(atomic, crcs_of_a_huge_fast_mode_do_not_stall_the_guest)
 {
 	struct kms *kms = &self->kms;

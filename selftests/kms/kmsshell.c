@@ -11,10 +11,14 @@
  *	fb BUFFER FOURCC WIDTH HEIGHT [PITCH OFFSET]...
  *	blob FILE
  *	commit FLAGS [OBJECT PROPERTY VALUE]...
+ *	fences FLAGS CRTC WRITEBACK	a commit that fails with EIO; gives the out-fences that are -1
+ *	setcrtc CRTC FB CONNECTOR	the legacy ioctl, with the CRTC's mode
+ *	import BUFFER CARD	into another card
  *	gamma CRTC FILE		the legacy ioctl
  *	cursor CRTC BUFFER SIZE X Y
  */
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -150,6 +154,54 @@ static int do_commit(void)
 	return kms_commit(&kms, flags);
 }
 
+static int do_fences(void)
+{
+	uint32_t flags = number();
+	int32_t fences[2] = { 12345, 12345 };
+
+	kms_set(&kms, number(), "OUT_FENCE_PTR", (uintptr_t)&fences[0]);
+	kms_set(&kms, number(), "WRITEBACK_OUT_FENCE_PTR", (uintptr_t)&fences[1]);
+	must(kms_commit(&kms, flags) == -EIO);
+
+	return (fences[0] == -1) + (fences[1] == -1);
+}
+
+static int do_setcrtc(void)
+{
+	drmModeCrtc *crtc = drmModeGetCrtc(kms.fd, number());
+	uint32_t fb = number(), connector = number();
+	int ret = drmModeSetCrtc(kms.fd, crtc->crtc_id, fb, 0, 0, &connector, 1, &crtc->mode);
+
+	drmModeFreeCrtc(crtc);
+
+	return ret;
+}
+
+/* The other card, if it takes the buffer, also has to show it. */
+static int do_import(void)
+{
+	struct buffer buffer = buffers[number()];
+	int card = open(word(), O_RDWR), dmabuf, ret;
+	drmModeRes *resources = drmModeGetResources(card);
+	drmModeConnector *connector = drmModeGetConnector(card, resources->connectors[0]);
+
+	must(!drmPrimeHandleToFD(kms.fd, buffer.handle, DRM_RDWR, &dmabuf));
+	ret = drmPrimeFDToHandle(card, dmabuf, &buffer.handle) ? -errno : 0;
+	if (!ret) {
+		buffer.height = connector->modes->vdisplay;
+		buffer_add_fb(card, &buffer, DRM_FORMAT_XRGB8888);
+		ret = drmModeSetCrtc(card, resources->crtcs[0], buffer.fb, 0, 0,
+				     &connector->connector_id, 1, connector->modes);
+		sleep(1);
+	}
+	drmModeFreeConnector(connector);
+	drmModeFreeResources(resources);
+	close(dmabuf);
+	close(card);
+
+	return ret;
+}
+
 static int do_gamma(void)
 {
 	uint32_t crtc = number();
@@ -177,7 +229,8 @@ int main(void)
 	} commands[] = {
 		{ "buffer", do_buffer }, { "load", do_load }, { "save", do_save },
 		{ "free", do_free }, { "fb", do_fb }, { "blob", do_blob }, { "commit", do_commit },
-		{ "gamma", do_gamma }, { "cursor", do_cursor }, { }
+		{ "gamma", do_gamma }, { "cursor", do_cursor }, { "fences", do_fences },
+		{ "setcrtc", do_setcrtc }, { "import", do_import }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """selftests/kms/holder.c, as seen from the host."""
 
+import itertools
+
 import numpy as np
 
 from mgfx_vm.shell import eventually
@@ -41,7 +43,7 @@ def check(vm):
 
     def interrupts():
         words = vm.run("grep mgfx /proc/interrupts").split()
-        return sum(map(int, words[1:1 + (vm.machine.cpus or 1)]))
+        return sum(map(int, itertools.takewhile(str.isdigit, words[1:])))
 
     before = interrupts()
     eventually(lambda: interrupts() > before + 5, "more flips")

@@ -3,7 +3,9 @@
 
 import base64
 import socket
+import struct
 import subprocess
+from collections import namedtuple
 from enum import IntEnum
 
 import numpy as np
@@ -36,10 +38,15 @@ HOTPLUG_STATUS, HOTPLUG_ENABLE, RESET, DIRECTORY, DIRECTORY_SIZE = range(0x8014,
 CLEAR_START, CLEAR_PAGES = 0x8028, 0x802C
 FAULT_COMMIT, FAULT_TEST, FAULT_ALLOC = range(0x8030, 0x803C, 4)
 BANDWIDTH, SCALERS, REFUSAL = range(0x8040, 0x804C, 4)
+REPORT, REPORT_BEAM, REPORT_IRQ = range(0x804C, 0x8058, 4)
 STATUS, INSTANCE, MONITOR, SOURCE = range(0xA000, 0xA010, 4)
-EDID_BLOCKS, EDID_SELECT, EDID = 0xA01C, 0xA020, 0xA080
+EDID_BLOCKS, EDID_SELECT, LINK_FAILED, EDID = 0xA01C, 0xA020, 0xA024, 0xA080
 CAPS = 0x10000
-MAIN, TOP, NOW = 1, 2, 4
+MAIN, TOP, NOW, ASYNC = 1, 2, 4, 8
+# Where real mode can reach the registers
+LOW_REGS = 0xA0000
+
+Report = namedtuple("Report", "frame position time_left flip_frame flip_age irqs")
 
 Error = IntEnum("Error", "NONE ACCESS VALUE MODE ARGUMENTS FORMAT NO_PALETTE RANGE LAYER LIMIT "
                          "DMA DUMP", start=0)
@@ -54,6 +61,17 @@ def read_ppm(text):
     magic, width, height, maximum, *samples = text.split()
     assert (magic, maximum) == ("P3", "255")
     return np.array(samples, int).reshape(int(height), int(width), 3)
+
+
+def firmware(*writes):
+    """Writes these pairs of offset and value for ever, or halts. It fills the BIOS's segment."""
+    # mov ax, segment; mov ds, ax
+    code = struct.pack("<BH2s", 0xB8, LOW_REGS >> 4, b"\x8e\xd8")
+    # mov dword [offset], value; or hlt
+    loop = b"".join(struct.pack("<3sHI", b"\x66\xc7\x06", *write) for write in writes) or b"\xf4"
+    code += loop + struct.pack("<Bb", 0xEB, -len(loop) - 2)
+    # The reset vector jumps to the start.
+    return code.ljust(0xFFF0, b"\0") + b"\xe9\x0d\x00".ljust(16, b"\0")
 
 
 def await_deletion(qmp):
@@ -172,6 +190,23 @@ class Device:
         self.poke(VRAM + base, memory.data)
         self[crtc * 0x1000 + (NEXT_MAIN if flags & MAIN else NEXT_TOP)] = start
         self[crtc * 0x1000 + FLIP] = flags
+
+    def report(self, crtc=0, register=REPORT_BEAM):
+        self[REPORT] = self[REPORT] or 0x100
+        self[register]
+        words = self.peek(VRAM + 4 * (self[REPORT] + 8 + 8 * crtc), 24)
+        return Report(*struct.unpack("<IiIIII", words))
+
+    def crcs(self, crtc=0):
+        """Empties the queue, into a dictionary by frame."""
+        page = 0x1000 * crtc
+        entries = [(self[page + CRC_FRAME], self[page + CRC_VALUE])
+                   for _ in range(self[page + CRC_COUNT])]
+        return dict(entries)
+
+    def migrate(self, uri):
+        self.qmp.call("migrate", uri=uri)
+        eventually(lambda: self.qmp.call("query-migrate")["status"] == "completed", "the migration")
 
     def edid(self, connector=0):
         page, blocks = connector * 0x100, []

@@ -61,7 +61,7 @@ def parser() -> argparse.ArgumentParser:
     add("--kernel-log", metavar="FILE", type=Path, help="save the kernel's warnings and errors")
     add("--accel", choices=("auto", "kvm", "tcg"), default=Machine.accel,
         help="default: KVM where the host has it")
-    add("--cpus", metavar="N", type=int, help="default: 2 with KVM, or else 1")
+    add("--cpus", metavar="N", type=int, help="default: 2, or 1 on a host with one core")
     add("--memory", metavar="SIZE", default=Machine.memory, help="default: %(default)s")
     add("--qemu-arg", metavar="ARG", action="append", default=[],
         help="one more argument for QEMU, as in --qemu-arg=-device --qemu-arg=VGA")

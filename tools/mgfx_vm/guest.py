@@ -80,8 +80,7 @@ class Guest:
     def _start(self) -> None:
         machine = self.machine
         ensure_built(machine)
-        scratch = tempfile.TemporaryDirectory(prefix="mgfx-")
-        directory = Path(self.cleanup.enter_context(scratch))
+        directory = Path(self.cleanup.enter_context(self.scratch_directory()))
         self.kernel_log = machine.kernel_log or directory / "kernel.log"
         self.initramfs = write_initramfs(machine, directory, self._marker)
 
@@ -94,13 +93,8 @@ class Guest:
                 ours, other = socket.socketpair()
                 self._sockets[name] = self.cleanup.enter_context(ours)
                 descriptors[name] = theirs.enter_context(other).fileno()
-            self._qemu = subprocess.Popen(
-                qemu_command(machine, self.initramfs, self.kernel_log, descriptors),
-                stdin=subprocess.DEVNULL,
-                pass_fds=list(descriptors.values()),
-                start_new_session=True,
-                preexec_fn=_die_with_parent,
-            )
+            command = qemu_command(machine, self.initramfs, self.kernel_log, descriptors)
+            self._qemu = self.spawn(command, descriptors)
         self.pid = self._qemu.pid
         self.cleanup.callback(self._stop)
         try:
@@ -115,6 +109,13 @@ class Guest:
         if machine.guest_control:
             arguments = (self._sockets[control.PORT], self.qmp, machine.card_ids, directory)
             threading.Thread(target=control.serve, args=arguments, daemon=True).start()
+
+    def scratch_directory(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(prefix="mgfx-")
+
+    def spawn(self, command: list[str], sockets: dict[str, int]) -> subprocess.Popen[bytes]:
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=list(sockets.values()),
+                                start_new_session=True, preexec_fn=_die_with_parent)
 
     def _stop(self) -> None:
         # Not a signal, of which QEMU would complain

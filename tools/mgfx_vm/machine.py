@@ -113,11 +113,10 @@ def qemu_command(
     kvm = machine.accel == "kvm" or (machine.accel == "auto" and has_kvm())
     options = [
         ("-machine", "q35,sata=off,smbus=off,vmport=off"),
-        # With a thread for each CPU, QEMU 10.0 can abort when the guest moves a BAR.
-        ("-accel", "kvm" if kvm else "tcg,thread=single"),
+        ("-accel", "kvm" if kvm else "tcg"),
         # Emulated AVX and string instructions are slower than going without.
         ("-cpu", "host" if kvm else "Nehalem"),
-        ("-smp", str(machine.cpus or (2 if kvm else 1))),
+        ("-smp", str(machine.cpus or min(2, len(os.sched_getaffinity(0))))),
         ("-m", machine.memory),
         ("-display", "gtk,zoom-to-fit=off" if machine.window else "none"),
         ("-kernel", str(machine.images / "vmlinuz")),

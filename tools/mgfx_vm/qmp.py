@@ -35,6 +35,11 @@ class Qmp:
                 self.events.append(reply["event"])
         raise QmpError("QEMU closed the connection")
 
+    def pass_descriptor(self, name: str, descriptor: int) -> None:
+        """QEMU's commands then know it by this name."""
+        socket.send_fds(self._socket, [b" "], [descriptor])
+        self.call("getfd", fdname=name)
+
     def close(self) -> None:
         self._file.close()
         self._socket.close()

@@ -3,6 +3,7 @@
 mgfx-y := \
 	mgfx_aperture.o \
 	mgfx_array.o \
+	mgfx_cache.o \
 	mgfx_caps.o \
 	mgfx_connector.o \
 	mgfx_crtc.o \
@@ -20,6 +21,7 @@ mgfx-y := \
 	mgfx_prime.o \
 	mgfx_property.o \
 	mgfx_refusal.o \
+	mgfx_report.o \
 	mgfx_sysmem.o \
 	mgfx_vblank.o \
 	mgfx_vram.o \

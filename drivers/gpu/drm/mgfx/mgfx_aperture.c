@@ -11,7 +11,6 @@
  */
 
 #include <linux/dma-mapping.h>
-#include <linux/io-64-nonatomic-hi-lo.h>
 
 #include <drm/drm_drv.h>
 
@@ -35,7 +34,9 @@ u64 mgfx_aperture_address(const struct mgfx_binding *binding)
 
 static void mgfx_directory_set(struct mgfx_device *mgfx, u64 index, u64 entry)
 {
-	writeq(entry, mgfx->vram + mgfx->directory.start + index * sizeof(entry));
+	__le64 *directory = mgfx->vram + mgfx->directory.start;
+
+	WRITE_ONCE(directory[index], cpu_to_le64(entry));
 }
 
 static int mgfx_make_tables(struct mgfx_device *mgfx, struct mgfx_binding *binding)

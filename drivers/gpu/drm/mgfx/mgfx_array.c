@@ -277,21 +277,24 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 	return 0;
 }
 
-static void mgfx_array_write(struct drm_crtc *crtc, u32 reg, u32 start, const __le32 *words,
+/* The register write that follows orders this before the device's latch. */
+static void mgfx_array_write(struct drm_crtc *crtc, u32 start, const __le32 *words,
 			     unsigned int count)
 {
-	memcpy_toio(to_mgfx(crtc->dev)->vram + 4 * start, words, 4 * count);
-	/* VRAM is write-combined, and the device may latch as soon as it is told. */
-	wmb();
-	writel(start, to_mgfx_crtc(crtc)->regs + reg);
+	memcpy(to_mgfx(crtc->dev)->vram + 4 * start, words, 4 * count);
+}
+
+void mgfx_array_start(struct drm_crtc *crtc)
+{
+	writel(mgfx_slot_start(crtc, MGFX_MAIN_SLOT), to_mgfx_crtc(crtc)->regs + MGFX_CRTC_NEXT_MAIN);
 }
 
 void mgfx_array_write_main(const struct mgfx_crtc_state *state)
 {
 	struct drm_crtc *crtc = state->base.crtc;
 
-	mgfx_array_write(crtc, MGFX_CRTC_NEXT_MAIN, mgfx_slot_start(crtc, MGFX_MAIN_SLOT),
-			 state->array, state->array_words);
+	mgfx_array_write(crtc, mgfx_slot_start(crtc, MGFX_MAIN_SLOT), state->array,
+			 state->array_words);
 }
 
 void mgfx_array_write_top(const struct drm_crtc_state *state, const struct drm_plane_state *cursor)
@@ -304,7 +307,8 @@ void mgfx_array_write_top(const struct drm_crtc_state *state, const struct drm_p
 	if (cursor->crtc == state->crtc && cursor->visible)
 		mgfx_emit_layer(&array, state, cursor);
 	mgfx_emit(&array, MGFX_CMD_END, NULL, 0);
-	mgfx_array_write(state->crtc, MGFX_CRTC_NEXT_TOP, array.start, array.words, array.table);
+	mgfx_array_write(state->crtc, array.start, array.words, array.table);
+	writel(array.start, crtc->regs + MGFX_CRTC_NEXT_TOP);
 }
 
 /* Makes both arrays such that they show this framebuffer, whole and stretched to the screen. */
@@ -326,7 +330,7 @@ void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer 
 	mgfx_array_put_plane(&args[MGFX_LAYER_PLANES], fb, 0);
 	mgfx_emit(&array, MGFX_CMD_LAYER, args, ARRAY_SIZE(args));
 	mgfx_emit(&array, MGFX_CMD_END, NULL, 0);
-	mgfx_array_write(crtc, MGFX_CRTC_NEXT_MAIN, start, words, array.command);
+	mgfx_array_write(crtc, start, words, array.command);
 	/* The end of the one is all of the other. */
 	writel(start + array.command - 1, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_NEXT_TOP);
 }

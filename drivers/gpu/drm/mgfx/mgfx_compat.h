@@ -48,6 +48,7 @@
 #endif
 
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE
+#define invalidate_mappings move_notify
 #define vma_is_cow_mapping(vma) is_cow_mapping((vma)->vm_flags)
 #else
 #define drm_atomic_state drm_atomic_commit

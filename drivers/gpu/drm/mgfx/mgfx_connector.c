@@ -9,6 +9,7 @@
 
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_state_helper.h>
+#include <drm/drm_drv.h>
 #include <drm/drm_edid.h>
 #include <drm/drm_encoder.h>
 #include <drm/drm_modeset_helper_vtables.h>
@@ -256,16 +257,35 @@ void mgfx_connectors_probe(struct drm_device *drm)
 	drm_connector_list_iter_end(&iter);
 }
 
-void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on)
+static void mgfx_connector_write(struct drm_connector *connector, u32 reg, u32 value)
 {
-	void __iomem *source;
+	int idx;
 
 	/* A connector that was destroyed no longer owns its registers. */
-	if (connector->funcs != &mgfx_connector_funcs || drm_connector_is_unregistered(connector))
+	if (connector->funcs != &mgfx_connector_funcs || drm_connector_is_unregistered(connector) ||
+	    !drm_dev_enter(connector->dev, &idx))
 		return;
 
-	source = to_mgfx_connector(connector)->port->regs + MGFX_CONNECTOR_SOURCE;
-	writel(on ? drm_crtc_index(crtc) : MGFX_SOURCE_NONE, source);
+	writel(value, to_mgfx_connector(connector)->port->regs + reg);
+	drm_dev_exit(idx);
+}
+
+void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on)
+{
+	mgfx_connector_write(connector, MGFX_CONNECTOR_SOURCE,
+			     on ? drm_crtc_index(crtc) : MGFX_SOURCE_NONE);
+}
+
+/* Any modeset retrains a link, but link-status stays Bad until a commit makes it Good. */
+void mgfx_connectors_acknowledge(struct drm_atomic_state *state)
+{
+	struct drm_connector_state *old, *new;
+	struct drm_connector *connector;
+	int i;
+
+	for_each_oldnew_connector_in_state(state, connector, old, new, i)
+		if (old->link_status == DRM_LINK_STATUS_BAD && new->link_status == DRM_LINK_STATUS_GOOD)
+			mgfx_connector_write(connector, MGFX_CONNECTOR_LINK_FAILED, 0);
 }
 
 /* The lowest rate that all monitors of a CRTC accept, or 0 if one has a fixed rate */

@@ -91,6 +91,7 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 {
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
 	struct drm_plane_state *cursor = NULL;
 	u32 flags = MGFX_FLIP_MAIN;
 	int idx;
@@ -101,16 +102,21 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 	}
 
 	mgfx_array_write_main(mstate);
-	if (to_mgfx_crtc(crtc)->top_plane)
+	if (mcrtc->top_plane)
 		cursor = drm_atomic_get_new_plane_state(state, crtc->cursor);
 	if (cursor) {
 		mgfx_array_write_top(new, cursor);
 		flags |= MGFX_FLIP_TOP;
 	}
-	if (new->async_flip || state->legacy_cursor_update)
+	/* The last frame's CRC may still need the old buffers, which the event gives back. */
+	if (new->async_flip && READ_ONCE(mcrtc->crc_enabled))
+		flags |= MGFX_FLIP_ASYNC;
+	else if (new->async_flip || state->legacy_cursor_update)
 		flags |= MGFX_FLIP_NOW;
 
-	writel(mstate->vtotal_max, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_VTOTAL_MAX);
+	if (mcrtc->vtotal_max != mstate->vtotal_max)
+		writel(mstate->vtotal_max, mcrtc->regs + MGFX_CRTC_VTOTAL_MAX);
+	mcrtc->vtotal_max = mstate->vtotal_max;
 	mgfx_flip(mstate, flags);
 	drm_dev_exit(idx);
 }
@@ -131,6 +137,9 @@ static void mgfx_crtc_start(struct drm_crtc *crtc, struct drm_atomic_state *stat
 	writel(mode->vtotal, mcrtc->regs + MGFX_CRTC_VTOTAL);
 	writel(MGFX_MODE_NATIVE, mcrtc->regs + MGFX_CRTC_MODE);
 	writel(READ_ONCE(mcrtc->crc_enabled), mcrtc->regs + MGFX_CRTC_CRC_ENABLE);
+	mcrtc->vtotal_max = 0;
+	mgfx_array_start(crtc);
+	mgfx_report_expire(mcrtc);
 
 	for_each_new_connector_in_state(state, connector, conn_state, i)
 		if (conn_state->crtc == crtc)
@@ -171,6 +180,7 @@ static void mgfx_crtc_stop(struct drm_crtc *crtc, struct drm_atomic_state *state
 	int i;
 
 	writel(MGFX_MODE_OFF, to_mgfx_crtc(crtc)->regs + MGFX_CRTC_MODE);
+	mgfx_report_expire(to_mgfx_crtc(crtc));
 
 	for_each_old_connector_in_state(state, connector, conn_state, i)
 		if (conn_state->crtc == crtc)
@@ -191,7 +201,7 @@ static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_st
 		synchronize_irq(to_mgfx(crtc->dev)->irq);
 	}
 	/* A flip is pending here only if waiting for it has timed out. */
-	mgfx_flip_done(mcrtc);
+	mgfx_flip_done(mcrtc, false);
 	drm_crtc_vblank_off(crtc);
 	if (present) {
 		mgfx_crtc_stop(crtc, state);

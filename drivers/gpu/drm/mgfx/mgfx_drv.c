@@ -71,6 +71,7 @@ void mgfx_hw_start(struct mgfx_device *mgfx)
 	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
 		writel(MGFX_SOURCE_NONE, mgfx->regs + MGFX_CONNECTOR(i) + MGFX_CONNECTOR_SOURCE);
 	mgfx_aperture_start(mgfx);
+	mgfx_global_write(mgfx, MGFX_GLOBAL_REPORT, mgfx->report.start / 4);
 }
 
 static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
@@ -93,6 +94,9 @@ static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
 	version = mgfx_global_read(mgfx, MGFX_GLOBAL_VERSION);
 	if ((version ^ MGFX_VERSION) & MGFX_VERSION_MAJOR)
 		return dev_err_probe(&pdev->dev, -ENODEV, "unknown revision %#x\n", version);
+	if (version < MGFX_VERSION)
+		return dev_err_probe(&pdev->dev, -ENODEV, "revision %#x is too old: update QEMU\n",
+				     version);
 
 	return 0;
 }
@@ -106,6 +110,8 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (IS_ERR(mgfx))
 		return PTR_ERR(mgfx);
 	pci_set_drvdata(pdev, mgfx);
+	spin_lock_init(&mgfx->faults_lock);
+	INIT_LIST_HEAD(&mgfx->faults);
 
 	ret = pcim_enable_device(pdev);
 	if (ret)
@@ -132,6 +138,10 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return ret;
 
+	ret = mgfx_report_init(mgfx);
+	if (ret)
+		return ret;
+
 	mgfx_hw_start(mgfx);
 	ret = devm_add_action_or_reset(&pdev->dev, mgfx_hw_reset, mgfx);
 	if (ret)
@@ -151,6 +161,7 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 		return ret;
 
 	mgfx_hotplug_start(mgfx);
+	mgfx_hotplug_flush(mgfx);
 	mgfx_fbdev_setup(&mgfx->drm, mgfx_fbdev_bpp);
 
 	return 0;
@@ -171,7 +182,7 @@ static void mgfx_remove(struct pci_dev *pdev)
 	pci_clear_master(pdev);
 	synchronize_irq(mgfx->irq);
 	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
-		mgfx_flip_done(&mgfx->crtcs[i]);
+		mgfx_flip_done(&mgfx->crtcs[i], false);
 	mgfx_aperture_revoke(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 }

@@ -5,6 +5,7 @@
 
 #include <linux/bitfield.h>
 #include <linux/io.h>
+#include <linux/mm_types.h>
 #include <linux/mutex.h>
 #include <linux/workqueue.h>
 
@@ -57,6 +58,23 @@ struct mgfx_caps {
 };
 
 /**
+ * struct mgfx_sample - a CRTC's beam at one moment
+ * @before: the time before the register read that took it
+ * @after: and after that read
+ * @expires: when its frame may have ended
+ * @frame: the device's count of vblanks
+ * @position: pixel clocks since line 0 began
+ * @flip_frame: the count as of the last flip's vblank
+ * @flip_age: microseconds from that vblank to the latest one
+ */
+struct mgfx_sample {
+	ktime_t before, after, expires;
+	u32 frame;
+	s32 position;
+	u32 flip_frame, flip_age;
+};
+
+/**
  * struct mgfx_crtc - a CRTC
  * @base: the DRM CRTC
  * @regs: its control page
@@ -70,7 +88,8 @@ struct mgfx_caps {
  * @event: what the pending flip completes; under &drm_device.event_lock
  * @writeback: the connector whose job the pending flip does; likewise
  * @crc_enabled: whether debugfs has asked for CRCs
- * @frame: the last count that was read, which stands once the device is gone
+ * @vtotal_max: copy of the register
+ * @sample: the latest one; under &mgfx_device.report_lock
  */
 struct mgfx_crtc {
 	struct drm_crtc base;
@@ -85,7 +104,8 @@ struct mgfx_crtc {
 	struct drm_pending_vblank_event *event;
 	struct drm_writeback_connector *writeback;
 	bool crc_enabled;
-	u32 frame;
+	u32 vtotal_max;
+	struct mgfx_sample sample;
 };
 
 /**
@@ -223,6 +243,11 @@ struct mgfx_saved_range {
  * @irq: the interrupt
  * @caps: the capability table
  * @limits: its limits record
+ * @report: VRAM for the device's report
+ * @report_lock: guards taking a report, and @slow_reads
+ * @slow_reads: reports in a row that took too long to give a good timestamp
+ * @faults_lock: guards @faults
+ * @faults: the ioctls under way that are to fail
  * @vram: all of VRAM
  * @vram_base: its physical address
  * @memory_lock: guards @vram_mm and @sysmem_pages; nests inside reservations
@@ -248,7 +273,13 @@ struct mgfx_device {
 	struct mgfx_caps caps;
 	const u32 *limits;
 
-	void __iomem *vram;
+	struct drm_mm_node report;
+	spinlock_t report_lock; /* see above */
+	unsigned int slow_reads;
+	spinlock_t faults_lock; /* see above */
+	struct list_head faults;
+
+	void *vram;
 	resource_size_t vram_base;
 	struct mutex memory_lock; /* see above */
 	struct drm_mm vram_mm;
@@ -310,10 +341,16 @@ void mgfx_aperture_revoke(struct mgfx_device *mgfx);
 size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
 void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
 int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *writeback);
+void mgfx_array_start(struct drm_crtc *crtc);
 void mgfx_array_write_main(const struct mgfx_crtc_state *state);
 void mgfx_array_write_top(const struct drm_crtc_state *state,
 			  const struct drm_plane_state *cursor);
 void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer *fb);
+
+/* mgfx_cache.c */
+void *mgfx_cache_map_kernel(struct mgfx_device *mgfx, size_t size);
+void mgfx_cache_unmap_kernel(struct mgfx_device *mgfx);
+vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address, unsigned long pfn);
 
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
@@ -321,6 +358,7 @@ int mgfx_caps_init(struct mgfx_device *mgfx);
 /* mgfx_connector.c */
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
+void mgfx_connectors_acknowledge(struct drm_atomic_state *state);
 void mgfx_connector_reset(struct drm_connector *connector);
 void mgfx_connectors_probe(struct drm_device *drm);
 unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
@@ -339,6 +377,7 @@ int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
 void mgfx_hw_start(struct mgfx_device *mgfx);
 
 /* mgfx_fault.c */
+bool mgfx_fault_is_due(struct mgfx_device *mgfx);
 long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 long mgfx_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
@@ -351,6 +390,7 @@ int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 /* mgfx_hotplug.c */
 int mgfx_hotplug_init(struct mgfx_device *mgfx);
 void mgfx_hotplug_start(struct mgfx_device *mgfx);
+void mgfx_hotplug_flush(struct mgfx_device *mgfx);
 void mgfx_hotplug_stop(struct mgfx_device *mgfx);
 void mgfx_hotplug_irq(struct mgfx_device *mgfx);
 
@@ -394,6 +434,13 @@ void mgfx_master_drop(struct drm_device *drm, struct drm_file *file);
 int mgfx_refusals_init(struct mgfx_device *mgfx);
 __printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...);
 
+/* mgfx_report.c */
+int mgfx_report_init(struct mgfx_device *mgfx);
+u32 mgfx_report_word(struct mgfx_device *mgfx, unsigned int word);
+u32 mgfx_report_interrupt(struct mgfx_device *mgfx, u32 *causes);
+struct mgfx_sample mgfx_report_sample(struct drm_crtc *crtc);
+void mgfx_report_expire(struct mgfx_crtc *crtc);
+
 /* mgfx_sysmem.c */
 struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);
 struct drm_gem_object *mgfx_sysmem_create(struct mgfx_device *mgfx, size_t size);
@@ -407,7 +454,7 @@ u32 mgfx_vblank_counter(struct drm_crtc *crtc);
 bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hpos,
 			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode);
 void mgfx_flip(struct mgfx_crtc_state *state, u32 flags);
-void mgfx_flip_done(struct mgfx_crtc *crtc);
+void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched);
 const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count);
 int mgfx_crc_verify(struct drm_crtc *crtc, const char *source, size_t *values);
 int mgfx_crc_set(struct drm_crtc *crtc, const char *source);
@@ -415,6 +462,7 @@ void mgfx_crc_drain(struct mgfx_crtc *crtc);
 
 /* mgfx_vram.c */
 extern const struct drm_gem_object_funcs mgfx_vram_funcs;
+extern const struct dma_buf_ops mgfx_vram_dma_buf_ops;
 int mgfx_vram_reserve(struct mgfx_device *mgfx, struct drm_mm_node *node, size_t size);
 struct drm_gem_object *mgfx_vram_create(struct mgfx_device *mgfx, size_t size);
 u64 mgfx_vram_address(struct drm_gem_object *obj);

@@ -6,8 +6,12 @@
  * The host can ask for requests to fail. They are counted at the ioctl, for two
  * reasons: no driver callback is told of TEST_ONLY, and the kernel's own commits,
  * such as the console's, must neither fail nor upset the count.
+ *
+ * A commit that is to fail still goes through DRM, as far as atomic_check. So it
+ * has all the effects of a real refusal, such as -1 in each out-fence.
  */
 
+#include <linux/sched.h>
 #include <linux/uaccess.h>
 
 #include <drm/drm_auth.h>
@@ -16,6 +20,25 @@
 #include <drm/drm_ioctl.h>
 
 #include "mgfx_drv.h"
+
+struct mgfx_fault {
+	struct list_head link;
+	struct task_struct *task;
+};
+
+/* Whether the caller is in an ioctl that is to fail */
+bool mgfx_fault_is_due(struct mgfx_device *mgfx)
+{
+	struct mgfx_fault *fault;
+
+	guard(spinlock)(&mgfx->faults_lock);
+
+	list_for_each_entry(fault, &mgfx->faults, link)
+		if (fault->task == current)
+			return true;
+
+	return false;
+}
 
 /* One of MGFX_REQUEST_, or MGFX_REQUESTS for an ioctl that does not count */
 static unsigned int mgfx_request_of(struct drm_file *file, unsigned int cmd, unsigned long arg)
@@ -44,15 +67,29 @@ static unsigned int mgfx_request_of(struct drm_file *file, unsigned int cmd, uns
 static int mgfx_injected_error(struct drm_device *drm, unsigned int request)
 {
 	int cookie;
-	u32 error;
+	u32 error = 0;
 
 	if (!drm_dev_enter(drm, &cookie))
 		return 0;
-	error = mgfx_global_read(to_mgfx(drm), MGFX_GLOBAL_FAULT(request));
+	if (mgfx_report_word(to_mgfx(drm), MGFX_REPORT_FAULTS) & BIT(request))
+		error = mgfx_global_read(to_mgfx(drm), MGFX_GLOBAL_FAULT(request));
 	drm_dev_exit(cookie);
 
 	/* The numbers from here on are the kernel's own. */
 	return error < ERESTARTSYS ? -error : 0;
+}
+
+static void mgfx_run_until_check(struct mgfx_device *mgfx,
+				 long (*ioctl)(struct file *, unsigned int, unsigned long),
+				 struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct mgfx_fault fault = { .task = current };
+
+	scoped_guard(spinlock, &mgfx->faults_lock)
+		list_add(&fault.link, &mgfx->faults);
+	ioctl(file, cmd, arg);
+	scoped_guard(spinlock, &mgfx->faults_lock)
+		list_del(&fault.link);
 }
 
 static long mgfx_ioctl_through(long (*ioctl)(struct file *, unsigned int, unsigned long),
@@ -70,6 +107,8 @@ static long mgfx_ioctl_through(long (*ioctl)(struct file *, unsigned int, unsign
 
 	ret = mgfx_injected_error(drm, request);
 	if (ret) {
+		if (request != MGFX_REQUEST_ALLOC)
+			mgfx_run_until_check(to_mgfx(drm), ioctl, file, cmd, arg);
 		mgfx_refusal(drm, "%s: injected fault %pe", names[request], ERR_PTR(ret));
 		return ret;
 	}

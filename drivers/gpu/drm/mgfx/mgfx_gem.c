@@ -60,7 +60,7 @@ static void mgfx_gem_release(struct drm_device *drm, void *unused)
 
 	drm_mm_takedown(&mgfx->aperture_mm);
 	drm_mm_takedown(&mgfx->vram_mm);
-	iounmap(mgfx->vram);
+	mgfx_cache_unmap_kernel(mgfx);
 }
 
 int mgfx_gem_init(struct mgfx_device *mgfx)
@@ -91,7 +91,7 @@ int mgfx_gem_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
-	mgfx->vram = ioremap_wc(mgfx->vram_base, size);
+	mgfx->vram = mgfx_cache_map_kernel(mgfx, size);
 	if (!mgfx->vram)
 		return -ENOMEM;
 

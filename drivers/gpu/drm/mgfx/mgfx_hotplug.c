@@ -117,7 +117,7 @@ static void mgfx_port_follow_link(struct mgfx_port *port)
 	struct drm_mode_config *config = &connector->dev->mode_config;
 	enum drm_link_status was, now = DRM_LINK_STATUS_GOOD;
 
-	if (readl(port->regs + MGFX_CONNECTOR_STATUS) & MGFX_STATUS_LINK_BAD)
+	if (readl(port->regs + MGFX_CONNECTOR_LINK_FAILED))
 		now = DRM_LINK_STATUS_BAD;
 
 	drm_modeset_lock(&config->connection_mutex, NULL);
@@ -205,12 +205,13 @@ static void mgfx_port_work(struct work_struct *work)
 			port - port->mgfx->ports, ERR_PTR(ret));
 }
 
+/* The work may wait for user space, so it does not run while that is frozen. */
 static void mgfx_hotplug_queue(struct mgfx_device *mgfx, unsigned long ports)
 {
 	unsigned int i;
 
 	for_each_set_bit(i, &ports, mgfx->caps.count[MGFX_CAP_CONNECTOR])
-		queue_work(system_long_wq, &mgfx->ports[i].work);
+		queue_work(system_freezable_wq, &mgfx->ports[i].work);
 }
 
 void mgfx_hotplug_irq(struct mgfx_device *mgfx)
@@ -223,11 +224,17 @@ void mgfx_hotplug_irq(struct mgfx_device *mgfx)
 
 void mgfx_hotplug_start(struct mgfx_device *mgfx)
 {
-	unsigned int i, count = mgfx->caps.count[MGFX_CAP_CONNECTOR];
+	unsigned int count = mgfx->caps.count[MGFX_CAP_CONNECTOR];
 
 	mgfx_global_write(mgfx, MGFX_GLOBAL_HOTPLUG_ENABLE, GENMASK(count - 1, 0));
 	mgfx_hotplug_queue(mgfx, ULONG_MAX);
-	for (i = 0; i < count; i++)
+}
+
+void mgfx_hotplug_flush(struct mgfx_device *mgfx)
+{
+	unsigned int i;
+
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
 		flush_work(&mgfx->ports[i].work);
 }
 

@@ -33,21 +33,14 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
 	drm_dev_exit(idx);
 }
 
-static void mgfx_crtc_irq(struct mgfx_crtc *crtc)
+static void mgfx_crtc_irq(struct mgfx_crtc *crtc, u32 status)
 {
-	u32 status;
-
-	scoped_guard(spinlock, &crtc->irq_lock) {
-		status = readl(crtc->regs + MGFX_CRTC_IRQ_STATUS) & crtc->irq_enable;
-		writel(status, crtc->regs + MGFX_CRTC_IRQ_STATUS);
-	}
-
 	if (status & MGFX_IRQ_VBLANK)
 		drm_crtc_handle_vblank(&crtc->base);
 	if (status & MGFX_IRQ_CRC)
 		mgfx_crc_drain(crtc);
 	if (status & MGFX_IRQ_FLIP)
-		mgfx_flip_done(crtc);
+		mgfx_flip_done(crtc, true);
 	/* atomic_check should have refused whatever caused this. */
 	if (status & MGFX_IRQ_ERROR)
 		drm_err_ratelimited(crtc->base.dev, "[CRTC:%u:%s] device error %u at %#x\n",
@@ -59,15 +52,15 @@ static void mgfx_crtc_irq(struct mgfx_crtc *crtc)
 static irqreturn_t mgfx_irq(int irq, void *data)
 {
 	struct mgfx_device *mgfx = data;
-	unsigned long pending = mgfx_global_read(mgfx, MGFX_GLOBAL_IRQ_PENDING);
+	u32 causes[MGFX_MAX_CRTCS];
+	unsigned long pending = mgfx_report_interrupt(mgfx, causes);
 	unsigned int i;
 
-	/* All ones is a device that has gone. */
-	if (!pending || pending == U32_MAX)
+	if (!pending)
 		return IRQ_NONE;
 
 	for_each_set_bit(i, &pending, mgfx->caps.count[MGFX_CAP_CRTC])
-		mgfx_crtc_irq(&mgfx->crtcs[i]);
+		mgfx_crtc_irq(&mgfx->crtcs[i], causes[i]);
 	if (pending & MGFX_PENDING_HOTPLUG)
 		mgfx_hotplug_irq(mgfx);
 

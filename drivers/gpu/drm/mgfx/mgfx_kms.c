@@ -48,6 +48,10 @@ static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
 
 static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
 {
+	/* The ioctl returns the error that the host has asked for. */
+	if (mgfx_fault_is_due(to_mgfx(drm)))
+		return -EINVAL;
+
 	return drm_atomic_helper_check(drm, state) ?: mgfx_limits_check(state);
 }
 
@@ -83,6 +87,7 @@ static void mgfx_commit_tail(struct drm_atomic_state *state)
 	bool signalling = dma_fence_begin_signalling();
 	struct drm_device *drm = state->dev;
 
+	mgfx_connectors_acknowledge(state);
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);

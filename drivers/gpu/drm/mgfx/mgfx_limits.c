@@ -4,8 +4,8 @@
  * DOC: limits
  *
  * The device can show more than the hardware that it impersonates. These checks
- * refuse what that hardware would. The scalers and the bandwidth are registers,
- * since the host may change them at any time.
+ * refuse what that hardware would. The scalers and the bandwidth are in the
+ * report, since the host may change them at any time.
  */
 
 #include <drm/drm_atomic.h>
@@ -189,33 +189,48 @@ static int mgfx_check_bandwidth(struct drm_atomic_state *state, struct drm_plane
 	return 0;
 }
 
-/* The last plane that the commit puts on a running screen, unscaled cursors apart */
-static struct drm_plane *mgfx_shown_plane(struct drm_atomic_state *state)
+static bool mgfx_same_demand(const struct drm_plane_state *a, const struct drm_plane_state *b)
 {
-	struct drm_plane *plane, *shown = NULL;
-	struct drm_plane_state *new;
+	return a->visible && a->crtc == b->crtc && a->fb->format == b->fb->format &&
+	       a->rotation == b->rotation && drm_rect_equals(&a->src, &b->src) &&
+	       drm_rect_equals(&a->dst, &b->dst);
+}
+
+/*
+ * The last plane for which the commit claims scalers or bandwidth. A CRTC holds
+ * its share for as long as it is enabled, so that DPMS needs none and cannot fail.
+ */
+static struct drm_plane *mgfx_claiming_plane(struct drm_atomic_state *state)
+{
+	struct drm_plane *plane, *claiming = NULL;
+	struct drm_crtc_state *crtc_state;
+	struct drm_plane_state *old, *new;
 	int i;
 
-	for_each_new_plane_in_state(state, plane, new, i)
-		if (new->visible && drm_atomic_get_new_crtc_state(state, new->crtc)->active &&
-		    (plane->type != DRM_PLANE_TYPE_CURSOR || mgfx_is_scaled(new)))
-			shown = plane;
+	for_each_oldnew_plane_in_state(state, plane, old, new, i) {
+		if (!new->visible || (plane->type == DRM_PLANE_TYPE_CURSOR && !mgfx_is_scaled(new)))
+			continue;
+		crtc_state = drm_atomic_get_new_crtc_state(state, new->crtc);
+		if (!crtc_state->active_changed || crtc_state->mode_changed ||
+		    !mgfx_same_demand(old, new))
+			claiming = plane;
+	}
 
-	return shown;
+	return claiming;
 }
 
 int mgfx_limits_check(struct drm_atomic_state *state)
 {
 	u32 scalers = MGFX_UNLIMITED, bandwidth = MGFX_UNLIMITED;
-	struct drm_plane *shown = mgfx_shown_plane(state);
+	struct drm_plane *claiming = mgfx_claiming_plane(state);
 	struct drm_crtc_state *crtc_state;
 	struct drm_crtc *crtc;
 	int i, cookie, ret;
 
-	/* Turning things off has to work, however far the host has cut the budget. */
-	if (shown && drm_dev_enter(state->dev, &cookie)) {
-		scalers = mgfx_global_read(to_mgfx(state->dev), MGFX_GLOBAL_SCALERS);
-		bandwidth = mgfx_global_read(to_mgfx(state->dev), MGFX_GLOBAL_BANDWIDTH);
+	/* Turning things off has to work, and resuming too, however far the budget was cut. */
+	if (claiming && !state->duplicated && drm_dev_enter(state->dev, &cookie)) {
+		scalers = mgfx_report_word(to_mgfx(state->dev), MGFX_REPORT_SCALERS);
+		bandwidth = mgfx_report_word(to_mgfx(state->dev), MGFX_REPORT_BANDWIDTH);
 		drm_dev_exit(cookie);
 	}
 
@@ -225,5 +240,5 @@ int mgfx_limits_check(struct drm_atomic_state *state)
 			return ret;
 	}
 
-	return bandwidth == MGFX_UNLIMITED ? 0 : mgfx_check_bandwidth(state, shown, bandwidth);
+	return bandwidth == MGFX_UNLIMITED ? 0 : mgfx_check_bandwidth(state, claiming, bandwidth);
 }

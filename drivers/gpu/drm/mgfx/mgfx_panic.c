@@ -29,8 +29,8 @@ int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb)
 	sb->height = fb->height;
 	sb->pitch[0] = fb->pitches[0];
 	if (obj->funcs == &mgfx_vram_funcs) {
-		iosys_map_set_vaddr_iomem(&sb->map[0], to_mgfx(plane->dev)->vram +
-					  mgfx_vram_address(obj) + fb->offsets[0]);
+		iosys_map_set_vaddr(&sb->map[0], to_mgfx(plane->dev)->vram +
+				    mgfx_vram_address(obj) + fb->offsets[0]);
 		return 0;
 	}
 	if (obj->funcs == &mgfx_prime_funcs || !PAGE_ALIGNED(fb->offsets[0]))

@@ -59,7 +59,7 @@ static int mgfx_save_vram(struct mgfx_device *mgfx)
 
 		range->start = node->start;
 		range->size = node->size;
-		memcpy_fromio(range->bytes, mgfx->vram + node->start, node->size);
+		memcpy(range->bytes, mgfx->vram + node->start, node->size);
 		size += struct_size(range, bytes, node->size);
 	}
 
@@ -98,7 +98,7 @@ static int mgfx_restore(struct device *dev)
 
 	for (range = mgfx->saved_vram; range && range->size;
 	     range = (const void *)range->bytes + range->size)
-		memcpy_toio(mgfx->vram + range->start, range->bytes, range->size);
+		memcpy(mgfx->vram + range->start, range->bytes, range->size);
 
 	return mgfx_thaw(dev);
 }

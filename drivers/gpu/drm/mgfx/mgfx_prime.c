@@ -30,12 +30,25 @@ u64 mgfx_prime_address(struct drm_gem_object *obj)
 	return mgfx_aperture_address(&to_mgfx_prime(obj)->binding);
 }
 
+static void mgfx_prime_moved(struct dma_buf_attachment *attach)
+{
+	/* Buffers in VRAM never move. */
+}
+
+/* Only for another mgfx: the device reaches its VRAM, but not a real card's. */
+static const struct dma_buf_attach_ops mgfx_prime_peer_ops = {
+	.allow_peer2peer = true,
+	.invalidate_mappings = mgfx_prime_moved,
+};
+
 static int mgfx_prime_map(struct mgfx_binding *binding)
 {
 	struct mgfx_prime_object *bo = container_of(binding, typeof(*bo), binding);
+	bool peer = bo->dma_buf->ops == &mgfx_vram_dma_buf_ops;
 	struct sg_table *sgt;
 
-	bo->attach = dma_buf_attach(bo->dma_buf, bo->base.dev->dev);
+	bo->attach = dma_buf_dynamic_attach(bo->dma_buf, bo->base.dev->dev,
+					    peer ? &mgfx_prime_peer_ops : NULL, NULL);
 	if (IS_ERR(bo->attach))
 		return PTR_ERR(bo->attach);
 

@@ -4,13 +4,14 @@
  * DOC: vblanks, flips and CRCs
  *
  * The device counts frames and reports the beam's position at any time, so
- * counts and timestamps stay right however late an interrupt is. It says when
- * it has latched a flip, which leaves no race with the vblank. CRCs queue up
- * in the device, each with the number of the vblank that ended its frame.
+ * counts and timestamps stay right however late an interrupt is. It says at
+ * which vblank it has latched a flip, so a flip needs no vblank interrupt. CRCs
+ * queue up in the device, each with the number of the vblank that ended its frame.
  */
 
 #include <drm/drm_debugfs_crc.h>
 #include <drm/drm_drv.h>
+#include <drm/drm_file.h>
 #include <drm/drm_vblank.h>
 #include <drm/drm_writeback.h>
 
@@ -30,44 +31,41 @@ void mgfx_vblank_disable(struct drm_crtc *crtc)
 
 u32 mgfx_vblank_counter(struct drm_crtc *crtc)
 {
-	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
-	u32 frame;
-	int idx;
-
-	if (!drm_dev_enter(crtc->dev, &idx))
-		return READ_ONCE(mcrtc->frame);
-
-	frame = readl(mcrtc->regs + MGFX_CRTC_FRAME);
-	WRITE_ONCE(mcrtc->frame, frame);
-	drm_dev_exit(idx);
-
-	return frame;
+	return mgfx_report_sample(crtc).frame;
 }
 
 bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hpos,
 			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode)
 {
-	s32 position;
-	int idx;
-
-	if (!drm_dev_enter(crtc->dev, &idx))
-		return false;
+	struct mgfx_sample sample = mgfx_report_sample(crtc);
 
 	if (stime)
-		*stime = ktime_get();
-	position = readl(to_mgfx_crtc(crtc)->regs + MGFX_CRTC_POSITION);
+		*stime = sample.before;
 	if (etime)
-		*etime = ktime_get();
-	drm_dev_exit(idx);
-
-	*vpos = position / mode->crtc_htotal;
-	*hpos = position % mode->crtc_htotal;
+		*etime = sample.after;
+	*vpos = sample.position / mode->crtc_htotal;
+	*hpos = sample.position % mode->crtc_htotal;
 	if (*hpos < 0) {
 		*hpos += mode->crtc_htotal;
 		*vpos -= 1;
 	}
 
-	return true;
+	return !drm_dev_is_unplugged(crtc->dev);
+}
+
+/* DRM's count and timestamp, and the device's sample, all from one frame */
+static u64 mgfx_vblank_now(struct drm_crtc *crtc, struct mgfx_sample *sample, ktime_t *time)
+{
+	int tries = 8;
+	u64 count;
+
+	do {
+		*sample = mgfx_report_sample(crtc);
+		drm_crtc_accurate_vblank_count(crtc);
+		count = drm_crtc_vblank_count_and_time(crtc, time);
+	} while (sample->frame != mgfx_vblank_counter(crtc) && --tries);
+
+	return count;
 }
 
 /*
@@ -77,25 +75,19 @@ bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hp
 void mgfx_flip(struct mgfx_crtc_state *state, u32 flags)
 {
 	struct mgfx_crtc *crtc = to_mgfx_crtc(state->base.crtc);
-	struct drm_device *drm = crtc->base.dev;
-
-	if (state->base.event)
-		drm_WARN_ON(drm, drm_crtc_vblank_get(&crtc->base));
 
 	/* A flip is pending here only if waiting for it has timed out. */
-	mgfx_flip_done(crtc);
-	scoped_guard(spinlock_irq, &drm->event_lock) {
+	mgfx_flip_done(crtc, false);
+	scoped_guard(spinlock_irq, &crtc->base.dev->event_lock) {
 		crtc->event = state->base.event;
 		crtc->writeback = state->writeback;
 		state->base.event = NULL;
-		if (flags)
-			writel(flags, crtc->regs + MGFX_CRTC_FLIP);
 	}
 
-	if (!flags || flags & MGFX_FLIP_NOW) {
-		drm_crtc_accurate_vblank_count(&crtc->base);
-		mgfx_flip_done(crtc);
-	}
+	if (flags)
+		writel(flags, crtc->regs + MGFX_CRTC_FLIP);
+	if (!flags || flags & MGFX_FLIP_NOW)
+		mgfx_flip_done(crtc, false);
 }
 
 static int mgfx_writeback_result(struct mgfx_crtc *crtc)
@@ -112,22 +104,38 @@ static int mgfx_writeback_result(struct mgfx_crtc *crtc)
 	return result == MGFX_WRITEBACK_DONE ? 0 : -EIO;
 }
 
-void mgfx_flip_done(struct mgfx_crtc *crtc)
+/* drm_crtc_send_vblank_event() would name the latest vblank, which need not be the flip's. */
+static void mgfx_send_flip_event(struct mgfx_crtc *crtc, bool latched)
 {
-	struct drm_pending_vblank_event *event;
+	struct drm_pending_vblank_event *e = crtc->event;
+	struct mgfx_sample sample;
+	struct timespec64 stamp;
+	ktime_t time;
+	u64 count = mgfx_vblank_now(&crtc->base, &sample, &time);
 
-	scoped_guard(spinlock_irqsave, &crtc->base.dev->event_lock) {
-		if (crtc->writeback) {
-			drm_writeback_signal_completion(crtc->writeback, mgfx_writeback_result(crtc));
-			crtc->writeback = NULL;
-		}
-		event = crtc->event;
-		crtc->event = NULL;
-		if (event)
-			drm_crtc_send_vblank_event(&crtc->base, event);
+	if (latched) {
+		count -= sample.frame - sample.flip_frame;
+		time = ktime_sub_us(time, sample.flip_age);
 	}
-	if (event)
-		drm_crtc_vblank_put(&crtc->base);
+	stamp = ktime_to_timespec64(time);
+	e->pipe = drm_crtc_index(&crtc->base);
+	e->event.vbl.sequence = count;
+	e->event.vbl.tv_sec = stamp.tv_sec;
+	e->event.vbl.tv_usec = stamp.tv_nsec / NSEC_PER_USEC;
+	drm_send_event_timestamp_locked(crtc->base.dev, &e->base, time);
+}
+
+/* Completes the pending flip. @latched says that the device has reported it. */
+void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched)
+{
+	guard(spinlock_irqsave)(&crtc->base.dev->event_lock);
+
+	if (crtc->writeback)
+		drm_writeback_signal_completion(crtc->writeback, mgfx_writeback_result(crtc));
+	if (crtc->event)
+		mgfx_send_flip_event(crtc, latched);
+	crtc->writeback = NULL;
+	crtc->event = NULL;
 }
 
 const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count)
@@ -167,17 +175,12 @@ int mgfx_crc_set(struct drm_crtc *crtc, const char *source)
 
 void mgfx_crc_drain(struct mgfx_crtc *crtc)
 {
-	u32 count, frame, value, offset = 0;
-	int tries;
+	u32 count, frame, value, offset;
+	struct mgfx_sample sample;
+	ktime_t time;
 
-	/* DRM's count and the device's, read within one frame */
-	for (tries = 0; tries < 8; tries++) {
-		frame = mgfx_vblank_counter(&crtc->base);
-		offset = drm_crtc_accurate_vblank_count(&crtc->base) - frame;
-		if (frame == mgfx_vblank_counter(&crtc->base))
-			break;
-	}
-
+	offset = mgfx_vblank_now(&crtc->base, &sample, &time);
+	offset -= sample.frame;
 	count = min_t(u32, readl(crtc->regs + MGFX_CRTC_CRC_COUNT), MGFX_CRC_QUEUE);
 	while (count--) {
 		frame = readl(crtc->regs + MGFX_CRTC_CRC_FRAME);

@@ -132,14 +132,14 @@ static int mgfx_vram_vmap(struct drm_gem_object *obj, struct iosys_map *map)
 	if (drm_dev_is_unplugged(obj->dev))
 		return mgfx_vram_vmap_unplugged(obj, map);
 
-	iosys_map_set_vaddr_iomem(map, to_mgfx(obj->dev)->vram + mgfx_vram_address(obj));
+	iosys_map_set_vaddr(map, to_mgfx(obj->dev)->vram + mgfx_vram_address(obj));
 
 	return 0;
 }
 
 static void mgfx_vram_vunmap(struct drm_gem_object *obj, struct iosys_map *map)
 {
-	if (!map->is_iomem)
+	if (map->vaddr != to_mgfx(obj->dev)->vram + mgfx_vram_address(obj))
 		vunmap(map->vaddr);
 }
 
@@ -166,7 +166,7 @@ static vm_fault_t mgfx_vram_fault(struct vm_fault *vmf)
 		return mgfx_vram_fault_unplugged(vmf, obj);
 
 	for (; address < end && page < obj->size >> PAGE_SHIFT; address += PAGE_SIZE, page++) {
-		ret = vmf_insert_pfn(vma, address, pfn + page);
+		ret = mgfx_cache_map_user(vma, address, pfn + page);
 		if (ret & VM_FAULT_ERROR)
 			break;
 	}
@@ -187,13 +187,12 @@ static int mgfx_vram_mmap(struct drm_gem_object *obj, struct vm_area_struct *vma
 		return -EINVAL;
 
 	vm_flags_set(vma, VM_IO | VM_PFNMAP | VM_DONTEXPAND | VM_DONTDUMP);
-	vma->vm_page_prot = pgprot_writecombine(vm_get_page_prot(vma->vm_flags));
-	vma->vm_page_prot = pgprot_decrypted(vma->vm_page_prot);
+	vma->vm_page_prot = pgprot_decrypted(vm_get_page_prot(vma->vm_flags));
 
 	return 0;
 }
 
-/* Another device reaches the buffer through the BAR. There are no pages. */
+/* Another device reaches the buffer through the BAR. It must do without pages. */
 static struct sg_table *mgfx_vram_map_dma_buf(struct dma_buf_attachment *attach,
 					      enum dma_data_direction dir)
 {
@@ -203,6 +202,8 @@ static struct sg_table *mgfx_vram_map_dma_buf(struct dma_buf_attachment *attach,
 
 	if (drm_dev_is_unplugged(obj->dev))
 		return ERR_PTR(-ENODEV);
+	if (!attach->peer2peer)
+		return ERR_PTR(-EOPNOTSUPP);
 	if (!sgt || sg_alloc_table(sgt, 1, GFP_KERNEL))
 		return ERR_PTR(-ENOMEM);
 
@@ -225,7 +226,7 @@ static void mgfx_vram_unmap_dma_buf(struct dma_buf_attachment *attach, struct sg
 	kfree(sgt);
 }
 
-static const struct dma_buf_ops mgfx_vram_dma_buf_ops = {
+const struct dma_buf_ops mgfx_vram_dma_buf_ops = {
 	.map_dma_buf = mgfx_vram_map_dma_buf,
 	.unmap_dma_buf = mgfx_vram_unmap_dma_buf,
 	.release = drm_gem_dmabuf_release,

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * mgfx display controller: the PCI function.
+ *
+ * Calls between the folders go one way:
+ *
+ *   . -> host -> scanout -> render -> engine
+ *   . -> profile -> engine
+ */
+#ifndef HW_DISPLAY_MGFX_DEVICE_H
+#define HW_DISPLAY_MGFX_DEVICE_H
+
+#include "host/host.h"
+
+#define TYPE_MGFX "mgfx"
+OBJECT_DECLARE_SIMPLE_TYPE(MgfxState, MGFX)
+
+struct MgfxState {
+    PCIDevice parent_obj;
+
+    uint32_t xres, yres;
+    char *engine_name, *profile;
+    /* For testing drivers: a register, if not 0, and what it reads as */
+    uint32_t stuck_offset, stuck_value;
+
+    MemoryRegion regs, vram_bar;
+    MgfxScanout scanout;
+    MgfxHead heads[MGFX_MAX_CONNECTORS];
+    MgfxDumps dumps;
+    VMChangeStateEntry *run_state_handler;
+    /* What is being saved or loaded */
+    MgfxScanout *stream;
+};
+
+/* registers.c */
+extern const MemoryRegionOps mgfx_register_ops;
+
+/* migration.c */
+extern const VMStateDescription vmstate_mgfx;
+void mgfx_stream_free(MgfxState *d);
+
+#endif

@@ -1,0 +1,345 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The host's control of monitors, as properties named connectorN.NAME.
+ *
+ * The same properties serve -device and qom-set.
+ */
+#include "qemu/osdep.h"
+#include "qapi/error.h"
+#include "qapi/visitor.h"
+#include "qemu/cutils.h"
+#include "qemu/error-report.h"
+#include "host.h"
+
+static const MgfxNames subpixel_orders = MGFX_NAMES(
+    "unknown", "horizontal-rgb", "horizontal-bgr", "vertical-rgb",
+    "vertical-bgr", "none");
+
+static const MgfxNames link_states = MGFX_NAMES("good", "bad");
+
+static bool parse_name(const MgfxNames *names, const char *text,
+                       uint32_t *value, Error **errp)
+{
+    int found = mgfx_names_find(names, text);
+
+    if (found < 0) {
+        error_setg(errp, "must be one of %s, not '%s'",
+                   mgfx_names_list(names).text, text);
+        return false;
+    }
+    *value = found;
+    return true;
+}
+
+static char *format_name(const MgfxNames *names, uint32_t value)
+{
+    return g_strdup(names->names[value] ?: "");
+}
+
+static bool parse_size(const char *text, uint32_t low, uint32_t high,
+                       uint32_t *width, uint32_t *height, Error **errp)
+{
+    const char *rest;
+    unsigned w, h;
+
+    if (qemu_strtoui(text, &rest, 10, &w) || *rest != 'x' ||
+        qemu_strtoui(rest + 1, NULL, 10, &h) ||
+        MIN(w, h) < low || MAX(w, h) > high) {
+        error_setg(errp, "must be WxH, each from %u to %u, not '%s'", low, high,
+                   text);
+        return false;
+    }
+    *width = w;
+    *height = h;
+    return true;
+}
+
+static char *get_type(MgfxConnector *k)
+{
+    return format_name(&mgfx_connector_types, k->type);
+}
+
+static bool set_type(MgfxHead *head, const char *text, Error **errp)
+{
+    return parse_name(&mgfx_connector_types, text,
+                      &head->connector->type, errp);
+}
+
+static char *get_encoder(MgfxConnector *k)
+{
+    return format_name(&mgfx_encoder_types, k->encoder);
+}
+
+static bool set_encoder(MgfxHead *head, const char *text, Error **errp)
+{
+    return parse_name(&mgfx_encoder_types, text,
+                      &head->connector->encoder, errp);
+}
+
+static char *get_subpixel(MgfxConnector *k)
+{
+    return format_name(&subpixel_orders, k->subpixel);
+}
+
+static bool set_subpixel(MgfxHead *head, const char *text, Error **errp)
+{
+    return parse_name(&subpixel_orders, text,
+                      &head->connector->subpixel, errp);
+}
+
+static char *get_size(MgfxConnector *k)
+{
+    return k->real_edid ? g_strdup("")
+        : g_strdup_printf("%ux%u", k->monitor.width, k->monitor.height);
+}
+
+static bool set_size(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+
+    if (!parse_size(text, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
+                    &k->monitor.width, &k->monitor.height, errp)) {
+        return false;
+    }
+    k->real_edid = k->listed_modes = false;
+    return true;
+}
+
+static char *get_size_mm(MgfxConnector *k)
+{
+    return g_strdup_printf("%ux%u", k->monitor.width_mm, k->monitor.height_mm);
+}
+
+static bool set_size_mm(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+
+    if (!strcmp(text, "0x0")) {
+        k->monitor.width_mm = k->monitor.height_mm = 0;
+        return true;
+    }
+    return parse_size(text, 10, MGFX_MONITOR_MAX_MM, &k->monitor.width_mm,
+                      &k->monitor.height_mm, errp);
+}
+
+static char *get_edid(MgfxConnector *k)
+{
+    GString *text = g_string_new(NULL);
+
+    for (uint32_t i = 0; i < k->edid.size; i++) {
+        g_string_append_printf(text, "%02x", k->edid.bytes[i]);
+    }
+    return g_string_free(text, false);
+}
+
+static bool take_edid(MgfxHead *head, const void *data, size_t size,
+                      Error **errp)
+{
+    MgfxConnector *k = head->connector;
+    g_autofree MgfxEdid *edid = g_new0(MgfxEdid, 1);
+    MgfxMessage message;
+
+    if (!mgfx_edid_parse(edid, data, size, &message)) {
+        error_setg(errp, "%s", message.text);
+        return false;
+    }
+    if (message.text[0]) {
+        warn_report("mgfx: connector %u: EDID %s", head->index, message.text);
+    }
+    k->edid = *edid;
+    k->real_edid = true;
+    k->listed_modes = false;
+    return true;
+}
+
+static bool set_edid(MgfxHead *head, const char *text, Error **errp)
+{
+    return take_edid(head, text, strlen(text), errp);
+}
+
+static bool set_edid_file(MgfxHead *head, const char *path, Error **errp)
+{
+    ERRP_GUARD();
+    g_autofree uint8_t *data = g_malloc(MGFX_EDID_FILE_MAX + 1);
+    FILE *file = fopen(path, "rb");
+    size_t size = file ? fread(data, 1, MGFX_EDID_FILE_MAX + 1, file) : 0;
+
+    if (!file || ferror(file)) {
+        error_setg_errno(errp, errno, "cannot read %s", path);
+    } else if (!take_edid(head, data, size, errp)) {
+        error_prepend(errp, "%s: ", path);
+    }
+    g_clear_pointer(&file, fclose);
+    return !*errp;
+}
+
+static char *get_link(MgfxConnector *k)
+{
+    return format_name(&link_states, k->link_bad);
+}
+
+static bool set_link(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+    uint32_t bad;
+
+    if (!parse_name(&link_states, text, &bad, errp)) {
+        return false;
+    }
+    if (bad && !k->connected) {
+        error_setg(errp, "no monitor is plugged in");
+        return false;
+    }
+    k->link_bad = k->link_failed = bad;
+    return true;
+}
+
+static bool set_present(MgfxHead *head, bool present, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+
+    if (!head->scanout->plugged || head->index < head->scanout->card.heads) {
+        error_setg(errp, "only connectors past the heads come and go, and only "
+                   "while the device runs");
+        return false;
+    }
+    if (!head->scanout->card.takes_dynamic) {
+        error_setg(errp, "the profile has no DPMST encoder");
+        return false;
+    }
+    k->present = present;
+    k->connected = true;
+    k->instance++;
+    k->source = MGFX_SOURCE_NONE;
+    mgfx_console_open(head);
+    return true;
+}
+
+typedef enum Effect {
+    FIXED_AT_START,
+    /* The connector's status changes. */
+    STATUS,
+    /* The guest sees another monitor. */
+    MONITOR,
+} Effect;
+
+typedef struct Control {
+    const char *name, *help;
+    Effect effect;
+    /* A string has these, */
+    char *(*get)(MgfxConnector *k);
+    bool (*set)(MgfxHead *head, const char *text, Error **errp);
+    /* and a boolean has these. */
+    size_t flag;
+    bool (*set_flag)(MgfxHead *head, bool value, Error **errp);
+} Control;
+
+#define FLAG(field) .flag = offsetof(MgfxConnector, field)
+
+static const Control controls[] = {
+    { "type", "Virtual, HDMI-A, DP, eDP, VGA, or another of DRM's types",
+      FIXED_AT_START, get_type, set_type },
+    { "encoder", "Virtual, TMDS, DAC, LVDS, TVDAC, DSI, DPMST or DPI",
+      FIXED_AT_START, get_encoder, set_encoder },
+    { "subpixel", "unknown, none, or horizontal- or vertical- rgb or bgr",
+      MONITOR, get_subpixel, set_subpixel },
+    { "size", "A generated monitor of WxH pixels",
+      MONITOR, get_size, set_size },
+    { "size-mm", "Physical size, WxH", MONITOR, get_size_mm, set_size_mm },
+    { "edid", "A real monitor's EDID, in hex", MONITOR, get_edid, set_edid },
+    { "edid-file", "The same from a file, binary or text",
+      MONITOR, NULL, set_edid_file },
+    { "link", "good or bad", STATUS, get_link, set_link },
+    { "connected", "A monitor is plugged in", MONITOR, FLAG(connected) },
+    { "vrr", "A generated monitor has variable refresh",
+      MONITOR, FLAG(monitor.vrr) },
+    { "seamless", "A new monitor arrives without an unplug",
+      STATUS, FLAG(seamless) },
+    { "present", "Creates or destroys a dynamic connector",
+      MONITOR, FLAG(present), .set_flag = set_present },
+};
+
+static const Control *find_control(const char *name)
+{
+    const Control *control = controls;
+
+    while (strcmp(control->name, strchr(name, '.') + 1)) {
+        control++;
+    }
+    return control;
+}
+
+static bool *flag_of(MgfxConnector *k, const Control *control)
+{
+    return (bool *)((char *)k + control->flag);
+}
+
+static void control_get(Object *obj, Visitor *v, const char *name, void *opaque,
+                        Error **errp)
+{
+    const Control *control = find_control(name);
+    MgfxConnector *k = ((MgfxHead *)opaque)->connector;
+    g_autofree char *text = NULL;
+
+    if (control->get) {
+        text = control->get(k);
+        visit_type_str(v, name, &text, errp);
+    } else {
+        visit_type_bool(v, name, flag_of(k, control), errp);
+    }
+}
+
+static void control_set(Object *obj, Visitor *v, const char *name, void *opaque,
+                        Error **errp)
+{
+    ERRP_GUARD();
+    const Control *control = find_control(name);
+    MgfxHead *head = opaque;
+    MgfxScanout *s = head->scanout;
+    MgfxConnector *k = head->connector;
+    g_autofree char *text = NULL;
+    bool flag = false;
+
+    if (control->set ? !visit_type_str(v, name, &text, errp)
+                     : !visit_type_bool(v, name, &flag, errp)) {
+        return;
+    }
+    if (s->plugged && !k->present && control->set_flag != set_present) {
+        error_setg(errp, "connector %u does not exist", head->index);
+        return;
+    }
+    if (s->plugged && control->effect == FIXED_AT_START) {
+        error_setg(errp, "cannot change once the device runs");
+    } else if (control->set) {
+        control->set(head, text, errp);
+    } else if (*flag_of(k, control) == flag) {
+        return;
+    } else if (control->set_flag) {
+        control->set_flag(head, flag, errp);
+    } else {
+        *flag_of(k, control) = flag;
+    }
+    if (*errp) {
+        error_prepend(errp, "%s: ", name);
+    } else if (control->effect == MONITOR) {
+        mgfx_connector_new_monitor(s, k);
+    } else {
+        mgfx_connector_changed(s, k);
+    }
+}
+
+void mgfx_control_add_properties(MgfxHead *head)
+{
+    Object *device = OBJECT(head->scanout->bus.pci);
+
+    for (const Control *c = controls; c < controls + ARRAY_SIZE(controls);
+         c++) {
+        g_autofree char *name = g_strdup_printf("connector%u.%s", head->index,
+                                                c->name);
+
+        object_property_add(device, name, c->set ? "str" : "bool",
+                            c->set && !c->get ? NULL : control_get, control_set,
+                            NULL, head);
+        object_property_set_description(device, name, c->help);
+    }
+}

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The host's side of the device: consoles, control, status, faults and dumps.
+ * All of this is called under the BQL.
+ */
+#ifndef HW_DISPLAY_MGFX_HOST_H
+#define HW_DISPLAY_MGFX_HOST_H
+
+#include "ui/console.h"
+#include "../scanout/scanout.h"
+
+/* A connector's console */
+typedef struct MgfxHead {
+    MgfxScanout *scanout;
+    MgfxConnector *connector;
+    unsigned index;
+
+    QemuConsole *console;
+    bool blank;
+    MgfxDamage unsent;
+    /* The strip at which to go on sending */
+    unsigned next_strip;
+    /* The CRTC whose view the console waits for, and the limit on that */
+    MgfxCrtc *awaited;
+    QEMUTimer *deadline;
+    unsigned outdated_views;
+} MgfxHead;
+
+typedef struct MgfxDumps {
+    char *directory;
+    uint64_t quota;
+    bool exhausted;
+    /* Guards the output and its count, which do without the BQL. */
+    QemuMutex lock;
+    uint64_t used;
+} MgfxDumps;
+
+extern const QEnumLookup mgfx_engines;
+
+/* console.c: the opaque pointer is the array of heads. */
+void mgfx_console_open(MgfxHead *head);
+void mgfx_console_close(MgfxHead *head);
+void mgfx_consoles_show(void *opaque, MgfxCrtc *c, bool outdated);
+
+/* control.c */
+void mgfx_control_add_properties(MgfxHead *head);
+
+/* dump.c */
+uint32_t mgfx_dump(MgfxDumps *dumps, MgfxCrtc *c, uint32_t flags);
+
+/* faults.c */
+void mgfx_fault_set(MgfxScanout *s, const char *text, Error **errp);
+QDict *mgfx_faults_status(const MgfxScanout *s);
+
+/* status.c */
+QDict *mgfx_status(MgfxScanout *s);
+
+#endif

@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the worker does with a job. It goes in short steps, so that it notices
+ * soon if the job is cancelled.
+ */
+#include "qemu/osdep.h"
+#include "qemu/madvise.h"
+#include "render.h"
+
+/* In pixels, for a classic array */
+#define COST_OF_A_STEP (1 << 21)
+
+static size_t size_of(int width, int height)
+{
+    return ROUND_UP(width * height * 4, qemu_real_host_page_size());
+}
+
+static void free_pixels(pixman_image_t *image, void *pixels)
+{
+    qemu_anon_ram_free(pixels, size_of(pixman_image_get_width(image),
+                                       pixman_image_get_height(image)));
+}
+
+/* Like VRAM: zeros that cost nothing until touched, in aligned huge pages */
+pixman_image_t *mgfx_image_new(int width, int height)
+{
+    size_t size = size_of(width, height);
+    void *pixels = qemu_anon_ram_alloc(size, NULL, false, false);
+    pixman_image_t *image;
+
+    if (!pixels) {
+        /* As g_malloc() would */
+        g_error("mgfx: cannot allocate %zu bytes", size);
+    }
+    qemu_madvise(pixels, size, QEMU_MADV_HUGEPAGE);
+    image = pixman_image_create_bits(PIXMAN_x8r8g8b8, width, height, pixels,
+                                     width * 4);
+    pixman_image_set_destroy_function(image, free_pixels, pixels);
+    return image;
+}
+
+MgfxPicture mgfx_image_picture(pixman_image_t *image)
+{
+    return (MgfxPicture) {
+        pixman_image_get_data(image), pixman_image_get_width(image),
+        pixman_image_get_height(image),
+    };
+}
+
+MgfxJob *mgfx_job_new(pixman_image_t *image)
+{
+    MgfxJob *job = g_rc_box_new0(MgfxJob);
+
+    job->image = pixman_image_ref(image);
+    return job;
+}
+
+/* From the top layer down, so that the cursor is the first to be copied */
+void mgfx_job_map(MgfxJob *job, MgfxBus *bus, size_t copy_limit)
+{
+    MgfxPicture picture = mgfx_image_picture(job->image);
+    const MgfxWriteback *wb = &job->writeback;
+
+    mgfx_mapping_init(&job->mapping, bus);
+    if (wb->format) {
+        MgfxRange row = { wb->address, picture.width * wb->format->bits[0] / 8 };
+
+        mgfx_map_rows(&job->mapping, row, wb->pitch, picture.height,
+                      DMA_DIRECTION_FROM_DEVICE);
+    }
+    for (int i = MGFX_LATCHED_ARRAYS; i--;) {
+        for (uint32_t j = job->scenes[i].layer_count; j--;) {
+            mgfx_map_layer(&job->mapping, &job->scenes[i].layers[j],
+                           copy_limit);
+        }
+    }
+}
+
+static void finalize(void *opaque)
+{
+    MgfxJob *job = opaque;
+
+    mgfx_mapping_release(&job->mapping);
+    qemu_pixman_image_unref(job->image);
+    qemu_pixman_image_unref(job->old_image);
+    qemu_pixman_image_unref(job->copy);
+}
+
+void mgfx_job_unref(MgfxJob *job)
+{
+    g_rc_box_release_full(job, finalize);
+}
+
+static bool goes_on(const MgfxJob *job)
+{
+    return !qatomic_read(&job->cancelled);
+}
+
+static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
+                        const MgfxPicture *picture)
+{
+    MgfxDamage part;
+
+    while (goes_on(job) && mgfx_damage_pixels(&job->damage)) {
+        mgfx_damage_take(&job->damage, job->scenes, MGFX_LATCHED_ARRAYS, &part);
+        mgfx_compose(compositor, &job->mapping.memory, job->scenes,
+                     MGFX_LATCHED_ARRAYS, &part, picture);
+    }
+}
+
+/* An array may have more frames than a scene holds, so it is decoded here. */
+static void draw_pass(MgfxJob *job, MgfxCompositor *compositor,
+                      const MgfxPicture *picture)
+{
+    MgfxScene *scene = job->scenes;
+
+    job->pass.scene_cost = COST_OF_A_STEP;
+    for (bool more = true; more && goes_on(job);) {
+        MgfxDamage part = { };
+
+        more = mgfx_decode(&job->pass, scene);
+        mgfx_damage_layers(&part, job->pass.screen, scene);
+        for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+            mgfx_compose_over(compositor, &job->mapping.memory, scene,
+                              part.strips[i], picture);
+        }
+        mgfx_damage_merge(&job->drawn, &part);
+    }
+}
+
+static void draw_lines(MgfxJob *job, MgfxCompositor *compositor,
+                       const MgfxPicture *picture)
+{
+    for (int y = 0; y < picture->height; y++) {
+        MgfxRect line = { 0, y, picture->width, y + 1 };
+
+        if (test_bit(y, job->lines)) {
+            mgfx_compose_over(compositor, &job->mapping.memory, job->scenes,
+                              line, picture);
+            mgfx_damage_add(&job->drawn, line);
+        }
+    }
+}
+
+static void copy_rows(MgfxPicture to, MgfxPicture from, int first, int end)
+{
+    for (int y = first; y < MIN(end, MIN(to.height, from.height)); y++) {
+        memcpy(to.pixels + y * to.width, from.pixels + y * from.width,
+               MIN(to.width, from.width) * 4);
+    }
+}
+
+static void make_outputs(MgfxJob *job, const MgfxPicture *picture)
+{
+    const MgfxWriteback *wb = &job->writeback;
+    size_t size = wb->format ? picture->width * wb->format->bits[0] / 8 : 0;
+    g_autofree uint8_t *packed = g_malloc(size);
+
+    for (int y = 0; y < picture->height && goes_on(job); y++) {
+        MgfxPicture row = {
+            picture->pixels + y * picture->width, picture->width, 1,
+        };
+
+        if (job->wants_crc) {
+            job->crc = mgfx_picture_crc(job->crc, &row);
+        }
+        if (wb->format) {
+            mgfx_pack(wb->format, row.pixels, row.width, packed);
+            mgfx_mapping_write(&job->mapping,
+                               wb->address + (uint64_t)y * wb->pitch, packed,
+                               size);
+        }
+        if (job->copy) {
+            copy_rows(mgfx_image_picture(job->copy), *picture, y, y + 1);
+        }
+    }
+}
+
+void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
+{
+    MgfxPicture picture = mgfx_image_picture(job->image);
+
+    switch (job->drawing) {
+    case MGFX_DRAW_NOTHING:
+        break;
+    case MGFX_DRAW_SCENES:
+        draw_scenes(job, compositor, &picture);
+        break;
+    case MGFX_DRAW_PASS:
+        draw_pass(job, compositor, &picture);
+        break;
+    case MGFX_DRAW_LINES:
+        draw_lines(job, compositor, &picture);
+        break;
+    case MGFX_DRAW_OLD_IMAGE:
+        copy_rows(picture, mgfx_image_picture(job->old_image), 0, INT_MAX);
+        break;
+    }
+    make_outputs(job, &picture);
+}

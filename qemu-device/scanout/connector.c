@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A connector: its registers, and the monitor behind it.
+ */
+#include "qemu/osdep.h"
+#include "qapi/error.h"
+#include "internal.h"
+#include "../trace.h"
+
+static uint32_t status(const MgfxConnector *k)
+{
+    if (!k->present) {
+        return 0;
+    }
+    return MGFX_STATUS_PRESENT | (k->connected ? MGFX_STATUS_CONNECTED : 0) |
+           (k->link_bad ? MGFX_STATUS_LINK_BAD : 0) |
+           (k->seamless ? MGFX_STATUS_SEAMLESS : 0) |
+           (k->listed_modes ? MGFX_STATUS_LISTED_MODES : 0);
+}
+
+void mgfx_connector_changed(MgfxScanout *s, MgfxConnector *k)
+{
+    if (s->plugged) {
+        trace_mgfx_hotplug(k - s->connectors, status(k));
+        s->hotplug_status |= BIT(k - s->connectors);
+        mgfx_update_irq(s);
+    }
+}
+
+static void generate_edid(MgfxScanout *s, MgfxConnector *k)
+{
+    if (!k->real_edid) {
+        k->monitor.serial = k - s->connectors + 1;
+        k->monitor.analog = k->type == MGFX_TYPE_VGA;
+        mgfx_edid_generate(&k->edid, &k->monitor);
+    }
+}
+
+void mgfx_connector_new_monitor(MgfxScanout *s, MgfxConnector *k)
+{
+    if (s->plugged) {
+        generate_edid(s, k);
+        k->monitor_count++;
+        k->link_bad = k->link_failed = false;
+        mgfx_connector_changed(s, k);
+    }
+}
+
+/* Fills in what the properties and the profile have left open. */
+bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
+                            uint32_t height, Error **errp)
+{
+    MgfxConnector *k = &s->connectors[index];
+
+    if (index < s->card.heads) {
+        k->present = true;
+        k->type = k->type ?: MGFX_TYPE_VIRTUAL;
+        k->encoder = k->encoder ?: mgfx_usual_encoder(k->type);
+    } else if (k->type || k->encoder) {
+        error_setg(errp, "connector%u.%s needs heads=%u or more", index,
+                   k->type ? "type" : "encoder", index + 1);
+        return false;
+    } else {
+        k->type = MGFX_TYPE_DP;
+        k->encoder = MGFX_ENCODER_DPMST;
+    }
+    if (!k->monitor.width) {
+        k->monitor.width = width;
+        k->monitor.height = height;
+    }
+    generate_edid(s, k);
+    return true;
+}
+
+bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
+{
+    uint32_t blocks = status(k) & MGFX_STATUS_CONNECTED
+                      ? k->edid.size / MGFX_EDID_BLOCK : 0;
+
+    switch (offset) {
+    case MGFX_CONNECTOR_STATUS:
+        *value = status(k);
+        break;
+    case MGFX_CONNECTOR_INSTANCE:
+        *value = k->instance;
+        break;
+    case MGFX_CONNECTOR_MONITOR:
+        *value = k->monitor_count;
+        break;
+    case MGFX_CONNECTOR_SOURCE:
+        *value = k->source;
+        break;
+    case MGFX_CONNECTOR_SUBPIXEL:
+        *value = k->subpixel;
+        break;
+    case MGFX_CONNECTOR_WIDTH_MM:
+        *value = k->monitor.width_mm;
+        break;
+    case MGFX_CONNECTOR_HEIGHT_MM:
+        *value = k->monitor.height_mm;
+        break;
+    case MGFX_CONNECTOR_EDID_BLOCKS:
+        *value = blocks;
+        break;
+    case MGFX_CONNECTOR_EDID_SELECT:
+        *value = k->edid_select;
+        break;
+    case MGFX_CONNECTOR_LINK_FAILED:
+        *value = k->link_failed;
+        break;
+    case MGFX_CONNECTOR_EDID ... MGFX_CONNECTOR_EDID + MGFX_EDID_BLOCK - 4:
+        *value = k->edid_select >= blocks ? 0 :
+                 ldl_le_p(&k->edid.bytes[k->edid_select * MGFX_EDID_BLOCK +
+                                         offset - MGFX_CONNECTOR_EDID]);
+        break;
+    default:
+        return false;
+    }
+    return true;
+}
+
+uint32_t mgfx_connector_write(MgfxScanout *s, MgfxConnector *k, hwaddr offset,
+                              uint32_t value)
+{
+    switch (offset) {
+    case MGFX_CONNECTOR_SOURCE:
+        if (value != MGFX_SOURCE_NONE && value >= s->card.crtc_count) {
+            return MGFX_ERROR_VALUE;
+        }
+        k->source = value;
+        /* Routing a CRTC here trains the link anew. */
+        if (value != MGFX_SOURCE_NONE && k->link_bad) {
+            k->link_bad = false;
+            mgfx_connector_changed(s, k);
+        }
+        return MGFX_ERROR_NONE;
+    case MGFX_CONNECTOR_EDID_SELECT:
+        if (value >= MGFX_EDID_MAX_BLOCKS) {
+            return MGFX_ERROR_VALUE;
+        }
+        k->edid_select = value;
+        return MGFX_ERROR_NONE;
+    case MGFX_CONNECTOR_LINK_FAILED:
+        if (k->link_failed) {
+            k->link_failed = false;
+            mgfx_connector_changed(s, k);
+        }
+        return MGFX_ERROR_NONE;
+    default:
+        return MGFX_ERROR_ACCESS;
+    }
+}

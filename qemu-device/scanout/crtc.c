@@ -1,0 +1,281 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A CRTC's control page.
+ */
+#include "qemu/osdep.h"
+#include "internal.h"
+
+void mgfx_crtc_reset(MgfxCrtc *c)
+{
+    c->array = c->dump_key = 0;
+    c->clock = c->hactive = c->htotal = c->vactive = c->vtotal = 0;
+    c->next[MGFX_ARRAY_MAIN] = c->next[MGFX_ARRAY_TOP] = 0;
+    c->crc_enable = c->crc_count = 0;
+    c->error = (MgfxError) { };
+    c->beam.frame = c->flip_frame = 0;
+    memset(c->palette, 0, sizeof(c->palette));
+    mgfx_raster_reset(c);
+    mgfx_classic_select(c, c->scanout->reset_engine);
+    c->irq_status = c->irq_enable = c->writeback = 0;
+}
+
+static uint32_t write_mode(MgfxCrtc *c, uint32_t mode)
+{
+    MgfxTiming timing = c->beam.timing;
+
+    switch (mode) {
+    case MGFX_MODE_CLASSIC:
+        mgfx_classic_select(c, MGFX_ENGINE_COMMANDS);
+        return MGFX_ERROR_NONE;
+    case MGFX_MODE_NATIVE:
+        timing = (MgfxTiming) { c->hactive, c->vactive, c->htotal, c->vtotal };
+        if (c->clock && MAX(c->htotal, c->vtotal) <= MGFX_MAX_TOTAL) {
+            timing.period = (1000000LL * c->htotal * c->vtotal + c->clock / 2) /
+                            c->clock;
+        }
+        if (!mgfx_timing_is_valid(&timing)) {
+            return MGFX_ERROR_MODE;
+        }
+        break;
+    case MGFX_MODE_OFF:
+        break;
+    default:
+        return MGFX_ERROR_VALUE;
+    }
+    c->engine = MGFX_ENGINE_COMMANDS;
+    mgfx_crtc_set_mode(c, mode, &timing, false);
+    return MGFX_ERROR_NONE;
+}
+
+static bool has_monitor(const MgfxCrtc *c)
+{
+    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
+        const MgfxConnector *k = &c->scanout->connectors[i];
+
+        if (k->source == c->index && k->present && k->connected) {
+            return true;
+        }
+    }
+    return false;
+}
+
+#define STORED(name, field) [MGFX_CRTC_##name / 4] = offsetof(MgfxCrtc, field)
+
+/* The registers that take any value, read it back, and act only later */
+static const size_t plain_registers[MGFX_CRTC_PALETTE(0) / 4] = {
+    STORED(DUMP_KEY, dump_key),
+    STORED(CLOCK, clock),
+    STORED(HACTIVE, hactive),
+    STORED(HTOTAL, htotal),
+    STORED(VACTIVE, vactive),
+    STORED(VTOTAL, vtotal),
+    STORED(NEXT_MAIN, next[MGFX_ARRAY_MAIN]),
+    STORED(NEXT_TOP, next[MGFX_ARRAY_TOP]),
+};
+
+/* The others that a read only fetches */
+static const size_t stored_registers[MGFX_CRTC_PALETTE(0) / 4] = {
+    STORED(ENGINE, engine),
+    STORED(DEPTH, list.depth),
+    STORED(STANDARD, standard),
+    STORED(WINDOW, window),
+    STORED(ERROR, error.code),
+    STORED(ERROR_AT, error.at),
+    STORED(IRQ_STATUS, irq_status),
+    STORED(IRQ_ENABLE, irq_enable),
+    STORED(FRAME, beam.frame),
+    STORED(MODE, mode),
+    STORED(VTOTAL_MAX, beam.vtotal_max),
+    STORED(FLIP, flip),
+    STORED(WRITEBACK, writeback),
+    STORED(CRC_ENABLE, crc_enable),
+    STORED(CRC_COUNT, crc_count),
+};
+
+static uint32_t *find_register(MgfxCrtc *c, const size_t *table, hwaddr offset)
+{
+    /* The first field is in neither table. */
+    if (offset >= MGFX_CRTC_PALETTE(0) || !table[offset / 4]) {
+        return NULL;
+    }
+    return (uint32_t *)((char *)c + table[offset / 4]);
+}
+
+bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
+{
+    const uint32_t *stored = find_register(c, plain_registers, offset) ?:
+                             find_register(c, stored_registers, offset);
+    bool running = c->mode != MGFX_MODE_OFF;
+
+    mgfx_crtc_sync(c);
+    mgfx_crtc_await_pass(c);
+    switch (offset) {
+    case MGFX_CRTC_CONNECTED:
+        *value = has_monitor(c);
+        break;
+    case MGFX_CRTC_WIDTH:
+        *value = mgfx_crtc_rect(c).x1;
+        break;
+    case MGFX_CRTC_HEIGHT:
+        *value = mgfx_crtc_rect(c).y1;
+        break;
+    case MGFX_CRTC_ARRAY:
+        *value = c->engine == MGFX_ENGINE_LINEAR ? c->pixel_mode : c->array;
+        break;
+    case MGFX_CRTC_MAX_WIDTH:
+        *value = MGFX_CLASSIC_MAX_WIDTH;
+        break;
+    case MGFX_CRTC_MAX_HEIGHT:
+        *value = MGFX_CLASSIC_MAX_HEIGHT;
+        break;
+    case MGFX_CRTC_PERIOD:
+        *value = c->beam.timing.period;
+        break;
+    case MGFX_CRTC_VRAM_BAR:
+        *value = MGFX_BAR_VRAM;
+        break;
+    case MGFX_CRTC_LINE:
+        *value = running ? mgfx_beam_line(&c->beam, mgfx_now()) : 0;
+        mgfx_crtc_follow_beam(c);
+        break;
+    case MGFX_CRTC_POSITION:
+        *value = running ? mgfx_beam_position(&c->beam, mgfx_now()) : 0;
+        mgfx_crtc_follow_beam(c);
+        break;
+    case MGFX_CRTC_CRC_FRAME:
+        *value = c->crc_count ? c->crc_frames[0] : 0;
+        break;
+    case MGFX_CRTC_CRC_VALUE:
+        *value = mgfx_crc_pop(c);
+        break;
+    case MGFX_CRTC_LIST(0) ... MGFX_CRTC_LIST(MGFX_LIST_REGISTERS - 1):
+        *value = c->list.registers[(offset - MGFX_CRTC_LIST(0)) / 4];
+        break;
+    case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
+        *value = c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
+        break;
+    default:
+        *value = stored ? *stored : 0;
+        return stored;
+    }
+    return true;
+}
+
+/* The lines that the beam has passed keep the old value of these. */
+static uint32_t write_list_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
+{
+    mgfx_crtc_follow_beam(c);
+    switch (offset) {
+    case MGFX_CRTC_DEPTH:
+        if (!mgfx_list_depth_is_valid(value)) {
+            return MGFX_ERROR_VALUE;
+        }
+        c->list.depth = value;
+        break;
+    case MGFX_CRTC_STANDARD:
+        if (value > MGFX_STANDARD_PAL) {
+            return MGFX_ERROR_VALUE;
+        }
+        if (c->standard != value) {
+            c->standard = value;
+            if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
+                mgfx_classic_start_list(c);
+            }
+        }
+        break;
+    case MGFX_CRTC_WINDOW:
+        if (!mgfx_raster_window_fits(c, value)) {
+            return MGFX_ERROR_RANGE;
+        }
+        c->window = value;
+        break;
+    case MGFX_CRTC_LIST(0) ... MGFX_CRTC_LIST(MGFX_LIST_REGION - 1):
+        /* These are RRPGE's blitter, which is another device. */
+        break;
+    case MGFX_CRTC_LIST(MGFX_LIST_REGION) ...
+         MGFX_CRTC_LIST(MGFX_LIST_REGISTERS - 1):
+        c->list.registers[(offset - MGFX_CRTC_LIST(0)) / 4] = value;
+        break;
+    case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
+        c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4] = value & 0xffffff;
+        mgfx_linear_update(c);
+        break;
+    default:
+        return MGFX_ERROR_ACCESS;
+    }
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
+{
+    uint32_t *plain = find_register(c, plain_registers, offset);
+
+    switch (offset) {
+    case MGFX_CRTC_COMMIT:
+        return mgfx_classic_commit(c, !value);
+    case MGFX_CRTC_WIDTH:
+        c->wanted_width = value;
+        break;
+    case MGFX_CRTC_HEIGHT:
+        c->wanted_height = value;
+        break;
+    case MGFX_CRTC_ARRAY:
+        *(c->engine == MGFX_ENGINE_LINEAR ? &c->wanted_pixel_mode
+                                          : &c->array) = value;
+        c->stale = true;
+        break;
+    case MGFX_CRTC_ENGINE:
+        if (value > MGFX_ENGINE_DISPLAY_LIST) {
+            return MGFX_ERROR_VALUE;
+        }
+        mgfx_classic_select(c, value);
+        break;
+    case MGFX_CRTC_ERROR:
+        c->error = (MgfxError) { };
+        break;
+    case MGFX_CRTC_IRQ_STATUS:
+        c->irq_status &= ~value;
+        break;
+    case MGFX_CRTC_IRQ_ENABLE:
+        if (value & ~MGFX_IRQ_ALL) {
+            return MGFX_ERROR_VALUE;
+        }
+        c->irq_enable = value;
+        break;
+    case MGFX_CRTC_MODE:
+        return write_mode(c, value);
+    case MGFX_CRTC_VTOTAL_MAX:
+        if (value > MGFX_VTOTAL_MAX_LIMIT || c->mode != MGFX_MODE_NATIVE) {
+            return MGFX_ERROR_VALUE;
+        }
+        c->beam.vtotal_max = value;
+        mgfx_beam_schedule(&c->beam, c->flip_state == MGFX_FLIP_AWAITS_VBLANK,
+                           mgfx_now());
+        break;
+    case MGFX_CRTC_FLIP:
+        return mgfx_flip(c, value);
+    case MGFX_CRTC_CRC_ENABLE:
+        if (value > 1) {
+            return MGFX_ERROR_VALUE;
+        }
+        c->crc_enable = value;
+        mgfx_crc_clear(c);
+        break;
+    default:
+        if (!plain) {
+            return write_list_register(c, offset, value);
+        }
+        *plain = value;
+    }
+    return MGFX_ERROR_NONE;
+}
+
+uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value)
+{
+    uint32_t error;
+
+    mgfx_crtc_sync(c);
+    error = write_register(c, offset, value);
+    mgfx_crtc_update(c);
+    return error;
+}

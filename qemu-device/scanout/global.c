@@ -1,0 +1,242 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The global page of registers, and the report that it writes to VRAM.
+ */
+#include "qemu/osdep.h"
+#include "qemu/cutils.h"
+#include "internal.h"
+
+static void store_word(MgfxScanout *s, uint64_t word, uint32_t value)
+{
+    stl_le_p(memory_region_get_ram_ptr(&s->bus.vram) + word * 4, value);
+    memory_region_set_dirty(&s->bus.vram, word * 4, 4);
+}
+
+void mgfx_scanout_reset(MgfxScanout *s)
+{
+    s->error = (MgfxError) { };
+    s->hotplug_status = s->hotplug_enable = s->clear_start = s->report = 0;
+    s->bus.directory = s->bus.directory_size = 0;
+    s->refusals.length = 0;
+    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
+        MgfxConnector *k = &s->connectors[i];
+
+        k->source = i < MIN(s->card.heads, s->card.crtc_count)
+                    ? i : MGFX_SOURCE_NONE;
+        k->edid_select = 0;
+        k->link_failed = k->link_bad;
+    }
+    for (unsigned i = 0; i < s->card.crtc_count; i++) {
+        mgfx_crtc_reset(&s->crtcs[i]);
+    }
+    /*
+     * VRAM keeps its contents, but an array left at word 0 would draw on a
+     * screen that has to be black.
+     */
+    store_word(s, 0, MGFX_CMD_END);
+    mgfx_update_irq(s);
+}
+
+void mgfx_report_faults(MgfxScanout *s)
+{
+    uint32_t armed = 0;
+
+    for (int i = 0; i < MGFX_REQUESTS; i++) {
+        armed |= s->faults.requests[i].left ? BIT(i) : 0;
+    }
+    if (s->report) {
+        store_word(s, s->report + MGFX_REPORT_FAULTS, armed);
+        store_word(s, s->report + MGFX_REPORT_BANDWIDTH,
+                   s->faults.budget.bandwidth);
+        store_word(s, s->report + MGFX_REPORT_SCALERS, s->faults.budget.scalers);
+    }
+}
+
+static void report_crtc(MgfxCrtc *c, uint32_t irqs)
+{
+    MgfxScanout *s = c->scanout;
+    const MgfxBeam *beam = &c->beam;
+    bool on = c->mode != MGFX_MODE_OFF;
+    int64_t now = mgfx_now();
+    const uint32_t words[] = {
+        [MGFX_REPORT_FRAME] = beam->frame,
+        [MGFX_REPORT_POSITION] = on ? mgfx_beam_position(beam, now) : 0,
+        [MGFX_REPORT_TIME_LEFT] =
+            on ? MAX(mgfx_beam_earliest_vblank(beam) - now, 0) : 0,
+        [MGFX_REPORT_FLIP_FRAME] = c->flip_frame,
+        [MGFX_REPORT_FLIP_AGE] = (beam->start - c->flip_start) / SCALE_US,
+        [MGFX_REPORT_IRQS] = irqs,
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+        store_word(s, s->report + MGFX_REPORT_CRTC(c->index) + i, words[i]);
+    }
+}
+
+/* Returns what IRQ_PENDING was, before any acknowledgement. */
+static uint32_t report_crtcs(MgfxScanout *s, bool acknowledge)
+{
+    uint32_t pending = 0;
+    uint64_t causes;
+
+    for (MgfxCrtc *c = s->crtcs; s->report && c < s->crtcs + s->card.crtc_count;
+         c++) {
+        uint32_t irqs;
+
+        mgfx_crtc_sync(c);
+        irqs = acknowledge ? c->irq_status & c->irq_enable : 0;
+        report_crtc(c, irqs);
+        c->irq_status &= ~irqs;
+        pending |= irqs ? BIT(c->index) : 0;
+    }
+    return pending | mgfx_irq_pending(s, &causes);
+}
+
+static uint32_t count_request(MgfxScanout *s, MgfxFault *fault)
+{
+    if (!fault->left || --fault->left) {
+        return 0;
+    }
+    fault->left = fault->every;
+    mgfx_report_faults(s);
+    return fault->error;
+}
+
+/* The registers that a read only fetches */
+static const uint32_t *stored_register(const MgfxScanout *s, hwaddr offset)
+{
+    static const uint32_t magic = MGFX_MAGIC, version = MGFX_VERSION;
+    const uint32_t *const registers[] = {
+        [MGFX_GLOBAL_MAGIC / 4] = &magic,
+        [MGFX_GLOBAL_VERSION / 4] = &version,
+        [MGFX_GLOBAL_ERROR / 4] = &s->error.code,
+        [MGFX_GLOBAL_ERROR_AT / 4] = &s->error.at,
+        [MGFX_GLOBAL_HOTPLUG_STATUS / 4] = &s->hotplug_status,
+        [MGFX_GLOBAL_HOTPLUG_ENABLE / 4] = &s->hotplug_enable,
+        [MGFX_GLOBAL_DIRECTORY / 4] = &s->bus.directory,
+        [MGFX_GLOBAL_DIRECTORY_SIZE / 4] = &s->bus.directory_size,
+        [MGFX_GLOBAL_CLEAR_START / 4] = &s->clear_start,
+        [MGFX_GLOBAL_BANDWIDTH / 4] = &s->faults.budget.bandwidth,
+        [MGFX_GLOBAL_SCALERS / 4] = &s->faults.budget.scalers,
+        [MGFX_GLOBAL_REPORT / 4] = &s->report,
+    };
+
+    return offset < 4 * ARRAY_SIZE(registers) ? registers[offset / 4] : NULL;
+}
+
+bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value)
+{
+    const uint32_t *stored = stored_register(s, offset);
+    uint64_t causes;
+
+    switch (offset) {
+    case MGFX_GLOBAL_IRQ_PENDING:
+        *value = mgfx_irq_pending(s, &causes);
+        return true;
+    case MGFX_GLOBAL_FAULT(0) ... MGFX_GLOBAL_FAULT(MGFX_REQUESTS - 1):
+        *value = count_request(
+            s, &s->faults.requests[(offset - MGFX_GLOBAL_FAULT(0)) / 4]);
+        return true;
+    case MGFX_GLOBAL_REPORT_BEAM:
+    case MGFX_GLOBAL_REPORT_IRQ:
+        *value = report_crtcs(s, offset == MGFX_GLOBAL_REPORT_IRQ);
+        return true;
+    default:
+        *value = stored ? *stored : 0;
+        return stored;
+    }
+}
+
+static uint32_t clear_vram(MgfxScanout *s, uint32_t pages)
+{
+    uint8_t *vram = memory_region_get_ram_ptr(&s->bus.vram);
+    uint64_t at = (uint64_t)s->clear_start * MGFX_PAGE_SIZE;
+    bool unlocked;
+
+    if (pages > MGFX_CLEAR_MAX_PAGES) {
+        return MGFX_ERROR_LIMIT;
+    }
+    if (!mgfx_in_vram(&s->bus.memory, at, pages * MGFX_PAGE_SIZE)) {
+        return MGFX_ERROR_RANGE;
+    }
+    unlocked = mgfx_access_unlock(s);
+    /* A page that was never written costs the host no memory; keep it so. */
+    for (; pages--; at += MGFX_PAGE_SIZE) {
+        if (!buffer_is_zero(vram + at, MGFX_PAGE_SIZE)) {
+            memset(vram + at, 0, MGFX_PAGE_SIZE);
+            memory_region_set_dirty(&s->bus.vram, at, MGFX_PAGE_SIZE);
+        }
+    }
+    mgfx_access_relock(s, unlocked);
+    return MGFX_ERROR_NONE;
+}
+
+/* Takes four characters. A zero ends the line. */
+static void add_to_refusal(MgfxRefusals *r, uint32_t word)
+{
+    for (int i = 0; i < 4; i++, word >>= 8) {
+        if (word & 0xff) {
+            r->next[r->length] = word;
+            r->length = MIN(r->length + 1, MGFX_REFUSAL_SIZE - 1);
+            continue;
+        }
+        if (r->count == MGFX_REFUSALS) {
+            memmove(r->lines, r->lines + 1, --r->count * sizeof(*r->lines));
+        }
+        r->next[r->length] = 0;
+        memcpy(r->lines[r->count++], r->next, sizeof(r->next));
+        r->length = 0;
+        return;
+    }
+}
+
+uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
+{
+    switch (offset) {
+    case MGFX_GLOBAL_REPORT:
+        if (!mgfx_in_vram(&s->bus.memory, value * 4ULL, MGFX_REPORT_WORDS * 4)) {
+            return MGFX_ERROR_RANGE;
+        }
+        s->report = value;
+        mgfx_report_faults(s);
+        break;
+    case MGFX_GLOBAL_ERROR:
+        s->error = (MgfxError) { };
+        break;
+    case MGFX_GLOBAL_HOTPLUG_STATUS:
+        s->hotplug_status &= ~value;
+        break;
+    case MGFX_GLOBAL_HOTPLUG_ENABLE:
+        if (value >> MGFX_MAX_CONNECTORS) {
+            return MGFX_ERROR_VALUE;
+        }
+        s->hotplug_enable = value;
+        break;
+    case MGFX_GLOBAL_RESET:
+        if (value != MGFX_MAGIC) {
+            return MGFX_ERROR_VALUE;
+        }
+        mgfx_scanout_reset(s);
+        break;
+    case MGFX_GLOBAL_DIRECTORY:
+        s->bus.directory = value;
+        break;
+    case MGFX_GLOBAL_DIRECTORY_SIZE:
+        if (value > MGFX_MAX_DIRECTORY_SIZE) {
+            return MGFX_ERROR_VALUE;
+        }
+        s->bus.directory_size = value;
+        break;
+    case MGFX_GLOBAL_CLEAR_START:
+        s->clear_start = value;
+        break;
+    case MGFX_GLOBAL_CLEAR_PAGES:
+        return clear_vram(s, value);
+    case MGFX_GLOBAL_REFUSAL:
+        add_to_refusal(&s->refusals, value);
+        break;
+    default:
+        return MGFX_ERROR_ACCESS;
+    }
+    return MGFX_ERROR_NONE;
+}

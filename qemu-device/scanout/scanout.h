@@ -1,0 +1,231 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The display controller as the guest sees it: registers, timing and latching.
+ *
+ * All of this runs under the BQL. The functions that read a page of registers
+ * return false where there is none. Those that write return an MGFX_ERROR_.
+ */
+#ifndef HW_DISPLAY_MGFX_SCANOUT_H
+#define HW_DISPLAY_MGFX_SCANOUT_H
+
+#include "qemu/timer.h"
+#include "../engine/beam.h"
+#include "../profile/profile.h"
+#include "../render/render.h"
+
+#define MGFX_CLASSIC_MAX_WIDTH 1280
+#define MGFX_CLASSIC_MAX_HEIGHT 1024
+#define MGFX_MAX_FLIP_DELAY 120
+
+typedef struct MgfxScanout MgfxScanout;
+
+typedef struct MgfxError {
+    uint32_t code, at;
+} MgfxError;
+
+/* state.c draws the transitions of these two. */
+typedef enum MgfxFlipState {
+    MGFX_FLIP_IDLE,
+    MGFX_FLIP_AWAITS_VBLANK,
+    MGFX_FLIP_AWAITS_LATCH,
+    MGFX_FLIP_AWAITS_WORKER,
+} MgfxFlipState;
+
+typedef enum MgfxRedrawState {
+    MGFX_REDRAW_IDLE,
+    MGFX_REDRAW_WANTED,
+    MGFX_REDRAW_AWAITS_LOG,
+    MGFX_REDRAW_AWAITS_WORKER,
+} MgfxRedrawState;
+
+typedef struct MgfxRedraw {
+    MgfxRedrawState state;
+    /* The number of the dirty log, or of the job, that it waits for */
+    uint64_t awaited;
+} MgfxRedraw;
+
+typedef struct MgfxCrtc {
+    /* Registers that only store a value */
+    uint32_t wanted_width, wanted_height, array, dump_key;
+    uint32_t clock, hactive, htotal, vactive, vtotal;
+    uint32_t next[MGFX_LATCHED_ARRAYS];
+    uint32_t irq_status, irq_enable, writeback, crc_enable;
+    MgfxError error;
+
+    /* The linear engine */
+    uint32_t pixel_mode, wanted_pixel_mode;
+    uint32_t palette[MGFX_PALETTE_ENTRIES];
+    /* The display-list engine, and the first line that it has yet to draw */
+    MgfxDisplayList list;
+    uint32_t standard, window, drawn_frame, drawn_line;
+
+    /* Outside classic mode, the engine is the command array. */
+    uint32_t mode, engine;
+    MgfxBeam beam;
+    MgfxScene scenes[MGFX_LATCHED_ARRAYS];
+    /* An MgfxFlipState, the flip's arrays, and vblanks that it must let pass */
+    uint32_t flip_state, flip, flip_wait;
+    /* The beam's frame and start, as of the last flip's vblank */
+    uint32_t flip_frame;
+    int64_t flip_start;
+    uint32_t crc_count, crc_frames[MGFX_CRC_QUEUE], crcs[MGFX_CRC_QUEUE];
+    /* Frames that have ended and have no CRC job yet, and the last of them */
+    uint32_t crc_backlog, crc_backlog_end;
+
+    /* Loading a snapshot replaces the fields above. */
+    struct {} end_saved_fields;
+    /* The three times as a stream has them, counted from the present */
+    int64_t saved_start, saved_vblank, saved_flip_start;
+
+    MgfxScanout *scanout;
+    unsigned index;
+    QEMUTimer *timer;
+    QEMUBH *bh;
+
+    /* Jobs in the order of their serials. The worker has the first. */
+    MgfxWorker *worker;
+    GQueue jobs;
+    uint64_t last_serial, flip_serial;
+    /* For the consoles, and for the pass over a classic array at a vblank */
+    MgfxRedraw view, pass;
+    /* What the consoles are about to get was outdated before it was done. */
+    bool view_outdated;
+    /* The last vblank is reported once the worker has read its frame. */
+    bool vblank_deferred;
+
+    /* The jobs draw into this, and the consoles show it. */
+    pixman_image_t *image;
+    /* What has to be drawn again: of the scenes, and of a classic array */
+    MgfxDamage damage;
+    bool stale;
+    /* What has been drawn since the consoles were last told */
+    MgfxDamage drawn;
+    /* Layers whose pixels the picture may hold, until the next dirty log */
+    MgfxScene retired;
+    /* Views in a row for which flips had replaced the whole picture */
+    unsigned replaced;
+} MgfxCrtc;
+
+typedef struct MgfxFault {
+    /* Requests until the next failure, or 0; and from then on between two */
+    uint32_t left, every;
+    uint32_t error;
+} MgfxFault;
+
+/* These are the host's, and a reset leaves them alone. */
+typedef struct MgfxFaults {
+    MgfxFault requests[MGFX_REQUESTS];
+    uint32_t flip_delay;
+    MgfxBudget budget;
+} MgfxFaults;
+
+/* The driver's last reasons, the oldest first, and the one under way */
+typedef struct MgfxRefusals {
+    uint32_t count, length;
+    uint8_t lines[MGFX_REFUSALS][MGFX_REFUSAL_SIZE];
+    uint8_t next[MGFX_REFUSAL_SIZE];
+} MgfxRefusals;
+
+struct MgfxScanout {
+    uint32_t refresh;
+    MgfxError error;
+    uint32_t hotplug_status, hotplug_enable, clear_start, report;
+    /* The causes of an interrupt for which a message has been sent */
+    uint64_t irq_causes;
+    MgfxFaults faults;
+    MgfxRefusals refusals;
+    MgfxConnector connectors[MGFX_MAX_CONNECTORS];
+
+    /* Loading a snapshot replaces the fields above, and the bus's directory. */
+    struct {} end_saved_fields;
+
+    MgfxBus bus;
+    MgfxCard card;
+    uint32_t reset_engine;
+    MgfxCrtc *crtcs;
+    MgfxScene *scratch;
+    /* From realize until the device is unplugged */
+    bool plugged;
+    /* The current access is a vCPU's own, and not another device's DMA. */
+    bool vcpu_access;
+    uint64_t logs_wanted, logs_taken;
+    /* Runs in the main loop when a view of this CRTC is ready. */
+    void (*view_ready)(void *opaque, MgfxCrtc *c, bool outdated);
+    void *view_opaque;
+};
+
+static inline int64_t mgfx_now(void)
+{
+    return qemu_clock_get_ns(QEMU_CLOCK_VIRTUAL);
+}
+
+static inline MgfxRect mgfx_crtc_rect(const MgfxCrtc *c)
+{
+    MgfxPicture picture = mgfx_image_picture(c->image);
+
+    return mgfx_picture_rect(&picture);
+}
+
+/* The one engine that draws over its last picture at every vblank */
+static inline bool mgfx_is_classic_array(const MgfxCrtc *c)
+{
+    return c->mode == MGFX_MODE_CLASSIC && c->engine == MGFX_ENGINE_COMMANDS;
+}
+
+/* Whether the picture is state, which no scene could make again */
+static inline bool mgfx_picture_persists(const MgfxCrtc *c)
+{
+    return c->mode == MGFX_MODE_CLASSIC && c->engine != MGFX_ENGINE_LINEAR;
+}
+
+/* global.c */
+void mgfx_scanout_reset(MgfxScanout *s);
+bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value);
+uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value);
+void mgfx_report_faults(MgfxScanout *s);
+
+/* connector.c */
+bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
+                            uint32_t height, Error **errp);
+bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value);
+uint32_t mgfx_connector_write(MgfxScanout *s, MgfxConnector *k, hwaddr offset,
+                              uint32_t value);
+void mgfx_connector_changed(MgfxScanout *s, MgfxConnector *k);
+void mgfx_connector_new_monitor(MgfxScanout *s, MgfxConnector *k);
+
+/* crtc.c */
+void mgfx_crtc_reset(MgfxCrtc *c);
+bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value);
+uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value);
+
+/* classic.c */
+void mgfx_crtc_retime(MgfxCrtc *c);
+void mgfx_crtc_decode(const MgfxCrtc *c, MgfxScene *scene);
+
+/* raster.c */
+bool mgfx_raster_is_valid(const MgfxCrtc *c);
+
+/* state.c */
+void mgfx_crtc_init(MgfxScanout *s, unsigned index);
+void mgfx_crtc_unplug(MgfxCrtc *c);
+void mgfx_crtc_finalize(MgfxCrtc *c);
+void mgfx_crtc_sync(MgfxCrtc *c);
+void mgfx_crtc_want_view(MgfxCrtc *c);
+void mgfx_crtc_stop_writeback(MgfxCrtc *c);
+void mgfx_crtc_resume(MgfxCrtc *c);
+void mgfx_crtc_finish_jobs(MgfxCrtc *c);
+pixman_image_t *mgfx_crtc_new_image(const MgfxCrtc *c);
+void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded);
+
+/* jobs.c: a copy of the picture, or NULL. It may drop the BQL. */
+pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c);
+
+/* irq.c */
+void mgfx_update_irq(MgfxScanout *s);
+void mgfx_crtc_error(MgfxCrtc *c, uint32_t code, uint32_t at);
+const char *mgfx_error_name(uint32_t code);
+bool mgfx_guard_registers(MgfxScanout *s, bool guarded);
+bool mgfx_access_unlock(MgfxScanout *s);
+void mgfx_access_relock(MgfxScanout *s, bool unlocked);
+
+#endif

@@ -1,0 +1,508 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A CRTC's state machine.
+ *
+ * Events only note what has happened: a vblank, a write to FLIP, a console's
+ * request, a dirty log, the end of a job. advance() then makes every transition
+ * that has become possible. It runs in the main loop, so that a register access
+ * stays short. The beam is computed from the virtual clock, and the timer runs
+ * only while something waits for a vblank.
+ *
+ * A flip is latched at its vblank, since each job has its own copy of the
+ * scenes. It completes when the jobs that read the old buffers have ended, and
+ * its writeback too:
+ *
+ *   IDLE -FLIP-> AWAITS_VBLANK -vblank-> AWAITS_LATCH -> AWAITS_WORKER -> IDLE
+ *
+ * A view for the consoles, and the pass over a classic array, first find out
+ * what the guest has written:
+ *
+ *   IDLE -request-> WANTED -> AWAITS_LOG -log-> AWAITS_WORKER -> IDLE
+ */
+#include "qemu/osdep.h"
+#include "qemu/main-loop.h"
+#include "system/runstate.h"
+#include "internal.h"
+#include "../trace.h"
+
+/* How long a read of a classic CRTC waits for the pass of the last vblank */
+#define PASS_LIMIT_NS (20 * SCALE_MS)
+
+static bool any_job(const MgfxJob *job)
+{
+    return true;
+}
+
+static bool is_for_guest(const MgfxJob *job)
+{
+    return !job->for_viewer;
+}
+
+static bool writes_back(const MgfxJob *job)
+{
+    return job->writeback.format;
+}
+
+static bool is_urgent(const MgfxJob *job)
+{
+    return job->urgent;
+}
+
+static bool has_frame_work(const MgfxCrtc *c)
+{
+    return c->crc_backlog || c->pass.state != MGFX_REDRAW_IDLE ||
+           mgfx_jobs_find(c, is_for_guest);
+}
+
+static void add_crc_backlog(MgfxCrtc *c, uint32_t last, uint64_t frames)
+{
+    if (c->crc_enable && frames) {
+        c->crc_backlog = MIN(c->crc_backlog + frames, MGFX_CRC_QUEUE);
+        c->crc_backlog_end = last;
+    }
+}
+
+static bool classic_array_is_empty(const MgfxCrtc *c)
+{
+    const MgfxMemory *memory = &c->scanout->bus.memory;
+
+    return mgfx_in_vram(memory, c->array * 4ULL, 4) &&
+           (ldl_le_p(memory->vram + c->array * 4ULL) & MGFX_CMD_CODE) ==
+           MGFX_CMD_END;
+}
+
+/* The flip's vblank was so many frames ago. Earlier ones had the old arrays. */
+static void flip_falls_due(MgfxCrtc *c, uint64_t frames_ago)
+{
+    mgfx_queue_crcs(c);
+    c->flip_wait = 0;
+    c->flip_frame = c->beam.frame - frames_ago;
+    c->flip_start = c->beam.start -
+                    frames_ago * mgfx_beam_longest_period(&c->beam);
+    c->flip_state = MGFX_FLIP_AWAITS_LATCH;
+}
+
+/* Notes the vblanks that have passed, and returns whether there were any. */
+static bool count_vblanks(MgfxCrtc *c)
+{
+    uint64_t frames = c->mode == MGFX_MODE_OFF
+                      ? 0 : mgfx_beam_advance(&c->beam, mgfx_now());
+    bool behind;
+
+    if (!frames) {
+        return false;
+    }
+    behind = has_frame_work(c);
+    if (c->flip_wait >= frames) {
+        c->flip_wait -= frames;
+    } else if (c->flip_state == MGFX_FLIP_AWAITS_VBLANK) {
+        frames -= 1 + c->flip_wait;
+        add_crc_backlog(c, c->beam.frame - frames, 1 + c->flip_wait);
+        flip_falls_due(c, frames);
+    }
+    add_crc_backlog(c, c->beam.frame, frames);
+    if (mgfx_is_classic_array(c) && !c->crc_enable &&
+        c->pass.state == MGFX_REDRAW_IDLE && !classic_array_is_empty(c)) {
+        c->pass.state = MGFX_REDRAW_WANTED;
+    }
+    /* A guest that has seen the vblank may draw the next frame at once. */
+    c->vblank_deferred = !behind && has_frame_work(c);
+    c->irq_status |= c->vblank_deferred ? 0 : MGFX_IRQ_VBLANK;
+    return true;
+}
+
+static void show_array(MgfxCrtc *c, const MgfxDecoder *decoder,
+                       const MgfxScene *scene)
+{
+    mgfx_screen_show(c, decoder->kind, scene, &decoder->clips);
+    trace_mgfx_latch(c->index, c->beam.frame, decoder->kind, scene->layer_count);
+    if (decoder->error) {
+        mgfx_crtc_error(c, decoder->error, decoder->error_at);
+    }
+    if (decoder->kind == MGFX_ARRAY_MAIN) {
+        mgfx_queue_writeback(c, &decoder->writeback);
+    }
+}
+
+/* The top array goes first, since the main one's writeback shows it too. */
+static void latch_flip(MgfxCrtc *c)
+{
+    for (int i = MGFX_LATCHED_ARRAYS; i--;) {
+        if (c->flip & BIT(i)) {
+            MgfxDecoder decoder = mgfx_screen_decoder(c, i);
+
+            mgfx_decode(&decoder, c->scanout->scratch);
+            show_array(c, &decoder, c->scanout->scratch);
+        }
+    }
+    c->flip_serial = c->last_serial;
+    c->flip_state = MGFX_FLIP_AWAITS_WORKER;
+}
+
+/* Returns true when the redraw has ended. */
+static bool advance_redraw(MgfxCrtc *c, MgfxRedraw *r, bool takes_log,
+                           uint64_t (*queue)(MgfxCrtc *c))
+{
+    if (r->state == MGFX_REDRAW_WANTED) {
+        c->stale |= !takes_log;
+        *r = (MgfxRedraw) {
+            MGFX_REDRAW_AWAITS_LOG,
+            takes_log ? mgfx_screen_want_log(c->scanout) : 0,
+        };
+    }
+    if (r->state == MGFX_REDRAW_AWAITS_LOG &&
+        c->scanout->logs_taken >= r->awaited) {
+        *r = (MgfxRedraw) { MGFX_REDRAW_AWAITS_WORKER, queue(c) };
+    }
+    if (r->state != MGFX_REDRAW_AWAITS_WORKER ||
+        !mgfx_job_is_done(c, r->awaited)) {
+        return false;
+    }
+    r->state = MGFX_REDRAW_IDLE;
+    return true;
+}
+
+/* This comes before the next job starts, so a screendump finds it whole. */
+static void advance_view(MgfxCrtc *c)
+{
+    MgfxScanout *s = c->scanout;
+    bool wanted = c->view.state == MGFX_REDRAW_WANTED;
+
+    if (advance_redraw(c, &c->view, wanted && mgfx_screen_needs_log(c),
+                       mgfx_queue_view)) {
+        bool outdated = c->view_outdated;
+
+        c->view_outdated = false;
+        if (outdated) {
+            mgfx_crtc_want_view(c);
+        }
+        s->view_ready(s->view_opaque, c, outdated);
+    }
+}
+
+static void advance(MgfxCrtc *c)
+{
+    /* A stopped guest's RAM may have been saved, so no writeback can begin. */
+    if (runstate_is_running()) {
+        if (c->flip_state == MGFX_FLIP_AWAITS_LATCH) {
+            latch_flip(c);
+        }
+        if (!mgfx_jobs_find(c, is_for_guest)) {
+            mgfx_queue_crcs(c);
+        }
+    }
+    advance_redraw(c, &c->pass, !mgfx_is_deterministic(), mgfx_queue_pass);
+    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER &&
+        mgfx_job_is_done(c, c->flip_serial)) {
+        c->flip_state = MGFX_FLIP_IDLE;
+        c->flip = 0;
+        c->irq_status |= MGFX_IRQ_FLIP;
+    }
+    if (c->vblank_deferred && !(runstate_is_running() && has_frame_work(c))) {
+        c->vblank_deferred = false;
+        c->irq_status |= MGFX_IRQ_VBLANK;
+    }
+    mgfx_jobs_start(c);
+}
+
+static void arm_timer(MgfxCrtc *c)
+{
+    /* No write to VRAM traps, so a classic array needs every vblank. */
+    bool needed = mgfx_is_classic_array(c) || c->crc_enable ||
+                  c->flip_state == MGFX_FLIP_AWAITS_VBLANK ||
+                  c->irq_enable & MGFX_IRQ_VBLANK;
+
+    if (!needed || c->mode == MGFX_MODE_OFF || !c->scanout->plugged) {
+        timer_del(c->timer);
+    } else if (timer_expire_time_ns(c->timer) != c->beam.vblank) {
+        timer_mod(c->timer, c->beam.vblank);
+    }
+}
+
+static void run(MgfxCrtc *c)
+{
+    advance(c);
+    while (mgfx_is_deterministic() &&
+           (c->flip_state == MGFX_FLIP_AWAITS_WORKER ||
+            mgfx_jobs_find(c, is_for_guest))) {
+        mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
+        advance(c);
+    }
+    arm_timer(c);
+    /* The interrupt controller of a stopped guest may have been saved. */
+    if (runstate_is_running()) {
+        mgfx_update_irq(c->scanout);
+    }
+}
+
+static void vblank_timer(void *opaque)
+{
+    MgfxCrtc *c = opaque;
+
+    trace_mgfx_timer(c->index);
+    count_vblanks(c);
+    run(c);
+}
+
+static void crtc_bh(void *opaque)
+{
+    MgfxCrtc *c = opaque;
+
+    mgfx_jobs_collect(c);
+    count_vblanks(c);
+    advance_view(c);
+    run(c);
+}
+
+/* Follows an event outside the main loop's own callbacks. */
+void mgfx_crtc_update(MgfxCrtc *c)
+{
+    if (mgfx_is_deterministic()) {
+        run(c);
+        return;
+    }
+    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH || has_frame_work(c)) {
+        qemu_bh_schedule(c->bh);
+    }
+    arm_timer(c);
+}
+
+void mgfx_crtc_sync(MgfxCrtc *c)
+{
+    if (count_vblanks(c)) {
+        mgfx_crtc_update(c);
+    }
+}
+
+/* Queues the work of the last vblank without waiting for the dirty log. */
+void mgfx_crtc_start_pass(MgfxCrtc *c)
+{
+    if (c->pass.state == MGFX_REDRAW_AWAITS_LOG) {
+        c->pass.state = MGFX_REDRAW_WANTED;
+    }
+    advance_redraw(c, &c->pass, false, mgfx_queue_pass);
+    if (mgfx_is_classic_array(c)) {
+        mgfx_queue_crcs(c);
+    }
+}
+
+/* A guest that polls a classic CRTC must not see a vblank before its pass. */
+void mgfx_crtc_await_pass(MgfxCrtc *c)
+{
+    if (c->vblank_deferred && mgfx_is_classic_array(c)) {
+        mgfx_crtc_start_pass(c);
+        mgfx_jobs_wait(c, c->last_serial, PASS_LIMIT_NS);
+        c->vblank_deferred = false;
+        c->irq_status |= MGFX_IRQ_VBLANK;
+    }
+}
+
+void mgfx_crtc_want_view(MgfxCrtc *c)
+{
+    if (c->view.state == MGFX_REDRAW_IDLE) {
+        c->view.state = MGFX_REDRAW_WANTED;
+        qemu_bh_schedule(c->bh);
+    } else if (c->view.state != MGFX_REDRAW_WANTED) {
+        c->view_outdated = true;
+    }
+}
+
+/* Waits for the jobs that pass the test. At the limit, they are lost. */
+static uint32_t finish_now(MgfxCrtc *c, bool (*test)(const MgfxJob *job),
+                           int64_t deadline)
+{
+    if (mgfx_jobs_wait(c, mgfx_jobs_find(c, test), deadline - mgfx_now())) {
+        return MGFX_ERROR_NONE;
+    }
+    mgfx_jobs_cancel(c, test);
+    return MGFX_ERROR_LIMIT;
+}
+
+/* The arrays are decoded without the BQL, since a guest can make that slow. */
+static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
+{
+    g_autofree MgfxScene *scenes = g_new(MgfxScene, MGFX_LATCHED_ARRAYS);
+    int64_t deadline = mgfx_now() + MGFX_ACCESS_LIMIT_NS;
+    MgfxDecoder decoders[] = {
+        mgfx_screen_decoder(c, MGFX_ARRAY_MAIN),
+        mgfx_screen_decoder(c, MGFX_ARRAY_TOP),
+    };
+    bool unlocked = mgfx_access_unlock(c->scanout);
+    uint32_t error = MGFX_ERROR_NONE;
+    MgfxRect screen;
+
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        if (arrays & BIT(i)) {
+            mgfx_decode(&decoders[i], &scenes[i]);
+        }
+    }
+    mgfx_access_relock(c->scanout, unlocked);
+    if (arrays & MGFX_FLIP_MAIN) {
+        error = finish_now(c, writes_back, deadline);
+    }
+    screen = mgfx_crtc_rect(c);
+    if (c->mode != MGFX_MODE_NATIVE ||
+        memcmp(&screen, &decoders[0].screen, sizeof(screen))) {
+        /* Another vCPU has set a mode meanwhile, which empties the arrays. */
+        return error;
+    }
+    mgfx_crtc_sync(c);
+    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH) {
+        latch_flip(c);
+    }
+    mgfx_queue_crcs(c);
+    for (int i = MGFX_LATCHED_ARRAYS; i--;) {
+        if (arrays & BIT(i)) {
+            mgfx_jobs_mark_urgent(c, &c->scenes[i], &scenes[i]);
+            show_array(c, &decoders[i], &scenes[i]);
+        }
+    }
+    if (arrays & MGFX_FLIP_MAIN) {
+        c->view_outdated |= c->view.state == MGFX_REDRAW_AWAITS_WORKER;
+        error = finish_now(c, writes_back, deadline) ?: error;
+    }
+    return finish_now(c, is_urgent, deadline) ?: error;
+}
+
+uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
+{
+    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP), error;
+    uint32_t when = flags & ~arrays;
+
+    QEMU_BUILD_BUG_ON(MGFX_FLIP_MAIN != BIT(MGFX_ARRAY_MAIN) ||
+                      MGFX_FLIP_TOP != BIT(MGFX_ARRAY_TOP));
+    if (c->mode != MGFX_MODE_NATIVE || !arrays ||
+        (when && when != MGFX_FLIP_NOW && when != MGFX_FLIP_ASYNC)) {
+        return MGFX_ERROR_VALUE;
+    }
+    if (when == MGFX_FLIP_NOW) {
+        return flip_now(c, arrays);
+    }
+    /* Only a guest that has not waited for its last flip finds one here. */
+    error = finish_now(c, writes_back, mgfx_now() + MGFX_ACCESS_LIMIT_NS);
+    if (c->mode != MGFX_MODE_NATIVE) {
+        return error;
+    }
+    mgfx_crtc_sync(c);
+    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER) {
+        c->flip = 0;
+    }
+    c->flip |= arrays;
+    if (when == MGFX_FLIP_ASYNC) {
+        flip_falls_due(c, 0);
+    } else if (c->flip_state != MGFX_FLIP_AWAITS_LATCH) {
+        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
+        c->flip_wait = c->scanout->faults.flip_delay;
+        mgfx_beam_schedule(&c->beam, true, mgfx_now());
+    }
+    return error;
+}
+
+/*
+ * For when the device may no longer write: the guest has stopped, or has turned
+ * bus mastering off. The flip is then latched anew, with a new mapping.
+ */
+void mgfx_crtc_stop_writeback(MgfxCrtc *c)
+{
+    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER &&
+        mgfx_jobs_find(c, writes_back)) {
+        c->flip_state = MGFX_FLIP_AWAITS_LATCH;
+        mgfx_jobs_cancel(c, writes_back);
+        c->writeback = MGFX_WRITEBACK_NONE;
+    }
+    mgfx_jobs_cancel(c, writes_back);
+}
+
+void mgfx_crtc_resume(MgfxCrtc *c)
+{
+    qemu_bh_schedule(c->bh);
+}
+
+/* Leaves no state in the worker, so that all of it can be saved. */
+void mgfx_crtc_finish_jobs(MgfxCrtc *c)
+{
+    mgfx_crtc_start_pass(c);
+    mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
+    advance(c);
+}
+
+pixman_image_t *mgfx_crtc_new_image(const MgfxCrtc *c)
+{
+    return mgfx_image_new(c->beam.timing.width,
+                          c->beam.timing.height + 2 * mgfx_raster_border(c));
+}
+
+static void replace_image(MgfxCrtc *c, pixman_image_t *image)
+{
+    qemu_pixman_image_unref(c->image);
+    c->image = image;
+    c->stale = true;
+    c->damage = (MgfxDamage) { };
+    mgfx_damage_add(&c->damage, mgfx_crtc_rect(c));
+    c->drawn = c->damage;
+    c->pass.state = MGFX_REDRAW_IDLE;
+    c->vblank_deferred = false;
+    if (c->view.state != MGFX_REDRAW_IDLE) {
+        c->view.state = MGFX_REDRAW_IDLE;
+        mgfx_crtc_want_view(c);
+    }
+    arm_timer(c);
+}
+
+void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded)
+{
+    mgfx_jobs_cancel(c, any_job);
+    memcpy(c, loaded, offsetof(MgfxCrtc, end_saved_fields));
+    replace_image(c, g_steal_pointer(&loaded->image) ?: mgfx_crtc_new_image(c));
+}
+
+/* With keep, the new picture starts with the top left of the old one. */
+void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
+                        bool keep)
+{
+    pixman_image_t *old_image = keep ? pixman_image_ref(c->image) : NULL;
+
+    trace_mgfx_mode(c->index, mode, timing->width, timing->height,
+                    timing->period);
+    mgfx_jobs_cancel(c, any_job);
+    c->irq_status |= c->vblank_deferred ? MGFX_IRQ_VBLANK : 0;
+    c->mode = mode;
+    c->flip_state = MGFX_FLIP_IDLE;
+    c->flip = c->flip_wait = c->crc_backlog = 0;
+    c->beam.vtotal_max = 0;
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        mgfx_scene_clear(&c->scenes[i]);
+    }
+    mgfx_beam_start(&c->beam, timing, mgfx_now());
+    replace_image(c, mgfx_crtc_new_image(c));
+    if (keep) {
+        mgfx_queue_old_image(c, old_image);
+    }
+}
+
+void mgfx_crtc_init(MgfxScanout *s, unsigned index)
+{
+    MgfxCrtc *c = &s->crtcs[index];
+
+    c->scanout = s;
+    c->index = index;
+    c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, vblank_timer, c);
+    c->bh = qemu_bh_new(crtc_bh, c);
+}
+
+/* With no scene and no job, nothing reaches for the bus any more. */
+void mgfx_crtc_unplug(MgfxCrtc *c)
+{
+    c->engine = MGFX_ENGINE_COMMANDS;
+    mgfx_crtc_set_mode(c, MGFX_MODE_OFF, &c->beam.timing, false);
+    mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
+}
+
+void mgfx_crtc_finalize(MgfxCrtc *c)
+{
+    assert(g_queue_is_empty(&c->jobs));
+    g_clear_pointer(&c->worker, mgfx_worker_free);
+    timer_free(c->timer);
+    qemu_bh_delete(c->bh);
+    qemu_pixman_image_unref(c->image);
+}
