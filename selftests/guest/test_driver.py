@@ -4,11 +4,10 @@
 import errno
 
 import numpy as np
-import pytest
 
 from mgfx_vm.shell import eventually
 from reference import assert_same
-from vm import KERNELS, Kms, Vm
+from vm import Vm
 
 GUEST = {"devices": ["xres=1366,yres=768"]}
 
@@ -55,14 +54,11 @@ def test_reload_by_pci_id(vm):
         vm.check_console(1366, 768)
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_vkms_shows_a_buffer_in_vram_or_refuses_it_cleanly(tmp_path, kernel):
-    """Linux 6.12 asks for its pages. Later ones only map it, which works."""
-    with Vm(tmp_path, kernel=kernel) as vm:
-        vm.run("modprobe vkms; cat /sys/kernel/debug/dri/1/crtc-0/crc/data >/dev/null 2>&1 &")
-        kms = Kms(vm)
-        result = kms.attempt("import", kms.call("buffer", "dumb", 4 << 20), "/dev/dri/card1")
-        assert result == (0 if kernel == "latest" else -errno.EOPNOTSUPP)
+def test_an_importer_that_needs_pages_is_refused(vm, kms):
+    """vgem imports with the same helper as vkms, which Debian's kernels lack."""
+    vm.run("modprobe vgem")
+    buffer = kms.call("buffer", "dumb", 4 << 20)
+    assert kms.attempt("import", buffer, "/dev/dri/card1") == -errno.EOPNOTSUPP
 
 
 def test_the_most_objects_in_the_least_vram(tmp_path):

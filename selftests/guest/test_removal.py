@@ -27,8 +27,8 @@ def guest_kib(vm):
 
 
 def host_kib(vm):
-    """Without the guest's RAM, which it touches more of as it runs."""
-    regions = re.findall(r"^Size: +(\d+).*?^Anonymous: +(\d+)",
+    """Without the guest's RAM and its translated code, which both grow as it runs."""
+    regions = re.findall(r"^\S+ rw-. [^\n]*\nSize: +(\d+).*?^Anonymous: +(\d+)",
                          Path(f"/proc/{vm.pid}/smaps").read_text(), re.MULTILINE | re.DOTALL)
     return sum(int(used) for size, used in regions if int(size) < 256 << 10)
 

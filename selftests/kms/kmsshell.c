@@ -162,6 +162,7 @@ static int do_fences(void)
 	kms_set(&kms, number(), "OUT_FENCE_PTR", (uintptr_t)&fences[0]);
 	kms_set(&kms, number(), "WRITEBACK_OUT_FENCE_PTR", (uintptr_t)&fences[1]);
 	must(kms_commit(&kms, flags) == -EIO);
+	drmModeAtomicSetCursor(kms.request, 0);
 
 	return (fences[0] == -1) + (fences[1] == -1);
 }
@@ -177,17 +178,18 @@ static int do_setcrtc(void)
 	return ret;
 }
 
-/* The other card, if it takes the buffer, also has to show it. */
+/* A card that takes the buffer, and has a connector, also has to show it. */
 static int do_import(void)
 {
 	struct buffer buffer = buffers[number()];
 	int card = open(word(), O_RDWR), dmabuf, ret;
 	drmModeRes *resources = drmModeGetResources(card);
-	drmModeConnector *connector = drmModeGetConnector(card, resources->connectors[0]);
+	drmModeConnector *connector =
+		resources ? drmModeGetConnector(card, resources->connectors[0]) : NULL;
 
 	must(!drmPrimeHandleToFD(kms.fd, buffer.handle, DRM_RDWR, &dmabuf));
 	ret = drmPrimeFDToHandle(card, dmabuf, &buffer.handle) ? -errno : 0;
-	if (!ret) {
+	if (!ret && connector) {
 		buffer.height = connector->modes->vdisplay;
 		buffer_add_fb(card, &buffer, DRM_FORMAT_XRGB8888);
 		ret = drmModeSetCrtc(card, resources->crtcs[0], buffer.fb, 0, 0,

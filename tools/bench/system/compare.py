@@ -99,6 +99,17 @@ def report(guest: Shell, runs: list[tuple[str, str, Path | None]]) -> None:
               f"{missed if what == 'heads' else '-':>7}", flush=True)
 
 
+def count_misses_beside_crcs(guest: Shell) -> None:
+    missed = []
+    for _ in range(10):
+        guest.run(f"coproc P {{ {PLAYER} mgfx heads {SECONDS}; }}; read -ru ${{P[0]}}; "
+                  "cat /sys/kernel/debug/dri/0/crtc-1/crc/data >/tmp/crcs & reader=$!")
+        missed.append(guest.run("read -ru ${P[0]} && echo $REPLY").split()[1])
+        crcs = guest.run("kill $reader; echo >&${P[1]}; wait 2>/dev/null; wc -l </tmp/crcs")
+        missed[-1] += f" ({crcs.split()[-1]} CRCs)"
+    print("\nVblanks missed at 1080p, beside a 4K head with CRC on:", ", ".join(missed))
+
+
 def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         vnc = {console: Path(name) / console for console in CONSOLES}
@@ -125,6 +136,7 @@ def main() -> int:
             report(guest, [("mgfx", what, viewer) for viewer in (None, vnc["mgfx"])
                            for what in ("plane", "convert")])
             report(guest, [("mgfx", "heads", viewer) for viewer in (None, vnc["4k"])])
+            count_misses_beside_crcs(guest)
     return 0
 
 
