@@ -46,6 +46,8 @@ static bool check_properties(MgfxState *d, Error **errp)
         !check_range("crtcs", card->crtc_count, 1, MGFX_MAX_CRTCS, errp) ||
         !check_range("overlays", card->overlays, 0,
                      MGFX_MAX_PLANES - 2 * card->crtc_count, errp) ||
+        !check_range("lut-size", card->lut_size, 2, MGFX_MAX_TABLE_ENTRIES,
+                     errp) ||
         !check_range("xres", d->xres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
                      errp) ||
         !check_range("yres", d->yres, MGFX_MONITOR_MIN_SIZE, MGFX_MAX_SIZE,
@@ -282,6 +284,8 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_UINT32("overlays", MgfxState, scanout.card.overlays,
                        DEFAULT_OVERLAYS),
     DEFINE_PROP_SIZE("vram-size", MgfxState, scanout.card.vram_size, 256 * MiB),
+    DEFINE_PROP_UINT32("lut-size", MgfxState, scanout.card.lut_size,
+                       MGFX_LUT_ENTRIES),
     DEFINE_PROP_UINT32("xres", MgfxState, xres, 1280),
     DEFINE_PROP_UINT32("yres", MgfxState, yres, 800),
     DEFINE_PROP_STRING("engine", MgfxState, engine_name),
@@ -298,6 +302,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "crtcs", "CRTCs, 1-8; 0 is one for each head" },
         { "overlays", "Overlay planes, usable on any CRTC" },
         { "vram-size", "Video memory, 1M-2G" },
+        { "lut-size", "Entries of DEGAMMA_LUT and GAMMA_LUT, 2-262145" },
         { "xres", "Preferred width of the monitors, 64-8192" },
         { "yres", "Preferred height of the monitors, 64-8192" },
         { "engine", "After reset: commands, linear or display-list" },

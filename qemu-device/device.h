@@ -35,8 +35,8 @@ struct MgfxState {
 /* registers.c */
 extern const MemoryRegionOps mgfx_register_ops;
 
-/* migration.c */
-extern const VMStateDescription vmstate_mgfx;
+/* migration.c and migration-scene.c */
+extern const VMStateDescription vmstate_mgfx, vmstate_mgfx_scene;
 void mgfx_stream_free(MgfxState *d);
 
 #endif

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
 # The engine's inner loops are written for the vectoriser, which needs -O3.
+# Fused multiply-adds would make its results differ between hosts.
 mgfx_engine = static_library('mgfx-engine', files(
   'engine/beam.c',
   'engine/color.c',
   'engine/compose.c',
+  'engine/curves.c',
   'engine/damage.c',
   'engine/decode.c',
   'engine/decode-registers.c',
@@ -14,26 +16,35 @@ mgfx_engine = static_library('mgfx-engine', files(
   'engine/formats.c',
   'engine/kernels-avx2.c',
   'engine/kernels-avx512.c',
+  'engine/kernels-deep.c',
   'engine/kernels.c',
   'engine/names.c',
   'engine/output.c',
+  'engine/pipeline.c',
   'engine/sampler.c',
   'engine/scene.c',
+  'engine/source.c',
+  'engine/unpack-deep.c',
   'engine/unpack.c',
-), c_args: ['-O3'], dependencies: zlib, build_by_default: false)
+  'engine/video-signal.c',
+), c_args: ['-O3', '-ffp-contract=off'], dependencies: zlib,
+build_by_default: false)
 
 system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'device.c',
+  'migration-scene.c',
   'migration.c',
   'registers.c',
   'host/console.c',
   'host/control.c',
   'host/dump.c',
   'host/faults.c',
+  'host/screenshot.c',
   'host/status.c',
   'profile/caps.c',
   'profile/json-reader.c',
   'profile/outputs.c',
+  'profile/pipelines.c',
   'profile/planes.c',
   'profile/profile.c',
   'render/dirty-log.c',
@@ -49,4 +60,4 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'scanout/raster.c',
   'scanout/screen.c',
   'scanout/state.c',
-), pixman, zlib, declare_dependency(link_with: mgfx_engine)])
+), pixman, png, zlib, declare_dependency(link_with: mgfx_engine)])

@@ -15,55 +15,6 @@
 
 #define MAX_SUBPIXEL 5
 
-static const VMStateDescription vmstate_layer = {
-    .name = "mgfx/layer",
-    .version_id = 1,
-    .minimum_version_id = 1,
-    .fields = (const VMStateField[]) {
-        VMSTATE_UINT64_ARRAY(address, MgfxLayer, MGFX_FORMAT_PLANES),
-        VMSTATE_UINT64_ARRAY(pitch, MgfxLayer, MGFX_FORMAT_PLANES),
-        VMSTATE_UINT32(format, MgfxLayer),
-        VMSTATE_UINT32(flags, MgfxLayer),
-        VMSTATE_UINT32(tag, MgfxLayer),
-        VMSTATE_UINT32(src_x, MgfxLayer),
-        VMSTATE_UINT32(src_y, MgfxLayer),
-        VMSTATE_UINT32(src_w, MgfxLayer),
-        VMSTATE_UINT32(src_h, MgfxLayer),
-        VMSTATE_INT32(dst_x, MgfxLayer),
-        VMSTATE_INT32(dst_y, MgfxLayer),
-        VMSTATE_UINT32(dst_w, MgfxLayer),
-        VMSTATE_UINT32(dst_h, MgfxLayer),
-        VMSTATE_UINT32(list.depth, MgfxLayer),
-        VMSTATE_UINT16_ARRAY(list.registers, MgfxLayer, MGFX_LIST_REGISTERS),
-        VMSTATE_UINT32_ARRAY(palette, MgfxLayer, MGFX_PALETTE_ENTRIES),
-        VMSTATE_END_OF_LIST()
-    },
-};
-
-static bool layers_fit(void *opaque, int version)
-{
-    return ((MgfxScene *)opaque)->layer_count <= MGFX_MAX_LAYERS;
-}
-
-static const VMStateDescription vmstate_scene = {
-    .name = "mgfx/scene",
-    .version_id = 1,
-    .minimum_version_id = 1,
-    .fields = (const VMStateField[]) {
-        VMSTATE_BOOL(color.has_degamma, MgfxScene),
-        VMSTATE_BOOL(color.has_matrix, MgfxScene),
-        VMSTATE_BOOL(color.has_gamma, MgfxScene),
-        VMSTATE_UINT16_ARRAY(color.degamma, MgfxScene, MGFX_LUT_ENTRIES * 3),
-        VMSTATE_UINT16_ARRAY(color.gamma, MgfxScene, MGFX_LUT_ENTRIES * 3),
-        VMSTATE_INT32_ARRAY(color.matrix, MgfxScene, MGFX_MATRIX_ARGS),
-        VMSTATE_UINT32(layer_count, MgfxScene),
-        VMSTATE_VALIDATE("layer count", layers_fit),
-        VMSTATE_STRUCT_VARRAY_UINT32(layers, MgfxScene, layer_count, 1,
-                                     vmstate_layer, MgfxLayer),
-        VMSTATE_END_OF_LIST()
-    },
-};
-
 static int put_screen(QEMUFile *f, void *opaque, size_t size,
                       const VMStateField *field, JSONWriter *description)
 {
@@ -261,7 +212,7 @@ static const VMStateDescription vmstate_crtc = {
 
         VMSTATE_UINT32(flip, MgfxCrtc),
         VMSTATE_STRUCT_ARRAY(scenes, MgfxCrtc, MGFX_LATCHED_ARRAYS, 1,
-                             vmstate_scene, MgfxScene),
+                             vmstate_mgfx_scene, MgfxScene),
         VMSTATE_UINT32(crc_enable, MgfxCrtc),
         VMSTATE_UINT32(crc_count, MgfxCrtc),
         VMSTATE_UINT32(crc_backlog, MgfxCrtc),
@@ -324,6 +275,21 @@ static const VMStateDescription vmstate_link = {
     .fields = (const VMStateField[]) { VMSTATE_END_OF_LIST() },
 };
 
+static bool has_hdr_monitor(void *opaque)
+{
+    return ((MgfxConnector *)opaque)->monitor.hdr;
+}
+
+static const VMStateDescription vmstate_hdr = {
+    .name = "mgfx/connector/hdr",
+    .version_id = 1,
+    .needed = has_hdr_monitor,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL(monitor.hdr, MgfxConnector),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 #define VMSTATE_SAME(field, state, property) \
     VMSTATE_UINT32_EQUAL(field, state, "mgfx: " property " differs")
 
@@ -361,7 +327,9 @@ static const VMStateDescription vmstate_connector = {
         },
         VMSTATE_END_OF_LIST()
     },
-    .subsections = (const VMStateDescription *const[]) { &vmstate_link, NULL },
+    .subsections = (const VMStateDescription *const[]) {
+        &vmstate_link, &vmstate_hdr, NULL
+    },
 };
 
 static int get_rgb332(QEMUFile *f, void *opaque, size_t size,
@@ -505,6 +473,21 @@ static const VMStateDescription vmstate_report = {
     },
 };
 
+static bool has_lut_size(void *opaque)
+{
+    return ((MgfxScanout *)opaque)->card.lut_size != MGFX_LUT_ENTRIES;
+}
+
+static const VMStateDescription vmstate_lut_size = {
+    .name = "mgfx/lut-size",
+    .version_id = 1,
+    .needed = has_lut_size,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(card.lut_size, MgfxScanout),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 static bool globals_are_valid(void *opaque, int version)
 {
     MgfxScanout *s = opaque;
@@ -546,7 +529,7 @@ static const VMStateDescription vmstate_scanout = {
     },
     .subsections = (const VMStateDescription *const[]) {
         &vmstate_profile, &vmstate_faults, &vmstate_refusals, &vmstate_report,
-        NULL
+        &vmstate_lut_size, NULL
     },
 };
 
@@ -583,6 +566,7 @@ static int mgfx_pre_load(void *opaque)
     spare->bus.memory = d->scanout.bus.memory;
     spare->card = d->scanout.card;
     spare->card.profile_crc = 0;
+    spare->card.lut_size = MGFX_LUT_ENTRIES;
     spare->faults.budget = spare->card.budget;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         spare->connectors[i].type = d->scanout.connectors[i].type;
@@ -600,6 +584,10 @@ static int mgfx_post_load(void *opaque, int version)
     MgfxState *d = opaque;
     MgfxScanout *s = &d->scanout, *loaded = d->stream;
 
+    if (loaded->card.lut_size != s->card.lut_size) {
+        error_report("mgfx: lut-size differs");
+        return -EINVAL;
+    }
     if (loaded->card.profile_crc != s->card.profile_crc) {
         error_report("mgfx: profile differs");
         return -EINVAL;

@@ -29,7 +29,7 @@ build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@$(AR) rc $@ $@.d/*.o
 
 build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | kernel-source
-	$(call compile,$(CC),$(SANITIZE) $(HARNESS) -Itools/libmgfx build/selftests/libengine.a -lz)
+	$(call compile,$(CC),$(SANITIZE) $(HARNESS) -Itools/libmgfx build/selftests/libengine.a -lz -lm)
 
 build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 

@@ -23,6 +23,7 @@ enum mgfx_cap_kind {
 	MGFX_CAP_CONNECTOR,
 	MGFX_CAP_WRITEBACK,
 	MGFX_CAP_MODES,
+	MGFX_CAP_PIPELINE,
 	MGFX_CAP_KINDS
 };
 
@@ -51,6 +52,9 @@ enum mgfx_cap_limits {
 
 enum mgfx_cap_crtc {
 	MGFX_CAP_CRTC_FEATURES,
+	/* Entries of each table, or 0 for 256 */
+	MGFX_CAP_CRTC_DEGAMMA_SIZE,
+	MGFX_CAP_CRTC_GAMMA_SIZE,
 	MGFX_CAP_CRTC_FIELDS
 };
 
@@ -125,6 +129,7 @@ enum mgfx_cap_connector {
 	MGFX_CAP_CONNECTOR_TYPE,
 	MGFX_CAP_CONNECTOR_ENCODERS,
 	MGFX_CAP_CONNECTOR_FLAGS,
+	MGFX_CAP_CONNECTOR_FEATURES,
 	MGFX_CAP_CONNECTOR_FIELDS
 };
 
@@ -152,6 +157,13 @@ enum mgfx_cap_connector {
 #define MGFX_CONNECTOR_DYNAMIC		0x01
 #define MGFX_CONNECTOR_IMPERSONATED	0x02
 
+#define MGFX_CONNECTOR_HAS_MAX_BPC	0x01
+#define MGFX_CONNECTOR_HAS_COLORSPACE	0x02
+#define MGFX_CONNECTOR_HAS_HDR		0x04
+#define MGFX_CONNECTOR_HAS_RANGE	0x08
+#define MGFX_CONNECTOR_HAS_CONTENT	0x10
+#define MGFX_CONNECTOR_HAS_ALL		0x1f
+
 enum mgfx_cap_writeback {
 	MGFX_CAP_WRITEBACK_ENCODER,
 	MGFX_CAP_WRITEBACK_FORMATS,
@@ -166,6 +178,12 @@ enum mgfx_cap_mode {
 	MGFX_CAP_MODE_HEIGHT,
 	MGFX_CAP_MODE_VTOTAL,
 	MGFX_CAP_MODE_FIELDS
+};
+
+/* Each operation has two fields: its MGFX_OP_ kind, and its size or its mask of curves. */
+enum mgfx_cap_pipeline {
+	MGFX_CAP_PIPELINE_PLANES,
+	MGFX_CAP_PIPELINE_OPS
 };
 
 #endif /* MGFX_CAPS_H */

@@ -3,17 +3,24 @@
  * The compositor. It trusts its scenes: scene.c says what makes them safe.
  */
 #include "compose.h"
+#include "video-signal.h"
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
 {
-    return picture->pixels + (size_t)(y - picture->top) * picture->width + x;
+    return picture->pixels +
+           (((size_t)(y - picture->top) * picture->width + x) << picture->shift);
 }
 
 static MgfxRows picture_rows(const MgfxPicture *picture, int x, int y)
 {
     return (MgfxRows) {
-        (uint8_t *)pixel_at(picture, x, y), picture->width * 4,
+        (uint8_t *)pixel_at(picture, x, y), picture->width * 4 << picture->shift,
     };
+}
+
+static uint32_t alpha_of(const MgfxLayer *layer, const MgfxPicture *picture)
+{
+    return mgfx_layer_alpha_16(layer) >> (picture->shift ? 0 : 8);
 }
 
 /*
@@ -62,8 +69,8 @@ static void put_rows(MgfxCompositor *c, const MgfxLayer *layer, MgfxRows from,
         if (opaque) {
             memcpy(pixel_at(picture, rect.x0, y), source, count * 4);
         } else {
-            c->kernels->over(pixel_at(picture, rect.x0, y), source,
-                             MGFX_GET(MGFX_LAYER_ALPHA, layer->flags), count);
+            c->active->over(pixel_at(picture, rect.x0, y), source,
+                            alpha_of(layer, picture), count);
         }
     }
 }
@@ -72,25 +79,25 @@ static void draw_upright(MgfxCompositor *c, const MgfxMemory *memory,
                          const MgfxLayer *layer, MgfxRect rect,
                          const MgfxPicture *picture)
 {
-    uint32_t alpha = MGFX_GET(MGFX_LAYER_ALPHA, layer->flags);
+    uint32_t alpha = alpha_of(layer, picture);
     uint32_t column = (int64_t)rect.x0 - layer->dst_x;
     uint32_t row = (int64_t)rect.y0 - layer->dst_y;
     bool opaque = mgfx_layer_is_opaque(layer);
     size_t count = rect.x1 - rect.x0;
     MgfxRows source;
 
-    if (!(layer->flags & MGFX_LAYER_FLIP_X) &&
+    if (!picture->shift && !(layer->flags & MGFX_LAYER_FLIP_X) &&
         find_in_place(memory, layer, column, row, &source)) {
         put_rows(c, layer, source, rect, picture);
         return;
     }
-    mgfx_sampler_init(&c->sampler, c->kernels, memory, layer, column, count);
+    mgfx_sampler_init(&c->sampler, c->active, memory, layer, column, count);
     for (int y = rect.y0; y < rect.y1; y++) {
         uint32_t *pixels = pixel_at(picture, rect.x0, y);
 
         mgfx_sampler_row(&c->sampler, row++, opaque ? pixels : c->row);
         if (!opaque) {
-            c->kernels->over(pixels, c->row, alpha, count);
+            c->active->over(pixels, c->row, alpha, count);
         }
     }
 }
@@ -105,22 +112,24 @@ static void draw_tile(MgfxCompositor *c, const MgfxMemory *memory,
     uint32_t row = (int64_t)rect.x0 - layer->dst_x;
     int last = layer->flags & MGFX_LAYER_FLIP_X ? height - 1 : 0;
     bool opaque = mgfx_layer_is_opaque(layer);
-    MgfxRows from = { (uint8_t *)c->tile, sizeof(c->tile[0]) };
-    MgfxRows turned = { (uint8_t *)c->turned, sizeof(c->turned[0]) };
+    int words = MGFX_STRIP_ROWS << picture->shift;
+    MgfxRows from = { (uint8_t *)c->tile, 4 * words };
+    MgfxRows turned = { (uint8_t *)c->turned, 4 * words };
     MgfxRows to = opaque ? picture_rows(picture, rect.x0, rect.y0) : turned;
 
-    if (!find_in_place(memory, layer, column + last, row, &from)) {
-        mgfx_sampler_init(&c->sampler, c->kernels, memory, layer, column,
+    if (picture->shift ||
+        !find_in_place(memory, layer, column + last, row, &from)) {
+        mgfx_sampler_init(&c->sampler, c->active, memory, layer, column,
                           height);
         for (int i = 0; i < width; i++) {
-            mgfx_sampler_row(&c->sampler, row + i, c->tile[i]);
+            mgfx_sampler_row(&c->sampler, row + i, c->tile + i * words);
         }
     } else if (last) {
         /* Once transposed, a flip across is a matter of the rows' order. */
         to = mgfx_rows_at(to, 0, last);
         to.stride = -to.stride;
     }
-    c->kernels->transpose(to, from, width, height);
+    c->active->transpose(to, from, width, height);
     if (!opaque) {
         put_rows(c, layer, turned, rect, picture);
     }
@@ -187,16 +196,33 @@ static int count_layers(const MgfxScene *scene, uint32_t first, MgfxRect rect)
     return count;
 }
 
-/* Where to draw a rectangle whose pixels are written so many times */
-static MgfxPicture canvas_for(const MgfxCompositor *c, int writes,
-                              MgfxRect rect, const MgfxPicture *picture)
+/* A buffer for one strip of the picture, in place of the picture itself */
+static MgfxPicture strip_for(MgfxCompositor *c, MgfxRect rect, int width,
+                             unsigned shift)
 {
-    if (writes < 2 || !c->staging || rect.y1 - rect.y0 > MGFX_STRIP_ROWS) {
+    return (MgfxPicture) {
+        shift ? c->deep_strip : c->strip, width, MGFX_STRIP_ROWS,
+        rect.y0 - rect.y0 % MGFX_STRIP_ROWS, shift,
+    };
+}
+
+const MgfxRgba *mgfx_composed_row(MgfxCompositor *c, int width, int y)
+{
+    MgfxPicture strip = strip_for(c, (MgfxRect) { .y0 = y }, width,
+                                  MGFX_DEEP_SHIFT);
+
+    return (const MgfxRgba *)pixel_at(&strip, 0, y);
+}
+
+/* Where to draw a rectangle whose pixels are written so many times */
+static MgfxPicture canvas_for(MgfxCompositor *c, int writes, MgfxRect rect,
+                              const MgfxPicture *picture)
+{
+    if (writes < 2 || !c->has_readers ||
+        rect.y0 / MGFX_STRIP_ROWS != (rect.y1 - 1) / MGFX_STRIP_ROWS) {
         return *picture;
     }
-    return (MgfxPicture) {
-        c->staging, picture->width, picture->height, rect.y0,
-    };
+    return strip_for(c, rect, picture->width, 0);
 }
 
 static void copy_rect(const MgfxPicture *to, const MgfxPicture *from,
@@ -208,43 +234,94 @@ static void copy_rect(const MgfxPicture *to, const MgfxPicture *from,
     }
 }
 
-static void compose_strip(MgfxCompositor *c, const MgfxMemory *memory,
-                          const MgfxScene *scenes, size_t scene_count,
-                          bool has_color, MgfxRect rect,
-                          const MgfxPicture *picture)
+/* What is the same for all strips of one call */
+typedef struct Frame {
+    const MgfxMemory *memory;
+    const MgfxScene *scenes;
+    size_t scene_count;
+    bool has_color, plain;
+    const MgfxPicture *picture;
+} Frame;
+
+/* Puts a strip that is not plain into the picture, as a person should see it. */
+static void preview(MgfxCompositor *c, const Frame *f,
+                    const MgfxPicture *canvas, MgfxRect rect)
 {
-    int cover = covering_layer(&scenes[0], rect), width = rect.x1 - rect.x0;
-    int writes = (cover < 0) + has_color;
+    MgfxPicture deep = strip_for(c, rect, canvas->width, MGFX_DEEP_SHIFT);
+    int width = rect.x1 - rect.x0;
+
+    for (int y = rect.y0; y < rect.y1; y++) {
+        MgfxRgba *row = (MgfxRgba *)pixel_at(&deep, rect.x0, y);
+
+        for (int x = 0; !canvas->shift && x < width; x++) {
+            row[x] = mgfx_widen_pixel(*pixel_at(canvas, rect.x0 + x, y));
+        }
+        mgfx_signal_preview(&f->scenes->color.signal, &c->curves, row, width,
+                            pixel_at(f->picture, rect.x0, y));
+    }
+}
+
+static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
+{
+    int cover = covering_layer(f->scenes, rect), width = rect.x1 - rect.x0;
+    int writes = (cover < 0) + f->has_color;
     MgfxPicture canvas;
 
-    for (size_t i = 0; i < scene_count; i++) {
-        writes += count_layers(&scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
+    for (size_t i = 0; i < f->scene_count; i++) {
+        writes += count_layers(&f->scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
     }
-    canvas = canvas_for(c, writes, rect, picture);
+    canvas = f->plain ? canvas_for(c, writes, rect, f->picture)
+                      : strip_for(c, rect, f->picture->width, c->active->shift);
     for (int y = rect.y0; cover < 0 && y < rect.y1; y++) {
-        mgfx_row_fill(pixel_at(&canvas, rect.x0, y), MGFX_OPAQUE, width);
+        mgfx_row_fill(pixel_at(&canvas, rect.x0, y),
+                      canvas.shift ? 0 : MGFX_OPAQUE, width << canvas.shift);
     }
-    for (size_t i = 0; i < scene_count; i++) {
-        draw_layers(c, memory, &scenes[i], i ? 0 : mgfx_max(cover, 0), rect,
-                    &canvas);
+    for (size_t i = 0; i < f->scene_count; i++) {
+        draw_layers(c, f->memory, &f->scenes[i], i ? 0 : mgfx_max(cover, 0),
+                    rect, &canvas);
     }
-    for (int y = rect.y0; has_color && y < rect.y1; y++) {
-        mgfx_color_apply(&c->color, pixel_at(&canvas, rect.x0, y), width);
+    for (int y = rect.y0; f->has_color && y < rect.y1; y++) {
+        uint32_t *row = pixel_at(&canvas, rect.x0, y);
+
+        if (canvas.shift) {
+            mgfx_pipeline_apply(&c->deep_color, (MgfxRgba *)row, width);
+        } else {
+            mgfx_color_apply(&c->color, row, width);
+        }
     }
-    copy_rect(picture, &canvas, rect);
+    if (f->plain) {
+        copy_rect(f->picture, &canvas, rect);
+    } else {
+        preview(c, f, &canvas, rect);
+    }
+}
+
+static void begin(MgfxCompositor *c, bool deep)
+{
+    c->active = deep ? &mgfx_deep_kernels : c->kernels;
+    c->sampler.pipeline.curves = c->deep_color.curves = &c->curves;
+    mgfx_sampler_forget(&c->sampler);
 }
 
 void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture)
 {
-    bool has_color = mgfx_color_init(&c->color, &scenes[0].color);
+    bool deep = mgfx_scenes_are_deep(scenes, scene_count);
+    Frame frame = {
+        memory, scenes, scene_count,
+        .has_color = deep || mgfx_color_init(&c->color, &scenes->color),
+        .plain = mgfx_scenes_are_plain(scenes, scene_count),
+        .picture = picture,
+    };
 
-    mgfx_sampler_forget(&c->sampler);
+    begin(c, deep);
+    if (deep) {
+        mgfx_pipeline_of_screen(&c->deep_color, memory, &scenes->color);
+    }
     for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
         if (!mgfx_rect_is_empty(damage->strips[i])) {
-            compose_strip(c, memory, scenes, scene_count, has_color,
-                          damage->strips[i], picture);
+            compose_strip(c, &frame, damage->strips[i]);
         }
     }
 }
@@ -261,7 +338,7 @@ void mgfx_compose_over(MgfxCompositor *c, const MgfxMemory *memory,
     }
     first = mgfx_max(covering_layer(scene, clip), 0);
     canvas = canvas_for(c, count_layers(scene, first, clip), clip, picture);
-    mgfx_sampler_forget(&c->sampler);
+    begin(c, false);
     copy_rect(&canvas, picture, clip);
     draw_layers(c, memory, scene, first, clip, &canvas);
     copy_rect(picture, &canvas, clip);

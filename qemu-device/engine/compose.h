@@ -15,22 +15,32 @@ typedef struct MgfxPicture {
     int width, height;
     /* The row of the screen at which the pixels begin */
     int top;
+    /* Inside the compositor, a pixel may have 1 << shift words. */
+    unsigned shift;
 } MgfxPicture;
 
+#define MGFX_TILE_WORDS (MGFX_STRIP_ROWS * MGFX_STRIP_ROWS << MGFX_DEEP_SHIFT)
+
+/* It starts as zeros. Most of it is touched only by scenes that are deep. */
 typedef struct MgfxCompositor {
-    /* The caller chooses these two. The rest carries nothing between calls. */
+    /* The caller chooses these two. */
     const MgfxKernels *kernels;
     /*
-     * Room for a strip, or NULL. Layers are put together there, so that a
-     * thread that reads the picture meanwhile never finds some of them missing.
+     * Another thread reads the picture. Layers are then put together elsewhere,
+     * so that it never finds some of them missing.
      */
-    uint32_t *staging;
+    bool has_readers;
 
+    MgfxCurves curves;
+    /* The kernels for the depth of the scene in hand */
+    const MgfxKernels *active;
     MgfxSampler sampler;
     MgfxColorPipe color;
-    uint32_t row[MGFX_MAX_SIZE];
-    uint32_t tile[MGFX_STRIP_ROWS][MGFX_STRIP_ROWS];
-    uint32_t turned[MGFX_STRIP_ROWS][MGFX_STRIP_ROWS];
+    MgfxPipeline deep_color;
+    uint32_t row[MGFX_MAX_SIZE << MGFX_DEEP_SHIFT];
+    uint32_t tile[MGFX_TILE_WORDS], turned[MGFX_TILE_WORDS];
+    uint32_t strip[MGFX_STRIP_ROWS * MGFX_MAX_SIZE];
+    uint32_t deep_strip[MGFX_STRIP_ROWS * MGFX_MAX_SIZE << MGFX_DEEP_SHIFT];
 } MgfxCompositor;
 
 static inline MgfxRect mgfx_picture_rect(const MgfxPicture *picture)
@@ -46,7 +56,13 @@ void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture);
 
-/* Draws a scene's layers over what a part of the picture holds. */
+/*
+ * Scenes that are not plain give the picture only a preview. This has the
+ * result in full, for a row of the strip that was composed last.
+ */
+const MgfxRgba *mgfx_composed_row(MgfxCompositor *compositor, int width, int y);
+
+/* Draws the layers of a plain scene over what a part of the picture holds. */
 void mgfx_compose_over(MgfxCompositor *compositor, const MgfxMemory *memory,
                        const MgfxScene *scene, MgfxRect clip,
                        const MgfxPicture *picture);

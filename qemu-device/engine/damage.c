@@ -7,6 +7,7 @@
 
 /* In pixels of a plain layer */
 #define WORK_OF_A_PART (1 << 20)
+#define DEEP_WEIGHT 4
 
 /* The rows of a rectangle that lie in the same strip as its first */
 static MgfxRect first_strip(MgfxRect rect)
@@ -129,7 +130,8 @@ void mgfx_damage_clips(MgfxDamage *damage, MgfxRect screen, MgfxScene *before,
 void mgfx_damage_scenes(MgfxDamage *damage, MgfxRect screen,
                         const MgfxScene *before, const MgfxScene *after)
 {
-    if (memcmp(&before->color, &after->color, sizeof(after->color))) {
+    if (memcmp(&before->color, &after->color, sizeof(after->color)) ||
+        mgfx_scenes_are_deep(before, 1) != mgfx_scenes_are_deep(after, 1)) {
         mgfx_damage_add(damage, screen);
         return;
     }
@@ -170,6 +172,14 @@ void mgfx_damage_memory(MgfxDamage *damage, MgfxRect screen,
                         bool (*is_dirty)(void *opaque, MgfxRange range),
                         void *opaque)
 {
+    MgfxRange tables[MGFX_MAX_TABLES] MGFX_UNINITIALIZED;
+
+    for (size_t i = mgfx_scene_tables(scene, tables); i--;) {
+        if (is_dirty(opaque, tables[i])) {
+            mgfx_damage_add(damage, screen);
+            return;
+        }
+    }
     for (uint32_t i = 0; i < scene->layer_count; i++) {
         const MgfxLayer *layer = &scene->layers[i];
         unsigned planes = mgfx_format_find(layer->format)->planes;
@@ -212,13 +222,15 @@ static int weight_of(const MgfxLayer *layer)
     if (layer->format == MGFX_FORMAT_DISPLAY_LIST) {
         return 256;
     }
-    return shrunk ? MGFX_COST_MAX_TEXELS : 1;
+    return (shrunk ? MGFX_COST_MAX_TEXELS : 1) * (1 + layer->op_count);
 }
 
 void mgfx_damage_take(MgfxDamage *damage, const MgfxScene *scenes,
                       size_t scene_count, MgfxDamage *part)
 {
-    int left = WORK_OF_A_PART;
+    int all = mgfx_scenes_are_plain(scenes, scene_count)
+              ? WORK_OF_A_PART : WORK_OF_A_PART / DEEP_WEIGHT;
+    int left = all;
 
     *part = (MgfxDamage) { };
     for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
@@ -240,7 +252,7 @@ void mgfx_damage_take(MgfxDamage *damage, const MgfxScene *scenes,
             left -= (rect->x1 - rect->x0) * column;
             part->strips[i] = *rect;
             *rect = (MgfxRect) { };
-        } else if (left == WORK_OF_A_PART) {
+        } else if (left == all) {
             part->strips[i] = *rect;
             rect->x0 += mgfx_max(left / column, MGFX_STRIP_ROWS);
             part->strips[i].x1 = rect->x0;

@@ -35,10 +35,13 @@ static uint64_t plane_address(const uint32_t *args)
            args[MGFX_PLANE_ADDRESS_LOW];
 }
 
-/* Its palette is always zero. */
+/* It has the colour operations so far. Its palette is always zero. */
 static MgfxLayer *new_layer(MgfxDecoder *d)
 {
     memset(&d->layer, 0, offsetof(MgfxLayer, palette));
+    d->layer.op_count = d->op_count;
+    memcpy(d->layer.ops, d->ops,
+           mgfx_min(d->op_count, MGFX_MAX_COLOR_OPS) * sizeof(*d->ops));
     return &d->layer;
 }
 
@@ -210,6 +213,7 @@ static uint32_t do_writeback(MgfxDecoder *d, MgfxScene *scene, const Command *c)
         return MGFX_ERROR_RANGE;
     }
     job->format = format;
+    scene->color.deep_writeback = format->deep;
     return MGFX_ERROR_NONE;
 }
 
@@ -244,6 +248,59 @@ static uint32_t do_damage(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     return MGFX_ERROR_NONE;
 }
 
+static MgfxColorOp color_op(uint32_t kind, const uint32_t *args)
+{
+    return (MgfxColorOp) { kind, args[0], (uint64_t)args[2] << 32 | args[1] };
+}
+
+/* One too many is counted, and so makes the layer faulty. */
+static uint32_t do_color_op(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    MgfxColorOp op = color_op(c->args[MGFX_OP_KIND], &c->args[MGFX_OP_SIZE]);
+    uint32_t error = mgfx_color_op_check(&op, d->memory);
+
+    if (!error && d->op_count++ < MGFX_MAX_COLOR_OPS) {
+        d->ops[d->op_count - 1] = op;
+    }
+    return error;
+}
+
+static uint32_t set_table(MgfxDecoder *d, const Command *c, MgfxColorOp *table)
+{
+    MgfxColorOp op = color_op(MGFX_OP_SHORT_TABLE, c->args);
+    uint32_t error = mgfx_color_op_check(&op, d->memory);
+
+    *table = error ? *table : op;
+    return error;
+}
+
+static uint32_t do_degamma_table(MgfxDecoder *d, MgfxScene *scene,
+                                 const Command *c)
+{
+    return set_table(d, c, &scene->color.degamma_table);
+}
+
+static uint32_t do_gamma_table(MgfxDecoder *d, MgfxScene *scene,
+                               const Command *c)
+{
+    return set_table(d, c, &scene->color.gamma_table);
+}
+
+static uint32_t do_signal(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    MgfxSignal signal = {
+        c->args[MGFX_SIGNAL_DEPTH], c->args[MGFX_SIGNAL_FLAGS],
+    };
+    uint32_t error = mgfx_signal_check(&signal);
+
+    memcpy(signal.metadata, &c->args[MGFX_SIGNAL_METADATA],
+           sizeof(signal.metadata));
+    /* So that saying what is so anyway damages nothing */
+    signal.depth = signal.depth == 8 ? 0 : signal.depth;
+    scene->color.signal = error ? scene->color.signal : signal;
+    return error;
+}
+
 #define IN_MAIN (1 << MGFX_ARRAY_MAIN)
 #define IN_LATCHED (IN_MAIN | 1 << MGFX_ARRAY_TOP)
 #define IN_ANY (IN_LATCHED | 1 << MGFX_ARRAY_CLASSIC)
@@ -261,6 +318,10 @@ static const struct {
     { MGFX_CMD_WRITEBACK, MGFX_WRITEBACK_ARGS, IN_MAIN, do_writeback },
     { MGFX_CMD_DISPLAY_LIST, MGFX_LIST_ARGS, IN_LATCHED, do_display_list },
     { MGFX_CMD_DAMAGE, MGFX_DAMAGE_ARGS, IN_MAIN, do_damage },
+    { MGFX_CMD_COLOR_OP, MGFX_OP_ARGS, IN_LATCHED, do_color_op },
+    { MGFX_CMD_DEGAMMA_TABLE, MGFX_TABLE_ARGS, IN_MAIN, do_degamma_table },
+    { MGFX_CMD_GAMMA_TABLE, MGFX_TABLE_ARGS, IN_MAIN, do_gamma_table },
+    { MGFX_CMD_SIGNAL, MGFX_SIGNAL_ARGS, IN_MAIN, do_signal },
 };
 
 static uint32_t run_command(MgfxDecoder *d, MgfxScene *scene, uint32_t word)
@@ -318,6 +379,10 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
         }
         note_error(d, run_command(d, scene, word));
         d->after_layer = scene->layer_count > layers;
+        if ((word & MGFX_CMD_CODE) == MGFX_CMD_LAYER ||
+            (word & MGFX_CMD_CODE) == MGFX_CMD_FRAME) {
+            d->op_count = 0;
+        }
         d->position += 1 + (word & MGFX_CMD_COUNT);
     }
     if (scene->color.has_degamma) {

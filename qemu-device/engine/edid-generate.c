@@ -137,10 +137,10 @@ static void put_displayid(uint8_t *block, Detail d, const MgfxMonitor *m)
     at = put(at, 120 << 8, 2);
     at = put(at, mgfx_min(100 * mgfx_max(d.width, d.height) /
                           mgfx_min(d.width, d.height) - 100, 255), 1);
-    at = put(at, 0x77, 1);
-    /* Display interface: one proprietary digital link, 8-bit RGB */
+    at = put(at, m->hdr ? 0x99 : 0x77, 1);
+    /* Display interface: one proprietary digital link, RGB of 8 or 10 bits */
     at = put_data_block(at, 0x0f, 10);
-    at = put(at, 0xb1 | 0x02 << 16, 4) + 6;
+    at = put(at, 0xb1 | (m->hdr ? 0x06 : 0x02) << 16, 4) + 6;
     /* One type I timing: preferred, of undefined aspect ratio */
     at = put_data_block(at, 0x03, 20);
     at = put(at, (d.clock - 1) | 0x88u << 24, 4);
@@ -153,15 +153,39 @@ static void put_displayid(uint8_t *block, Detail d, const MgfxMonitor *m)
     *at = -mgfx_edid_sum(block + 1, at - block - 1);
 }
 
+/* A CTA-861 extension, whose data blocks each begin with a tag and a length */
+static void put_hdr(uint8_t *block)
+{
+    static const uint8_t blocks[] = {
+        /* Video capability: the RGB range can be chosen; always underscanned */
+        0xe2, 0x00, 0x4a,
+        /* Colorimetry: BT.2020 RGB and DCI-P3 */
+        0xe3, 0x05, 0x80, 0x80,
+        /*
+         * HDR static metadata: SDR, PQ and HLG, and type 1. The luminances are
+         * a peak of 1015 cd/m2, a frame average of 400, and a black of 0.05.
+         */
+        0xe6, 0x06, 0x0d, 0x01, 139, 96, 18,
+    };
+
+    /* Revision 3, where its timings would begin, and underscan */
+    put(block, 0x02 | 3 << 8 | (4 + sizeof(blocks)) << 16 | 0x80u << 24, 4);
+    memcpy(block + 4, blocks, sizeof(blocks));
+}
+
 void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
 {
     static const uint8_t srgb[] = {
         0xee, 0x91, 0xa3, 0x54, 0x4c, 0x99, 0x26, 0x0f, 0x50, 0x54,
     };
+    static const uint8_t bt2020[] = {
+        0x78, 0xb1, 0xb5, 0x4a, 0x2b, 0xcc, 0x21, 0x0b, 0x50, 0x54,
+    };
     MgfxMonitor m = *monitor;
     Detail preferred = detail(m.width, m.height), first = preferred;
     uint8_t *base = edid->bytes;
 
+    m.analog &= !m.hdr;
     if (!m.width_mm) {
         m.width_mm = m.width * 254 / 960;
         m.height_mm = m.height * 254 / 960;
@@ -170,7 +194,7 @@ void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
         first = detail(mgfx_max(first.width / 2, MGFX_MONITOR_MIN_SIZE),
                        mgfx_max(first.height / 2, MGFX_MONITOR_MIN_SIZE));
     }
-    edid->size = MGFX_EDID_BLOCK * (fits_descriptor(preferred) ? 1 : 2);
+    edid->size = MGFX_EDID_BLOCK * (1 + m.hdr + !fits_descriptor(preferred));
     memset(base, 0, edid->size);
 
     memcpy(base, MGFX_EDID_HEADER, MGFX_EDID_HEADER_SIZE);
@@ -180,24 +204,27 @@ void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
     put(base + 12, m.serial, 4);
     base[17] = 2024 - 1990;
     put(base + 18, 1 | 4 << 8, 2);
-    /* Separate syncs, or digital with 8 bits a colour */
-    base[20] = m.analog ? 0x08 : 0xa0;
+    /* Separate syncs, or digital with 8 or 10 bits a colour */
+    base[20] = m.analog ? 0x08 : 0xa0 + 0x10 * m.hdr;
     base[21] = mgfx_max((m.width_mm + 5) / 10, 1);
     base[22] = mgfx_max((m.height_mm + 5) / 10, 1);
     base[23] = 220 - 100;
     /* RGB, sRGB, a native first timing, and continuous frequency */
-    base[24] = (m.analog ? 0x08 : 0) | 0x04 |
+    base[24] = (m.analog ? 0x08 : 0) | (m.hdr ? 0 : 0x04) |
                (fits_descriptor(preferred) ? 0x02 : 0) | m.vrr;
-    memcpy(base + 25, srgb, sizeof(srgb));
+    memcpy(base + 25, m.hdr ? bt2020 : srgb, sizeof(srgb));
     put_common_modes(base);
     put_detail(base + DESCRIPTOR(0), first, &m);
     put_detail(base + DESCRIPTOR(1), detail(3840, 2160), &m);
     put_range(base + DESCRIPTOR(2), preferred, m.vrr);
     base[DESCRIPTOR(3) + 3] = 0xfc;
     put_text(base + DESCRIPTOR(3) + 5, "mgfx", 13);
+    base[MGFX_EDID_EXTENSIONS] = edid->size / MGFX_EDID_BLOCK - 1;
+    if (m.hdr) {
+        put_hdr(base + MGFX_EDID_BLOCK);
+    }
     if (!fits_descriptor(preferred)) {
-        base[MGFX_EDID_EXTENSIONS] = 1;
-        put_displayid(base + MGFX_EDID_BLOCK, preferred, &m);
+        put_displayid(base + edid->size - MGFX_EDID_BLOCK, preferred, &m);
     }
     for (uint8_t *b = base; b < base + edid->size; b += MGFX_EDID_BLOCK) {
         b[MGFX_EDID_BLOCK - 1] = -mgfx_edid_sum(b, MGFX_EDID_BLOCK - 1);

@@ -29,7 +29,7 @@ typedef struct MgfxMonitor {
     /* Zero for 96 pixels an inch */
     uint32_t width_mm, height_mm;
     uint32_t serial;
-    bool analog, vrr;
+    bool analog, vrr, hdr;
 } MgfxMonitor;
 
 typedef struct MgfxMessage {

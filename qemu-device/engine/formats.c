@@ -4,11 +4,16 @@
  */
 #include "formats.h"
 
-#define RGB(label, c0, c1, c2, c3, size, as, ab, rs, rb, gs, gb, bs, bb) {     \
+#define RGB(label, c0, c1, c2, c3, size, as, ab, rs, rb, gs, gb, bs, bb, ...) {\
     .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
     .kind = MGFX_KIND_RGB, .planes = 1, .bits = { size },                      \
-    .argb = { { as, ab }, { rs, rb }, { gs, gb }, { bs, bb } },                \
+    .argb = { { as, ab }, { rs, rb }, { gs, gb }, { bs, bb } }, __VA_ARGS__    \
 }
+
+#define RARE .rare = true
+#define HALF .half_float = true, .deep = true
+/* As the last character of a code */
+#define BE(letter) (letter | 0x80u)
 
 #define INDEXED(label, letter, size, low_first) {                              \
     .name = #label, .code = MGFX_FOURCC(letter, '0' + size, ' ', ' '),         \
@@ -16,25 +21,44 @@
     .low_bits_first = low_first, .classic = low_first,                         \
 }
 
-#define PACKED(label, c0, c1, c2, c3, y, cb, cr) {                             \
+/* The bits of a slot and of its sample, and whether three share a word */
+#define BYTES 8, 8, false
+#define TOP(bits) 16, bits, false
+#define TIGHT_10 10, 10, false
+#define THREE_IN_32 10, 10, true
+
+/* P010 has always been shown with 8 bits, and keeps its results. */
+#define YCBCR(label, c0, c1, c2, c3, count, h, v, slot, sample, padded)        \
     .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
-    .kind = MGFX_KIND_YCBCR, .planes = 1, .bits = { 16 },                      \
-    .ycbcr = { { 0, y, 2 }, { 0, cb, 4 }, { 0, cr, 4 } },                      \
-    .depth = 8, .hshift = 1,                                                   \
+    .kind = MGFX_KIND_YCBCR, .planes = count, .hshift = h, .vshift = v,        \
+    .slot_bits = slot, .depth = sample, .three_in_32 = padded,                 \
+    .deep = sample > 8 &&                                                      \
+            MGFX_FOURCC(c0, c1, c2, c3) != MGFX_FOURCC('P', '0', '1', '0')
+
+#define SLOT(slot, sample, padded) slot
+
+#define PAIRS(label, c0, c1, c2, c3, slots, y, cb, cr, ...) {                  \
+    YCBCR(label, c0, c1, c2, c3, 1, 1, 0, slots), .bits = { 2 * SLOT(slots) }, \
+    .ycbcr = { { 0, y, 2 }, { 0, cb, 4 }, { 0, cr, 4 } }, __VA_ARGS__          \
 }
 
-#define SEMIPLANAR(label, c0, c1, c2, c3, bytes, h, v, cb, cr) {               \
-    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
-    .kind = MGFX_KIND_YCBCR, .planes = 2, .bits = { 8 * bytes, 16 * bytes },   \
-    .ycbcr = { { 0, 0, bytes }, { 1, cb, 2 * bytes }, { 1, cr, 2 * bytes } },  \
-    .depth = bytes == 1 ? 8 : 10, .hshift = h, .vshift = v,                    \
+#define PACKED(label, c0, c1, c2, c3, slots, count, y, cb, cr, alpha, ...) {   \
+    YCBCR(label, c0, c1, c2, c3, 1, 0, 0, slots),                              \
+    .bits = { count * SLOT(slots) },                                           \
+    .ycbcr = { { 0, y, count }, { 0, cb, count }, { 0, cr, count },            \
+               { 0, 3, alpha ? count : 0 } }, __VA_ARGS__                      \
 }
 
-#define PLANAR(label, c0, c1, c2, c3, h, v, cb, cr) {                          \
-    .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
-    .kind = MGFX_KIND_YCBCR, .planes = 3, .bits = { 8, 8, 8 },                 \
-    .ycbcr = { { 0, 0, 1 }, { cb, 0, 1 }, { cr, 0, 1 } },                      \
-    .depth = 8, .hshift = h, .vshift = v,                                      \
+#define SEMIPLANAR(label, c0, c1, c2, c3, slots, h, v, cb, cr, ...) {          \
+    YCBCR(label, c0, c1, c2, c3, 2, h, v, slots),                              \
+    .bits = { SLOT(slots), 2 * SLOT(slots) },                                  \
+    .ycbcr = { { 0, 0, 1 }, { 1, cb, 2 }, { 1, cr, 2 } }, __VA_ARGS__          \
+}
+
+#define PLANAR(label, c0, c1, c2, c3, slots, h, v, cb, cr, ...) {              \
+    YCBCR(label, c0, c1, c2, c3, 3, h, v, slots),                              \
+    .bits = { SLOT(slots), SLOT(slots), SLOT(slots) },                         \
+    .ycbcr = { { 0, 0, 1 }, { cb, 0, 1 }, { cr, 0, 1 } }, __VA_ARGS__          \
 }
 
 /* Codes are DRM's. Saved scenes hold them, the classic ones too. */
@@ -82,26 +106,64 @@ const MgfxFormat mgfx_formats[] = {
     RGB(ARGB16161616, 'A', 'R', '4', '8', 64, 48, 16, 32, 16, 16, 16, 0, 16),
     RGB(XBGR16161616, 'X', 'B', '4', '8', 64, 0, 0, 0, 16, 16, 16, 32, 16),
     RGB(ABGR16161616, 'A', 'B', '4', '8', 64, 48, 16, 0, 16, 16, 16, 32, 16),
+    RGB(XRGB16161616F, 'X', 'R', '4', 'H', 64, 0, 0, 32, 16, 16, 16, 0, 16,
+        HALF),
+    RGB(ARGB16161616F, 'A', 'R', '4', 'H', 64, 48, 16, 32, 16, 16, 16, 0, 16,
+        HALF),
+    RGB(XBGR16161616F, 'X', 'B', '4', 'H', 64, 0, 0, 0, 16, 16, 16, 32, 16,
+        HALF),
+    RGB(ABGR16161616F, 'A', 'B', '4', 'H', 64, 48, 16, 0, 16, 16, 16, 32, 16,
+        HALF),
+    /* Grey, as on the panels that take it */
+    RGB(R8, 'R', '8', ' ', ' ', 8, 0, 0, 0, 8, 0, 8, 0, 8, RARE),
+    RGB(RGB565_BE, 'R', 'G', '1', BE('6'), 16, 0, 0, 11, 5, 5, 6, 0, 5, RARE),
+    RGB(XRGB8888_BE, 'X', 'R', '2', BE('4'), 32, 0, 0, 16, 8, 8, 8, 0, 8, RARE),
 
     INDEXED(C1, 'C', 1, false),
     INDEXED(C2, 'C', 2, false),
     INDEXED(C4, 'C', 4, false),
     INDEXED(C8, 'C', 8, false),
 
-    /* Byte offsets of Y, Cb and Cr */
-    PACKED(YUYV, 'Y', 'U', 'Y', 'V', 0, 1, 3),
-    PACKED(UYVY, 'U', 'Y', 'V', 'Y', 1, 0, 2),
-    /* Bytes per sample, subsampling as shifts, byte offsets of Cb and Cr */
-    SEMIPLANAR(NV12, 'N', 'V', '1', '2', 1, 1, 1, 0, 1),
-    SEMIPLANAR(NV21, 'N', 'V', '2', '1', 1, 1, 1, 1, 0),
-    SEMIPLANAR(NV16, 'N', 'V', '1', '6', 1, 1, 0, 0, 1),
-    SEMIPLANAR(NV24, 'N', 'V', '2', '4', 1, 0, 0, 0, 1),
-    SEMIPLANAR(P010, 'P', '0', '1', '0', 2, 1, 1, 0, 2),
-    /* Subsampling as shifts, planes of Cb and Cr */
-    PLANAR(YUV420, 'Y', 'U', '1', '2', 1, 1, 1, 2),
-    PLANAR(YVU420, 'Y', 'V', '1', '2', 1, 1, 2, 1),
-    PLANAR(YUV422, 'Y', 'U', '1', '6', 1, 0, 1, 2),
-    PLANAR(YUV444, 'Y', 'U', '2', '4', 0, 0, 1, 2),
+    /* Two pixels in four slots: those of the first Y, of Cb and of Cr */
+    PAIRS(YUYV, 'Y', 'U', 'Y', 'V', BYTES, 0, 1, 3),
+    PAIRS(UYVY, 'U', 'Y', 'V', 'Y', BYTES, 1, 0, 2),
+    PAIRS(YVYU, 'Y', 'V', 'Y', 'U', BYTES, 0, 3, 1, RARE),
+    PAIRS(VYUY, 'V', 'Y', 'U', 'Y', BYTES, 1, 2, 0, RARE),
+    PAIRS(Y210, 'Y', '2', '1', '0', TOP(10), 0, 1, 3, RARE),
+    PAIRS(Y212, 'Y', '2', '1', '2', TOP(12), 0, 1, 3, RARE),
+    PAIRS(Y216, 'Y', '2', '1', '6', TOP(16), 0, 1, 3, RARE),
+    /* Slots in a pixel; those of Y, Cb and Cr; whether alpha follows */
+    PACKED(XYUV8888, 'X', 'Y', 'U', 'V', BYTES, 4, 2, 1, 0, false),
+    PACKED(AYUV, 'A', 'Y', 'U', 'V', BYTES, 4, 2, 1, 0, true, RARE),
+    PACKED(XVYU2101010, 'X', 'V', '3', '0', THREE_IN_32, 3, 1, 0, 2, false,
+           RARE),
+    PACKED(XVYU12_16161616, 'X', 'V', '3', '6', TOP(12), 4, 1, 0, 2, false,
+           RARE),
+    PACKED(XVYU16161616, 'X', 'V', '4', '8', TOP(16), 4, 1, 0, 2, false, RARE),
+    /* Subsampling as shifts, and the slots of Cb and Cr */
+    SEMIPLANAR(NV12, 'N', 'V', '1', '2', BYTES, 1, 1, 0, 1),
+    SEMIPLANAR(NV21, 'N', 'V', '2', '1', BYTES, 1, 1, 1, 0),
+    SEMIPLANAR(NV16, 'N', 'V', '1', '6', BYTES, 1, 0, 0, 1),
+    SEMIPLANAR(NV61, 'N', 'V', '6', '1', BYTES, 1, 0, 1, 0, RARE),
+    SEMIPLANAR(NV24, 'N', 'V', '2', '4', BYTES, 0, 0, 0, 1),
+    SEMIPLANAR(NV42, 'N', 'V', '4', '2', BYTES, 0, 0, 1, 0, RARE),
+    SEMIPLANAR(NV15, 'N', 'V', '1', '5', TIGHT_10, 1, 1, 0, 1, RARE),
+    SEMIPLANAR(NV20, 'N', 'V', '2', '0', TIGHT_10, 1, 0, 0, 1, RARE),
+    SEMIPLANAR(NV30, 'N', 'V', '3', '0', TIGHT_10, 0, 0, 0, 1, RARE),
+    SEMIPLANAR(P010, 'P', '0', '1', '0', TOP(10), 1, 1, 0, 1),
+    SEMIPLANAR(P012, 'P', '0', '1', '2', TOP(12), 1, 1, 0, 1),
+    SEMIPLANAR(P016, 'P', '0', '1', '6', TOP(16), 1, 1, 0, 1),
+    SEMIPLANAR(P030, 'P', '0', '3', '0', THREE_IN_32, 1, 1, 0, 1, RARE),
+    SEMIPLANAR(P210, 'P', '2', '1', '0', TOP(10), 1, 0, 0, 1, RARE),
+    /* Subsampling as shifts, and the planes of Cb and Cr */
+    PLANAR(YUV420, 'Y', 'U', '1', '2', BYTES, 1, 1, 1, 2),
+    PLANAR(YVU420, 'Y', 'V', '1', '2', BYTES, 1, 1, 2, 1),
+    PLANAR(YUV422, 'Y', 'U', '1', '6', BYTES, 1, 0, 1, 2),
+    PLANAR(YVU422, 'Y', 'V', '1', '6', BYTES, 1, 0, 2, 1, RARE),
+    PLANAR(YUV444, 'Y', 'U', '2', '4', BYTES, 0, 0, 1, 2),
+    PLANAR(YVU444, 'Y', 'V', '2', '4', BYTES, 0, 0, 2, 1, RARE),
+    PLANAR(YUV411, 'Y', 'U', '1', '1', BYTES, 2, 0, 1, 2, RARE),
+    PLANAR(YVU411, 'Y', 'V', '1', '1', BYTES, 2, 0, 2, 1, RARE),
 
     {
         .name = "display-list", .code = MGFX_FORMAT_DISPLAY_LIST,
@@ -152,6 +214,21 @@ const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332)
     }
 }
 
+uint64_t mgfx_format_row_size(const MgfxFormat *format, unsigned plane,
+                              uint64_t columns)
+{
+    uint64_t bits;
+
+    if (plane) {
+        columns = ((columns - 1) >> format->hshift) + 1;
+    } else if (format->planes == 1 && format->hshift) {
+        /* Packed pixels come in pairs. */
+        columns += columns & 1;
+    }
+    bits = columns * format->bits[plane];
+    return format->three_in_32 ? (bits + 29) / 30 * 4 : (bits + 7) / 8;
+}
+
 bool mgfx_format_is_drm(const MgfxFormat *format)
 {
     return format->kind != MGFX_KIND_DISPLAY_LIST && !format->classic;
@@ -159,15 +236,21 @@ bool mgfx_format_is_drm(const MgfxFormat *format)
 
 bool mgfx_format_is_writable(const MgfxFormat *format)
 {
-    return format->kind == MGFX_KIND_RGB && !format->classic;
+    return format->kind == MGFX_KIND_RGB && !format->classic && !format->rare;
 }
 
+/* The XVYU formats are better known by their four characters, such as XV30. */
 const MgfxFormat *mgfx_format_named(const char *drm_name)
 {
+    bool by_code = !strncmp(drm_name, "XV", 2) && strlen(drm_name) == 4;
+
     for (size_t i = 0; i < mgfx_format_count; i++) {
-        if (mgfx_format_is_drm(&mgfx_formats[i]) &&
-            !strcmp(mgfx_formats[i].name, drm_name)) {
-            return &mgfx_formats[i];
+        const MgfxFormat *format = &mgfx_formats[i];
+
+        if (by_code ? format->code == mgfx_le32((const uint8_t *)drm_name)
+                    : mgfx_format_is_drm(format) &&
+                      !strcmp(format->name, drm_name)) {
+            return format;
         }
     }
     return NULL;

@@ -10,6 +10,8 @@
 
 #define MGFX_FOURCC(a, b, c, d) ((a) | (b) << 8 | (c) << 16 | (d) << 24)
 
+#define MGFX_BIG_ENDIAN 0x80000000u
+
 typedef enum MgfxFormatKind {
     MGFX_KIND_RGB,
     MGFX_KIND_INDEXED,
@@ -22,7 +24,7 @@ typedef struct MgfxChannel {
     uint8_t shift, bits;
 } MgfxChannel;
 
-/* Sample i of a row is at byte offset + i * step of that plane's row. */
+/* A plane's row is a series of slots. Sample i is in slot offset + i * step. */
 typedef struct MgfxComponent {
     uint8_t plane, offset, step;
 } MgfxComponent;
@@ -37,12 +39,21 @@ typedef struct MgfxFormat {
     /* Only frame commands reach it. */
     bool classic;
 
+    /* It makes its scene deep. */
+    bool deep;
+    /* Only profiles offer it, since DRM allows a plane 64. It is not written. */
+    bool rare;
+
     MgfxChannel argb[4];
+    bool half_float;
 
     bool low_bits_first;
 
-    MgfxComponent ycbcr[3];
-    uint8_t depth, hshift, vshift;
+    /* Y, Cb, Cr and alpha. A sample is the top "depth" bits of its slot. */
+    MgfxComponent ycbcr[4];
+    uint8_t slot_bits, depth, hshift, vshift;
+    /* Three slots of 10 bits share each 32-bit word. */
+    bool three_in_32;
 } MgfxFormat;
 
 extern const MgfxFormat mgfx_formats[];
@@ -52,6 +63,15 @@ extern const size_t mgfx_format_count;
 const MgfxFormat *mgfx_format_find(uint32_t code);
 const MgfxFormat *mgfx_format_named(const char *drm_name);
 const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332);
+
+/* The bytes of a row of one plane that hold so many columns */
+uint64_t mgfx_format_row_size(const MgfxFormat *format, unsigned plane,
+                              uint64_t columns);
+
+static inline bool mgfx_format_has_alpha(const MgfxFormat *format)
+{
+    return format->argb[0].bits || format->ycbcr[3].step;
+}
 
 /* Whether DRM has such a format, and whether writeback can make it */
 bool mgfx_format_is_drm(const MgfxFormat *format);

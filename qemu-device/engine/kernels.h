@@ -2,7 +2,8 @@
 /*
  * The compositor's inner loops, on rows of 0xAARRGGBB pixels.
  *
- * Every set gives the same bits. Documentation/pixels.rst defines them.
+ * Every set gives the same bits, but for the one that works on deep pixels.
+ * Documentation/pixels.rst defines them.
  */
 #ifndef MGFX_ENGINE_KERNELS_H
 #define MGFX_ENGINE_KERNELS_H
@@ -25,7 +26,7 @@ typedef struct MgfxRows {
 
 typedef struct MgfxKernels {
     const char *name;
-    /* Puts premultiplied pixels, faded to an alpha of 0-255, over the row. */
+    /* Puts premultiplied pixels over the row. Alpha has 8 bits, or 16 if deep. */
     void (*over)(uint32_t *row, const void *source, uint32_t alpha,
                  size_t count);
     /* Weights are the second operand's share, in 256ths. */
@@ -42,9 +43,11 @@ typedef struct MgfxKernels {
     void (*ycbcr)(uint32_t *row, const int16_t *y, const int16_t *cb,
                   const int16_t *cr, const MgfxYcbcrMatrix *matrix,
                   size_t count);
+    /* A pixel has 1 << shift words. */
+    unsigned shift;
 } MgfxKernels;
 
-extern const MgfxKernels mgfx_portable_kernels;
+extern const MgfxKernels mgfx_portable_kernels, mgfx_deep_kernels;
 extern const MgfxKernels mgfx_avx2_kernels, mgfx_avx512_kernels;
 
 /* The sets that this CPU can run, the fastest first; NULL after the last. */

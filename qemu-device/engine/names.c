@@ -34,6 +34,19 @@ const MgfxNames mgfx_plane_properties = MGFX_NAMES(
 const MgfxNames mgfx_crtc_properties = MGFX_NAMES(
     "DEGAMMA_LUT", "CTM", "GAMMA_LUT");
 
+/* In the order of the MGFX_CONNECTOR_HAS_ bits */
+const MgfxNames mgfx_connector_properties = MGFX_NAMES(
+    "max bpc", "Colorspace", "HDR_OUTPUT_METADATA", "Broadcast RGB",
+    "content type");
+
+/* These two have DRM's names, by MGFX_OP_ and MGFX_CURVE_ value. */
+const MgfxNames mgfx_op_names = MGFX_NAMES(
+    NULL, "1D Curve", "1D LUT", "3x4 Matrix", "Multiplier", "3D LUT");
+
+const MgfxNames mgfx_curve_names = MGFX_NAMES(
+    "sRGB EOTF", "sRGB Inverse EOTF", "PQ 125 EOTF", "PQ 125 Inverse EOTF",
+    "BT.2020 Inverse OETF", "BT.2020 OETF", "Gamma 2.2", "Gamma 2.2 Inverse");
+
 int mgfx_names_find(const MgfxNames *names, const char *text)
 {
     for (int i = 0; i < names->count; i++) {

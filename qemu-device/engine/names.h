@@ -13,6 +13,7 @@
 #define MGFX_MAX_PLANES 32
 #define MGFX_MAX_ENCODERS 32
 #define MGFX_MAX_MODES 128
+#define MGFX_MAX_FORMATS 64
 #define MGFX_MAX_ZPOS 0x7fffffff
 #define MGFX_MAX_BUFFER_SIZE 16384
 
@@ -34,7 +35,8 @@ typedef struct MgfxNameList {
 extern const MgfxNames mgfx_connector_types, mgfx_encoder_types,
     mgfx_plane_types, mgfx_rotation_names, mgfx_blend_names,
     mgfx_encoding_names, mgfx_range_names, mgfx_plane_properties,
-    mgfx_crtc_properties;
+    mgfx_crtc_properties, mgfx_connector_properties, mgfx_op_names,
+    mgfx_curve_names;
 
 /* Ignores case, and returns -1 for an unknown name. */
 int mgfx_names_find(const MgfxNames *names, const char *text);

@@ -49,6 +49,33 @@ void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
     }
 }
 
+void mgfx_pack_deep(const MgfxFormat *format, const MgfxRgba *pixels,
+                    size_t count, uint8_t *bytes)
+{
+    const MgfxChannel *rgb = &format->argb[1];
+    /* Alpha and padding. In half floats they are the fourth channel. */
+    uint64_t rest = format->half_float ? (uint64_t)mgfx_to_half(1) << 48
+                                       : UINT64_MAX;
+
+    for (int c = 0; c < 3; c++) {
+        rest &= ~(((1ULL << rgb[c].bits) - 1) << rgb[c].shift);
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t packed = rest;
+
+        for (int c = 0; c < 3; c++) {
+            uint64_t value = format->half_float
+                ? mgfx_to_half(pixels[i][c])
+                : mgfx_to_16_bits(pixels[i][c]) >> (16 - rgb[c].bits);
+
+            packed |= value << rgb[c].shift;
+        }
+        for (int bit = 0; bit < format->bits[0]; bit += 8) {
+            *bytes++ = packed >> bit;
+        }
+    }
+}
+
 MGFX_VECTOR
 static void to_bgra(uint32_t *restrict bytes, const uint32_t *restrict pixels,
                     size_t count)

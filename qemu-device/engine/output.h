@@ -11,6 +11,10 @@
 void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
                uint8_t *bytes);
 
+/* The same from deep pixels. Only half floats keep values outside 0 to 1. */
+void mgfx_pack_deep(const MgfxFormat *format, const MgfxRgba *pixels,
+                    size_t count, uint8_t *bytes);
+
 /* Continues zlib's CRC-32 with blue, green, red and 255 of each pixel. */
 uint32_t mgfx_picture_crc(uint32_t crc, const MgfxPicture *picture);
 

@@ -84,7 +84,10 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
         return;
     }
     high = mgfx_axis_tap(&axis, axis.flip ? pixel : pixel + count - 1);
-    mgfx_source_init(&s->source, kernels, memory, layer);
+    if (s->source.layer != layer) {
+        mgfx_pipeline_of_layer(&s->pipeline, memory, layer);
+        mgfx_source_init(&s->source, kernels, memory, layer, &s->pipeline);
+    }
     s->rows = mgfx_row_axis(layer);
     s->pixel = pixel;
     s->count = count;
@@ -98,20 +101,32 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     }
 }
 
+static void unpack(const MgfxSource *source, uint32_t x, uint32_t y,
+                   size_t count, uint32_t *texels)
+{
+    unsigned shift = source->kernels->shift;
+
+    for (size_t done = 0; done < count; done += MGFX_CHUNK) {
+        (shift ? mgfx_unpack_deep_chunk : mgfx_unpack_chunk)(
+            source, x + done, y, mgfx_min(count - done, MGFX_CHUNK),
+            texels + (done << shift));
+    }
+}
+
 static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
 {
     if (s->unscaled) {
-        mgfx_unpack(&s->source, s->first, y, s->count, pixels);
+        unpack(&s->source, s->first, y, s->count, pixels);
         return;
     }
     if (s->sparse) {
         /* Shrunk so far that most texels are not needed */
         for (size_t i = 0; i < s->count; i++) {
-            mgfx_unpack(&s->source, s->first + s->taps[i], y,
-                        s->weights[i] ? 2 : 1, &s->texels[s->taps[i]]);
+            unpack(&s->source, s->first + s->taps[i], y, s->weights[i] ? 2 : 1,
+                   &s->texels[s->taps[i] << s->source.kernels->shift]);
         }
     } else {
-        mgfx_unpack(&s->source, s->first, y, s->span, s->texels);
+        unpack(&s->source, s->first, y, s->span, s->texels);
     }
     s->source.kernels->resample(pixels, s->texels, s->taps,
                                 s->filtered ? s->weights : NULL, s->count);
@@ -136,7 +151,8 @@ void mgfx_sampler_row(MgfxSampler *s, uint32_t row, uint32_t *pixels)
                                s->count);
     } else if (s->rows.size >> 16 < s->rows.pixels) {
         /* Stretched: the next row may want the same texels. */
-        memcpy(pixels, cached_row(s, tap.texel), s->count * sizeof(*pixels));
+        memcpy(pixels, cached_row(s, tap.texel),
+               s->count * sizeof(*pixels) << s->source.kernels->shift);
     } else {
         scale_across(s, tap.texel, pixels);
     }

@@ -24,6 +24,7 @@ typedef struct MgfxTap {
 
 typedef struct MgfxSampler {
     MgfxSource source;
+    MgfxPipeline pipeline;
     MgfxAxis rows;
     uint32_t pixel;
     size_t count;
@@ -33,10 +34,10 @@ typedef struct MgfxSampler {
     int32_t taps[MGFX_MAX_SIZE];
     uint8_t weights[MGFX_MAX_SIZE];
     /* Room for the widest source */
-    uint32_t texels[65536 + MGFX_KERNEL_SLACK];
+    uint32_t texels[(65536 + MGFX_KERNEL_SLACK) << MGFX_DEEP_SHIFT];
     /* Two source rows, already scaled across, kept by the parity of the row */
     int64_t cached[2];
-    uint32_t cache[2][MGFX_MAX_SIZE];
+    uint32_t cache[2][MGFX_MAX_SIZE << MGFX_DEEP_SHIFT];
 } MgfxSampler;
 
 static inline bool mgfx_axis_is_unscaled(const MgfxAxis *axis)

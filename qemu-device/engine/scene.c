@@ -29,15 +29,16 @@ static MgfxRange rows_of(const MgfxLayer *layer, const MgfxFormat *format,
         return (MgfxRange) { layer->address[0], MGFX_LIST_WINDOW_SIZE };
     }
     if (plane) {
-        columns = ((columns - 1) >> format->hshift) + 1;
         first >>= format->vshift;
         last >>= format->vshift;
-    } else if (format->planes == 1 && format->hshift) {
-        /* Packed pixels come in pairs. */
-        columns += columns & 1;
     }
     start = first * layer->pitch[plane] / 8;
-    end = (last * layer->pitch[plane] + columns * format->bits[plane] + 7) / 8;
+    if (layer->pitch[plane] % 8) {
+        end = (last * layer->pitch[plane] + columns * format->bits[0] + 7) / 8;
+    } else {
+        end = last * layer->pitch[plane] / 8 +
+              mgfx_format_row_size(format, plane, columns);
+    }
     return (MgfxRange) { layer->address[plane] + start, end - start };
 }
 
@@ -67,6 +68,106 @@ static bool list_is_valid(const MgfxLayer *layer)
            mgfx_last_texel(layer->src_y, layer->src_h) < MGFX_LIST_HEIGHT;
 }
 
+uint32_t mgfx_signal_check(const MgfxSignal *signal)
+{
+    uint32_t flags = signal->flags;
+
+    if (mgfx_signal_depth(signal) < MGFX_MIN_DEPTH ||
+        signal->depth > MGFX_MAX_DEPTH || flags & MGFX_SIGNAL_RESERVED ||
+        !(MGFX_COLORSPACES >> MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags) & 1) ||
+        MGFX_GET(MGFX_SIGNAL_CONTENT, flags) >= MGFX_CONTENT_TYPES) {
+        return MGFX_ERROR_VALUE;
+    }
+    return MGFX_ERROR_NONE;
+}
+
+MgfxRange mgfx_color_op_table(const MgfxColorOp *op)
+{
+    return (MgfxRange) { op->value, mgfx_op_table_size(op->kind, op->size) };
+}
+
+uint32_t mgfx_color_op_check(const MgfxColorOp *op, const MgfxMemory *memory)
+{
+    static const uint32_t sizes[MGFX_OP_KINDS][2] = {
+        [MGFX_OP_CURVE] = { 0, MGFX_CURVES - 1 },
+        [MGFX_OP_TABLE] = { 2, MGFX_MAX_TABLE_ENTRIES },
+        [MGFX_OP_SHORT_TABLE] = { 2, MGFX_MAX_TABLE_ENTRIES },
+        [MGFX_OP_CUBE] = { 2, MGFX_MAX_CUBE_SIDE },
+    };
+    MgfxRange table = mgfx_color_op_table(op);
+
+    if (op->kind == MGFX_OP_NONE || op->kind >= MGFX_OP_KINDS ||
+        op->size < sizes[op->kind][0] || op->size > sizes[op->kind][1]) {
+        return MGFX_ERROR_VALUE;
+    }
+    if (table.size && !mgfx_in_memory(memory, table.address, table.size)) {
+        return MGFX_ERROR_RANGE;
+    }
+    return MGFX_ERROR_NONE;
+}
+
+static uint32_t check_ops(const MgfxLayer *layer, const MgfxMemory *memory)
+{
+    uint64_t bytes = 0;
+
+    if (layer->op_count > MGFX_MAX_COLOR_OPS) {
+        return MGFX_ERROR_LIMIT;
+    }
+    for (uint32_t i = 0; i < layer->op_count; i++) {
+        uint32_t error = mgfx_color_op_check(&layer->ops[i], memory);
+
+        if (error) {
+            return error;
+        }
+        bytes += mgfx_color_op_table(&layer->ops[i]).size;
+    }
+    return bytes > MGFX_MAX_TABLE_BYTES ? MGFX_ERROR_LIMIT : MGFX_ERROR_NONE;
+}
+
+static size_t list_table(const MgfxColorOp *op, MgfxRange *table)
+{
+    *table = mgfx_color_op_table(op);
+    return !!table->size;
+}
+
+size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables)
+{
+    size_t count = list_table(&scene->color.degamma_table, tables);
+
+    count += list_table(&scene->color.gamma_table, &tables[count]);
+    for (uint32_t i = 0; i < scene->layer_count; i++) {
+        for (uint32_t j = 0; j < scene->layers[i].op_count; j++) {
+            count += list_table(&scene->layers[i].ops[j], &tables[count]);
+        }
+    }
+    return count;
+}
+
+bool mgfx_scenes_are_deep(const MgfxScene *scenes, size_t count)
+{
+    const MgfxColor *color = &scenes->color;
+    bool deep = color->signal.depth > 8 || color->deep_writeback ||
+                color->degamma_table.kind || color->gamma_table.kind;
+
+    for (const MgfxScene *s = scenes; s < scenes + count; s++) {
+        for (uint32_t i = 0; !deep && i < s->layer_count; i++) {
+            deep = s->layers[i].op_count ||
+                   mgfx_format_find(s->layers[i].format)->deep;
+        }
+    }
+    return deep;
+}
+
+bool mgfx_scenes_are_plain(const MgfxScene *scenes, size_t count)
+{
+    const MgfxSignal *signal = &scenes->color.signal;
+
+    return !mgfx_scenes_are_deep(scenes, count) &&
+           mgfx_signal_depth(signal) == 8 &&
+           !(signal->flags & MGFX_SIGNAL_LIMITED) &&
+           mgfx_signal_eotf(signal) < MGFX_EOTF_PQ;
+}
+
 uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
                           const MgfxMemory *memory)
 {
@@ -92,7 +193,7 @@ uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
             return MGFX_ERROR_RANGE;
         }
     }
-    return MGFX_ERROR_NONE;
+    return check_ops(layer, memory);
 }
 
 MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip)
@@ -107,9 +208,9 @@ MgfxRect mgfx_layer_clip(const MgfxLayer *layer, MgfxRect clip)
 
 bool mgfx_layer_is_opaque(const MgfxLayer *layer)
 {
-    return MGFX_GET(MGFX_LAYER_ALPHA, layer->flags) == 255 &&
+    return mgfx_layer_alpha_16(layer) == UINT16_MAX &&
            (MGFX_GET(MGFX_LAYER_BLEND, layer->flags) == MGFX_BLEND_NONE ||
-            !mgfx_format_find(layer->format)->argb[0].bits);
+            !mgfx_format_has_alpha(mgfx_format_find(layer->format)));
 }
 
 uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen)
@@ -125,12 +226,22 @@ uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen)
     return mgfx_min(texels, pixels * MGFX_COST_MAX_TEXELS);
 }
 
+static bool screen_table_is_valid(const MgfxColorOp *op,
+                                  const MgfxMemory *memory)
+{
+    return op->kind == MGFX_OP_NONE ||
+           (op->kind == MGFX_OP_SHORT_TABLE && !mgfx_color_op_check(op, memory));
+}
+
 bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
                          MgfxRect screen)
 {
     uint64_t cost = 0;
 
-    if (scene->layer_count > MGFX_MAX_LAYERS) {
+    if (scene->layer_count > MGFX_MAX_LAYERS ||
+        mgfx_signal_check(&scene->color.signal) ||
+        !screen_table_is_valid(&scene->color.degamma_table, memory) ||
+        !screen_table_is_valid(&scene->color.gamma_table, memory)) {
         return false;
     }
     for (uint32_t i = 0; i < scene->layer_count; i++) {

@@ -20,6 +20,18 @@ typedef struct MgfxRect {
     int x0, y0, x1, y1;
 } MgfxRect;
 
+/* The arguments of a COLOR_OP command */
+typedef struct MgfxColorOp {
+    uint32_t kind, size;
+    uint64_t value;
+} MgfxColorOp;
+
+/* Those of a SIGNAL command. All zeros stands for 8 bits of plain sRGB. */
+typedef struct MgfxSignal {
+    uint32_t depth, flags;
+    uint32_t metadata[MGFX_SIGNAL_ARGS - MGFX_SIGNAL_METADATA];
+} MgfxSignal;
+
 typedef struct MgfxLayer {
     uint64_t address[MGFX_FORMAT_PLANES];
     /* In bits, because a frame's rows may begin inside a byte */
@@ -28,6 +40,8 @@ typedef struct MgfxLayer {
     uint32_t src_x, src_y, src_w, src_h;
     int32_t dst_x, dst_y;
     uint32_t dst_w, dst_h;
+    uint32_t op_count;
+    MgfxColorOp ops[MGFX_MAX_COLOR_OPS];
     /* These two are zero for the formats that do not use them. */
     MgfxDisplayList list;
     uint32_t palette[MGFX_PALETTE_ENTRIES];
@@ -39,6 +53,10 @@ typedef struct MgfxColor {
     uint16_t degamma[MGFX_LUT_ENTRIES * 3];
     uint16_t gamma[MGFX_LUT_ENTRIES * 3];
     int32_t matrix[MGFX_MATRIX_ARGS];
+    /* Tables in memory. Where they have a kind, they replace those above. */
+    MgfxColorOp degamma_table, gamma_table;
+    MgfxSignal signal;
+    bool deep_writeback;
 } MgfxColor;
 
 typedef struct MgfxScene {
@@ -66,6 +84,37 @@ static inline uint32_t mgfx_last_texel(uint32_t start, uint32_t size)
 {
     return ((uint64_t)start + size - 1) >> 16;
 }
+
+static inline unsigned mgfx_signal_depth(const MgfxSignal *signal)
+{
+    return signal->depth ?: 8;
+}
+
+static inline unsigned mgfx_signal_eotf(const MgfxSignal *signal)
+{
+    return MGFX_GET(MGFX_SIGNAL_EOTF, signal->flags);
+}
+
+static inline uint32_t mgfx_layer_alpha_16(const MgfxLayer *layer)
+{
+    return MGFX_GET(MGFX_LAYER_ALPHA, layer->flags) * 257 ^
+           MGFX_GET(MGFX_LAYER_ALPHA_LOW, layer->flags);
+}
+
+/* These two return an MGFX_ERROR_ value. */
+uint32_t mgfx_signal_check(const MgfxSignal *signal);
+uint32_t mgfx_color_op_check(const MgfxColorOp *op, const MgfxMemory *memory);
+/* The memory that an operation reads, which may be none */
+MgfxRange mgfx_color_op_table(const MgfxColorOp *op);
+
+/* Lists the tables in memory that a scene reads, and returns their number. */
+#define MGFX_MAX_TABLES (2 + MGFX_MAX_LAYERS * MGFX_MAX_COLOR_OPS)
+size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables);
+
+/* Whether any of the scenes needs more than 8 bits a channel */
+bool mgfx_scenes_are_deep(const MgfxScene *scenes, size_t count);
+/* Whether the 8-bit picture is itself the signal, and what a person should see */
+bool mgfx_scenes_are_plain(const MgfxScene *scenes, size_t count);
 
 void mgfx_scene_clear(MgfxScene *scene);
 void mgfx_scene_copy(MgfxScene *to, const MgfxScene *from);

@@ -74,4 +74,9 @@ static inline uint32_t mgfx_le32(const uint8_t *bytes)
                                                   : value;
 }
 
+static inline uint64_t mgfx_le64(const uint8_t *bytes)
+{
+    return mgfx_le32(bytes) | (uint64_t)mgfx_le32(bytes + 4) << 32;
+}
+
 #endif

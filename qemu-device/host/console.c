@@ -14,13 +14,11 @@
  * BQL held. More pixels than this at a time would cost other heads a vblank.
  */
 #define PORTION (2560 * 1024)
-/* A screendump that waits holds up all of QMP. */
-#define MAX_WAIT_MS 10000
 /* A guest that never stops drawing has no picture that is up to date. */
 #define MAX_OUTDATED_VIEWS 2
 
 /* During an incoming migration, VRAM has only partly arrived. */
-static MgfxCrtc *shown_crtc(const MgfxHead *head)
+MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head)
 {
     const MgfxConnector *k = head->connector;
     MgfxCrtc *c;
@@ -71,7 +69,7 @@ static void send_picture(MgfxHead *head, const MgfxCrtc *c)
 
 static void finish_update(MgfxHead *head)
 {
-    MgfxCrtc *c = shown_crtc(head);
+    MgfxCrtc *c = mgfx_shown_crtc(head);
 
     if (c) {
         send_picture(head, c);
@@ -91,13 +89,13 @@ static void console_update(void *opaque)
 {
     MgfxHead *head = opaque;
 
-    head->awaited = shown_crtc(head);
+    head->awaited = mgfx_shown_crtc(head);
     if (!head->awaited) {
         finish_update(head);
         return;
     }
-    timer_mod_anticipate(head->deadline,
-                         qemu_clock_get_ms(QEMU_CLOCK_REALTIME) + MAX_WAIT_MS);
+    timer_mod_anticipate(head->deadline, MGFX_SCREENSHOT_LIMIT_MS +
+                         qemu_clock_get_ms(QEMU_CLOCK_REALTIME));
     mgfx_crtc_want_view(head->awaited);
 }
 
@@ -122,7 +120,7 @@ void mgfx_consoles_show(void *opaque, MgfxCrtc *c, bool outdated)
         if (head->awaited != c) {
             continue;
         }
-        if (shown_crtc(head) != c) {
+        if (mgfx_shown_crtc(head) != c) {
             console_update(head);
         } else if (outdated && head->outdated_views++ < MAX_OUTDATED_VIEWS) {
             send_picture(head, c);
@@ -136,7 +134,7 @@ void mgfx_consoles_show(void *opaque, MgfxCrtc *c, bool outdated)
 static void console_invalidate(void *opaque)
 {
     MgfxHead *head = opaque;
-    MgfxCrtc *c = shown_crtc(head);
+    MgfxCrtc *c = mgfx_shown_crtc(head);
 
     if (c) {
         mgfx_damage_add(&head->unsent, mgfx_crtc_rect(c));

@@ -217,6 +217,7 @@ static bool set_present(MgfxHead *head, bool present, Error **errp)
 
 typedef enum Effect {
     FIXED_AT_START,
+    NOTHING,
     /* The connector's status changes. */
     STATUS,
     /* The guest sees another monitor. */
@@ -253,6 +254,10 @@ static const Control controls[] = {
     { "connected", "A monitor is plugged in", MONITOR, FLAG(connected) },
     { "vrr", "A generated monitor has variable refresh",
       MONITOR, FLAG(monitor.vrr) },
+    { "hdr", "A generated monitor has 10 bits, BT.2020, PQ and HLG",
+      MONITOR, FLAG(monitor.hdr) },
+    { "screenshot", "Writes the signal to this file, as a 16-bit PNG",
+      NOTHING, NULL, mgfx_screenshot },
     { "seamless", "A new monitor arrives without an unplug",
       STATUS, FLAG(seamless) },
     { "present", "Creates or destroys a dynamic connector",
@@ -323,7 +328,7 @@ static void control_set(Object *obj, Visitor *v, const char *name, void *opaque,
         error_prepend(errp, "%s: ", name);
     } else if (control->effect == MONITOR) {
         mgfx_connector_new_monitor(s, k);
-    } else {
+    } else if (control->effect == STATUS) {
         mgfx_connector_changed(s, k);
     }
 }

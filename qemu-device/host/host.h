@@ -9,6 +9,9 @@
 #include "ui/console.h"
 #include "../scanout/scanout.h"
 
+/* A screenshot that waits holds up all of QMP. */
+#define MGFX_SCREENSHOT_LIMIT_MS 10000LL
+
 /* A connector's console */
 typedef struct MgfxHead {
     MgfxScanout *scanout;
@@ -38,6 +41,7 @@ typedef struct MgfxDumps {
 extern const QEnumLookup mgfx_engines;
 
 /* console.c: the opaque pointer is the array of heads. */
+MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head);
 void mgfx_console_open(MgfxHead *head);
 void mgfx_console_close(MgfxHead *head);
 void mgfx_consoles_show(void *opaque, MgfxCrtc *c, bool outdated);
@@ -51,6 +55,9 @@ uint32_t mgfx_dump(MgfxDumps *dumps, MgfxCrtc *c, uint32_t flags);
 /* faults.c */
 void mgfx_fault_set(MgfxScanout *s, const char *text, Error **errp);
 QDict *mgfx_faults_status(const MgfxScanout *s);
+
+/* screenshot.c */
+bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp);
 
 /* status.c */
 QDict *mgfx_status(MgfxScanout *s);

@@ -28,6 +28,22 @@ static QDict *rectangle(int64_t x, int64_t y, int64_t width, int64_t height,
     return dict;
 }
 
+static QList *ops_status(const MgfxLayer *layer)
+{
+    QList *list = qlist_new();
+
+    for (const MgfxColorOp *op = layer->ops; op < layer->ops + layer->op_count;
+         op++) {
+        uint32_t kind = op->kind == MGFX_OP_SHORT_TABLE ? MGFX_OP_TABLE
+                                                        : op->kind;
+
+        qlist_append_str(list, kind == MGFX_OP_CURVE
+                               ? mgfx_curve_names.names[op->size]
+                               : mgfx_op_names.names[kind]);
+    }
+    return list;
+}
+
 static void add_layers(QList *list, const MgfxScene *scene)
 {
     static const char *const blends[] = { "premultiplied", "coverage", "none" };
@@ -59,6 +75,7 @@ static void add_layers(QList *list, const MgfxScene *scene)
                       filters[MGFX_GET(MGFX_LAYER_FILTER, l->flags)]);
         qdict_put_str(dict, "memory",
                       l->address[0] < MGFX_APERTURE_BASE ? "vram" : "ram");
+        qdict_put(dict, "color-ops", ops_status(l));
         qlist_append(list, dict);
     }
 }
@@ -84,10 +101,86 @@ static QDict *crtc_status(MgfxCrtc *c)
     qdict_put_int(dict, "height", mgfx_crtc_rect(c).y1);
     qdict_put_int(dict, "period-ns", timing->period);
     qdict_put_bool(dict, "vrr", c->beam.vtotal_max > timing->vtotal);
+    qdict_put_bool(dict, "deep",
+                   mgfx_scenes_are_deep(c->scenes, MGFX_LATCHED_ARRAYS));
     qdict_put_int(dict, "frame", c->beam.frame);
     qdict_put_str(dict, "error", mgfx_error_name(c->error.code));
     qdict_put(dict, "layers", layers);
     return dict;
+}
+
+static QList *chromaticity(uint32_t pair)
+{
+    QList *list = qlist_new();
+
+    qlist_append(list, qnum_from_double((pair & 0xffff) / 50000.0));
+    qlist_append(list, qnum_from_double((pair >> 16) / 50000.0));
+    return list;
+}
+
+/* Luminances are in cd/m2. */
+static QDict *metadata_status(const uint32_t *words)
+{
+    QList *primaries = qlist_new();
+    QDict *dict = qdict_new();
+
+    for (int i = 0; i < 3; i++) {
+        qlist_append(primaries, chromaticity(words[i]));
+    }
+    qdict_put(dict, "primaries", primaries);
+    qdict_put(dict, "white-point", chromaticity(words[3]));
+    qdict_put_int(dict, "max-luminance", words[4] & 0xffff);
+    qdict_put(dict, "min-luminance", qnum_from_double((words[4] >> 16) / 1e4));
+    qdict_put_int(dict, "max-cll", words[5] & 0xffff);
+    qdict_put_int(dict, "max-fall", words[5] >> 16);
+    return dict;
+}
+
+static QDict *signal_status(const MgfxSignal *signal)
+{
+    static const char *const colorspaces[] = {
+        [MGFX_COLORSPACE_DEFAULT] = "Default",
+        [MGFX_COLORSPACE_BT2020] = "BT2020_RGB",
+        [MGFX_COLORSPACE_P3] = "DCI-P3_RGB_D65",
+    };
+    static const char *const transfers[] = { "SDR", "HDR gamma", "PQ", "HLG" };
+    static const char *const contents[] = {
+        "No Data", "Graphics", "Photo", "Cinema", "Game",
+    };
+    uint32_t flags = signal->flags;
+    QDict *dict = qdict_new();
+
+    qdict_put_int(dict, "depth", mgfx_signal_depth(signal));
+    qdict_put_str(dict, "colorspace",
+                  colorspaces[MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags)]);
+    qdict_put_str(dict, "range", flags & MGFX_SIGNAL_LIMITED ? "limited" : "full");
+    qdict_put_str(dict, "transfer", transfers[mgfx_signal_eotf(signal)]);
+    qdict_put_str(dict, "content-type",
+                  contents[MGFX_GET(MGFX_SIGNAL_CONTENT, flags)]);
+    if (flags & MGFX_SIGNAL_HAS_METADATA) {
+        qdict_put(dict, "metadata", metadata_status(signal->metadata));
+    }
+    return dict;
+}
+
+/* What a profile offers, and the guest cannot use */
+static QList *notes_status(const GArray *caps)
+{
+    const uint32_t *at = (const uint32_t *)caps->data;
+    bool big_endian = false;
+    QList *list = qlist_new();
+
+    for (; *at; at += 1 + (*at & MGFX_CAP_FIELDS)) {
+        for (uint32_t i = 1; i <= (*at & MGFX_CAP_FIELDS); i++) {
+            big_endian |= MGFX_GET(MGFX_CAP_KIND, *at) == MGFX_CAP_FORMATS &&
+                          at[i] & MGFX_BIG_ENDIAN;
+        }
+    }
+    if (big_endian) {
+        qlist_append_str(list, "planes list big-endian formats, which DRM "
+                         "refuses at AddFB2 in a little-endian guest");
+    }
+    return list;
 }
 
 static QDict *connector_status(const MgfxScanout *s, unsigned index)
@@ -109,6 +202,11 @@ static QDict *connector_status(const MgfxScanout *s, unsigned index)
         qdict_put_null(dict, "crtc");
     } else {
         qdict_put_int(dict, "crtc", k->source);
+    }
+    if (k->source != MGFX_SOURCE_NONE && k->connected && !k->link_bad &&
+        s->plugged && s->crtcs[k->source].mode != MGFX_MODE_OFF) {
+        qdict_put(dict, "signal",
+                  signal_status(&s->crtcs[k->source].scenes->color.signal));
     }
     return dict;
 }
@@ -147,5 +245,8 @@ QDict *mgfx_status(MgfxScanout *s)
     qdict_put(status, "crtcs", crtcs);
     qdict_put(status, "faults", mgfx_faults_status(s));
     qdict_put(status, "refusals", refusals_status(&s->refusals));
+    if (s->plugged) {
+        qdict_put(status, "notes", notes_status(s->card.caps));
+    }
     return status;
 }

@@ -6,6 +6,8 @@
 #include "reader.h"
 
 #define CURSOR_SIZE 256
+#define PIPELINE_TABLE_SIZE 4096
+#define PIPELINE_CUBE_SIDE 17
 
 enum { FORMATS_PLANES, FORMATS_WRITEBACK };
 
@@ -32,7 +34,7 @@ static void add_formats(GArray *table, bool writable)
         const MgfxFormat *format = &mgfx_formats[i];
 
         if (writable ? mgfx_format_is_writable(format)
-                     : mgfx_format_is_drm(format)) {
+                     : mgfx_format_is_drm(format) && !format->rare) {
             codes[count++] = format->code;
         }
     }
@@ -99,13 +101,32 @@ static void add_outputs(GArray *table, const MgfxCard *card,
             [MGFX_CAP_CONNECTOR_TYPE] = connectors[i].type,
             [MGFX_CAP_CONNECTOR_ENCODERS] =
                 head ? BIT(i) : crtcs << card->heads,
-            [MGFX_CAP_CONNECTOR_FLAGS] = head ? 0 : MGFX_CONNECTOR_DYNAMIC);
+            [MGFX_CAP_CONNECTOR_FLAGS] = head ? 0 : MGFX_CONNECTOR_DYNAMIC,
+            [MGFX_CAP_CONNECTOR_FEATURES] = MGFX_CONNECTOR_HAS_ALL);
     }
     for (unsigned i = 0; i < card->crtc_count; i++) {
         ADD(table, MGFX_CAP_WRITEBACK,
             [MGFX_CAP_WRITEBACK_ENCODER] = card->heads + card->crtc_count + i,
             [MGFX_CAP_WRITEBACK_FORMATS] = FORMATS_WRITEBACK);
     }
+}
+
+/* Decode, adjust, shape, look up, encode. All planes but the cursors have it. */
+static void add_pipeline(GArray *table, const MgfxCard *card)
+{
+    const uint32_t all_curves = BIT(MGFX_CURVES) - 1;
+
+    ADD(table, MGFX_CAP_PIPELINE,
+        MAKE_64BIT_MASK(0, card->crtc_count + card->overlays),
+        MGFX_OP_CURVE, all_curves,
+        MGFX_OP_MULTIPLIER, 0,
+        MGFX_OP_MATRIX, 0,
+        MGFX_OP_MATRIX, 0,
+        MGFX_OP_CURVE, all_curves,
+        MGFX_OP_TABLE, PIPELINE_TABLE_SIZE,
+        MGFX_OP_CUBE, PIPELINE_CUBE_SIDE,
+        MGFX_OP_CURVE, all_curves,
+        MGFX_OP_TABLE, PIPELINE_TABLE_SIZE);
 }
 
 void mgfx_caps_limits(const MgfxCard *card, uint32_t *limits)
@@ -145,7 +166,9 @@ void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors)
         ADD(table, MGFX_CAP_CRTC,
             [MGFX_CAP_CRTC_FEATURES] = MGFX_CRTC_HAS_DEGAMMA |
                 MGFX_CRTC_HAS_MATRIX | MGFX_CRTC_HAS_GAMMA | MGFX_CRTC_HAS_CRC |
-                MGFX_CRTC_HAS_VRR | MGFX_CRTC_HAS_ASYNC);
+                MGFX_CRTC_HAS_VRR | MGFX_CRTC_HAS_ASYNC,
+            [MGFX_CAP_CRTC_DEGAMMA_SIZE] = mgfx_caps_lut_size(card->lut_size),
+            [MGFX_CAP_CRTC_GAMMA_SIZE] = mgfx_caps_lut_size(card->lut_size));
         add_plane(table, card, MGFX_PLANE_PRIMARY, BIT(i), 0);
     }
     for (unsigned i = 0; i < card->overlays; i++) {
@@ -156,6 +179,7 @@ void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors)
         add_plane(table, card, MGFX_PLANE_CURSOR, BIT(i), 1 + card->overlays);
     }
     add_outputs(table, card, connectors);
+    add_pipeline(table, card);
     mgfx_caps_add(table, MGFX_CAP_END, NULL, 0);
     card->caps = table;
 }

@@ -98,6 +98,7 @@ static void read_monitor(MgfxProfile *p, MgfxJson j, MgfxConnector *k)
     }
     k->connected &= mgfx_json_flag(mgfx_json_field(j, "connected"), true);
     m->vrr &= mgfx_json_flag(mgfx_json_field(j, "vrr"), false);
+    m->hdr |= mgfx_json_flag(mgfx_json_field(j, "hdr"), false);
 }
 
 static void read_connector(MgfxProfile *p, MgfxJson j, const Encoders *e,
@@ -106,7 +107,8 @@ static void read_connector(MgfxProfile *p, MgfxJson j, const Encoders *e,
     MgfxConnector *k = &p->connectors[index];
     uint32_t f[MGFX_CAP_CONNECTOR_FIELDS], type, encoders;
 
-    mgfx_json_keys(j, "type encoders connected modes size-mm vrr");
+    mgfx_json_keys(j, "type encoders connected modes size-mm vrr hdr "
+                   "properties");
     type = mgfx_json_name(mgfx_json_need(j, "type"), &mgfx_connector_types);
     encoders = mgfx_json_indices(mgfx_json_need(j, "encoders"), e->count);
     if (k->encoder) {
@@ -117,6 +119,8 @@ static void read_connector(MgfxProfile *p, MgfxJson j, const Encoders *e,
     f[MGFX_CAP_CONNECTOR_TYPE] = k->type;
     f[MGFX_CAP_CONNECTOR_ENCODERS] = encoders;
     f[MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_IMPERSONATED;
+    f[MGFX_CAP_CONNECTOR_FEATURES] = mgfx_json_names(
+        mgfx_json_field(j, "properties"), &mgfx_connector_properties);
     mgfx_caps_add(p->table, MGFX_CAP_CONNECTOR, f, ARRAY_SIZE(f));
     read_monitor(p, j, k);
 }
@@ -150,7 +154,7 @@ void mgfx_profile_outputs(MgfxProfile *p, MgfxJson root)
     }
     card->takes_dynamic = e.mst;
     for (unsigned i = card->heads; e.mst && i < MGFX_MAX_CONNECTORS; i++) {
-        const uint32_t f[] = {
+        const uint32_t f[MGFX_CAP_CONNECTOR_FIELDS] = {
             [MGFX_CAP_CONNECTOR_TYPE] = MGFX_TYPE_DP,
             [MGFX_CAP_CONNECTOR_ENCODERS] = e.mst,
             [MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_DYNAMIC |

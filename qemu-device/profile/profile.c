@@ -45,8 +45,8 @@ static QObject *read_json(const char *name, Error **errp)
 
 uint32_t mgfx_profile_formats(MgfxProfile *p, MgfxJson list, bool writable)
 {
-    g_autofree uint32_t *codes = g_new0(uint32_t, mgfx_format_count);
-    unsigned count = mgfx_json_length(list, 1, mgfx_format_count);
+    g_autofree uint32_t *codes = g_new0(uint32_t, MGFX_MAX_FORMATS);
+    unsigned count = mgfx_json_length(list, 1, MGFX_MAX_FORMATS);
 
     for (unsigned i = 0; i < count; i++) {
         MgfxJson item = mgfx_json_item(list, i);
@@ -102,18 +102,28 @@ static void read_limits(MgfxProfile *p, MgfxJson j)
     mgfx_caps_add(p->table, MGFX_CAP_LIMITS, f, MGFX_LIMIT_FIELDS);
 }
 
+static uint32_t read_lut_size(MgfxProfile *p, MgfxJson crtc, const char *key)
+{
+    return mgfx_caps_lut_size(mgfx_json_number(mgfx_json_field(crtc, key), 2,
+                                               MGFX_MAX_TABLE_ENTRIES,
+                                               p->card->lut_size));
+}
+
 static void read_crtcs(MgfxProfile *p, MgfxJson list, bool async)
 {
     p->card->crtc_count = mgfx_json_length(list, 1, MGFX_MAX_CRTCS);
     for (unsigned i = 0; i < p->card->crtc_count; i++) {
         MgfxJson j = mgfx_json_item(list, i);
-        uint32_t features = MGFX_CRTC_HAS_CRC | MGFX_CRTC_HAS_VRR |
-                            (async ? MGFX_CRTC_HAS_ASYNC : 0);
+        uint32_t f[MGFX_CAP_CRTC_FIELDS];
 
-        mgfx_json_keys(j, "properties");
-        features |= mgfx_json_names(mgfx_json_field(j, "properties"),
-                                    &mgfx_crtc_properties);
-        mgfx_caps_add(p->table, MGFX_CAP_CRTC, &features, 1);
+        mgfx_json_keys(j, "properties degamma-lut-size gamma-lut-size");
+        f[MGFX_CAP_CRTC_FEATURES] = MGFX_CRTC_HAS_CRC | MGFX_CRTC_HAS_VRR |
+            (async ? MGFX_CRTC_HAS_ASYNC : 0) |
+            mgfx_json_names(mgfx_json_field(j, "properties"),
+                            &mgfx_crtc_properties);
+        f[MGFX_CAP_CRTC_DEGAMMA_SIZE] = read_lut_size(p, j, "degamma-lut-size");
+        f[MGFX_CAP_CRTC_GAMMA_SIZE] = read_lut_size(p, j, "gamma-lut-size");
+        mgfx_caps_add(p->table, MGFX_CAP_CRTC, f, ARRAY_SIZE(f));
     }
 }
 
@@ -127,19 +137,22 @@ static void read_profile(MgfxProfile *p, MgfxJson root)
                        MGFX_PROFILE_VERSION);
     }
     mgfx_json_keys(root, "version description limits async-flips crtcs "
-                   "encoders connectors writebacks planes");
+                   "encoders connectors writebacks planes color-pipelines");
     mgfx_json_text(mgfx_json_field(root, "description"), NULL);
     read_limits(p, mgfx_json_field(root, "limits"));
     read_crtcs(p, mgfx_json_need(root, "crtcs"),
                mgfx_json_flag(mgfx_json_field(root, "async-flips"), false));
     mgfx_profile_planes(p, mgfx_json_need(root, "planes"));
     mgfx_profile_outputs(p, root);
+    mgfx_profile_pipelines(p, mgfx_json_field(root, "color-pipelines"),
+                           mgfx_json_length(mgfx_json_field(root, "planes"), 1,
+                                            MGFX_MAX_PLANES));
     mgfx_caps_add(p->table, MGFX_CAP_END, NULL, 0);
 }
 
 /*
- * Streams hold this, so it covers what a guest has learnt from today's fields,
- * and must stay the same when records grow.
+ * Streams hold this, so it must stay the same when records grow. The fields past
+ * those of the first release therefore count only if they are not 0.
  */
 static uint32_t checksum(const GArray *table)
 {
@@ -147,15 +160,17 @@ static uint32_t checksum(const GArray *table)
         [MGFX_CAP_LIMITS] = 17, [MGFX_CAP_FORMATS] = UINT_MAX,
         [MGFX_CAP_CRTC] = 1, [MGFX_CAP_PLANE] = 22, [MGFX_CAP_ENCODER] = 3,
         [MGFX_CAP_CONNECTOR] = 3, [MGFX_CAP_WRITEBACK] = 2,
-        [MGFX_CAP_MODES] = UINT_MAX,
+        [MGFX_CAP_MODES] = UINT_MAX, [MGFX_CAP_PIPELINE] = UINT_MAX,
     };
     uint32_t crc = 0;
 
     for (const uint32_t *at = (const uint32_t *)table->data; *at;
          at += 1 + (*at & MGFX_CAP_FIELDS)) {
-        unsigned length = MIN(*at & MGFX_CAP_FIELDS,
-                              lengths[MGFX_GET(MGFX_CAP_KIND, *at)]);
+        unsigned length = *at & MGFX_CAP_FIELDS;
 
+        while (length > lengths[MGFX_GET(MGFX_CAP_KIND, *at)] && !at[length]) {
+            length--;
+        }
         for (unsigned i = 1; i <= length; i++) {
             uint32_t word = cpu_to_le32(at[i]);
 

@@ -30,7 +30,7 @@ typedef struct MgfxConnector {
 
 /* Nothing here changes once the device is realized. */
 typedef struct MgfxCard {
-    uint32_t heads, crtc_count, overlays;
+    uint32_t heads, crtc_count, overlays, lut_size;
     uint64_t vram_size;
     bool rgb332, takes_dynamic;
     MgfxBudget budget;

@@ -69,6 +69,12 @@ void mgfx_job_map(MgfxJob *job, MgfxBus *bus, size_t copy_limit)
                       DMA_DIRECTION_FROM_DEVICE);
     }
     for (int i = MGFX_LATCHED_ARRAYS; i--;) {
+        MgfxRange tables[MGFX_MAX_TABLES] MGFX_UNINITIALIZED;
+
+        for (size_t j = mgfx_scene_tables(&job->scenes[i], tables); j--;) {
+            mgfx_map_rows(&job->mapping, tables[j], 0, 1,
+                          DMA_DIRECTION_TO_DEVICE);
+        }
         for (uint32_t j = job->scenes[i].layer_count; j--;) {
             mgfx_map_layer(&job->mapping, &job->scenes[i].layers[j],
                            copy_limit);
@@ -84,6 +90,7 @@ static void finalize(void *opaque)
     qemu_pixman_image_unref(job->image);
     qemu_pixman_image_unref(job->old_image);
     qemu_pixman_image_unref(job->copy);
+    qemu_pixman_image_unref(job->signal_copy);
 }
 
 void mgfx_job_unref(MgfxJob *job)
@@ -94,18 +101,6 @@ void mgfx_job_unref(MgfxJob *job)
 static bool goes_on(const MgfxJob *job)
 {
     return !qatomic_read(&job->cancelled);
-}
-
-static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
-                        const MgfxPicture *picture)
-{
-    MgfxDamage part;
-
-    while (goes_on(job) && mgfx_damage_pixels(&job->damage)) {
-        mgfx_damage_take(&job->damage, job->scenes, MGFX_LATCHED_ARRAYS, &part);
-        mgfx_compose(compositor, &job->mapping.memory, job->scenes,
-                     MGFX_LATCHED_ARRAYS, &part, picture);
-    }
 }
 
 /* An array may have more frames than a scene holds, so it is decoded here. */
@@ -150,28 +145,73 @@ static void copy_rows(MgfxPicture to, MgfxPicture from, int first, int end)
     }
 }
 
-static void make_outputs(MgfxJob *job, const MgfxPicture *picture)
+/* Makes the outputs of one row, from its deep pixels if it has any. */
+static void output_row(MgfxJob *job, MgfxPicture picture, int y,
+                       const MgfxRgba *deep)
 {
+    MgfxPicture row = { picture.pixels + y * picture.width, picture.width, 1 };
+    const MgfxSignal *signal = &job->scenes->color.signal;
+    uint16_t samples[3 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
+    uint8_t packed[8 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
     const MgfxWriteback *wb = &job->writeback;
-    size_t size = wb->format ? picture->width * wb->format->bits[0] / 8 : 0;
-    g_autofree uint8_t *packed = g_malloc(size);
 
-    for (int y = 0; y < picture->height && goes_on(job); y++) {
-        MgfxPicture row = {
-            picture->pixels + y * picture->width, picture->width, 1,
-        };
-
-        if (job->wants_crc) {
-            job->crc = mgfx_picture_crc(job->crc, &row);
-        }
-        if (wb->format) {
+    if (deep) {
+        mgfx_signal_samples(signal, deep, row.width, samples);
+    }
+    for (int i = 0; !deep && job->signal_copy && i < 3 * row.width; i++) {
+        samples[i] = extract32(row.pixels[i / 3], 16 - i % 3 * 8, 8) * 257;
+    }
+    if (job->signal_copy) {
+        memcpy((uint16_t *)pixman_image_get_data(job->signal_copy) +
+               3 * y * row.width, samples, 6 * row.width);
+    }
+    if (job->wants_crc) {
+        job->crc = deep ? mgfx_signal_crc(signal, job->crc, samples, row.width)
+                        : mgfx_picture_crc(job->crc, &row);
+    }
+    if (wb->format) {
+        if (deep) {
+            mgfx_pack_deep(wb->format, deep, row.width, packed);
+        } else {
             mgfx_pack(wb->format, row.pixels, row.width, packed);
-            mgfx_mapping_write(&job->mapping,
-                               wb->address + (uint64_t)y * wb->pitch, packed,
-                               size);
         }
-        if (job->copy) {
-            copy_rows(mgfx_image_picture(job->copy), *picture, y, y + 1);
+        mgfx_mapping_write(&job->mapping, wb->address + (uint64_t)y * wb->pitch,
+                           packed, row.width * wb->format->bits[0] / 8);
+    }
+    if (job->copy) {
+        copy_rows(mgfx_image_picture(job->copy), picture, y, y + 1);
+    }
+}
+
+static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
+                        const MgfxPicture *picture)
+{
+    MgfxDamage part;
+
+    while (goes_on(job) && mgfx_damage_pixels(&job->damage)) {
+        mgfx_damage_take(&job->damage, job->scenes, MGFX_LATCHED_ARRAYS, &part);
+        mgfx_compose(compositor, &job->mapping.memory, job->scenes,
+                     MGFX_LATCHED_ARRAYS, &part, picture);
+    }
+}
+
+/* Deep pixels exist a strip at a time, so the outputs are made along the way. */
+static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
+                              const MgfxPicture *picture)
+{
+    for (int i = 0; i < MGFX_MAX_STRIPS && goes_on(job); i++) {
+        MgfxRect strip = job->damage.strips[i];
+        MgfxDamage part = { };
+
+        if (mgfx_rect_is_empty(strip)) {
+            continue;
+        }
+        part.strips[i] = strip;
+        mgfx_compose(compositor, &job->mapping.memory, job->scenes,
+                     MGFX_LATCHED_ARRAYS, &part, picture);
+        for (int y = strip.y0; y < strip.y1; y++) {
+            output_row(job, *picture, y,
+                       mgfx_composed_row(compositor, picture->width, y));
         }
     }
 }
@@ -179,7 +219,13 @@ static void make_outputs(MgfxJob *job, const MgfxPicture *picture)
 void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
 {
     MgfxPicture picture = mgfx_image_picture(job->image);
+    bool has_outputs = job->wants_crc || job->writeback.format || job->copy ||
+                       job->signal_copy;
 
+    if (has_outputs && !mgfx_scenes_are_plain(job->scenes, MGFX_LATCHED_ARRAYS)) {
+        draw_deep_outputs(job, compositor, &picture);
+        return;
+    }
     switch (job->drawing) {
     case MGFX_DRAW_NOTHING:
         break;
@@ -196,5 +242,7 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
         copy_rows(picture, mgfx_image_picture(job->old_image), 0, INT_MAX);
         break;
     }
-    make_outputs(job, &picture);
+    for (int y = 0; has_outputs && y < picture.height && goes_on(job); y++) {
+        output_row(job, picture, y, NULL);
+    }
 }

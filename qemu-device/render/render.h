@@ -13,6 +13,7 @@
 #include "ui/qemu-pixman.h"
 #include "../engine/decode.h"
 #include "../engine/output.h"
+#include "../engine/video-signal.h"
 
 #define MGFX_LATCHED_ARRAYS 2
 
@@ -67,7 +68,8 @@ typedef struct MgfxJob {
     DECLARE_BITMAP(lines, MGFX_MAX_SIZE);
     bool wants_crc;
     MgfxWriteback writeback;
-    pixman_image_t *copy;
+    /* For the picture, and for the signal as three 16-bit samples a pixel */
+    pixman_image_t *copy, *signal_copy;
     MgfxMapping mapping;
 
     /* Atomic. It makes the worker stop within a few milliseconds. */

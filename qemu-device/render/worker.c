@@ -24,7 +24,6 @@ struct MgfxWorker {
     bool quit;
     QEMUBH *finished;
     MgfxCompositor compositor;
-    uint32_t staging[MGFX_STRIP_ROWS * MGFX_MAX_SIZE];
 };
 
 static void *worker_thread(void *opaque)
@@ -65,7 +64,7 @@ MgfxWorker *mgfx_worker_new(QEMUBH *finished)
 
     w->finished = finished;
     w->compositor.kernels = mgfx_kernels(0);
-    w->compositor.staging = w->staging;
+    w->compositor.has_readers = true;
     qemu_mutex_init(&w->lock);
     qemu_cond_init(&w->changed);
     qemu_thread_create(&w->thread, "mgfx-render", worker_thread, w,

@@ -220,6 +220,15 @@ static bool shows_buffer(const MgfxScene *scene, const MgfxLayer *layer)
     return false;
 }
 
+static bool same_tables(const MgfxScene *a, const MgfxScene *b)
+{
+    MgfxRange tables[2][MGFX_MAX_TABLES] MGFX_UNINITIALIZED;
+    size_t count = mgfx_scene_tables(a, tables[0]);
+
+    return count <= mgfx_scene_tables(b, tables[1]) &&
+           !memcmp(tables[0], tables[1], count * sizeof(MgfxRange));
+}
+
 /*
  * The guest may reuse a buffer as soon as FLIP_NOW has taken it off the screen.
  * This marks the CRCs and writebacks that still read one, and not a copy of it.
@@ -227,17 +236,18 @@ static bool shows_buffer(const MgfxScene *scene, const MgfxLayer *layer)
 void mgfx_jobs_mark_urgent(MgfxCrtc *c, const MgfxScene *before,
                            const MgfxScene *after)
 {
-    for (uint32_t i = 0; i < before->layer_count; i++) {
-        const MgfxLayer *layer = &before->layers[i];
+    for (GList *item = c->jobs.head; item; item = item->next) {
+        MgfxJob *job = item->data;
+        bool reads_one = !same_tables(before, after);
 
-        for (GList *item = c->jobs.head; item; item = item->next) {
-            MgfxJob *job = item->data;
+        for (uint32_t i = 0; i < before->layer_count; i++) {
+            const MgfxLayer *layer = &before->layers[i];
 
-            job->urgent |= (job->crc_frames || job->writeback.format) &&
-                           !shows_buffer(after, layer) &&
-                           (shows_buffer(&job->scenes[0], layer) ||
-                            shows_buffer(&job->scenes[1], layer));
+            reads_one |= !shows_buffer(after, layer) &&
+                         (shows_buffer(&job->scenes[0], layer) ||
+                          shows_buffer(&job->scenes[1], layer));
         }
+        job->urgent |= reads_one && (job->crc_frames || job->writeback.format);
     }
 }
 
@@ -295,7 +305,8 @@ bool mgfx_jobs_wait(MgfxCrtc *c, uint64_t serial, int64_t limit)
 }
 
 /* Returns whether the job has been done in full, within the limit. */
-static bool run_now(MgfxCrtc *c, MgfxJob *job, bool on_this_thread)
+static bool run_now(MgfxCrtc *c, MgfxJob *job, bool on_this_thread,
+                    int64_t limit)
 {
     uint64_t serial = queue(c, g_rc_box_acquire(job));
     bool complete;
@@ -304,8 +315,7 @@ static bool run_now(MgfxCrtc *c, MgfxJob *job, bool on_this_thread)
         start(c, true);
         mgfx_jobs_collect(c);
     }
-    if (!mgfx_jobs_wait(c, serial, MGFX_ACCESS_LIMIT_NS) &&
-        g_queue_find(&c->jobs, job)) {
+    if (!mgfx_jobs_wait(c, serial, limit) && g_queue_find(&c->jobs, job)) {
         cancel(c, job);
     }
     complete = !job->cancelled;
@@ -319,7 +329,7 @@ void mgfx_crtc_follow_beam(MgfxCrtc *c)
     int64_t lines = mgfx_raster_lines_passed(c);
 
     if (lines > 0) {
-        run_now(c, new_job(c, false), lines <= FEW_LINES);
+        run_now(c, new_job(c, false), lines <= FEW_LINES, MGFX_ACCESS_LIMIT_NS);
     }
 }
 
@@ -329,7 +339,7 @@ bool mgfx_crtc_finish_picture(MgfxCrtc *c)
     if (mgfx_picture_persists(c)) {
         return mgfx_jobs_wait(c, c->last_serial, MGFX_ACCESS_LIMIT_NS);
     }
-    return run_now(c, new_job(c, true), false);
+    return run_now(c, new_job(c, true), false, MGFX_ACCESS_LIMIT_NS);
 }
 
 pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c)
@@ -339,5 +349,16 @@ pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c)
     g_autoptr(pixman_image_t) copy = mgfx_image_new(screen.x1, screen.y1);
 
     job->copy = pixman_image_ref(copy);
-    return run_now(c, job, false) ? g_steal_pointer(&copy) : NULL;
+    return run_now(c, job, false, MGFX_ACCESS_LIMIT_NS) ? g_steal_pointer(&copy)
+                                                        : NULL;
+}
+
+pixman_image_t *mgfx_crtc_copy_signal(MgfxCrtc *c, int64_t limit)
+{
+    MgfxJob *job = new_job(c, true);
+    MgfxRect screen = mgfx_crtc_rect(c);
+    g_autoptr(pixman_image_t) copy = mgfx_image_new(2 * screen.x1, screen.y1);
+
+    job->signal_copy = pixman_image_ref(copy);
+    return run_now(c, job, false, limit) ? g_steal_pointer(&copy) : NULL;
 }

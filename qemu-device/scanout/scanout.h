@@ -219,6 +219,8 @@ void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded);
 
 /* jobs.c: a copy of the picture, or NULL. It may drop the BQL. */
 pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c);
+/* The same of the signal, whose rows of 16-bit samples have no padding */
+pixman_image_t *mgfx_crtc_copy_signal(MgfxCrtc *c, int64_t limit);
 
 /* irq.c */
 void mgfx_update_irq(MgfxScanout *s);

@@ -9,7 +9,7 @@ import pytest
 import arrays
 import qtest as q
 from qtest import MAIN, NOW, TOP, Error
-from reference import RGB, Image, Layer, Scene, assert_same, fourcc, render, texels, to_bgra
+from reference import COMMON, RGB, Image, Layer, Scene, assert_same, fourcc, render, texels, to_bgra
 
 # What Device.native(_, 80) gives
 PERIOD, LINE, ACTIVE = 10_000_000, 100_000, 8_000_000
@@ -192,12 +192,12 @@ def test_a_crc_belongs_to_the_frame_that_ended(crtc, rng):
 
 def test_writeback_in_every_format(crtc, rng):
     scene = noise(rng)
-    for name, (_, channels) in RGB.items():
+    for name in [name for name in COMMON if name in RGB]:
         crtc.flip(scene, extra=[0x804, fourcc(name), 0x100001, 0, 900])
         assert crtc[q.WRITEBACK] == 1
         image = Image(name, 101, 80, crtc.peek(q.VRAM + 0x100001, 80 * 900), [0], [900])
         written = texels(Layer(image, None))
-        lost = [max(8 - dict(channels)[c], 0) for c in "RGB"]
+        lost = [max(8 - dict(RGB[name][1])[c], 0) for c in "RGB"]
         assert_same(written[..., :3] >> lost, render(scene) >> lost)
         assert (written[..., 3] == 255).all()
 

@@ -9,7 +9,7 @@ import qtest as q
 from arrays import frame
 from mgfx_vm.machine import QEMU
 from qtest import Error
-from reference import FORMATS, RGB, Scene, fourcc
+from reference import ON_PLANES, WRITABLE, Scene, fourcc
 
 
 def test_identity(start):
@@ -33,7 +33,7 @@ def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
     ("overlays=31", "0 to 30"),
     ("overlays=17,heads=8", "0 to 16"), ("vram-size=512K", "1M to 2G"),
     ("vram-size=4G", "1M to 2G"), ("xres=8193", "64 to 8192"), ("yres=0", "64 to 8192"),
-    ("refresh=0", "1 to 1000"),
+    ("refresh=0", "1 to 1000"), ("lut-size=1", "2 to"), ("lut-size=300000", "2 to"),
     ("engine=steam", "display-list"), ("dump-dir=/nonexistent", "directory"),
     ("rgb332=maybe", "'on'"),
     ("connector0.type=SCART", "HDMI-A"), ("connector1.type=DP", "heads=2"),
@@ -59,11 +59,13 @@ def test_capability_table(start):
     (limits,), formats, crtcs, planes, encoders, connectors, writebacks = (
         records[kind] for kind in range(1, 8))
     assert limits[0] * 4096 == 32 << 20
-    assert [sorted(codes) for codes in formats] == [sorted(map(fourcc, f)) for f in (FORMATS, RGB)]
+    assert [sorted(codes) for codes in formats] == [
+        sorted(map(fourcc, names)) for names in (ON_PLANES, WRITABLE)]
+    assert (len(ON_PLANES), crtcs[0][1:], records[9][0][0]) == (64, [0, 0], 0xFF)
     assert (len(crtcs), len(encoders), len(writebacks)) == (3, 9, 3)
     assert [plane[:2] for plane in planes] == (
         [[1, 1], [1, 2], [1, 4]] + [[0, 7]] * 5 + [[2, 1], [2, 2], [2, 4]])
-    assert connectors[:4] == [[15, 1, 0], [11, 2, 0], [15, 4, 0], [10, 0b111000, 1]]
+    assert connectors[:4] == [[15, 1, 0, 31], [11, 2, 0, 31], [15, 4, 0, 31], [10, 0b111000, 1, 31]]
     for i, (_, _, clones) in enumerate(encoders):
         assert clones == sum(1 << j for j, other in enumerate(encoders) if other[2] >> i & 1)
 

@@ -9,6 +9,7 @@ import qtest as q
 from ctl import SHIPPED, ctl
 from mgfx_vm.machine import QEMU, TOP
 from mgfx_vm.qmp import QmpError
+from reference import ALL_FORMATS
 
 LAPTOP = json.loads((TOP / "profiles/laptop.json").read_text())
 ABSENT = object()
@@ -65,6 +66,13 @@ def test_a_shipped_profile_loads_by_name(start, name):
     (["connectors", 0, "type"], "SCART", "connectors[0].type: must be one of VGA"),
     (["connectors", 0, "modes", 1], "800x600@0", "connectors[0].modes[1]: must be WxH"),
     (["writebacks"], [{"encoder": 0, "formats": ["NV12"]}], "writebacks[0].formats[0]: 'NV12'"),
+    (["planes", 2, "formats"], list(ALL_FORMATS)[:65], "planes[2].formats: must have 1 to 64"),
+    (["crtcs", 0, "gamma-lut-size"], 1, "crtcs[0].gamma-lut-size: must be a whole number from 2"),
+    (["connectors", 0, "properties"], ["HDR"], "connectors[0].properties[0]: must be one of"),
+    (["color-pipelines"], [{"planes": [0], "operations": [{"type": "3D LUT", "size": 66}]}],
+     "color-pipelines[0].operations[0].size: must be a whole number from 2 to 65"),
+    (["color-pipelines"], [{"planes": [0], "operations": [{"type": "3D LUT", "size": 65}] * 2}],
+     "color-pipelines[0].operations: their tables take more than 5 MiB"),
 ])
 def test_a_bad_field_is_named(tmp_path, path, value, message):
     file = tmp_path / "bad.json"

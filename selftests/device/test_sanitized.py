@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import arrays
+import deep
 import qtest as q
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
@@ -83,8 +84,9 @@ def flip(dev, rng):
     target = rng.choice([0, APERTURE, APERTURE + (2 << 20) - 4096]) + rng.randrange(0x8000)
     extra = rng.choice([[], [0xA04, *(value(rng) for _ in range(4))],
                         [0x804, fourcc(rng.choice(list(RGB))), target, target >> 32, 2400]])
-    at = arrays.add_scene(memory, Scene.random(rng, 300, 200, most=2), extra,
-                          rng.choice([0, APERTURE]))
+    scene = (Scene.random(rng, 300, 200, most=2) if rng.random() < 0.7
+             else deep.random_scene(rng, 300, 200, rng.randint(6, 16)))
+    at = arrays.add_scene(memory, scene, extra, rng.choice([0, APERTURE]))
     dev.poke(q.VRAM + 4 * at, memory.data[4 * at - memory.base:])
     for _ in range(rng.randrange(3)):
         dev.store(at + rng.randrange(30), value(rng))
@@ -104,6 +106,7 @@ def pass_time(dev, rng):
 
 def look(dev, rng):
     dev.screen(rng.randrange(2))
+    dev.set(f"connector{rng.randrange(2)}.screenshot", str(dev.directory / "signal.png"))
     assert len(dev.get("status")["crtcs"]) == 2
 
 

@@ -37,9 +37,9 @@ FIXTURE_SETUP(engine)
 	self->seed = 1;
 	self->vram = malloc(VRAM_SIZE);
 	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_aperture };
-	self->compositor = malloc(sizeof(*self->compositor));
+	self->compositor = calloc(1, sizeof(*self->compositor));
 	self->compositor->kernels = mgfx_kernels(0);
-	self->compositor->staging = malloc(WIDTH * MGFX_STRIP_ROWS * 4);
+	self->compositor->has_readers = true;
 	self->picture = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	self->other = (MgfxPicture){ calloc(WIDTH * HEIGHT, 4), WIDTH, HEIGHT };
 	for (int i = 0; i < VRAM_SIZE; i++)
@@ -50,7 +50,6 @@ FIXTURE_TEARDOWN(engine)
 {
 	free(self->other.pixels);
 	free(self->picture.pixels);
-	free(self->compositor->staging);
 	free(self->compositor);
 	free(self->vram);
 }
@@ -58,6 +57,14 @@ FIXTURE_TEARDOWN(engine)
 static uint32_t below(unsigned int *seed, uint32_t limit)
 {
 	return rand_r(seed) % limit;
+}
+
+/* Few are deep, or no scene would be left for the 8-bit kernels. */
+static uint32_t some_format(unsigned int *seed)
+{
+	const MgfxFormat *format = &mgfx_formats[below(seed, mgfx_format_count)];
+
+	return format->deep && below(seed, 8) ? some_format(seed) : format->code;
 }
 
 /* Commands that are nearly right, with a few words at the edges of their ranges */
@@ -73,7 +80,7 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 	*at++ = 0x102;
 	*at++ = 256;
 	*at++ = 1000;
-	while (at < words + ARRAY_WORDS - 35) {
+	while (at < words + ARRAY_WORDS - 40) {
 		*at++ = 0x206;
 		*at++ = modes[below(seed, MGFX_COUNT(modes))];
 		*at++ = below(seed, VRAM_SIZE / 4);
@@ -81,8 +88,15 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 		for (int i = 0; i < 3; i++)
 			*at++ = below(seed, 60) << 16 | below(seed, 60);
 
+		if (!below(seed, 40)) {
+			*at++ = MGFX_CMD_COLOR_OP | MGFX_OP_ARGS;
+			*at++ = below(seed, MGFX_OP_KINDS);
+			*at++ = below(seed, 2) * below(seed, 8);
+			*at++ = below(seed, VRAM_SIZE);
+			*at++ = 0;
+		}
 		*at++ = 0x400 | MGFX_LAYER_ARGS(3);
-		*at++ = mgfx_formats[below(seed, mgfx_format_count)].code;
+		*at++ = some_format(seed);
 		*at++ = (rand_r(seed) & ~MGFX_LAYER_RESERVED) | (below(seed, 2) ? 0xff : 0);
 		*at++ = 0;
 		for (int i = 0; i < 4; i++)
@@ -222,6 +236,32 @@ TEST_F(engine, redrawing_the_damage_equals_redrawing_all)
 		ASSERT_TRUE(look_alike(&self->picture, &self->other))
 			TH_LOG("round %d", round);
 	}
+}
+
+/* Or C libraries, whose pow() differs in its last bits, could give different tables. */
+TEST(no_point_of_a_curve_is_close_to_rounding_the_other_way)
+{
+	static MgfxCurves curves;
+
+	for (unsigned int which = 0; which < MGFX_ALL_CURVES; which++) {
+		const MgfxCurve *curve = mgfx_curve(&curves, which);
+
+		for (uint32_t i = 1; i < MGFX_CURVE_POINTS; i++) {
+			float x = mgfx_bits_float(mgfx_float_bits(MGFX_CURVE_LOWEST) +
+						  (i << MGFX_CURVE_STEP_BITS));
+			double exact = mgfx_curve_exact(which, x < curve->highest ? x : curve->highest);
+
+			ASSERT_TRUE((float)(exact * (1 - 1e-13)) == curve->points[i] &&
+				    (float)(exact * (1 + 1e-13)) == curve->points[i])
+				TH_LOG("curve %u at %a", which, x);
+		}
+	}
+}
+
+TEST(every_finite_half_float_survives_the_round_trip)
+{
+	for (uint32_t half = 0; half <= UINT16_MAX; half++)
+		ASSERT_TRUE((half & 0x7c00) == 0x7c00 || mgfx_to_half(mgfx_from_half(half)) == half);
 }
 
 TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)

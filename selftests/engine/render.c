@@ -3,8 +3,9 @@
 /*
  * Runs the engine for the Python tests. A request on standard input is width,
  * height, array start and memory size as 32-bit words, then the
- * memory, which is both VRAM and the aperture. The reply is the decoder's error
- * and the pixels.
+ * memory, which is both VRAM and the aperture. The reply is the decoder's error,
+ * the size of the last part, the pixels, and last those of a scene that is not
+ * plain as four floats each.
  */
 
 #include <stdio.h>
@@ -40,17 +41,32 @@ int main(void)
 			.screen = mgfx_picture_rect(&picture),
 			.position = request.start,
 		};
-		MgfxDamage damage = { };
+		MgfxRgba *deep = calloc(count, sizeof(*deep));
+		uint32_t deep_size;
 
 		if (!fread(vram, request.size, 1, stdin))
 			return 1;
-		mgfx_damage_add(&damage, decoder.screen);
 		mgfx_decode(&decoder, &scene);
-		mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
+		for (uint32_t y = 0; y < request.height; y++) {
+			MgfxDamage damage = { };
+
+			if (y % MGFX_STRIP_ROWS == 0) {
+				mgfx_damage_add(&damage, (MgfxRect){
+					0, y, picture.width, mgfx_min(y + MGFX_STRIP_ROWS, picture.height)
+				});
+				mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
+			}
+			memcpy(deep + y * picture.width, mgfx_composed_row(&compositor, picture.width, y),
+			       picture.width * sizeof(*deep));
+		}
 
 		fwrite(&decoder.error, 4, 1, stdout);
+		deep_size = mgfx_scenes_are_plain(&scene, 1) ? 0 : count * sizeof(*deep);
+		fwrite(&deep_size, 4, 1, stdout);
 		fwrite(picture.pixels, 4, count, stdout);
+		fwrite(deep, 1, deep_size, stdout);
 		fflush(stdout);
+		free(deep);
 		free(picture.pixels);
 		free(vram);
 	}

@@ -6,37 +6,8 @@ import subprocess
 import numpy as np
 import pytest
 
-import arrays
 from mgfx_vm.machine import TOP
-from reference import FORMATS, Color, Image, Layer, Scene, assert_same, render, split_rgb
-
-ARM64 = TOP / "build/arm64"
-
-
-@pytest.fixture(scope="module", params=["native", "arm64"])
-def program(request):
-    if request.param == "native":
-        return lambda name: [TOP / "build/selftests/engine" / name]
-    return lambda name: [ARM64 / "qemu-aarch64", ARM64 / name]
-
-
-@pytest.fixture(scope="module")
-def engine(program):
-    pipe = subprocess.PIPE
-    with subprocess.Popen(program("render"), stdin=pipe, stdout=pipe) as process:
-
-        def run(scene, aperture=0):
-            memory = arrays.Memory()
-            start = arrays.add_scene(memory, scene, aperture=aperture)
-            header = arrays.words(scene.width, scene.height, start, len(memory.data))
-            process.stdin.write(header + memory.data)
-            process.stdin.flush()
-            reply = np.frombuffer(process.stdout.read(4 + 4 * scene.width * scene.height), "<u4")
-            assert reply[0] == 0
-            return split_rgb(reply[1:].reshape(scene.height, scene.width))
-
-        yield run
-    assert process.returncode == 0
+from reference import FORMATS, Color, Image, Layer, Scene, assert_same, render
 
 
 def test_the_core_of_libmgfx_needs_no_library(tmp_path):

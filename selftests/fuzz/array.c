@@ -23,7 +23,11 @@ static void write_back(const MgfxMemory *memory, const MgfxWriteback *job,
 	uint8_t *row = malloc(size);
 
 	check(mgfx_in_memory(memory, job->address + (picture->height - 1ULL) * job->pitch, size));
-	mgfx_pack(job->format, picture->pixels, picture->width, row);
+	if (job->format->deep)
+		mgfx_pack_deep(job->format, mgfx_composed_row(stage_compositor(), picture->width, 0),
+			       picture->width, row);
+	else
+		mgfx_pack(job->format, picture->pixels, picture->width, row);
 	free(row);
 }
 

@@ -36,7 +36,7 @@ QObject *__wrap_qobject_from_json(const char *text, Error **errp)
 char *load_profile(int fd)
 {
 	static MgfxConnector connectors[MGFX_MAX_CONNECTORS];
-	MgfxCard card = { .vram_size = 1 << 20 };
+	MgfxCard card = { .vram_size = 1 << 20, .lut_size = 256 };
 	Error *error = NULL;
 	char path[32], *text;
 

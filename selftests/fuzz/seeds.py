@@ -9,14 +9,14 @@ import arrays
 import dumps
 from display_list import DisplayList
 from mgfx_vm.machine import TOP
-from reference import FORMATS, Image, Layer, fourcc
+from reference import ALL_FORMATS, Image, Layer, fourcc
 
 MODES = (65537, 65540, 65544, 8, 16, 24, 32)
 
 
 def array() -> Iterator[bytes]:
     rng = random.Random(1)
-    for name in FORMATS:
+    for name in ALL_FORMATS:
         image = Image.random(rng, name, 8, 6)
         layer = Layer(image, (3, 2, *rng.choice([(8, 6), (50, 35), (3, 3)])),
                       rotation=rng.choice([0, 90, 180]), alpha=rng.choice([255, 99]))
@@ -25,6 +25,9 @@ def array() -> Iterator[bytes]:
                  *arrays.layer_command(layer, rng.choice([400, 400, 1 << 32])), 0xA04, 1, 1, 2, 2]
         words += rng.choice([
             [], [0x501, 0, 0x609, *range(9), 0x701, 9], [0x804, fourcc(name), 0, 1, 999],
+            [0xC03, 9, 400, 0, 0xD03, 2, 0, 1, 0xE08, rng.randint(6, 16), 0x9B, *range(6)],
+            [0xB04, *rng.choice([(1, 3), (2, 9), (3, 0), (4, 0), (5, 3), (6, 9)]), 400, 0,
+             *arrays.layer_command(layer, 400)],
             [0x90D, 4, *range(12), *arrays.layer_command(listed, 1 << 32)]])
         yield rng.randbytes(4) + arrays.words(*words).ljust(400, b"\0") + rng.randbytes(1800)
 

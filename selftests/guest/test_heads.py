@@ -80,6 +80,19 @@ def test_generated_edids_conform(vm, size):
         assert "conformity: PASS" in report
 
 
+@pytest.mark.parametrize("size", ["641x479", "3840x2160", "7680x4320"])
+def test_an_hdr_edid_conforms(vm, size):
+    for head in range(3):
+        vm.set(f"connector{head}.hdr", True)
+        vm.set(f"connector{head}.size", size)
+        eventually(lambda head=head: preferred(vm, head) == size, "the new mode")
+        report = vm.run(f"edid-decode -c /sys/class/drm/card0-{NAMES[head]}/edid")
+        vm.set(f"connector{head}.hdr", False)
+        for fact in ("conformity: PASS", "Bits per primary color channel: 10", "BT2020RGB",
+                     "SMPTE ST2084", "Hybrid Log-Gamma", "Desired content max luminance"):
+            assert fact in report, report
+
+
 def test_an_edid_with_a_bad_extension_still_gives_its_modes(vm):
     vm.set("connector1.size", "5000x3000")
     eventually(lambda: preferred(vm, 1) == "5000x3000", "the new mode")

@@ -21,9 +21,11 @@ OUTCOMES = {
     "video-underlay": (1, "scale 4.0 exceeds 1.0"),
     "laptop": (3, "needs scaler 3, but CRTC 0 has 2|downscale 4.0 exceeds 2.0"),
     "tight-bandwidth": (4, "MB/s exceeds 260"),
+    "set-top-box": (2, "needs scaler 2, but CRTC 0 has 1"),
 }
 UNSEEN = {"description", "primary-covers", "scalers", "bandwidth", "pitch-alignment", "sizes",
-          "max-upscale", "max-downscale", "min-size", "max-size", "alignment"}
+          "max-upscale", "max-downscale", "min-size", "max-size", "alignment", "hdr",
+          "color-pipelines"}
 
 
 def is_in(wanted, found):
@@ -39,7 +41,8 @@ def is_in(wanted, found):
 
 def seen_from(vm):
     profile, messages = import_dump(vm.run("drm_info -j 2>/dev/null"))
-    assert (profile, "") == import_dump(vm.run("drm_info")) and not messages
+    assert (profile, messages) == import_dump(vm.run("drm_info"))
+    assert all("big-endian" in line for line in messages.splitlines())
     # modetest prints no capabilities.
     listed = import_dump(vm.run("modetest -a -M mgfx"))[0]
     assert all(listed[key] == profile[key] for key in ("crtcs", "connectors", "planes"))

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from reference import (
-    FORMATS,
+    COMMON,
+    ON_PLANES,
     Color,
     Image,
     Layer,
@@ -47,12 +48,12 @@ def test_every_plane_offers_every_format(kms):
     for plane in kms.primaries + kms.overlays + kms.cursors:
         (linear,) = kms.objects[plane]["properties"]["IN_FORMATS"]["data"]
         assert linear["modifier"] == 0
-        assert sorted(linear["formats"]) == sorted(map(fourcc, FORMATS))
+        assert sorted(linear["formats"]) == sorted(map(fourcc, ON_PLANES))
     assert len(kms.overlays) == 8
 
 
 def test_every_format_on_every_kind_of_plane(kms, rng):
-    for name in FORMATS:
+    for name in COMMON:
         palette = [rng.getrandbits(24) for _ in range(256)]
         places = ((-7, -5, 120, 100), (99, 70, 130, 99), (60, -9, 64, 64))
         check(kms, [noise(rng, name, dst, palette=palette) for dst in places],

@@ -14,6 +14,9 @@
  *	fences FLAGS CRTC WRITEBACK	a commit that fails with EIO; gives the out-fences that are -1
  *	setcrtc CRTC FB CONNECTOR	the legacy ioctl, with the CRTC's mode
  *	import BUFFER CARD	into another card
+ *	cap CAPABILITY VALUE
+ *	property OBJECT NAME	gives its id
+ *	value OBJECT NAME [INDEX]	gives its value, or that of one of its choices
  *	gamma CRTC FILE		the legacy ioctl
  *	cursor CRTC BUFFER SIZE X Y
  */
@@ -40,7 +43,7 @@ static const char *word(void)
 
 static int64_t number(void)
 {
-	return strtoll(word() ?: "0", NULL, 0);
+	return strtoull(word() ?: "0", NULL, 0);
 }
 
 static size_t read_file(void *data, size_t size)
@@ -137,7 +140,7 @@ static int do_fb(void)
 
 static int do_blob(void)
 {
-	char data[4096];
+	static char data[1 << 20];
 
 	return kms_blob(&kms, data, read_file(data, sizeof(data)));
 }
@@ -204,14 +207,51 @@ static int do_import(void)
 	return ret;
 }
 
+static int do_cap(void)
+{
+	uint64_t capability = number();
+
+	return drmSetClientCap(kms.fd, capability, number());
+}
+
+static int find_property(bool wants_id)
+{
+	drmModeObjectProperties *all =
+		drmModeObjectGetProperties(kms.fd, number(), DRM_MODE_OBJECT_ANY);
+	const char *name = word(), *index = word();
+	int ret = -ENOENT;
+
+	for (uint32_t i = 0; all && i < all->count_props; i++) {
+		drmModePropertyRes *p = drmModeGetProperty(kms.fd, all->props[i]);
+
+		if (!strcmp(p->name, name) && !index)
+			ret = wants_id ? p->prop_id : all->prop_values[i];
+		else if (!strcmp(p->name, name) && atoi(index) < p->count_enums)
+			ret = p->enums[atoi(index)].value;
+		drmModeFreeProperty(p);
+	}
+	drmModeFreeObjectProperties(all);
+
+	return ret;
+}
+
+static int do_property(void)
+{
+	return find_property(true);
+}
+
+static int do_value(void)
+{
+	return find_property(false);
+}
+
 static int do_gamma(void)
 {
 	uint32_t crtc = number();
-	uint16_t ramps[3][256];
+	uint16_t ramps[3 * 4096];
+	size_t size = read_file(ramps, sizeof(ramps)) / 6;
 
-	must(read_file(ramps, sizeof(ramps)) == sizeof(ramps));
-
-	return drmModeCrtcSetGamma(kms.fd, crtc, 256, ramps[0], ramps[1], ramps[2]);
+	return drmModeCrtcSetGamma(kms.fd, crtc, size, ramps, ramps + size, ramps + 2 * size);
 }
 
 static int do_cursor(void)
@@ -232,7 +272,8 @@ int main(void)
 		{ "buffer", do_buffer }, { "load", do_load }, { "save", do_save },
 		{ "free", do_free }, { "fb", do_fb }, { "blob", do_blob }, { "commit", do_commit },
 		{ "gamma", do_gamma }, { "cursor", do_cursor }, { "fences", do_fences },
-		{ "setcrtc", do_setcrtc }, { "import", do_import }, { }
+		{ "setcrtc", do_setcrtc }, { "import", do_import }, { "cap", do_cap },
+		{ "property", do_property }, { "value", do_value }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

@@ -43,7 +43,7 @@ Node: /dev/dri/card1
     │   │   └───Formats:
     │   │       ├───XRGB8888 (0x34325258)
     │   │       ├───NV12 (0x3231564e)
-    │   │       └───NV61 (0x3136564e)
+    │   │       └───Q410 (0x30313451)
     │   └───Properties
     │       ├───"type" (immutable): enum {Overlay, Primary, Cursor} = Primary
     │       ├───"IN_FORMATS" (immutable): blob = 32
@@ -99,7 +99,7 @@ id\tfb\tpos\tsize
 Planes:
 id\tcrtc\tfb\tCRTC x,y\tx,y\tgamma size\tpossible crtcs
 31\t0\t0\t0,0\t\t0,0\t0       \t0x00000001
-  formats: XR24 NV12 NV61
+  formats: XR24 NV12 Q410
   props:
 \t8 type:
 \t\tflags: immutable enum
@@ -160,7 +160,7 @@ SNAPSHOT = {
     "encoders": [{"id": 39, "type": 2, "possible_crtcs": 1, "possible_clones": 0}],
     "crtcs": [{"id": 38, "properties": {"CTM": {}}}],
     "planes": [
-        plane(1, 1, [fourcc("XRGB8888"), fourcc("NV12"), 0x3136564E],
+        plane(1, 1, [fourcc("XRGB8888"), fourcc("NV12"), 0x30313451],
               IN_FORMATS={"data": [{"modifier": 0, "formats": [fourcc("XRGB8888")]},
                                    {"modifier": 7 << 56 | 1, "formats": [fourcc("NV12")]}]},
               rotation={"spec": [{"name": "rotate-0"}, {"name": "reflect-y"}]},

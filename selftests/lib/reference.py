@@ -27,26 +27,55 @@ def _rgb_formats():
     for name, code in (("RGB332", "RGB8"), ("BGR233", "BGR8"), ("RGB565", "RG16"),
                        ("BGR565", "BG16"), ("RGB888", "RG24"), ("BGR888", "BG24")):
         formats[name] = (code, list(zip(name[:3], map(int, name[3:]), strict=True)))
-    return formats
+    for name in [n for n in formats if n.endswith("16161616")]:
+        formats[name + "F"] = (formats[name][0][:3] + "H", formats[name][1])
+    for name in ("RGB565", "XRGB8888"):
+        formats[name + "_BE"] = formats[name]
+    return formats | {"R8": ("R8  ", [("R", 8)])}
 
 
 RGB = _rgb_formats()
 INDEXED = {f"C{bits}": (f"C{bits}  ", bits) for bits in (1, 2, 4, 8)}
 # Code, subsampling, and the samples that repeat along a row of each plane
 YCBCR = {
-    "YUYV": ("YUYV", 2, 1, ["YUYV"]), "UYVY": ("UYVY", 2, 1, ["UYVY"]),
-    "NV12": ("NV12", 2, 2, ["Y", "UV"]), "NV21": ("NV21", 2, 2, ["Y", "VU"]),
-    "NV16": ("NV16", 2, 1, ["Y", "UV"]), "NV24": ("NV24", 1, 1, ["Y", "UV"]),
-    "P010": ("P010", 2, 2, ["Y", "UV"]),
-    "YUV420": ("YU12", 2, 2, ["Y", "U", "V"]), "YVU420": ("YV12", 2, 2, ["Y", "V", "U"]),
-    "YUV422": ("YU16", 2, 1, ["Y", "U", "V"]), "YUV444": ("YU24", 1, 1, ["Y", "U", "V"]),
+    **{name: (name, 2, 1, [name]) for name in ("YUYV", "UYVY", "YVYU", "VYUY")},
+    **{name: (name, 2, 1, ["YUYV"]) for name in ("Y210", "Y212", "Y216")},
+    "XYUV8888": ("XYUV", 1, 1, ["VUYX"]), "AYUV": ("AYUV", 1, 1, ["VUYA"]),
+    "XVYU2101010": ("XV30", 1, 1, ["UYV"]), "XVYU12_16161616": ("XV36", 1, 1, ["UYVX"]),
+    "XVYU16161616": ("XV48", 1, 1, ["UYVX"]),
+    **{name: (name, 2, 2, ["Y", "UV"]) for name in "NV12 NV15 P010 P012 P016 P030".split()},
+    **{name: (name, 2, 1, ["Y", "UV"]) for name in ("NV16", "NV20", "P210")},
+    **{name: (name, 1, 1, ["Y", "UV"]) for name in ("NV24", "NV30")},
+    "NV21": ("NV21", 2, 2, ["Y", "VU"]), "NV61": ("NV61", 2, 1, ["Y", "VU"]),
+    "NV42": ("NV42", 1, 1, ["Y", "VU"]),
+    **{f"Y{order}{kind}": (f"Y{order[0]}{number}", hsub, vsub, ["Y", *order])
+       for order in ("UV", "VU")
+       for kind, number, hsub, vsub in (("420", 12, 2, 2), ("422", 16, 2, 1), ("444", 24, 1, 1),
+                                        ("411", 11, 4, 1))},
 }
-FORMATS = RGB | INDEXED | YCBCR
+# For samples that are not bytes: their bits, the bits of a word, and the samples in a word
+PACKING = {
+    **dict.fromkeys(("P010", "P210", "Y210"), (10, 16, 1)),
+    **dict.fromkeys(("P012", "Y212", "XVYU12_16161616"), (12, 16, 1)),
+    **dict.fromkeys(("P016", "Y216", "XVYU16161616"), (16, 16, 1)),
+    **dict.fromkeys(("NV15", "NV20", "NV30"), (10, 10, 1)),
+    **dict.fromkeys(("P030", "XVYU2101010"), (10, 32, 3)),
+}
+ALL_FORMATS = RGB | INDEXED | YCBCR
+# These make a scene deep, and deep.py calculates them.
+DEEP = [name for name in ALL_FORMATS if name.endswith("F") or name in PACKING and name != "P010"]
+FORMATS = [name for name in ALL_FORMATS if name not in DEEP]
+# Only a profile offers these.
+RARE = """YVYU VYUY NV61 NV42 NV15 NV20 NV30 P030 P210 Y210 Y212 Y216 AYUV XVYU2101010 R8
+    XVYU12_16161616 XVYU16161616 YVU422 YVU444 YUV411 YVU411 RGB565_BE XRGB8888_BE""".split()
+ON_PLANES = [name for name in ALL_FORMATS if name not in RARE]
+WRITABLE = [name for name in RGB if name not in RARE]
+COMMON = [name for name in FORMATS if name not in RARE]
 KR_KB = [("0.299", "0.114"), ("0.2126", "0.0722"), ("0.2627", "0.0593")]
 
 
 def fourcc(name):
-    return int.from_bytes(FORMATS[name][0].encode(), "little")
+    return int.from_bytes(ALL_FORMATS[name][0].encode(), "little") | name.endswith("_BE") << 31
 
 
 def plane_shapes(name, width, height):
@@ -56,9 +85,10 @@ def plane_shapes(name, width, height):
     if name in INDEXED:
         return [(height, -(-width * INDEXED[name][1] // 8))]
     _, hsub, vsub, planes = YCBCR[name]
-    size = 2 if name == "P010" else 1
-    return [(height if "Y" in p else -(-height // vsub),
-             (width if p == "Y" else -(-width // hsub)) * len(p) * size) for p in planes]
+    _, word, count = PACKING.get(name, (8, 8, 1))
+    samples = [(width if p == "Y" else -(-width // hsub)) * len(p) for p in planes]
+    return [(height if "Y" in p else -(-height // vsub), (-(-n // count) * word + 7) // 8)
+            for p, n in zip(planes, samples, strict=True)]
 
 
 @dataclass
@@ -104,13 +134,15 @@ class Layer:
     palette: list = None
     # Makes the image the window of this display list
     display_list: DisplayList = None
+    # Colour operations, as pairs of a kind and its data; see deep.py
+    ops: list = ()
 
     def __post_init__(self):
         self.src = self.src or (0, 0, self.image.width << 16, self.image.height << 16)
 
     @classmethod
     def random(cls, rng, width, height, name=None):
-        image = Image.random(rng, name or rng.choice(list(FORMATS)),
+        image = Image.random(rng, name or rng.choice(COMMON),
                              2 * rng.randint(1, rng.choice([4, 40, 400])), rng.randint(1, 70))
         unit = rng.choice([1, 1 << 16])
         x, y = (rng.randrange(0, n << 16, unit) for n in (image.width, image.height))
@@ -140,7 +172,7 @@ class Layer:
 
 @dataclass
 class Color:
-    """Tables of 256 x 3 values of 16 bits, and nine 16.16 numbers."""
+    """Tables of n x 3 values of 16 bits, and nine 16.16 numbers."""
 
     degamma: np.ndarray = None
     matrix: list = None
@@ -154,11 +186,22 @@ class Color:
 
 
 @dataclass
+class Signal:
+    depth: int = 8
+    limited: bool = False
+    # "SDR", "PQ" or "HLG"
+    transfer: str = "SDR"
+    # "Default", "BT2020_RGB" or "DCI-P3_RGB_D65"
+    colorspace: str = "Default"
+
+
+@dataclass
 class Scene:
     width: int
     height: int
     layers: list
     color: Color = field(default_factory=Color)
+    signal: Signal = field(default_factory=Signal)
 
     @classmethod
     def random(cls, rng, width, height, most=6):
@@ -166,8 +209,8 @@ class Scene:
         return cls(width, height, layers, Color.random(rng, 0.2))
 
 
-def random_lut(rng):
-    return np.frombuffer(rng.randbytes(256 * 6), "<u2").reshape(256, 3).astype(np.int64)
+def random_lut(rng, size=256):
+    return np.frombuffer(rng.randbytes(size * 6), "<u2").reshape(size, 3).astype(np.int64)
 
 
 def split_rgb(words):
@@ -183,15 +226,23 @@ def mul(a, b):
     return (2 * a * b + 255) // 510
 
 
-def _decode_rgb(image):
+def rgb_samples(image):
+    """Maps each channel to its values and its bits."""
     (plane,) = image.planes()
-    bits = np.unpackbits(plane.astype(np.uint8).reshape(image.height, image.width, -1), axis=2,
+    pixels = plane.astype(np.uint8).reshape(image.height, image.width, -1)
+    bits = np.unpackbits(pixels[..., ::-1 if image.format.endswith("_BE") else 1], axis=2,
                          bitorder="little").astype(np.int64)
-    found = {"A": np.full(bits.shape[:2], 255)}
+    found = {}
     for channel, size in reversed(RGB[image.format][1]):
-        found[channel] = to_8_bits(bits[..., :size] @ (1 << np.arange(size)), size)
+        found[channel] = bits[..., :size] @ (1 << np.arange(size)), size
         bits = bits[..., size:]
-    return np.stack([found[c] for c in "RGBA"], -1)
+    # R8 is grey.
+    return {"G": found["R"], "B": found["R"]} | found
+
+
+def _decode_rgb(image):
+    found = {c: to_8_bits(*samples) for c, samples in rgb_samples(image).items()}
+    return np.stack([found.get(c, np.full_like(found["R"], 255)) for c in "RGBA"], -1)
 
 
 def _decode_indexed(layer):
@@ -202,22 +253,31 @@ def _decode_indexed(layer):
     return split_rgb(layer.palette + [0] * 256)[indices[:, :layer.image.width]]
 
 
-def _decode_ycbcr(layer):
-    image = layer.image
+def ycbcr_samples(image):
+    """The bits of a sample, and a map from each channel to its value at every pixel."""
     _, hsub, vsub, layouts = YCBCR[image.format]
-    depth = 10 if image.format == "P010" else 8
+    depth, word, count = PACKING.get(image.format, (8, 8, 1))
+    rows, columns = np.ogrid[:image.height, :image.width]
     found = {}
     for layout, plane in zip(layouts, image.planes(), strict=True):
-        if depth == 10:
-            plane = (plane[:, 0::2] | plane[:, 1::2] << 8) >> 6
+        bits = np.unpackbits(plane.astype(np.uint8), axis=1, bitorder="little").astype(np.int64)
+        words = bits[:, :bits.shape[1] // word * word].reshape(len(plane), -1, word)
+        # A sample that has a word to itself is at the top of it.
+        used = words[..., -depth:] if count == 1 else words[..., :count * depth]
+        samples = used.reshape(len(plane), -1, depth) @ (1 << np.arange(depth))
         for name in set(layout):
             at = [m.start() for m in re.finditer(name, layout)]
-            groups = plane.reshape(len(plane), -1, len(layout))
-            found[name] = groups[..., at].reshape(len(plane), -1)
-    rows, columns = np.ogrid[:image.height, :image.width]
+            mine = samples[:, np.isin(np.arange(samples.shape[1]) % len(layout), at)]
+            chroma = name in "UV"
+            found[name] = mine[rows // vsub, columns // hsub] if chroma else mine[rows, columns]
+    return depth, found
+
+
+def _decode_ycbcr(layer):
+    depth, found = ycbcr_samples(layer.image)
     scale = 1 << depth - 8
-    y = found["Y"][rows, columns] - (0 if layer.full_range else 16 * scale)
-    cb, cr = (found[c][rows // vsub, columns // hsub] - 128 * scale for c in "UV")
+    y = found["Y"] - (0 if layer.full_range else 16 * scale)
+    cb, cr = (found[c] - 128 * scale for c in "UV")
 
     kr, kb = map(Fraction, KR_KB[layer.encoding])
     one = 1 << depth + 5
@@ -231,7 +291,8 @@ def _decode_ycbcr(layer):
     blue = luma + term(cb, 2 * (1 - kb), 224)
     green = (luma - term(cb, 2 * (1 - kb) * kb / (1 - kr - kb), 224)
              - term(cr, 2 * (1 - kr) * kr / (1 - kr - kb), 224))
-    return np.clip(np.stack([red, green, blue], -1) // one, 0, 255)
+    return np.dstack([np.clip(np.stack([red, green, blue], -1) // one, 0, 255),
+                      found.get("A", np.full_like(y, 255))])
 
 
 def classic_texels(mode, data, palette, rgb332):
@@ -250,10 +311,10 @@ def texels(layer):
     """Premultiplied red, green, blue and alpha."""
     if layer.display_list:
         return np.dstack([layer.display_list.picture(layer.image.data), np.full((400, 640), 255)])
-    if layer.image.format not in RGB:
-        rgb = _decode_indexed(layer) if layer.image.format in INDEXED else _decode_ycbcr(layer)
+    if layer.image.format in INDEXED:
+        rgb = _decode_indexed(layer)
         return np.dstack([rgb, np.full(rgb.shape[:2], 255)])
-    rgba = _decode_rgb(layer.image)
+    rgba = _decode_rgb(layer.image) if layer.image.format in RGB else _decode_ycbcr(layer)
     if layer.blend == "none":
         rgba[..., 3] = 255
     if layer.blend == "coverage":
@@ -275,16 +336,22 @@ def _mix(a, b, weight):
     return (a * (256 - weight) + b * weight + 128) >> 8
 
 
-def placed(layer):
-    """The layer at its size on the screen."""
+def placed(layer, pixels, mix):
+    """The layer's texels at its size on the screen."""
     width, height = layer.dst[2:][::-1 if layer.rotation % 180 else 1]
-    pixels = texels(layer)
     left, right, weight = _taps(layer.src[0], layer.src[2], width, layer.filter)
-    pixels = _mix(pixels[:, left], pixels[:, right], weight[None, :, None])
+    pixels = mix(pixels[:, left], pixels[:, right], weight[None, :, None])
     upper, lower, weight = _taps(layer.src[1], layer.src[3], height, layer.filter)
-    pixels = _mix(pixels[upper], pixels[lower], weight[:, None, None])
+    pixels = mix(pixels[upper], pixels[lower], weight[:, None, None])
     pixels = pixels[::-1 if "y" in layer.reflect else 1, ::-1 if "x" in layer.reflect else 1]
-    return mul(np.rot90(pixels, layer.rotation // 90), layer.alpha)
+    return np.rot90(pixels, layer.rotation // 90)
+
+
+def overlap(screen, layer, pixels):
+    """The parts of the screen and of a placed layer that lie on each other."""
+    x, y, width, height = layer.dst
+    below = screen[max(y, 0):max(y + height, 0), max(x, 0):max(x + width, 0)]
+    return below, pixels[max(-y, 0):, max(-x, 0):][:below.shape[0], :below.shape[1]]
 
 
 def _correct(color, rgb):
@@ -302,9 +369,7 @@ def _correct(color, rgb):
 def render(scene):
     screen = np.zeros((scene.height, scene.width, 3), np.int64)
     for layer in scene.layers:
-        x, y, width, height = layer.dst
-        below = screen[max(y, 0):max(y + height, 0), max(x, 0):max(x + width, 0)]
-        above = placed(layer)[max(-y, 0):, max(-x, 0):][:below.shape[0], :below.shape[1]]
+        below, above = overlap(screen, layer, mul(placed(layer, texels(layer), _mix), layer.alpha))
         below[:] = np.minimum(above[..., :3] + mul(below, 255 - above[..., 3:]), 255)
     return _correct(scene.color, screen).astype(np.uint8)
 

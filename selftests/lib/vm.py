@@ -10,6 +10,7 @@ import struct
 import numpy as np
 
 import arrays
+import deep
 import reference
 from mgfx_vm.machine import TOP, Machine
 from mgfx_vm.shell import Shell, eventually
@@ -89,6 +90,12 @@ class Vm(Shell):
         path = self.directory / "screen.png"
         self.screenshot(path, head, card)
         return load_png(path)
+
+    def signal(self, head=0, card="mgfx0"):
+        """As numbers of the signal's depth."""
+        self.set(f"connector{head}.screenshot", str(self.directory / "signal.png"), card)
+        samples, chunks = deep.read_png(self.directory / "signal.png")
+        return samples >> 16 - chunks["sBIT"][0]
 
     def await_screen(self, expected):
         with contextlib.suppress(TimeoutError):

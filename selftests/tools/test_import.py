@@ -15,6 +15,7 @@ PROFILE = {
     "crtcs": [{"properties": ["CTM"]}],
     "encoders": [{"type": "TMDS", "crtcs": [0]}],
     "connectors": [{"type": "DP", "encoders": [0], "size-mm": [300, 200],
+                    "properties": ["max bpc"],
                     "modes": ["800x600@60.32", "1024x768@60.00"]}],
     "planes": [
         {"type": "primary", "crtcs": [0], "formats": ["XRGB8888"], "zpos": 255,
@@ -45,7 +46,7 @@ def test_every_form_gives_the_same_profile_however_it_is_pasted(form):
     for name, paste in PASTES.items():
         profile, messages = import_dump(paste(FORMS[form]))
         assert profile == PROFILE, (name, messages)
-        for loss in ("max bpc", "TOY_DITHER", "NV61", "tiled only: NV12", "1920x1080",
+        for loss in ("max bpc", "TOY_DITHER", "Q410", "tiled only: NV12", "1920x1080",
                      "modifiers left out"):
             assert loss in messages, name
 

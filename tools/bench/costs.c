@@ -91,6 +91,32 @@ static void report_properties(struct stage *stage)
 	report(stage, "with matrix", stage_compose);
 }
 
+static void report_deep(struct stage *stage)
+{
+	MgfxSignal *signal = &stage->scene.color.signal;
+	MgfxLayer *layer;
+
+	full_screen(stage, MGFX_FOURCC('X', 'R', '3', '0'), WIDTH, HEIGHT);
+	signal->depth = 10;
+	report(stage, "10-bit output", stage_compose);
+	stage_add(stage, ARGB8888, WIDTH, HEIGHT);
+	report(stage, "same, blended", stage_compose);
+
+	layer = full_screen(stage, MGFX_FOURCC('P', '0', '1', '0'), WIDTH, HEIGHT);
+	signal->depth = 10;
+	layer->op_count = 3;
+	layer->ops[0] = (MgfxColorOp){ MGFX_OP_CURVE, MGFX_CURVE_PQ_125_EOTF };
+	layer->ops[1] = (MgfxColorOp){ MGFX_OP_MULTIPLIER, 0, 1ULL << 31 };
+	layer->ops[2] = (MgfxColorOp){ MGFX_OP_CURVE, MGFX_CURVE_PQ_125_INV_EOTF };
+	report(stage, "P010, three ops", stage_compose);
+	layer->op_count = 1;
+	layer->ops[0] = (MgfxColorOp){ MGFX_OP_CUBE, 17 };
+	report(stage, "P010, 3D table", stage_compose);
+	layer->op_count = 0;
+	signal->flags = MGFX_PUT(MGFX_SIGNAL_EOTF, MGFX_EOTF_PQ);
+	report(stage, "P010, tone map", stage_compose);
+}
+
 void print_costs(struct stage *stage)
 {
 	puts("\nNanoseconds a pixel, for one layer of noise at 1920x1080:");
@@ -102,6 +128,7 @@ void print_costs(struct stage *stage)
 		report(stage, f->name, stage_compose);
 	}
 	report_properties(stage);
+	report_deep(stage);
 	putchar('\n');
 }
 

@@ -32,6 +32,8 @@ struct stage *stage_create(void)
 	stage->memory.vram = stage->vram;
 	stage->memory.vram_size = VRAM_SIZE;
 	stage->compositor.kernels = mgfx_kernels(0);
+	/* As in the device */
+	stage->compositor.has_readers = true;
 	stage->picture.pixels = allocate(4 * MGFX_MAX_SIZE * MGFX_MAX_SIZE);
 
 	return stage;
@@ -75,7 +77,7 @@ MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height
 		size_t size;
 
 		layer->address[i] = stage->used;
-		layer->pitch[i] = (width >> (i ? info->hshift : 0)) * info->bits[i];
+		layer->pitch[i] = 8 * mgfx_format_row_size(info, i, width);
 		size = (mgfx_layer_rows(layer, i, 0, height - 1).size + 4095) & ~4095;
 		fill_with_noise(stage->vram + stage->used, size);
 		stage->used += size;

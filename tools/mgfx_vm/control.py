@@ -18,13 +18,16 @@ MAX_REQUEST = 1 << 17
 # Not edid-file, which would read the host's files
 PROPERTY = re.compile(
     r"status|fault|connector[0-9]{1,2}\."
-    r"(connected|edid|link|present|seamless|size|size-mm|subpixel|vrr)"
+    r"(connected|edid|hdr|link|present|seamless|size|size-mm|subpixel|vrr)"
 )
+SCREENSHOT = re.compile(r"connector[0-9]{1,2}\.screenshot")
 REFUSAL = "the guest may use only the verbs of mgfxctl"
 
 
 def execute(request: Any, qmp: Qmp, cards: list[str], scratch: Path) -> Any:
     paths = [f"/machine/peripheral/{card}" for card in cards]
+    # A picture goes back in the reply, and the guest writes the file.
+    file = scratch / "guest-screenshot.png"
     match request:
         case {"execute": "qmp_capabilities"}:
             return {}
@@ -44,9 +47,13 @@ def execute(request: Any, qmp: Qmp, cards: list[str], scratch: Path) -> Any:
             "execute": "screendump",
             "arguments": {"device": card, "head": int(head)},
         } if card in cards:
-            # The picture goes back in the reply, and the guest writes the file.
-            file = scratch / "guest-screenshot.png"
             qmp.call("screendump", filename=str(file), device=card, head=head, format="png")
+            return {"png": file.read_bytes().hex()}
+        case {
+            "execute": "qom-set",
+            "arguments": {"path": path, "property": str(name)},
+        } if path in paths and SCREENSHOT.fullmatch(name):
+            qmp.call("qom-set", path=path, property=name, value=str(file))
             return {"png": file.read_bytes().hex()}
     raise QmpError(REFUSAL)
 

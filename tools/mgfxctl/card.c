@@ -67,7 +67,8 @@ json_object *card_status(struct card *card)
 	return qmp_call(&card->qmp, "qom-get", property_arguments(card, "status"));
 }
 
-void card_set(struct card *card, unsigned int connector, const char *name, json_object *value)
+static json_object *set_property(struct card *card, unsigned int connector, const char *name,
+				 json_object *value)
 {
 	json_object *arguments;
 	char property[64];
@@ -75,7 +76,13 @@ void card_set(struct card *card, unsigned int connector, const char *name, json_
 	snprintf(property, sizeof(property), "connector%u.%s", connector, name);
 	arguments = property_arguments(card, property);
 	json_object_object_add(arguments, "value", value);
-	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+
+	return qmp_call(&card->qmp, "qom-set", arguments);
+}
+
+void card_set(struct card *card, unsigned int connector, const char *name, json_object *value)
+{
+	json_object_put(set_property(card, connector, name, value));
 }
 
 void card_fault(struct card *card, const char *fault)
@@ -96,23 +103,34 @@ static void write_hex(const char *path, const char *hex)
 		die(EXIT_REFUSED, "cannot write %s: %s", path, strerror(errno));
 }
 
-void card_screenshot(struct card *card, unsigned int connector, const char *path)
+static json_object *screendump(struct card *card, unsigned int connector, const char *path)
 {
-	json_object *arguments = json_object_new_object(), *result;
-	char *directory = path[0] == '/' ? strdup("") : getcwd(NULL, 0), *absolute;
+	json_object *arguments = json_object_new_object();
 
 	card_open(card);
 	if (card->anonymous)
 		die(EXIT_REFUSED, "QEMU takes screenshots only of a device that has an id=");
 
-	/* QEMU has a working directory of its own. */
-	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
-		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
-	add_text(arguments, "filename", absolute);
+	add_text(arguments, "filename", path);
 	add_text(arguments, "format", "png");
 	add_text(arguments, "device", card->id);
 	json_object_object_add(arguments, "head", json_object_new_int(connector));
-	result = qmp_call(&card->qmp, "screendump", arguments);
+
+	return qmp_call(&card->qmp, "screendump", arguments);
+}
+
+void card_screenshot(struct card *card, unsigned int connector, const char *path)
+{
+	char *directory = path[0] == '/' ? strdup("") : getcwd(NULL, 0), *absolute;
+	json_object *result;
+
+	/* QEMU has a working directory of its own. */
+	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
+		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
+	if (card->depth == 16)
+		result = set_property(card, connector, "screenshot", json_object_new_string(absolute));
+	else
+		result = screendump(card, connector, absolute);
 
 	/* The launcher writes no file for a guest, but sends the picture. */
 	if (member(result, "png"))

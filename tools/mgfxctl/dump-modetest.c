@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "dump.h"
+#include "formats.h"
 
 struct parser {
 	struct dumps *dumps;
@@ -27,10 +28,11 @@ static bool starts(const char *line, const char *prefix)
 
 static void add_letters(struct set *set, const char *letters)
 {
+	uint32_t order = strlen(letters) > 4 && starts(letters + 4, "be") ? MGFX_BIG_ENDIAN : 0;
 	char code[5];
 
 	snprintf(code, sizeof(code), "%-4.4s", letters);
-	set_add_format(set, code[0] | code[1] << 8 | code[2] << 16 | code[3] << 24);
+	set_add_format(set, code[0] | code[1] << 8 | code[2] << 16 | code[3] << 24 | order);
 }
 
 static void end_property(struct parser *p)

@@ -48,11 +48,11 @@ void set_add(struct set *set, const char *text)
 void set_add_format(struct set *set, uint32_t code)
 {
 	const MgfxFormat *format = mgfx_format_find(code);
-	char letters[5] = "";
+	char letters[8] = "";
 
 	for (int i = 0; i < 4; i++)
-		letters[i] = isprint(code >> 8 * i & 0xff) ? code >> 8 * i & 0xff : '?';
-	letters[strcspn(letters, " ")] = '\0';
+		letters[i] = isprint(code >> 8 * i & 0x7f) ? code >> 8 * i & 0x7f : '?';
+	strcpy(letters + strcspn(letters, " "), code & MGFX_BIG_ENDIAN ? "_BE" : "");
 	set_add(set, format && mgfx_format_is_drm(format) ? format->name : letters);
 }
 

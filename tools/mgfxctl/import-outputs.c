@@ -134,6 +134,20 @@ static void import_monitor(json_object *json, const struct dump *dump, struct ob
 		json_object_array_add(list, json_object_new_string(names.items[i]));
 }
 
+/* They get mgfx's own ranges and initial values. */
+static void import_signal_properties(json_object *json, const struct object *connector)
+{
+	const struct property *depth = property_find(connector, "max bpc");
+	const struct property *colorspace = property_find(connector, "Colorspace");
+
+	add_names(json, "properties", &mgfx_connector_properties,
+		  property_mask(connector, &mgfx_connector_properties), 0);
+	if (depth && (depth->min != MGFX_MIN_DEPTH || depth->max != MGFX_MAX_DEPTH || depth->value != 8))
+		lose("changed to 8, in a range of 6 to 16", "max bpc");
+	if (colorspace && (strstr(colorspace->choices, "YCC") || !strstr(colorspace->choices, "P3")))
+		lose("changed to offer Default, BT2020_RGB and DCI-P3_RGB_D65", "Colorspace");
+}
+
 static void import_connector(json_object *json, struct dump *dump, struct object *connector)
 {
 	if (!has_name(&mgfx_connector_types, connector->type)) {
@@ -143,6 +157,7 @@ static void import_connector(json_object *json, struct dump *dump, struct object
 	}
 	add_text(json, "type", mgfx_connector_types.names[connector->type]);
 	add_indices(json, "encoders", encoders_of(dump, connector));
+	import_signal_properties(json, connector);
 	if (connector->disconnected)
 		json_object_object_add(json, "connected", json_object_new_boolean(false));
 	else
@@ -178,7 +193,8 @@ void import_outputs(json_object *profile, struct dump *dump)
 			import_connector(append_object(connectors), dump, connector);
 		else
 			lose("connectors left out", "%td", connector - dump->objects[CONNECTOR]);
-		lose_properties("connector properties left out", connector, &kept, NULL);
+		lose_properties("connector properties left out", connector, &kept,
+				writes ? NULL : &mgfx_connector_properties);
 	}
 	if (!length_of(connectors)) {
 		lose("made up", "a connector");

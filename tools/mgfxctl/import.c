@@ -68,8 +68,12 @@ json_object *import_formats(const struct object *object, bool writable)
 			lose(writable ? "writeback formats left out" : "formats left out", "%s", name);
 		else if (object->linear.count && !set_has(&object->linear, name))
 			lose("formats left out, being tiled only", "%s", name);
+		else if (length_of(list) == MGFX_MAX_FORMATS)
+			lose("formats left out, past DRM's 64", "%s", name);
 		else
 			json_object_array_add(list, json_object_new_string(name));
+		if (format && format->code & MGFX_BIG_ENDIAN && !writable)
+			lose("big-endian formats, which DRM on x86 lists but refuses at AddFB2", "%s", name);
 	}
 	if (!length_of(list)) {
 		lose("made up", "XRGB8888 where no format was left");
@@ -116,6 +120,16 @@ static void make_up_crtcs(struct dump *dump)
 	lose("made up", "the CRTCs");
 }
 
+static void import_lut_size(json_object *json, const char *key, const struct property *p)
+{
+	if (!p || p->value == MGFX_LUT_ENTRIES)
+		return;
+	if (p->value >= 2 && p->value <= MGFX_MAX_TABLE_ENTRIES)
+		add_number(json, key, p->value);
+	else
+		lose("changed to 256", "%s %lld", p->name, p->value);
+}
+
 static void import_crtcs(json_object *profile, struct dump *dump)
 {
 	const MgfxNames kept = MGFX_NAMES("ACTIVE", "MODE_ID", "OUT_FENCE_PTR", "VRR_ENABLED",
@@ -129,14 +143,11 @@ static void import_crtcs(json_object *profile, struct dump *dump)
 
 	for_each_object(crtc, dump, CRTC) {
 		uint32_t mask = property_mask(crtc, &mgfx_crtc_properties);
+		json_object *json = append_object(list);
 
-		for (unsigned int i = 0; i < crtc->property_count; i++) {
-			const struct property *p = &crtc->properties[i];
-
-			if (strstr(p->name, "GAMMA_LUT_SIZE") && p->value != MGFX_LUT_ENTRIES)
-				lose("changed to 256", "%s %lld", p->name, p->value);
-		}
-		add_names(append_object(list), "properties", &mgfx_crtc_properties, mask, 0);
+		add_names(json, "properties", &mgfx_crtc_properties, mask, 0);
+		import_lut_size(json, "degamma-lut-size", property_find(crtc, "DEGAMMA_LUT_SIZE"));
+		import_lut_size(json, "gamma-lut-size", property_find(crtc, "GAMMA_LUT_SIZE"));
 		lose_properties("CRTC properties left out", crtc, &kept, &mgfx_crtc_properties);
 	}
 }

@@ -213,6 +213,7 @@ static void print_help(void)
 	puts("\n  --qmp SOCKET        QEMU's QMP socket; not needed inside a guest that was\n"
 	     "                      started with mgfx-vm --guest-control\n"
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
+	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
 	     "\nFaults:\n"
 	     "  commit|test|alloc [every] COUNT [ERRNO]\n"
@@ -230,6 +231,7 @@ static void parse_options(struct card *card, int argc, char **argv)
 		{ "qmp", required_argument, NULL, 'q' },
 		{ "id", required_argument, NULL, 'i' },
 		{ "card", required_argument, NULL, 'c' },
+		{ "depth", required_argument, NULL, 'd' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
 		{ }
@@ -246,6 +248,11 @@ static void parse_options(struct card *card, int argc, char **argv)
 			break;
 		case 'c':
 			card->wanted_card = optarg;
+			break;
+		case 'd':
+			if (strcmp(optarg, "8") && strcmp(optarg, "16"))
+				die(EXIT_USAGE, "a screenshot's depth is 8 or 16, not '%s'", optarg);
+			card->depth = atoi(optarg);
 			break;
 		case 'j':
 			card->json = true;

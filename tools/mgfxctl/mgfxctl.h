@@ -31,6 +31,7 @@ struct qmp {
 struct card {
 	/* From the command line */
 	const char *socket, *wanted_id, *wanted_card;
+	unsigned int depth;
 	bool json;
 
 	struct qmp qmp;

@@ -29,6 +29,44 @@ static void print_connectors(json_object *connectors)
 	}
 }
 
+static void print_chromaticity(json_object *pair)
+{
+	printf(" %.4f,%.4f", json_object_get_double(json_object_array_get_idx(pair, 0)),
+	       json_object_get_double(json_object_array_get_idx(pair, 1)));
+}
+
+static void print_signal(json_object *connector)
+{
+	json_object *signal = member(connector, "signal"), *hdr = member(signal, "metadata");
+	json_object *primaries = member(hdr, "primaries");
+
+	if (!signal)
+		return;
+	printf("Monitor %s receives %s bits, colour space %s, %s range, %s, content type %s\n",
+	       text_of(connector, "index"), text_of(signal, "depth"), text_of(signal, "colorspace"),
+	       text_of(signal, "range"), text_of(signal, "transfer"),
+	       text_of(signal, "content-type"));
+	if (!hdr)
+		return;
+	printf("  primaries");
+	for (size_t i = 0; i < length_of(primaries); i++)
+		print_chromaticity(json_object_array_get_idx(primaries, i));
+	printf(", white");
+	print_chromaticity(member(hdr, "white-point"));
+	printf("\n  mastered for %g to %g cd/m2, MaxCLL %g, MaxFALL %g\n",
+	       number_of(hdr, "min-luminance"), number_of(hdr, "max-luminance"),
+	       number_of(hdr, "max-cll"), number_of(hdr, "max-fall"));
+}
+
+static void print_list(const char *before, const char *between, json_object *list)
+{
+	for (size_t i = 0; i < length_of(list); i++)
+		printf("%s%s", i ? between : before,
+		       json_object_get_string(json_object_array_get_idx(list, i)));
+	if (length_of(list))
+		putchar('\n');
+}
+
 static void format_rectangle(char *text, size_t size, json_object *r)
 {
 	snprintf(text, size, "%.10gx%.10g%+.10g%+.10g", number_of(r, "width"),
@@ -52,6 +90,7 @@ static void print_layers(json_object *layers)
 		printf(row, text_of(l, "z"), text_of(l, "plane"), text_of(l, "format"), source,
 		       destination, text_of(l, "rotation"), text_of(l, "alpha"),
 		       text_of(l, "memory"));
+		print_list("     through ", ", ", member(l, "color-ops"));
 	}
 }
 
@@ -92,22 +131,17 @@ static void print_faults(json_object *faults)
 	}
 }
 
-static void print_refusals(json_object *refusals)
-{
-	if (length_of(refusals))
-		puts("\nRefusals, the newest last:");
-	for (size_t i = 0; i < length_of(refusals); i++)
-		printf("  %s\n", json_object_get_string(json_object_array_get_idx(refusals, i)));
-}
-
 void status_print(json_object *status)
 {
-	json_object *crtcs = member(status, "crtcs");
+	json_object *connectors = member(status, "connectors"), *crtcs = member(status, "crtcs");
 	size_t i;
 
-	print_connectors(member(status, "connectors"));
+	print_connectors(connectors);
+	for (i = 0; i < length_of(connectors); i++)
+		print_signal(json_object_array_get_idx(connectors, i));
 	for (i = 0; i < length_of(crtcs); i++)
 		print_crtc(json_object_array_get_idx(crtcs, i));
 	print_faults(member(status, "faults"));
-	print_refusals(member(status, "refusals"));
+	print_list("\nNotes:\n  ", "\n  ", member(status, "notes"));
+	print_list("\nRefusals, the newest last:\n  ", "\n  ", member(status, "refusals"));
 }

@@ -5,6 +5,7 @@ mgfx-y := \
 	mgfx_array.o \
 	mgfx_cache.o \
 	mgfx_caps.o \
+	mgfx_colorop.o \
 	mgfx_connector.o \
 	mgfx_crtc.o \
 	mgfx_cursor.o \
@@ -22,7 +23,9 @@ mgfx-y := \
 	mgfx_property.o \
 	mgfx_refusal.o \
 	mgfx_report.o \
+	mgfx_signal.o \
 	mgfx_sysmem.o \
+	mgfx_upload.o \
 	mgfx_vblank.o \
 	mgfx_vram.o \
 	mgfx_writeback.o

@@ -25,8 +25,9 @@
 
 #define MGFX_MAIN_SLOT 2
 
-/* Two tables, the matrix, a writeback and the end */
-#define MGFX_FIXED_WORDS (2 * 2 + 1 + MGFX_MATRIX_ARGS + 1 + MGFX_WRITEBACK_ARGS + 1)
+/* Two tables, the matrix, the signal, a writeback and the end */
+#define MGFX_FIXED_WORDS \
+	(6 + 2 * MGFX_TABLE_ARGS + MGFX_MATRIX_ARGS + MGFX_SIGNAL_ARGS + MGFX_WRITEBACK_ARGS)
 
 /* An array in the making: commands from word 0, and their tables after them */
 struct mgfx_array {
@@ -97,7 +98,7 @@ static void mgfx_emit_display_list(struct mgfx_array *array, const struct mgfx_d
 static void mgfx_emit_palette(struct mgfx_array *array, const struct drm_property_blob *blob,
 			      unsigned int bits)
 {
-	unsigned int i, size = blob ? drm_color_lut_size(blob) : 1 << bits;
+	unsigned int i, size = blob ? min(drm_color_lut_size(blob), MGFX_PALETTE_ENTRIES) : 1 << bits;
 	const struct drm_color_lut *lut = blob ? blob->data : NULL;
 
 	mgfx_begin_palette(array, size);
@@ -111,7 +112,10 @@ static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_stat
 			    const struct drm_plane_state *state)
 {
 	const struct drm_format_info *format = state->fb->format;
+	unsigned int i;
 
+	for (i = 0; i < to_mgfx_plane_state(state)->op_count; i++)
+		mgfx_emit(array, MGFX_CMD_COLOR_OP, to_mgfx_plane_state(state)->ops[i], MGFX_OP_ARGS);
 	if (mgfx_plane_display_list(state))
 		mgfx_emit_display_list(array, mgfx_plane_display_list(state));
 	else if (format->is_color_indexed)
@@ -150,6 +154,16 @@ static void mgfx_emit_lut(struct mgfx_array *array, u32 code, const struct drm_p
 		mgfx_emit_table_word(array, lut[i].red | (u32)lut[i].green << 16);
 		mgfx_emit_table_word(array, lut[i].blue);
 	}
+}
+
+static void mgfx_emit_uploaded_lut(struct mgfx_array *array, u32 code, const struct mgfx_upload *lut)
+{
+	u64 address = mgfx_gem_address(lut->obj);
+	const u32 args[MGFX_TABLE_ARGS] = {
+		drm_color_lut_size(lut->blob), lower_32_bits(address), upper_32_bits(address),
+	};
+
+	mgfx_emit(array, code, args, ARRAY_SIZE(args));
 }
 
 /* From sign and 31.32 magnitude to two's complement 16.16 */
@@ -263,12 +277,17 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 		mgfx_emit_layer(&array, state, layers[i]);
 		mgfx_emit_damage(&array, state->state, layers[i]->plane);
 	}
-	if (state->degamma_lut)
+	if (mstate->degamma.obj)
+		mgfx_emit_uploaded_lut(&array, MGFX_CMD_DEGAMMA_TABLE, &mstate->degamma);
+	else if (state->degamma_lut)
 		mgfx_emit_lut(&array, MGFX_CMD_DEGAMMA, state->degamma_lut);
 	if (state->ctm && mgfx_emit_matrix(&array, state))
 		return -EINVAL;
-	if (gamma)
+	if (gamma && mstate->gamma.obj)
+		mgfx_emit_uploaded_lut(&array, MGFX_CMD_GAMMA_TABLE, &mstate->gamma);
+	else if (gamma)
 		mgfx_emit_lut(&array, MGFX_CMD_GAMMA, gamma);
+	mgfx_emit(&array, MGFX_CMD_SIGNAL, mstate->signal, MGFX_SIGNAL_ARGS);
 	if (writeback)
 		mgfx_emit_writeback(&array, writeback);
 	mgfx_emit(&array, MGFX_CMD_END, NULL, 0);

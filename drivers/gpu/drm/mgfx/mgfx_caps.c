@@ -44,7 +44,38 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 	       is_power_of_2(f[MGFX_LIMIT_PITCH_ALIGN]) &&
 	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
 	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
-	       f[MGFX_LIMIT_COMMANDS] >= 4 * caps->count[MGFX_CAP_PLANE] + 4;
+	       f[MGFX_LIMIT_COMMANDS] >= (4 + MGFX_MAX_COLOR_OPS) * caps->count[MGFX_CAP_PLANE] + 5;
+}
+
+static bool mgfx_crtc_valid(const struct mgfx_caps *caps, const u32 *f)
+{
+	return f[MGFX_CAP_CRTC_DEGAMMA_SIZE] != 1 && f[MGFX_CAP_CRTC_GAMMA_SIZE] != 1 &&
+	       max(f[MGFX_CAP_CRTC_DEGAMMA_SIZE], f[MGFX_CAP_CRTC_GAMMA_SIZE]) <= MGFX_MAX_TABLE_ENTRIES;
+}
+
+static bool mgfx_op_valid(u32 kind, u32 size)
+{
+	switch (kind) {
+	case MGFX_OP_CURVE:
+		return mgfx_mask_fits(size, MGFX_CURVES);
+	case MGFX_OP_TABLE:
+		return in_range(size, 2, MGFX_MAX_TABLE_ENTRIES - 1);
+	case MGFX_OP_CUBE:
+		return in_range(size, 2, MGFX_MAX_CUBE_SIDE - 1);
+	default:
+		return kind == MGFX_OP_MATRIX || kind == MGFX_OP_MULTIPLIER;
+	}
+}
+
+static bool mgfx_pipeline_valid(const u32 *f, unsigned int length)
+{
+	unsigned int at;
+
+	for (at = MGFX_CAP_PIPELINE_OPS; at + 1 < length; at += 2)
+		if (!mgfx_op_valid(f[at], f[at + 1]))
+			return false;
+
+	return at == length && length <= MGFX_CAP_PIPELINE_OPS + 2 * MGFX_MAX_COLOR_OPS;
 }
 
 static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
@@ -94,7 +125,7 @@ static const struct {
 } mgfx_kinds[MGFX_CAP_KINDS] = {
 	[MGFX_CAP_LIMITS] = { "limits", MGFX_LIMIT_FIELDS, 1, 1, mgfx_limits_valid },
 	[MGFX_CAP_FORMATS] = { "format", 1, 1, MGFX_MAX_LISTS },
-	[MGFX_CAP_CRTC] = { "CRTC", MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS },
+	[MGFX_CAP_CRTC] = { "CRTC", MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS, mgfx_crtc_valid },
 	[MGFX_CAP_PLANE] = {
 		"plane", MGFX_CAP_PLANE_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_plane_valid
 	},
@@ -109,6 +140,7 @@ static const struct {
 		"writeback", MGFX_CAP_WRITEBACK_FIELDS, 0, MGFX_MAX_CRTCS, mgfx_writeback_valid
 	},
 	[MGFX_CAP_MODES] = { "modes", 0, 0, MGFX_MAX_CONNECTORS },
+	[MGFX_CAP_PIPELINE] = { "pipeline", MGFX_CAP_PIPELINE_OPS + 2, 0, MGFX_MAX_RECORDS },
 };
 
 static int mgfx_caps_bad(struct mgfx_device *mgfx, unsigned int kind, unsigned int index)
@@ -174,6 +206,11 @@ static int mgfx_caps_check_together(struct mgfx_device *mgfx)
 	for (i = 0; i < caps->count[MGFX_CAP_ENCODER]; i++)
 		if (!mgfx_clones_agree(caps, i))
 			return mgfx_caps_bad(mgfx, MGFX_CAP_ENCODER, i);
+
+	for (i = 0; i < caps->count[MGFX_CAP_PIPELINE]; i++)
+		if (!mgfx_pipeline_valid(caps->fields[MGFX_CAP_PIPELINE][i],
+					 caps->length[MGFX_CAP_PIPELINE][i]))
+			return mgfx_caps_bad(mgfx, MGFX_CAP_PIPELINE, i);
 
 	for (i = 0; i < caps->count[MGFX_CAP_PLANE]; i++) {
 		primaries += caps->fields[MGFX_CAP_PLANE][i][MGFX_CAP_PLANE_TYPE] == MGFX_PLANE_PRIMARY;

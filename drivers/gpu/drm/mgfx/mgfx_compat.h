@@ -49,8 +49,12 @@
 
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE
 #define invalidate_mappings move_notify
+#define mgfx_colorops_init(drm) 0
+#define mgfx_colorops_create(plane) 0
+#define mgfx_colorops_check(state) 0
 #define vma_is_cow_mapping(vma) is_cow_mapping((vma)->vm_flags)
 #else
+#define MGFX_HAS_COLOROP
 #define drm_atomic_state drm_atomic_commit
 #define drm_atomic_state_alloc drm_atomic_commit_alloc
 #define drm_atomic_state_put drm_atomic_commit_put

@@ -129,6 +129,7 @@ static struct drm_encoder *mgfx_connector_best_encoder(struct drm_connector *con
 
 static const struct drm_connector_helper_funcs mgfx_connector_helpers = {
 	.get_modes = mgfx_connector_get_modes,
+	.atomic_check = mgfx_signal_check_connector,
 	.atomic_best_encoder = mgfx_connector_best_encoder,
 };
 
@@ -151,6 +152,7 @@ void mgfx_connector_reset(struct drm_connector *connector)
 	if (connector->state)
 		drm_atomic_helper_connector_destroy_state(connector, connector->state);
 	__drm_atomic_helper_connector_reset(connector, state);
+	state->max_requested_bpc = MGFX_DEFAULT_DEPTH;
 }
 
 static const struct drm_connector_funcs mgfx_connector_funcs = {
@@ -221,7 +223,8 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 		goto err_free;
 	}
 
-	ret = mgfx_connector_add_properties(connector, port);
+	ret = mgfx_connector_add_properties(connector, port) ?:
+	      mgfx_signal_add_properties(connector, port->caps[MGFX_CAP_CONNECTOR_FEATURES]);
 	if (ret) {
 		drm_connector_put(connector);
 		return ERR_PTR(ret);

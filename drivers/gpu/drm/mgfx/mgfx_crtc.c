@@ -23,14 +23,26 @@
 
 #define MGFX_IRQ_RUNNING (MGFX_IRQ_FLIP | MGFX_IRQ_CRC | MGFX_IRQ_ERROR)
 
-static int mgfx_crtc_check_lut(struct drm_crtc *crtc, const char *name,
-			       const struct drm_property_blob *lut)
+static unsigned int mgfx_lut_size(struct drm_device *drm, unsigned int crtc, enum mgfx_cap_crtc which)
 {
-	if (lut && drm_color_lut_size(lut) != MGFX_LUT_ENTRIES)
-		return mgfx_refuse(crtc, "%s has %d entries, not %u", name, drm_color_lut_size(lut),
-				   MGFX_LUT_ENTRIES);
+	return to_mgfx(drm)->caps.fields[MGFX_CAP_CRTC][crtc][which] ?: MGFX_LUT_ENTRIES;
+}
 
-	return 0;
+/* The legacy ioctl makes a GAMMA_LUT of 256 entries, whatever its size is. */
+static int mgfx_crtc_check_lut(struct drm_crtc_state *state, enum mgfx_cap_crtc which)
+{
+	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(state);
+	bool gamma = which == MGFX_CAP_CRTC_GAMMA_SIZE;
+	struct drm_property_blob *lut = gamma ? state->gamma_lut : state->degamma_lut;
+	unsigned int size = mgfx_lut_size(state->crtc->dev, state->crtc->index, which);
+	unsigned int entries = lut ? drm_color_lut_size(lut) : size;
+
+	if (entries != size && !(gamma && entries == MGFX_LUT_ENTRIES))
+		return mgfx_refuse(state->crtc, "%s has %u entries, not %u",
+				   gamma ? "GAMMA_LUT" : "DEGAMMA_LUT", entries, size);
+
+	return mgfx_upload_set(gamma ? &mstate->gamma : &mstate->degamma,
+			       state->enable && entries != MGFX_LUT_ENTRIES ? lut : NULL, sizeof(u16));
 }
 
 static u32 mgfx_crtc_vtotal_max(const struct drm_crtc_state *state)
@@ -53,14 +65,12 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	struct drm_framebuffer *writeback = NULL;
 	struct drm_plane_state *cursor;
 	struct drm_connector *connector;
-	int i;
+	int i, ret;
 
-	if (mgfx_crtc_check_lut(crtc, "DEGAMMA_LUT", new->degamma_lut) ||
-	    mgfx_crtc_check_lut(crtc, "GAMMA_LUT", new->gamma_lut))
-		return -EINVAL;
-
-	if (!new->enable)
-		return 0;
+	ret = mgfx_crtc_check_lut(new, MGFX_CAP_CRTC_DEGAMMA_SIZE) ?:
+	      mgfx_crtc_check_lut(new, MGFX_CAP_CRTC_GAMMA_SIZE);
+	if (ret || !new->enable)
+		return ret;
 
 	/* Removal turns every CRTC off for good. */
 	if (new->active && drm_atomic_crtc_needs_modeset(new) && drm_dev_is_unplugged(crtc->dev))
@@ -84,7 +94,7 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	}
 	mstate->vtotal_max = mgfx_crtc_vtotal_max(new);
 
-	return mgfx_array_build_main(new, writeback);
+	return mgfx_signal_check_crtc(new) ?: mgfx_array_build_main(new, writeback);
 }
 
 static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
@@ -226,6 +236,8 @@ static const struct drm_crtc_helper_funcs mgfx_crtc_helpers = {
 static void mgfx_crtc_destroy_state(struct drm_crtc *crtc, struct drm_crtc_state *state)
 {
 	__drm_atomic_helper_crtc_destroy_state(state);
+	mgfx_upload_put(&to_mgfx_crtc_state(state)->degamma);
+	mgfx_upload_put(&to_mgfx_crtc_state(state)->gamma);
 	kvfree(to_mgfx_crtc_state(state)->array);
 	kfree(to_mgfx_crtc_state(state));
 }
@@ -243,13 +255,19 @@ static void mgfx_crtc_reset(struct drm_crtc *crtc)
 
 static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)
 {
+	struct mgfx_crtc_state *old = to_mgfx_crtc_state(crtc->state);
 	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
 
 	if (!state)
 		return NULL;
 
 	__drm_atomic_helper_crtc_duplicate_state(crtc, &state->base);
-	state->bandwidth = to_mgfx_crtc_state(crtc->state)->bandwidth;
+	state->bandwidth = old->bandwidth;
+	state->degamma = old->degamma;
+	state->gamma = old->gamma;
+	mgfx_upload_get(&state->degamma);
+	mgfx_upload_get(&state->gamma);
+	memcpy(state->signal, old->signal, sizeof(state->signal));
 
 	return &state->base;
 }
@@ -286,6 +304,8 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 		   struct drm_plane *cursor)
 {
 	u32 features = mgfx->caps.fields[MGFX_CAP_CRTC][index][MGFX_CAP_CRTC_FEATURES];
+	unsigned int degamma_size = mgfx_lut_size(&mgfx->drm, index, MGFX_CAP_CRTC_DEGAMMA_SIZE);
+	unsigned int gamma_size = mgfx_lut_size(&mgfx->drm, index, MGFX_CAP_CRTC_GAMMA_SIZE);
 	struct mgfx_crtc *crtc = &mgfx->crtcs[index];
 	int ret;
 
@@ -310,9 +330,9 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 		(!index || mgfx->drm.mode_config.async_page_flip);
 
 	drm_crtc_enable_color_mgmt(&crtc->base,
-				   features & MGFX_CRTC_HAS_DEGAMMA ? MGFX_LUT_ENTRIES : 0,
+				   features & MGFX_CRTC_HAS_DEGAMMA ? degamma_size : 0,
 				   features & MGFX_CRTC_HAS_MATRIX,
-				   features & MGFX_CRTC_HAS_GAMMA ? MGFX_LUT_ENTRIES : 0);
+				   features & MGFX_CRTC_HAS_GAMMA ? gamma_size : 0);
 	if (features & MGFX_CRTC_HAS_GAMMA)
 		return drm_mode_crtc_set_gamma_size(&crtc->base, MGFX_LUT_ENTRIES);
 

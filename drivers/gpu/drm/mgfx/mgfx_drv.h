@@ -39,10 +39,13 @@ struct sg_table;
 /* Each plane and each writeback connector may have formats of its own. */
 #define MGFX_MAX_LISTS (MGFX_MAX_RECORDS + MGFX_MAX_CRTCS)
 
+/* What "max bpc" starts as, so that a client has to ask for more */
+#define MGFX_DEFAULT_DEPTH 8
+
 /* The most commands of one plane; and a top array, with its end and its palette */
 #define MGFX_LAYER_WORDS \
 	(4 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES) + \
-	 MGFX_DAMAGE_ARGS)
+	 MGFX_DAMAGE_ARGS + MGFX_MAX_COLOR_OPS * (1 + MGFX_OP_ARGS))
 #define MGFX_TOP_WORDS (MGFX_LAYER_WORDS + 1 + MGFX_PALETTE_ENTRIES)
 
 /**
@@ -109,6 +112,16 @@ struct mgfx_crtc {
 };
 
 /**
+ * struct mgfx_upload - a blob, copied to where the device can read it
+ * @blob: the blob, or NULL
+ * @obj: the copy
+ */
+struct mgfx_upload {
+	struct drm_property_blob *blob;
+	struct drm_gem_object *obj;
+};
+
+/**
  * struct mgfx_crtc_state - a CRTC's state
  * @base: the DRM state
  * @array: the main array, as atomic_check built it; never duplicated
@@ -116,6 +129,9 @@ struct mgfx_crtc {
  * @writeback: the connector whose job the array contains
  * @vtotal_max: the longest frame that variable refresh may make, or 0
  * @bandwidth: the bytes a second that its planes read
+ * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
+ * @gamma: GAMMA_LUT likewise
+ * @signal: the arguments of its signal command
  */
 struct mgfx_crtc_state {
 	struct drm_crtc_state base;
@@ -124,6 +140,8 @@ struct mgfx_crtc_state {
 	struct drm_writeback_connector *writeback;
 	u32 vtotal_max;
 	u64 bandwidth;
+	struct mgfx_upload degamma, gamma;
+	u32 signal[MGFX_SIGNAL_ARGS];
 };
 
 /**
@@ -132,11 +150,17 @@ struct mgfx_crtc_state {
  * @palette: the PALETTE property
  * @display_list: the DISPLAY_LIST property
  * @layer: the arguments of its layer command, if it is visible
+ * @op_count: the colour operations that are not bypassed
+ * @ops: the arguments of their commands
+ * @uploads: the data of each colorop, by its place in the pipeline
  */
 struct mgfx_plane_state {
 	struct drm_plane_state base;
 	struct drm_property_blob *palette, *display_list;
 	u32 layer[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
+	unsigned int op_count;
+	u32 ops[MGFX_MAX_COLOR_OPS][MGFX_OP_ARGS];
+	struct mgfx_upload uploads[MGFX_MAX_COLOR_OPS];
 };
 
 /**
@@ -261,6 +285,9 @@ struct mgfx_saved_range {
  * @display_list_property: DISPLAY_LIST
  * @vrr_capable_property: shared, since a property outlives a dynamic connector
  * @mode_update_property: hotplug_mode_update
+ * @max_bpc_property: shared as well
+ * @colorspace_property: likewise
+ * @broadcast_rgb_property: likewise
  * @path_root: id of the connector that dynamic ones claim to hang from
  * @refusals: for debugfs
  * @crtcs: by the device's numbering, which is also DRM's
@@ -291,6 +318,7 @@ struct mgfx_device {
 
 	struct drm_property *palette_property, *display_list_property;
 	struct drm_property *vrr_capable_property, *mode_update_property;
+	struct drm_property *max_bpc_property, *colorspace_property, *broadcast_rgb_property;
 	u32 path_root;
 	struct mgfx_refusals refusals;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
@@ -355,6 +383,13 @@ vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
 
+/* mgfx_colorop.c */
+#ifdef MGFX_HAS_COLOROP
+int mgfx_colorops_init(struct drm_device *drm);
+int mgfx_colorops_create(struct drm_plane *plane);
+int mgfx_colorops_check(struct drm_plane_state *state);
+#endif
+
 /* mgfx_connector.c */
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
@@ -383,6 +418,7 @@ long mgfx_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 
 /* mgfx_gem.c */
 int mgfx_gem_init(struct mgfx_device *mgfx);
+struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size);
 u64 mgfx_gem_address(struct drm_gem_object *obj);
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 			 struct drm_mode_create_dumb *args);
@@ -441,11 +477,22 @@ u32 mgfx_report_interrupt(struct mgfx_device *mgfx, u32 *causes);
 struct mgfx_sample mgfx_report_sample(struct drm_crtc *crtc);
 void mgfx_report_expire(struct mgfx_crtc *crtc);
 
+/* mgfx_signal.c */
+int mgfx_signal_add_properties(struct drm_connector *connector, u32 features);
+int mgfx_signal_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
+int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state);
+void mgfx_signal_explain(struct drm_device *drm, const struct drm_mode_atomic __user *arg);
+
 /* mgfx_sysmem.c */
 struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);
 struct drm_gem_object *mgfx_sysmem_create(struct mgfx_device *mgfx, size_t size);
 struct page **mgfx_sysmem_pages(struct drm_gem_object *obj);
 u64 mgfx_sysmem_address(struct drm_gem_object *obj);
+
+/* mgfx_upload.c */
+int mgfx_upload_set(struct mgfx_upload *upload, struct drm_property_blob *blob, unsigned int unit);
+void mgfx_upload_get(const struct mgfx_upload *upload);
+void mgfx_upload_put(struct mgfx_upload *upload);
 
 /* mgfx_vblank.c */
 int mgfx_vblank_enable(struct drm_crtc *crtc);

@@ -114,6 +114,8 @@ static long mgfx_ioctl_through(long (*ioctl)(struct file *, unsigned int, unsign
 	}
 
 	ret = ioctl(file, cmd, arg);
+	if (ret == -EINVAL && cmd == DRM_IOCTL_MODE_ATOMIC)
+		mgfx_signal_explain(drm, (void __user *)arg);
 	/* Or an older reason would pass for this one's. */
 	if ((ret == -EINVAL || ret == -ERANGE || ret == -ENOSPC) && request != MGFX_REQUEST_ALLOC &&
 	    refusals == READ_ONCE(to_mgfx(drm)->refusals.count))

@@ -4,8 +4,8 @@
  * DOC: buffers
  *
  * A buffer lives in VRAM, or in guest RAM behind the aperture. It has its
- * device address from creation and never moves. A commit therefore allocates
- * no device memory, and cannot fail where TEST_ONLY succeeded.
+ * device address from creation and never moves. A commit therefore needs no
+ * device memory for its framebuffers.
  */
 
 #include <linux/pci.h>
@@ -25,6 +25,13 @@ u64 mgfx_gem_address(struct drm_gem_object *obj)
 	return obj->funcs == &mgfx_prime_funcs ? mgfx_prime_address(obj) : mgfx_sysmem_address(obj);
 }
 
+struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size)
+{
+	struct drm_gem_object *obj = mgfx_vram_create(mgfx, size);
+
+	return obj == ERR_PTR(-ENOSPC) ? mgfx_sysmem_create(mgfx, size) : obj;
+}
+
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 			 struct drm_mode_create_dumb *args)
 {
@@ -39,9 +46,7 @@ int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 		return -EINVAL;
 	size = PAGE_ALIGN(size);
 
-	obj = mgfx_vram_create(to_mgfx(drm), size);
-	if (obj == ERR_PTR(-ENOSPC))
-		obj = mgfx_sysmem_create(to_mgfx(drm), size);
+	obj = mgfx_gem_create(to_mgfx(drm), size);
 	if (IS_ERR(obj))
 		return PTR_ERR(obj);
 

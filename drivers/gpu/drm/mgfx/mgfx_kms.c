@@ -224,6 +224,10 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
+	ret = mgfx_colorops_init(drm);
+	if (ret)
+		return ret;
+
 	ret = mgfx_create_crtcs(mgfx);
 	if (ret)
 		return ret;

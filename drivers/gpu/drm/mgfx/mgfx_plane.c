@@ -58,6 +58,7 @@ static u32 mgfx_layer_flags(const struct drm_plane_state *state)
 	bool nearest = state->scaling_filter == DRM_SCALING_FILTER_NEAREST_NEIGHBOR;
 
 	return FIELD_PREP(MGFX_LAYER_ALPHA, state->alpha >> 8) |
+	       FIELD_PREP(MGFX_LAYER_ALPHA_LOW, (state->alpha ^ state->alpha >> 8) & 0xff) |
 	       FIELD_PREP(MGFX_LAYER_BLEND, blends[state->pixel_blend_mode]) |
 	       FIELD_PREP(MGFX_LAYER_FILTER, nearest ? MGFX_FILTER_NEAREST : MGFX_FILTER_BILINEAR) |
 	       FIELD_PREP(MGFX_LAYER_ENCODING, encodings[state->color_encoding]) |
@@ -135,7 +136,8 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 		new->fence = NULL;
 	}
 
-	ret = drm_atomic_helper_check_plane_state(new, crtc_state, 0, INT_MAX, true, true);
+	ret = drm_atomic_helper_check_plane_state(new, crtc_state, 0, INT_MAX, true, true) ?:
+	      mgfx_colorops_check(new);
 	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
 		return ret;
 
@@ -163,7 +165,11 @@ static const struct drm_plane_helper_funcs mgfx_plane_helpers = {
 
 static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_state *state)
 {
+	unsigned int i;
+
 	__drm_atomic_helper_plane_destroy_state(state);
+	for (i = 0; i < MGFX_MAX_COLOR_OPS; i++)
+		mgfx_upload_put(&to_mgfx_plane_state(state)->uploads[i]);
 	drm_property_blob_put(to_mgfx_plane_state(state)->palette);
 	drm_property_blob_put(to_mgfx_plane_state(state)->display_list);
 	kfree(to_mgfx_plane_state(state));
@@ -183,6 +189,7 @@ static void mgfx_plane_reset(struct drm_plane *plane)
 static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plane)
 {
 	struct mgfx_plane_state *state;
+	unsigned int i;
 
 	state = kmemdup(to_mgfx_plane_state(plane->state), sizeof(*state), GFP_KERNEL);
 	if (!state)
@@ -193,6 +200,8 @@ static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plan
 		drm_property_blob_get(state->palette);
 	if (state->display_list)
 		drm_property_blob_get(state->display_list);
+	for (i = 0; i < MGFX_MAX_COLOR_OPS; i++)
+		mgfx_upload_get(&state->uploads[i]);
 
 	return &state->base;
 }
@@ -274,7 +283,7 @@ struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index
 
 	drm_plane_helper_add(plane, &mgfx_plane_helpers);
 
-	ret = mgfx_plane_add_properties(plane, caps);
+	ret = mgfx_plane_add_properties(plane, caps) ?: mgfx_colorops_create(plane);
 
 	return ret ? ERR_PTR(ret) : plane;
 }

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Transfer functions, as tables whose points lie closer together towards 0.
+ */
+#ifndef MGFX_ENGINE_CURVES_H
+#define MGFX_ENGINE_CURVES_H
+
+#include "mgfx/commands.h"
+#include "deep.h"
+
+/* Beyond those that a guest can name, two that the tone mapping needs */
+enum {
+    MGFX_CURVE_HLG_INV_OETF = MGFX_CURVES,
+    MGFX_CURVE_HLG_GAIN,
+    MGFX_ALL_CURVES
+};
+
+/* 256 points in each octave from 2^-32 to 2^7, picked by a float's top bits */
+#define MGFX_CURVE_LOWEST 0x1p-32f
+#define MGFX_CURVE_STEP_BITS 15
+#define MGFX_CURVE_POINTS (39 * 256 + 1)
+
+typedef struct MgfxCurve {
+    /* The end of its domain, or 0 if the table has yet to be made */
+    float highest;
+    float points[MGFX_CURVE_POINTS];
+} MgfxCurve;
+
+/* It starts as zeros. */
+typedef struct MgfxCurves {
+    MgfxCurve curves[MGFX_ALL_CURVES];
+} MgfxCurves;
+
+const MgfxCurve *mgfx_curve(MgfxCurves *curves, unsigned which);
+
+/* The function itself, of which the table has samples */
+double mgfx_curve_exact(unsigned which, double x);
+
+static inline float mgfx_curve_at(const MgfxCurve *curve, float x)
+{
+    uint32_t step = 1 << MGFX_CURVE_STEP_BITS;
+    uint32_t at = mgfx_float_bits(mgfx_clampf(x, MGFX_CURVE_LOWEST,
+                                              curve->highest)) -
+                  mgfx_float_bits(MGFX_CURVE_LOWEST);
+    const float *p = &curve->points[at / step];
+
+    return p[0] + (p[1] - p[0]) * ((int32_t)(at % step) * (1.0f / step));
+}
+
+#endif

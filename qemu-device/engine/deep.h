@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Deep pixels: red, green, blue and alpha in single precision, where 1 is white.
+ *
+ * Each operation is one that IEEE 754 defines to the bit. The engine is built
+ * with -ffp-contract=off, so all hosts give the same results.
+ */
+#ifndef MGFX_ENGINE_DEEP_H
+#define MGFX_ENGINE_DEEP_H
+
+#include "util.h"
+
+/*
+ * Rows of pixels are arrays of 32-bit words at either depth. With all three
+ * attributes on one typedef, GCC 14 crashes for arm64.
+ */
+typedef float MgfxFloats __attribute__((vector_size(16), may_alias));
+typedef MgfxFloats MgfxRgba __attribute__((aligned(4)));
+
+/* A deep pixel has 1 << this many words. */
+#define MGFX_DEEP_SHIFT 2
+/* The largest half float. Values are held to it, so none becomes infinite. */
+#define MGFX_DEEP_MAX 65504.0f
+
+static inline float mgfx_clampf(float value, float low, float high)
+{
+    value = value > low ? value : low;
+    return value < high ? value : high;
+}
+
+static inline uint32_t mgfx_float_bits(float value)
+{
+    uint32_t bits;
+
+    memcpy(&bits, &value, sizeof(bits));
+    return bits;
+}
+
+static inline float mgfx_bits_float(uint32_t bits)
+{
+    float value;
+
+    memcpy(&value, &bits, sizeof(value));
+    return value;
+}
+
+static inline uint32_t mgfx_to_16_bits(float value)
+{
+    return (int32_t)(mgfx_clampf(value, 0, 1) * 65535 + 0.5f);
+}
+
+static inline MgfxRgba mgfx_widen_pixel(uint32_t argb)
+{
+    return (MgfxRgba) {
+        argb >> 16 & 0xff, argb >> 8 & 0xff, argb & 0xff, argb >> 24,
+    } / 255;
+}
+
+/* Infinity becomes the largest number, and NaN becomes 0. */
+static inline float mgfx_from_half(uint32_t half)
+{
+    uint32_t size = half & 0x7fff;
+    float value = mgfx_bits_float((size + (112 << 10)) << 13);
+
+    if (size < 0x400) {
+        value = size * 0x1p-24f;
+    } else if (size >= 0x7c00) {
+        value = size == 0x7c00 ? MGFX_DEEP_MAX : 0;
+    }
+    return half & 0x8000 ? -value : value;
+}
+
+/* It rounds to nearest, and ties to even. */
+static inline uint32_t mgfx_to_half(float value)
+{
+    uint32_t sign = mgfx_float_bits(value) >> 16 & 0x8000;
+    float size = mgfx_clampf(sign ? -value : value, 0, MGFX_DEEP_MAX);
+    uint32_t bits = mgfx_float_bits(size);
+
+    if (size < 0x1p-14f) {
+        /* Next to 0.5, floats are as far apart as the smallest halves. */
+        return sign | (mgfx_float_bits(size + 0.5f) - mgfx_float_bits(0.5f));
+    }
+    return sign | (((bits + 0xfff + (bits >> 13 & 1)) >> 13) - (112 << 10));
+}
+
+#endif
