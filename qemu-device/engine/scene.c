@@ -221,9 +221,10 @@ uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen)
 
     /* A layer that is not shrunk reads no more texels than it has pixels. */
     if (texels <= (int64_t)layer->dst_w * layer->dst_h) {
-        return pixels;
+        texels = pixels;
     }
-    return mgfx_min(texels, pixels * MGFX_COST_MAX_TEXELS);
+    return mgfx_min(texels, pixels * MGFX_COST_MAX_TEXELS) *
+           (1 + layer->op_count);
 }
 
 static bool screen_table_is_valid(const MgfxColorOp *op,

@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 from clients import CARD, is_near, running
+from mgfx_vm.shell import eventually
 from vm import CURSOR, OVERLAY
 
 GUEST = {"devices": [CARD], "memory": "3G", "packages": [
     "dbus", "gstreamer1.0-plugins-bad", "gstreamer1.0-plugins-base", "gstreamer1.0-tools",
-    "kwin-wayland", "libpam-systemd", "libsdl2-tests", "mpv", "mutter", "swaybg", "systemd",
+    "kwin-wayland", "libkscreen-bin", "libpam-systemd", "libsdl2-tests", "mpv", "mutter",
+    "mutter-common-bin", "swaybg", "systemd",
 ]}
 ORANGE = (0xE0, 0x80, 0x20)
 
@@ -65,5 +67,51 @@ def test_a_desktop_with_a_hardware_cursor(vm, logind, name, command):
             # Mutter's background alone has as many colours.
             client.expect(lambda: (vm.screen() > 160).all(-1).sum() > 3000, "its title bar")
             client.expect_hardware_cursor(client.planes(CURSOR))
+        finally:
+            vm.attempt(f"pkill -KILL -x {command.split()[0]}")
+
+
+@pytest.fixture
+def hdr(vm):
+    """Gives a function that says whether the monitor receives HDR10."""
+    vm.set("connector0.hdr", True)
+    eventually(lambda: "ST2084" in vm.attempt(
+        "edid-decode /sys/class/drm/card0-Virtual-1/edid")[1], "the HDR monitor")
+
+    def is_on():
+        signal = vm.status()["connectors"][0].get("signal", {})
+        return (signal.get("transfer"), signal.get("colorspace")) == ("PQ", "BT2020_RGB")
+
+    yield is_on
+    vm.set("connector0.hdr", False)
+
+
+def test_mpv_switches_to_pq(vm, hdr):
+    """It turns sRGB into PQ, which the device's tone mapping has to turn back."""
+    with running(vm, "mpv-hdr", "mpv --vo=gpu-next --gpu-context=drm --gpu-sw=yes "
+                 "--drm-format=xrgb2101010 --target-colorspace-hint=yes --target-trc=pq "
+                 "--target-prim=bt.2020 av://lavfi:smptebars=640x480:rate=1") as client:
+        client.expect(hdr, "PQ")
+        bars = [(191, 191, 191), (191, 191, 0), (0, 191, 191), (0, 191, 0)]
+        client.expect(lambda: is_near(vm.screen()[100, 45:360:91], bars, 30), "colour bars")
+        print(vm.status()["connectors"][0], vm.screen()[100, 45:360:91])
+
+
+@pytest.mark.parametrize("name, command, switch", [
+    ("mutter", "mutter --wayland --display-server --no-x11 --",
+     "gdctl set --logical-monitor --primary --monitor Virtual-1 --color-mode bt2100"),
+    ("kwin", "kwin_wayland --drm --no-lockscreen",
+     "kscreen-doctor output.1.hdr.enable output.1.wcg.enable"),
+])
+def test_a_desktop_switches_to_pq(vm, logind, hdr, name, command, switch):
+    vm.run("chvt 2")
+    script = vm.file(f"#!/bin/sh\n{switch}\nexec weston-terminal\n".encode())
+    script.chmod(0o755)
+    with running(vm, f"{name}-hdr",
+                 f"{logind} -u {name}-hdr dbus-run-session -- {command} {script}") as client:
+        try:
+            client.expect(hdr, "PQ")
+            client.expect(lambda: (vm.screen() > 160).all(-1).sum() > 3000, "a title bar")
+            print(vm.status()["connectors"][0], client.layers())
         finally:
             vm.attempt(f"pkill -KILL -x {command.split()[0]}")

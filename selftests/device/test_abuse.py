@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 import arrays
+import deep
 import qtest as q
 from qtest import MAIN, NOW, Error
-from reference import Color, Image, Layer, Scene, fourcc
+from reference import Color, Image, Layer, Scene, Signal, fourcc
 
 HEADS, SIDE = 8, 8192
 WRITEBACK = [0x804, fourcc("RGB332"), 64 << 20, 0, SIDE]
@@ -33,6 +34,17 @@ def dearest_scene(dev, rng):
         dev.native(SIDE, SIDE, crtc, hertz=999)
         dev.flip(Scene(SIDE, SIDE, [layer] * 4, Color.random(rng, 1)), MAIN, base=0x100000,
                  crtc=crtc, extra=WRITEBACK)
+        dev[0x1000 * crtc + q.CRC_ENABLE] = 1
+
+
+def dearest_deep_scene(dev, rng):
+    """As many colour operations as a layer may have, and every output."""
+    layer = Layer(Image.random(rng, "P016", 200, 200), (0, 0, SIDE, 16), alpha=99, rotation=90,
+                  ops=[deep.random_op(rng, "cube")] + [("curve", "sRGB EOTF")] * 11)
+    for crtc in range(HEADS):
+        dev.native(SIDE, 16, crtc, hertz=999)
+        dev.flip(Scene(SIDE, 16, [layer] * 8, signal=Signal(12, True, "HLG")), MAIN,
+                 base=0x100000, crtc=crtc, extra=WRITEBACK)
         dev[0x1000 * crtc + q.CRC_ENABLE] = 1
 
 
@@ -90,6 +102,8 @@ def on_all_heads(register, value):
     (dearest_scene, [(q.FLIP, MAIN)], None),
     (dearest_scene, [(q.FLIP, MAIN | NOW)], Error.LIMIT),
     (dearest_scene, [(q.MODE, 1)], None),
+    (dearest_deep_scene, [(q.FLIP, MAIN)], None),
+    (dearest_deep_scene, [(q.MODE, 1)], None),
     (slowest_to_decode, on_all_heads(q.FLIP, MAIN), Error.RANGE),
     (slowest_to_decode, [(q.FLIP, MAIN | NOW)], Error.RANGE),
     (widest_in_guest_ram, [], None),

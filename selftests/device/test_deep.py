@@ -197,3 +197,12 @@ def test_a_deep_scene_migrates(start, rng, tmp_path):
     assert_shows(target, scene)
     assert target.get("status")["connectors"] == source.get("status")["connectors"]
     assert target.get("connector0.hdr") and target.edid() == source.edid()
+
+
+def test_operations_count_against_the_cost_limit(dev, rng):
+    dev.native(4096, 4096)
+    layer = Layer(Image.random(rng, "XRGB8888", 1, 1), (0, 0, 4096, 4096),
+                  ops=[("multiplier", 1)] * 7)
+    for count, error in ((2, Error.NONE), (3, Error.LIMIT)):
+        dev.flip(Scene(4096, 4096, [layer] * count))
+        assert (dev[q.ERROR], len(dev.get("status")["crtcs"][0]["layers"])) == (error, 2)

@@ -117,9 +117,9 @@ def test_tables_of_the_size_that_the_device_was_given(kms, rng):
                           deep.smooth_table(rng, 1024, 65535)))
     kms.show(scene)
     assert_shows(kms, scene)
-    too_long = kms.request({kms.crtcs[0]: {"GAMMA_LUT": kms.lut(reference.random_lut(rng, 1025))}})
-    assert kms.attempt("commit", TEST_ONLY, *too_long) == -errno.EINVAL
-    assert "1025" in kms.vm.status()["refusals"][-1]
+    short = kms.request({kms.crtcs[0]: {"GAMMA_LUT": kms.lut(reference.random_lut(rng, 1023))}})
+    assert kms.attempt("commit", TEST_ONLY, *short) == -errno.EINVAL
+    assert "1023 entries, not 1024" in kms.vm.status()["refusals"][-1]
     # The legacy ioctl replaces all three stages.
     legacy = deep.smooth_table(rng, 256, 65535)
     kms.call("gamma", kms.crtcs[0], kms.vm.file(legacy.T.astype("<u2").tobytes()))

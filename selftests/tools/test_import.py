@@ -7,6 +7,7 @@ import pytest
 from ctl import DUMPS, import_dump
 from dumps import FORMS, MODETEST, SNAPSHOT, TREE, plane
 from mgfx_vm.qmp import QmpError
+from reference import fourcc
 
 PROFILE = {
     "version": 1,
@@ -130,3 +131,17 @@ def test_whatever_is_imported_loads(dev, rng, tmp_path):
                              **{"connector7.type": "DP"})
             loaded += 1
     assert loaded > 100
+
+
+def test_deep_colour_is_imported():
+    sizes = {"DEGAMMA_LUT_SIZE": {"raw_value": 33}, "GAMMA_LUT_SIZE": {"raw_value": 262145}}
+    names = ["XRGB16161616F", "NV15", "XVYU2101010", "RGB565_BE"]
+    connector = SNAPSHOT["connectors"][0] | {"properties": {"HDR_OUTPUT_METADATA": {}}}
+    profile, messages = import_dump(json.dumps(SNAPSHOT | {
+        "crtcs": [{"id": 1, "properties": {"DEGAMMA_LUT": {}, "GAMMA_LUT": {}, **sizes}}],
+        "connectors": [connector], "planes": [plane(1, 1, list(map(fourcc, names)))]}))
+    assert profile["crtcs"] == [{"properties": ["DEGAMMA_LUT", "GAMMA_LUT"],
+                                 "degamma-lut-size": 33, "gamma-lut-size": 262145}]
+    assert profile["planes"][0]["formats"] == names
+    assert profile["connectors"][0]["properties"] == ["HDR_OUTPUT_METADATA"]
+    assert "refuses at AddFB2: RGB565_BE" in messages

@@ -28,7 +28,9 @@ static bool starts(const char *line, const char *prefix)
 
 static void add_letters(struct set *set, const char *letters)
 {
-	uint32_t order = strlen(letters) > 4 && starts(letters + 4, "be") ? MGFX_BIG_ENDIAN : 0;
+	bool big_endian = strlen(letters) > 4 &&
+			  (starts(letters + 4, "be") || starts(letters + 4, "_BE"));
+	uint32_t order = big_endian ? MGFX_BIG_ENDIAN : 0;
 	char code[5];
 
 	snprintf(code, sizeof(code), "%-4.4s", letters);
@@ -52,7 +54,7 @@ static void end_object(struct parser *p)
 	p->promised_modes = 0;
 }
 
-/* The listing has no end mark, but planes of a type tend to have the same properties. */
+/* Where no heading follows the planes: those of a type tend to have the same properties. */
 static void end_section(struct parser *p)
 {
 	struct object *last = p->kind == PLANE ? p->object : NULL;
@@ -173,7 +175,7 @@ static void read_property_line(struct parser *p, char *line)
 	} else if (starts(line, "in_formats blob decoded")) {
 		p->in_modifiers = !strcmp(property->name, "IN_FORMATS");
 	} else if (p->in_modifiers && length > 4 && line[strcspn(line, ":")] &&
-		   strcspn(line, ":") <= 4) {
+		   strcspn(line, ":") <= strlen("XR24_BE")) {
 		read_modifiers(p, line);
 	} else if (!strcmp(property->name, "WRITEBACK_PIXEL_FORMATS") &&
 		   strspn(line, "0123456789abcdef") == length) {
@@ -249,6 +251,8 @@ void dump_read_modetest(struct dumps *dumps, char *text)
 		/* The heading of its table tells a section from prose. */
 		if (section >= 0 && text && starts(text, "id "))
 			begin_section(&p, section);
+		else if (p.kind == PLANE && !strcmp(line, "Frame buffers:"))
+			end_object(&p);
 		else if (p.kind < KINDS && !read_row(&p, line) && p.object)
 			read_object_line(&p, line);
 	}

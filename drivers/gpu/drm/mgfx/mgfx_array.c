@@ -200,9 +200,10 @@ static u64 mgfx_layer_cost(const struct drm_plane_state *state)
 	u64 texels = (u64)(state->src_w >> 16) * (state->src_h >> 16);
 
 	if (texels <= (u64)state->crtc_w * state->crtc_h)
-		return pixels;
+		texels = pixels;
 
-	return min(texels, pixels * MGFX_COST_MAX_TEXELS);
+	return min(texels, pixels * MGFX_COST_MAX_TEXELS) *
+	       (1 + to_mgfx_plane_state(state)->op_count);
 }
 
 static unsigned int mgfx_zpos(const struct drm_plane_state *state)

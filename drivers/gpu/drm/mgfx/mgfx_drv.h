@@ -285,6 +285,7 @@ struct mgfx_saved_range {
  * @display_list_property: DISPLAY_LIST
  * @vrr_capable_property: shared, since a property outlives a dynamic connector
  * @mode_update_property: hotplug_mode_update
+ * @signal_features: the connector features whose properties exist
  * @max_bpc_property: shared as well
  * @colorspace_property: likewise
  * @broadcast_rgb_property: likewise
@@ -318,6 +319,7 @@ struct mgfx_device {
 
 	struct drm_property *palette_property, *display_list_property;
 	struct drm_property *vrr_capable_property, *mode_update_property;
+	u32 signal_features;
 	struct drm_property *max_bpc_property, *colorspace_property, *broadcast_rgb_property;
 	u32 path_root;
 	struct mgfx_refusals refusals;

@@ -26,6 +26,10 @@ int mgfx_signal_add_properties(struct drm_connector *connector, u32 features)
 	struct mgfx_device *mgfx = to_mgfx(connector->dev);
 	int ret = 0;
 
+	if (connector->dev->registered)
+		features &= mgfx->signal_features;
+	mgfx->signal_features |= features;
+
 	if (features & MGFX_CONNECTOR_HAS_MAX_BPC) {
 		connector->max_bpc_property = mgfx->max_bpc_property;
 		ret = drm_connector_attach_max_bpc_property(connector, MGFX_MIN_DEPTH, MGFX_MAX_DEPTH);
