@@ -88,7 +88,8 @@ static bool init_bars(MgfxState *d, Error **errp)
     }
     bus->memory = (MgfxMemory) { memory_region_get_ram_ptr(&bus->vram), size };
     memory_region_set_log(&bus->vram, true, DIRTY_MEMORY_VGA);
-    memory_region_init(&d->vram_bar, OBJECT(d), "mgfx.vram-bar", pow2ceil(size));
+    memory_region_init(&d->vram_bar, OBJECT(d), "mgfx.vram-bar",
+                       pow2ceil(size));
     memory_region_add_subregion(&d->vram_bar, 0, &bus->vram);
     pci_register_bar(pci, MGFX_BAR_VRAM,
                      PCI_BASE_ADDRESS_MEM_TYPE_64 |
@@ -126,7 +127,8 @@ static void mgfx_reset_hold(Object *obj, ResetType type)
 
 static void run_state_changed(void *opaque, bool running, RunState state)
 {
-    for_each_crtc(opaque, running ? mgfx_crtc_resume : mgfx_crtc_stop_writeback);
+    for_each_crtc(opaque,
+                  running ? mgfx_crtc_resume : mgfx_crtc_stop_writeback);
 }
 
 static void mgfx_realize(PCIDevice *pci, Error **errp)

@@ -49,7 +49,8 @@ static const VMStateDescription vmstate_deep_color = {
     .fields = (const VMStateField[]) {
         VMSTATE_STRUCT(color.degamma_table, MgfxScene, 1, vmstate_op,
                        MgfxColorOp),
-        VMSTATE_STRUCT(color.gamma_table, MgfxScene, 1, vmstate_op, MgfxColorOp),
+        VMSTATE_STRUCT(color.gamma_table, MgfxScene, 1, vmstate_op,
+                       MgfxColorOp),
         VMSTATE_UINT32(color.signal.depth, MgfxScene),
         VMSTATE_UINT32(color.signal.flags, MgfxScene),
         VMSTATE_UINT32_ARRAY(color.signal.metadata, MgfxScene,

@@ -459,7 +459,8 @@ static bool report_is_valid(void *opaque, int version)
 {
     MgfxScanout *s = opaque;
 
-    return mgfx_in_vram(&s->bus.memory, s->report * 4ULL, MGFX_REPORT_WORDS * 4);
+    return mgfx_in_vram(&s->bus.memory, s->report * 4ULL,
+                        MGFX_REPORT_WORDS * 4);
 }
 
 static const VMStateDescription vmstate_report = {
@@ -496,7 +497,8 @@ static bool globals_are_valid(void *opaque, int version)
         const MgfxConnector *k = &s->connectors[i];
 
         if ((!k->present && i < s->card.heads) ||
-            (k->source != MGFX_SOURCE_NONE && k->source >= s->card.crtc_count)) {
+            (k->source != MGFX_SOURCE_NONE &&
+             k->source >= s->card.crtc_count)) {
             return false;
         }
     }

@@ -38,7 +38,8 @@ static bool read_word(MgfxState *d, hwaddr offset, uint32_t *value)
         return mgfx_connector_read(k, offset % MGFX_CONNECTOR_SIZE, value);
     }
     if (offset >= MGFX_CAPS && (offset - MGFX_CAPS) / 4 < s->card.caps->len) {
-        *value = g_array_index(s->card.caps, uint32_t, (offset - MGFX_CAPS) / 4);
+        *value = g_array_index(s->card.caps, uint32_t,
+                               (offset - MGFX_CAPS) / 4);
         return true;
     }
     return mgfx_global_read(s, offset - MGFX_GLOBAL, value);

@@ -7,14 +7,15 @@
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
 {
-    return picture->pixels +
-           (((size_t)(y - picture->top) * picture->width + x) << picture->shift);
+    return picture->pixels + (((size_t)(y - picture->top) * picture->width + x)
+                              << picture->shift);
 }
 
 static MgfxRows picture_rows(const MgfxPicture *picture, int x, int y)
 {
     return (MgfxRows) {
-        (uint8_t *)pixel_at(picture, x, y), picture->width * 4 << picture->shift,
+        (uint8_t *)pixel_at(picture, x, y),
+        picture->width * 4 << picture->shift,
     };
 }
 
@@ -243,7 +244,7 @@ typedef struct Frame {
     const MgfxPicture *picture;
 } Frame;
 
-/* Puts a strip that is not plain into the picture, as a person should see it. */
+/* Puts a strip that is not plain into the picture, for a person to see. */
 static void preview(MgfxCompositor *c, const Frame *f,
                     const MgfxPicture *canvas, MgfxRect rect)
 {

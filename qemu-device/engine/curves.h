@@ -16,7 +16,7 @@ enum {
 };
 
 /* 256 points in each octave from 2^-32 to 2^7, picked by a float's top bits */
-#define MGFX_CURVE_LOWEST 0x1p-32f
+#define MGFX_CURVE_LOWEST MGFX_UNIT_32
 #define MGFX_CURVE_STEP_BITS 15
 #define MGFX_CURVE_POINTS (39 * 256 + 1)
 

@@ -176,7 +176,8 @@ static void read_lut(MgfxDecoder *d, uint32_t start, uint16_t *lut)
 
 static uint32_t do_degamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 {
-    return note_lut(d, c->args[0], &d->degamma_start, &scene->color.has_degamma);
+    return note_lut(d, c->args[0], &d->degamma_start,
+                    &scene->color.has_degamma);
 }
 
 static uint32_t do_gamma(MgfxDecoder *d, MgfxScene *scene, const Command *c)

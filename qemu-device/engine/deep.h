@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Deep pixels: red, green, blue and alpha in single precision, where 1 is white.
+ * Deep pixels: red, green, blue and alpha as floats, where 1 is white.
  *
  * Each operation is one that IEEE 754 defines to the bit. The engine is built
  * with -ffp-contract=off, so all hosts give the same results.
@@ -21,6 +21,8 @@ typedef MgfxFloats MgfxRgba __attribute__((aligned(4)));
 #define MGFX_DEEP_SHIFT 2
 /* The largest half float. Values are held to it, so none becomes infinite. */
 #define MGFX_DEEP_MAX 65504.0f
+/* The last bit of a fraction of 32 bits */
+#define MGFX_UNIT_32 (1.0f / (1ULL << 32))
 
 static inline float mgfx_clampf(float value, float low, float high)
 {
@@ -63,7 +65,7 @@ static inline float mgfx_from_half(uint32_t half)
     float value = mgfx_bits_float((size + (112 << 10)) << 13);
 
     if (size < 0x400) {
-        value = size * 0x1p-24f;
+        value = (float)size / (1 << 24);
     } else if (size >= 0x7c00) {
         value = size == 0x7c00 ? MGFX_DEEP_MAX : 0;
     }
@@ -77,7 +79,7 @@ static inline uint32_t mgfx_to_half(float value)
     float size = mgfx_clampf(sign ? -value : value, 0, MGFX_DEEP_MAX);
     uint32_t bits = mgfx_float_bits(size);
 
-    if (size < 0x1p-14f) {
+    if (size < 1.0f / (1 << 14)) {
         /* Next to 0.5, floats are as far apart as the smallest halves. */
         return sign | (mgfx_float_bits(size + 0.5f) - mgfx_float_bits(0.5f));
     }

@@ -22,20 +22,24 @@
 }
 
 /* The bits of a slot and of its sample, and whether three share a word */
-#define BYTES 8, 8, false
-#define TOP(bits) 16, bits, false
-#define TIGHT_10 10, 10, false
-#define THREE_IN_32 10, 10, true
+#define BYTES (8, 8, false)
+#define TOP(bits) (16, bits, false)
+#define TIGHT_10 (10, 10, false)
+#define THREE_IN_32 (10, 10, true)
+
+#define FIRST(a, b, c) a
+#define SECOND(a, b, c) b
+#define THIRD(a, b, c) c
+#define SLOT(slots) (FIRST slots)
 
 /* P010 has always been shown with 8 bits, and keeps its results. */
-#define YCBCR(label, c0, c1, c2, c3, count, h, v, slot, sample, padded)        \
+#define YCBCR(label, c0, c1, c2, c3, count, h, v, slots)                       \
     .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
     .kind = MGFX_KIND_YCBCR, .planes = count, .hshift = h, .vshift = v,        \
-    .slot_bits = slot, .depth = sample, .three_in_32 = padded,                 \
-    .deep = sample > 8 &&                                                      \
+    .slot_bits = FIRST slots, .depth = SECOND slots,                           \
+    .three_in_32 = THIRD slots,                                                \
+    .deep = SECOND slots > 8 &&                                                \
             MGFX_FOURCC(c0, c1, c2, c3) != MGFX_FOURCC('P', '0', '1', '0')
-
-#define SLOT(slot, sample, padded) slot
 
 #define PAIRS(label, c0, c1, c2, c3, slots, y, cb, cr, ...) {                  \
     YCBCR(label, c0, c1, c2, c3, 1, 1, 0, slots), .bits = { 2 * SLOT(slots) }, \

@@ -41,7 +41,7 @@ typedef struct MgfxFormat {
 
     /* It makes its scene deep. */
     bool deep;
-    /* Only profiles offer it, since DRM allows a plane 64. It is not written. */
+    /* DRM allows a plane 64, so only profiles offer it. No writeback. */
     bool rare;
 
     MgfxChannel argb[4];

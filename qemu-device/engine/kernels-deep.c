@@ -29,7 +29,8 @@ static void mix(uint32_t *row, const uint32_t *first, const uint32_t *second,
 {
     for (size_t i = 0; i < count; i++) {
         ((MgfxRgba *)row)[i] = mix_pixels(((const MgfxRgba *)first)[i],
-                                          ((const MgfxRgba *)second)[i], weight);
+                                          ((const MgfxRgba *)second)[i],
+                                          weight);
     }
 }
 

@@ -26,7 +26,7 @@ typedef struct MgfxRows {
 
 typedef struct MgfxKernels {
     const char *name;
-    /* Puts premultiplied pixels over the row. Alpha has 8 bits, or 16 if deep. */
+    /* Puts premultiplied pixels over the row. Deep alpha has 16 bits. */
     void (*over)(uint32_t *row, const void *source, uint32_t alpha,
                  size_t count);
     /* Weights are the second operand's share, in 256ths. */

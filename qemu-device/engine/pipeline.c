@@ -33,7 +33,7 @@ static void apply_matrix(const MgfxStage *s, MgfxRgba *row, size_t count)
     }
 }
 
-/* The entry at or below a value, which is never the last, and the next's share */
+/* The entry at or below a value, never the last, and the next one's share */
 static inline uint32_t locate(uint32_t size, float value, float *share)
 {
     float at = mgfx_clampf(value, 0, 1) * (int32_t)(size - 1);
@@ -43,8 +43,8 @@ static inline uint32_t locate(uint32_t size, float value, float *share)
     return entry;
 }
 
-static inline float channel_of(const uint8_t *table, uint32_t entry, int channel,
-                               unsigned bits)
+static inline float channel_of(const uint8_t *table, uint32_t entry,
+                               int channel, unsigned bits)
 {
     const uint8_t *at = table + (4 * entry + channel) * (bits / 8);
 
@@ -114,7 +114,7 @@ static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
             corner = next;
             shares[axis] = -1;
         }
-        out *= 0x1p-32f;
+        out *= MGFX_UNIT_32;
         out[3] = row[i][3];
         row[i] = out;
     }
@@ -123,7 +123,7 @@ static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
 /* From DRM's sign and 31.32 magnitude */
 static float coefficient(uint64_t value)
 {
-    float size = (int64_t)(value & INT64_MAX) * 0x1p-32f;
+    float size = (int64_t)(value & INT64_MAX) * MGFX_UNIT_32;
 
     return value >> 63 ? -size : size;
 }
@@ -208,7 +208,7 @@ void mgfx_pipeline_of_screen(MgfxPipeline *p, const MgfxMemory *memory,
 
         *s = (MgfxStage) { apply_matrix };
         for (int i = 0; i < MGFX_MATRIX_ARGS; i++) {
-            s->columns[i % 3][i / 3] = color->matrix[i] * 0x1p-16f;
+            s->columns[i % 3][i / 3] = color->matrix[i] / 65536.0f;
         }
     }
     add_screen_table(p, memory, &color->gamma_table,

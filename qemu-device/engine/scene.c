@@ -230,8 +230,8 @@ uint64_t mgfx_layer_cost(const MgfxLayer *layer, MgfxRect screen)
 static bool screen_table_is_valid(const MgfxColorOp *op,
                                   const MgfxMemory *memory)
 {
-    return op->kind == MGFX_OP_NONE ||
-           (op->kind == MGFX_OP_SHORT_TABLE && !mgfx_color_op_check(op, memory));
+    return op->kind == MGFX_OP_NONE || (op->kind == MGFX_OP_SHORT_TABLE &&
+                                        !mgfx_color_op_check(op, memory));
 }
 
 bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,

@@ -113,7 +113,7 @@ size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables);
 
 /* Whether any of the scenes needs more than 8 bits a channel */
 bool mgfx_scenes_are_deep(const MgfxScene *scenes, size_t count);
-/* Whether the 8-bit picture is itself the signal, and what a person should see */
+/* Whether the 8-bit picture is both the signal and what a person sees */
 bool mgfx_scenes_are_plain(const MgfxScene *scenes, size_t count);
 
 void mgfx_scene_clear(MgfxScene *scene);

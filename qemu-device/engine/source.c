@@ -37,9 +37,9 @@ const uint8_t *mgfx_source_pixels(const MgfxSource *source, uint32_t x,
     return buffer;
 }
 
-static inline void spread(uint16_t *restrict samples, const uint8_t *restrict in,
-                          size_t sites, unsigned step, unsigned depth,
-                          unsigned shift)
+static inline void spread(uint16_t *restrict samples,
+                          const uint8_t *restrict in, size_t sites,
+                          unsigned step, unsigned depth, unsigned shift)
 {
     for (size_t i = 0; i < sites; i++) {
         uint16_t value = depth == 8 ? in[i * step]
@@ -103,7 +103,8 @@ const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
     }
     /* Ten bits from an even place always lie in two bytes. */
     for (size_t i = 0; format->slot_bits == 10 && i < sites << shift; i++) {
-        uint64_t bit = bit_of_slot(format, slot + (i >> shift) * c.step) - start;
+        uint64_t bit = bit_of_slot(format, slot + (i >> shift) * c.step) -
+                       start;
 
         samples[i] = mgfx_le16(in + bit / 8) >> bit % 8 & 0x3ff;
     }
@@ -140,7 +141,8 @@ static void init_ycbcr(MgfxSource *source, uint32_t flags, unsigned depth)
     float f[5];
 
     for (int i = 0; i < 5; i++) {
-        whole[i] = round_ratio(ratios[i][0] * (255 << (depth + 5)), ratios[i][1]);
+        whole[i] = round_ratio(ratios[i][0] * (255 << (depth + 5)),
+                               ratios[i][1]);
         f[i] = (double)ratios[i][0] / ratios[i][1];
     }
     source->matrix = (MgfxYcbcrMatrix) {

@@ -19,7 +19,7 @@ typedef struct MgfxSource {
     const MgfxFormat *format;
     bool has_alpha;
     MgfxYcbcrMatrix matrix;
-    /* For deep texels: what Y, Cb and Cr each add, and the layer's operations */
+    /* For deep texels: what Y, Cb and Cr each add, and the operations */
     MgfxRgba columns[3];
     const MgfxPipeline *pipeline;
 } MgfxSource;

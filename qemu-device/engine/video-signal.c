@@ -119,8 +119,9 @@ static void tone_map(const MgfxSignal *signal, MgfxCurves *curves,
             light[c] = mgfx_curve_at(decode, level * (1.0f / 65535));
         }
         if (hlg) {
-            light *= mgfx_curve_at(gain, 0.2627f * light[0] + 0.678f * light[1] +
-                                         0.0593f * light[2]);
+            MgfxRgba parts = light * (MgfxRgba) { 0.2627f, 0.678f, 0.0593f };
+
+            light *= mgfx_curve_at(gain, parts[0] + parts[1] + parts[2]);
         }
         light *= scale;
         light = limit_highlights(m[0] * light[0] + m[1] * light[1] +

@@ -56,7 +56,8 @@ static void send_picture(MgfxHead *head, const MgfxCrtc *c)
         replace_surface(head, qemu_create_displaysurface_pixman(c->image));
     }
     for (int i = 0; i < MGFX_MAX_STRIPS && allowance > 0; i++) {
-        MgfxRect *r = &head->unsent.strips[head->next_strip++ % MGFX_MAX_STRIPS];
+        MgfxRect *r =
+            &head->unsent.strips[head->next_strip++ % MGFX_MAX_STRIPS];
         int width = r->x1 - r->x0, height = r->y1 - r->y0;
 
         if (!mgfx_rect_is_empty(*r)) {

@@ -106,8 +106,9 @@ bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp)
         return false;
     }
     file = fopen(path, "wb");
-    written = file && write_file(file, &signal,
-                                 (uint16_t *)pixman_image_get_data(image), size);
+    written = file &&
+              write_file(file, &signal,
+                         (uint16_t *)pixman_image_get_data(image), size);
     if (!written) {
         error_setg_errno(errp, errno, "cannot write %s", path);
     }

@@ -153,7 +153,8 @@ static QDict *signal_status(const MgfxSignal *signal)
     qdict_put_int(dict, "depth", mgfx_signal_depth(signal));
     qdict_put_str(dict, "colorspace",
                   colorspaces[MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags)]);
-    qdict_put_str(dict, "range", flags & MGFX_SIGNAL_LIMITED ? "limited" : "full");
+    qdict_put_str(dict, "range",
+                  flags & MGFX_SIGNAL_LIMITED ? "limited" : "full");
     qdict_put_str(dict, "transfer", transfers[mgfx_signal_eotf(signal)]);
     qdict_put_str(dict, "content-type",
                   contents[MGFX_GET(MGFX_SIGNAL_CONTENT, flags)]);

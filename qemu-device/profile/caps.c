@@ -111,7 +111,7 @@ static void add_outputs(GArray *table, const MgfxCard *card,
     }
 }
 
-/* Decode, adjust, shape, look up, encode. All planes but the cursors have it. */
+/* All planes but the cursors have this one. */
 static void add_pipeline(GArray *table, const MgfxCard *card)
 {
     const uint32_t all_curves = BIT(MGFX_CURVES) - 1;

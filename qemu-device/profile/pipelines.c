@@ -21,7 +21,8 @@ static uint32_t read_size(MgfxJson j, uint32_t kind)
         mgfx_json_keys(j, "type size");
         return mgfx_json_number(mgfx_json_need(j, "size"), 2,
                                 kind == MGFX_OP_CUBE ? MGFX_MAX_CUBE_SIDE
-                                                     : MGFX_MAX_TABLE_ENTRIES, 2);
+                                                     : MGFX_MAX_TABLE_ENTRIES,
+                                2);
     default:
         mgfx_json_keys(j, "type");
         return 0;
@@ -44,7 +45,8 @@ void mgfx_profile_pipelines(MgfxProfile *p, MgfxJson list, unsigned planes)
              n++, count += 2) {
             MgfxJson op = mgfx_json_item(ops, n);
 
-            f[count] = mgfx_json_name(mgfx_json_need(op, "type"), &mgfx_op_names);
+            f[count] = mgfx_json_name(mgfx_json_need(op, "type"),
+                                      &mgfx_op_names);
             f[count + 1] = read_size(op, f[count]);
             bytes += mgfx_op_table_size(f[count], f[count + 1]);
         }

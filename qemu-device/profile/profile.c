@@ -151,7 +151,7 @@ static void read_profile(MgfxProfile *p, MgfxJson root)
 }
 
 /*
- * Streams hold this, so it must stay the same when records grow. The fields past
+ * Streams hold this, so it must stay the same when records grow. Fields past
  * those of the first release therefore count only if they are not 0.
  */
 static uint32_t checksum(const GArray *table)

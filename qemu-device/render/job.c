@@ -63,7 +63,8 @@ void mgfx_job_map(MgfxJob *job, MgfxBus *bus, size_t copy_limit)
 
     mgfx_mapping_init(&job->mapping, bus);
     if (wb->format) {
-        MgfxRange row = { wb->address, picture.width * wb->format->bits[0] / 8 };
+        MgfxRange row = { wb->address,
+                          picture.width * wb->format->bits[0] / 8 };
 
         mgfx_map_rows(&job->mapping, row, wb->pitch, picture.height,
                       DMA_DIRECTION_FROM_DEVICE);
@@ -195,7 +196,7 @@ static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
     }
 }
 
-/* Deep pixels exist a strip at a time, so the outputs are made along the way. */
+/* Deep pixels exist a strip at a time, so outputs are made along the way. */
 static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
                               const MgfxPicture *picture)
 {
@@ -222,7 +223,8 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
     bool has_outputs = job->wants_crc || job->writeback.format || job->copy ||
                        job->signal_copy;
 
-    if (has_outputs && !mgfx_scenes_are_plain(job->scenes, MGFX_LATCHED_ARRAYS)) {
+    if (has_outputs &&
+        !mgfx_scenes_are_plain(job->scenes, MGFX_LATCHED_ARRAYS)) {
         draw_deep_outputs(job, compositor, &picture);
         return;
     }

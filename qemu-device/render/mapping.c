@@ -59,7 +59,8 @@ static MemoryRegion *translate(MgfxMapping *m, hwaddr address, bool write,
             *offset = r->offset + address - r->start;
             return r->mr;
         }
-        mr = address_space_translate(as, address, offset, &size, write, ram_only);
+        mr = address_space_translate(as, address, offset, &size, write,
+                                     ram_only);
         return size == MGFX_PAGE_SIZE && memory_region_is_ram(mr) ? mr : NULL;
     }
     return NULL;
@@ -224,7 +225,8 @@ void mgfx_map_layer(MgfxMapping *m, MgfxLayer *layer, size_t copy_limit)
         if (!pitch || end <= copy_limit) {
             mgfx_map_rows(m, ranges[i], 0, 1, DMA_DIRECTION_TO_DEVICE);
         } else {
-            mgfx_map_rows(m, row, pitch, 1 + (ranges[i].size - row.size) / pitch,
+            mgfx_map_rows(m, row, pitch,
+                          1 + (ranges[i].size - row.size) / pitch,
                           DMA_DIRECTION_TO_DEVICE);
         }
     }

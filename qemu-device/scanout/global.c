@@ -48,7 +48,8 @@ void mgfx_report_faults(MgfxScanout *s)
         store_word(s, s->report + MGFX_REPORT_FAULTS, armed);
         store_word(s, s->report + MGFX_REPORT_BANDWIDTH,
                    s->faults.budget.bandwidth);
-        store_word(s, s->report + MGFX_REPORT_SCALERS, s->faults.budget.scalers);
+        store_word(s, s->report + MGFX_REPORT_SCALERS,
+                   s->faults.budget.scalers);
     }
 }
 
@@ -194,7 +195,8 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
 {
     switch (offset) {
     case MGFX_GLOBAL_REPORT:
-        if (!mgfx_in_vram(&s->bus.memory, value * 4ULL, MGFX_REPORT_WORDS * 4)) {
+        if (!mgfx_in_vram(&s->bus.memory, value * 4ULL,
+                          MGFX_REPORT_WORDS * 4)) {
             return MGFX_ERROR_RANGE;
         }
         s->report = value;

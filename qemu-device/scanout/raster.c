@@ -78,7 +78,8 @@ void mgfx_raster_decode(const MgfxCrtc *c, MgfxScene *scene)
 
 static int beam_line(const MgfxCrtc *c)
 {
-    return mgfx_clamp(mgfx_beam_line(&c->beam, mgfx_now()), 0, MGFX_LIST_HEIGHT);
+    return mgfx_clamp(mgfx_beam_line(&c->beam, mgfx_now()), 0,
+                      MGFX_LIST_HEIGHT);
 }
 
 static int64_t lines_until(const MgfxCrtc *c, int line)

@@ -115,7 +115,8 @@ static void show_array(MgfxCrtc *c, const MgfxDecoder *decoder,
                        const MgfxScene *scene)
 {
     mgfx_screen_show(c, decoder->kind, scene, &decoder->clips);
-    trace_mgfx_latch(c->index, c->beam.frame, decoder->kind, scene->layer_count);
+    trace_mgfx_latch(c->index, c->beam.frame, decoder->kind,
+                     scene->layer_count);
     if (decoder->error) {
         mgfx_crtc_error(c, decoder->error, decoder->error_at);
     }

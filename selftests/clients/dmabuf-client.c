@@ -70,7 +70,8 @@ static struct wl_buffer *make_content(void)
 			*pixel++ = colors[2 * y / HEIGHT][2 * x / WIDTH];
 	zwp_linux_buffer_params_v1_add(params, dmabuf, 0, 0, 4 * WIDTH, 0, DRM_FORMAT_MOD_LINEAR);
 
-	return zwp_linux_buffer_params_v1_create_immed(params, WIDTH, HEIGHT, DRM_FORMAT_XRGB8888, 0);
+	return zwp_linux_buffer_params_v1_create_immed(params, WIDTH, HEIGHT, DRM_FORMAT_XRGB8888,
+						       0);
 }
 
 int main(void)

@@ -217,7 +217,7 @@ def keep_busy(dev):
 
 
 @pytest.mark.parametrize("emulator", [EMULATOR, THREAD_EMULATOR], ids=["asan", "tsan"])
-def test_removal_and_migration_while_a_vcpu_is_in_the_device(launch, start_cpus, tmp_path, emulator):
+def test_removal_and_migration_during_register_accesses(launch, start_cpus, tmp_path, emulator):
     dev = start_cpus(f"{OPTIONS},refresh=1000,dump-dir={tmp_path}", MACHINE, BUSY_WRITES,
                      emulator=emulator)
     shared = []

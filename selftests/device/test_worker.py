@@ -212,7 +212,8 @@ def test_under_qtest_the_device_waits_for_the_worker(start, rng):
 
 def test_under_icount_too(start, tmp_path, rng):
     (tmp_path / "bios").write_bytes(q.firmware())
-    dev = start(args=["-S", "-bios", tmp_path / "bios", "-icount", "shift=0,sleep=off"], accel="tcg")
+    dev = start(args=["-S", "-bios", tmp_path / "bios", "-icount", "shift=0,sleep=off"],
+                accel="tcg")
     scene, picture = translucent_layers(rng, WIDTH, HEIGHT, 4)
     dev.native(WIDTH, HEIGHT)
     dev.flip(scene)

@@ -249,7 +249,8 @@ TEST(no_point_of_a_curve_is_close_to_rounding_the_other_way)
 		for (uint32_t i = 1; i < MGFX_CURVE_POINTS; i++) {
 			float x = mgfx_bits_float(mgfx_float_bits(MGFX_CURVE_LOWEST) +
 						  (i << MGFX_CURVE_STEP_BITS));
-			double exact = mgfx_curve_exact(which, x < curve->highest ? x : curve->highest);
+			double exact = mgfx_curve_exact(which,
+							x < curve->highest ? x : curve->highest);
 
 			ASSERT_TRUE((float)(exact * (1 - 1e-13)) == curve->points[i] &&
 				    (float)(exact * (1 + 1e-13)) == curve->points[i])
@@ -261,7 +262,8 @@ TEST(no_point_of_a_curve_is_close_to_rounding_the_other_way)
 TEST(every_finite_half_float_survives_the_round_trip)
 {
 	for (uint32_t half = 0; half <= UINT16_MAX; half++)
-		ASSERT_TRUE((half & 0x7c00) == 0x7c00 || mgfx_to_half(mgfx_from_half(half)) == half);
+		ASSERT_TRUE((half & 0x7c00) == 0x7c00 ||
+			    mgfx_to_half(mgfx_from_half(half)) == half);
 }
 
 TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)

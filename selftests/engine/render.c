@@ -51,12 +51,15 @@ int main(void)
 			MgfxDamage damage = { };
 
 			if (y % MGFX_STRIP_ROWS == 0) {
-				mgfx_damage_add(&damage, (MgfxRect){
-					0, y, picture.width, mgfx_min(y + MGFX_STRIP_ROWS, picture.height)
-				});
+				MgfxRect strip = mgfx_picture_rect(&picture);
+
+				strip.y0 = y;
+				strip.y1 = mgfx_min(y + MGFX_STRIP_ROWS, strip.y1);
+				mgfx_damage_add(&damage, strip);
 				mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
 			}
-			memcpy(deep + y * picture.width, mgfx_composed_row(&compositor, picture.width, y),
+			memcpy(deep + y * picture.width,
+			       mgfx_composed_row(&compositor, picture.width, y),
 			       picture.width * sizeof(*deep));
 		}
 

@@ -24,7 +24,8 @@ static void write_back(const MgfxMemory *memory, const MgfxWriteback *job,
 
 	check(mgfx_in_memory(memory, job->address + (picture->height - 1ULL) * job->pitch, size));
 	if (job->format->deep)
-		mgfx_pack_deep(job->format, mgfx_composed_row(stage_compositor(), picture->width, 0),
+		mgfx_pack_deep(job->format,
+			       mgfx_composed_row(stage_compositor(), picture->width, 0),
 			       picture->width, row);
 	else
 		mgfx_pack(job->format, picture->pixels, picture->width, row);

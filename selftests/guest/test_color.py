@@ -91,8 +91,8 @@ def test_the_monitor_receives_the_properties_until_they_are_taken_back(kms):
 
 
 def test_malformed_metadata_is_refused_with_its_reason(kms):
-    for data, reason in ((metadata()[:26], "26 bytes, not 32"), (metadata(kind=1), "metadata_type 1"),
-                         (metadata(eotf=4), "eotf 4"), (metadata(red_x=50001), "of 50001")):
+    for data, reason in ((metadata()[:26], "26 bytes, not 32"), (metadata(eotf=4), "eotf 4"),
+                         (metadata(kind=1), "type 1"), (metadata(red_x=50001), "of 50001")):
         request = kms.request({kms.connectors[0]: {"HDR_OUTPUT_METADATA": kms.blob(data)}})
         assert kms.attempt("commit", TEST_ONLY, *request) == -errno.EINVAL
         assert reason in kms.vm.status()["refusals"][-1]

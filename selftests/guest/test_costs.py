@@ -48,12 +48,14 @@ def test_so_does_an_atomic_commit_after_a_pause(kms):
 
 def test_vram_is_mapped_write_back(vm):
     """In the kernel and in a client. QEMU's monitor shows PCD as C, and PWT as T."""
-    start, end = (int(at, 16) for at in re.findall(r"(\w+)-(\w+) : mgfx", vm.run("cat /proc/iomem"))[0])
+    bar = re.findall(r"(\w+)-(\w+) : mgfx", vm.run("cat /proc/iomem"))[0]
+    start, end = (int(at, 16) for at in bar)
 
     def mappings():
         tlb = vm.qmp.call("human-monitor-command", **{"command-line": "info tlb"})
         found = {("U" in flags, "C" in flags or "T" in flags)
-                 for page, flags in re.findall(r": (\w+) (\S+)", tlb) if start <= int(page, 16) < end}
+                 for page, flags in re.findall(r": (\w+) (\S+)", tlb)
+                 if start <= int(page, 16) < end}
         return found if any(user for user, _ in found) else None
 
     with vm.background(f"taskset 1 {PROGRAMS}/holder"):

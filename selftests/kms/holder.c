@@ -54,7 +54,8 @@ static void make_buffers(void)
 		for (int n = 0; n < SIDE * SIDE; n++)
 			*pixel(i, n % SIDE, n / SIDE) = pattern(i, n % SIDE, n / SIDE);
 		must(!drmPrimeHandleToFD(kms.fd, buffers[i].handle, DRM_RDWR, &dmabuf));
-		exported[i] = mmap(NULL, buffers[i].size, PROT_READ | PROT_WRITE, MAP_SHARED, dmabuf, 0);
+		exported[i] = mmap(NULL, buffers[i].size, PROT_READ | PROT_WRITE, MAP_SHARED,
+				   dmabuf, 0);
 		must(exported[i] != MAP_FAILED && exported[i][1] == pattern(i, 1, 0));
 		if (i != HIDDEN)
 			kms_place(&kms, kms.overlays[i], &buffers[i], i * SIDE, 0);

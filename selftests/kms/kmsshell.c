@@ -11,7 +11,7 @@
  *	fb BUFFER FOURCC WIDTH HEIGHT [PITCH OFFSET]...
  *	blob FILE
  *	commit FLAGS [OBJECT PROPERTY VALUE]...
- *	fences FLAGS CRTC WRITEBACK	a commit that fails with EIO; gives the out-fences that are -1
+ *	fences FLAGS CRTC WRITEBACK	must fail with EIO; counts the out-fences that are -1
  *	setcrtc CRTC FB CONNECTOR	the legacy ioctl, with the CRTC's mode
  *	import BUFFER CARD	into another card
  *	cap CAPABILITY VALUE

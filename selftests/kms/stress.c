@@ -186,7 +186,8 @@ static void set_up(void)
 		modes[i] = kms_blob(&shared, &mode, sizeof(mode));
 	}
 	for (unsigned int i = 0; i < COUNT(buffers); i++)
-		buffers[i] = (i % 2 ? kms_import : kms_framebuffer)(&shared, 90, 70, formats[i / 2]);
+		buffers[i] = (i % 2 ? kms_import : kms_framebuffer)(&shared, 90, 70,
+								    formats[i / 2]);
 	target = kms_import(&shared, 320, 240, DRM_FORMAT_XRGB8888);
 	cursor = kms_framebuffer(&shared, 64, 64, DRM_FORMAT_ARGB8888);
 }

@@ -123,7 +123,8 @@ TEST_F(ws, each_cursor_flag_sets_its_part_alone)
 		ASSERT_EQ(call(self->fd, WSDISPLAYIO_SCURSOR, &cursor), 0);
 		ASSERT_EQ(call(self->fd, WSDISPLAYIO_GCURSOR, &now), 0);
 		EXPECT_EQ(now.enable | (now.pos.x == 70) << 1 | (now.hot.y == 2) << 2 |
-			  (read_colors[1] == 44) << 3 | (now.size.x == 9) << 4, 2 * cursor.which - 1);
+				  (read_colors[1] == 44) << 3 | (now.size.x == 9) << 4,
+			  2 * cursor.which - 1);
 	}
 	EXPECT_TRUE(now.cmap.index == 0 && now.cmap.count == 2 && image[3] == 0x80);
 

@@ -54,7 +54,8 @@ class InnerProcess:
 
     def __init__(self, host, command):
         self._host = host
-        self.pid = int(host.run(f"{shlex.join(command)} >>{host.directory}/qemu.log 2>&1 & echo $!"))
+        log = host.directory / "qemu.log"
+        self.pid = int(host.run(f"{shlex.join(command)} >>{log} 2>&1 & echo $!"))
 
     def poll(self):
         return self.wait() if self._host.attempt(f"kill -0 {self.pid}")[0] else None

@@ -43,7 +43,8 @@ YCBCR = {
     "XYUV8888": ("XYUV", 1, 1, ["VUYX"]), "AYUV": ("AYUV", 1, 1, ["VUYA"]),
     "XVYU2101010": ("XV30", 1, 1, ["UYV"]), "XVYU12_16161616": ("XV36", 1, 1, ["UYVX"]),
     "XVYU16161616": ("XV48", 1, 1, ["UYVX"]),
-    **{name: (name, 2, 2, ["Y", "UV"]) for name in "NV12 NV15 P010 P012 P016 P030".split()},
+    **{name: (name, 2, 2, ["Y", "UV"])
+       for name in ("NV12", "NV15", "P010", "P012", "P016", "P030")},
     **{name: (name, 2, 1, ["Y", "UV"]) for name in ("NV16", "NV20", "P210")},
     **{name: (name, 1, 1, ["Y", "UV"]) for name in ("NV24", "NV30")},
     "NV21": ("NV21", 2, 2, ["Y", "VU"]), "NV61": ("NV61", 2, 1, ["Y", "VU"]),
@@ -66,8 +67,9 @@ ALL_FORMATS = RGB | INDEXED | YCBCR
 DEEP = [name for name in ALL_FORMATS if name.endswith("F") or name in PACKING and name != "P010"]
 FORMATS = [name for name in ALL_FORMATS if name not in DEEP]
 # Only a profile offers these.
-RARE = """YVYU VYUY NV61 NV42 NV15 NV20 NV30 P030 P210 Y210 Y212 Y216 AYUV XVYU2101010 R8
-    XVYU12_16161616 XVYU16161616 YVU422 YVU444 YUV411 YVU411 RGB565_BE XRGB8888_BE""".split()
+RARE = ["YVYU", "VYUY", "NV61", "NV42", "NV15", "NV20", "NV30", "P030", "P210", "Y210", "Y212",
+        "Y216", "AYUV", "XVYU2101010", "XVYU12_16161616", "XVYU16161616", "YVU422", "YVU444",
+        "YUV411", "YVU411", "R8", "RGB565_BE", "XRGB8888_BE"]
 ON_PLANES = [name for name in ALL_FORMATS if name not in RARE]
 WRITABLE = [name for name in RGB if name not in RARE]
 COMMON = [name for name in FORMATS if name not in RARE]

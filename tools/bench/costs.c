@@ -134,7 +134,9 @@ void print_costs(struct stage *stage)
 
 void print_growth(struct stage *stage)
 {
-	static const int sizes[][2] = { { 640, 480 }, { 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 } };
+	static const int sizes[][2] = {
+		{ 640, 480 }, { 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 }
+	};
 
 	puts("\nNanoseconds a pixel and layer, for full-screen ARGB8888 layers of one buffer:");
 	printf("%9s", "layers");

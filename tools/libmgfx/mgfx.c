@@ -69,7 +69,8 @@ static unsigned int read_capabilities(struct mgfx *gfx, volatile uint32_t *table
 		if (kind == MGFX_CAP_END)
 			break;
 		if (kind == MGFX_CAP_LIMITS)
-			gfx->vram_words = table[at + 1 + MGFX_LIMIT_VRAM_PAGES] * (MGFX_PAGE_SIZE / 4);
+			gfx->vram_words = table[at + 1 + MGFX_LIMIT_VRAM_PAGES] *
+					  (MGFX_PAGE_SIZE / 4);
 		crtcs += kind == MGFX_CAP_CRTC;
 	}
 

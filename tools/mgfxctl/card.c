@@ -128,7 +128,8 @@ void card_screenshot(struct card *card, unsigned int connector, const char *path
 	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
 		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
 	if (card->depth == 16)
-		result = set_property(card, connector, "screenshot", json_object_new_string(absolute));
+		result = set_property(card, connector, "screenshot",
+				      json_object_new_string(absolute));
 	else
 		result = screendump(card, connector, absolute);
 

@@ -61,7 +61,8 @@ static void end_section(struct parser *p)
 	struct property *type = last ? property_find(last, "type") : NULL;
 	struct property *other;
 
-	if (last && !type && (!last->formats.count || property_find(p->dump->objects[PLANE], "type")))
+	if (last && !type &&
+	    (!last->formats.count || property_find(p->dump->objects[PLANE], "type")))
 		p->dump->cut = "its last plane has no type";
 	if (type && last != p->dump->objects[PLANE]) {
 		other = property_find(last - 1, "type");
@@ -120,8 +121,10 @@ static bool read_row(struct parser *p, char *line)
 	if (p->kind == ENCODER &&
 	    sscanf(line, "%9u %*u %15s %10x %10x", &row.id, type, &row.crtcs, &row.clones) == 4)
 		row.type = encoder_type_named(type);
-	else if (p->kind == CRTC ? sscanf(line, "%9u %*u (%*d,%*d) (%*ux%9u", &row.id, &height) != 2 :
-		 sscanf(line, "%9u %*u %*u %*d,%*d %*d,%*d %*u %10x", &row.id, &row.crtcs) != 2)
+	else if (p->kind == CRTC ?
+			 sscanf(line, "%9u %*u (%*d,%*d) (%*ux%9u", &row.id, &height) != 2 :
+			 sscanf(line, "%9u %*u %*u %*d,%*d %*d,%*d %*u %10x", &row.id,
+				&row.crtcs) != 2)
 		return false;
 	begin_object(p, row);
 
@@ -212,7 +215,8 @@ static void read_banner(struct parser *p, const char *line)
 	char driver[64];
 
 	if (!(opened && sscanf(opened, " on driver `%63[^`]", driver) == 1) &&
-	    !(strstr(line, "...done") && sscanf(line, "trying to open device '%63[^']", driver) == 1))
+	    !(strstr(line, "...done") &&
+	      sscanf(line, "trying to open device '%63[^']", driver) == 1))
 		return;
 
 	end_section(p);

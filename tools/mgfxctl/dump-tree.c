@@ -130,7 +130,8 @@ static void read_object_line(struct parser *p, char *line)
 		mode_add_printed(o, width, height, hertz, line);
 	} else if (after(line, "Type:")) {
 		rest = after(line, "Type:");
-		o->type = p->kind == ENCODER ? encoder_type_named(rest) : connector_type_named(rest);
+		o->type = p->kind == ENCODER ? encoder_type_named(rest) :
+					       connector_type_named(rest);
 	} else if (after(line, "Status:")) {
 		o->disconnected = strstr(line, "disconnected");
 	} else if (after(line, "Physical size:")) {

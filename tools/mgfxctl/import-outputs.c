@@ -64,7 +64,8 @@ static void import_encoders(json_object *list, struct dump *dump)
 			lose("unknown types made Virtual", "encoder %u", i);
 		if (!(encoders[i].crtcs & crtcs))
 			lose("made up", "CRTCs for encoder %u", i);
-		add_text(json, "type", known ? mgfx_encoder_types.names[encoders[i].type] : "Virtual");
+		add_text(json, "type",
+			 known ? mgfx_encoder_types.names[encoders[i].type] : "Virtual");
 		add_indices(json, "crtcs", encoders[i].crtcs & crtcs ?: crtcs);
 		if (clones != 1u << i)
 			add_indices(json, "clones", clones);
@@ -101,8 +102,8 @@ static void add_mode(const struct dump *dump, struct set *names, const struct mo
 	if (can_show(dump, m) && names->count < MGFX_MAX_MODES)
 		set_add(names, name);
 	else
-		lose(m->interlaced ? "interlaced or doubled modes left out" : "modes left out", "%s",
-		     name);
+		lose(m->interlaced ? "interlaced or doubled modes left out" : "modes left out",
+		     "%s", name);
 }
 
 static void import_monitor(json_object *json, const struct dump *dump, struct object *connector)
@@ -142,9 +143,11 @@ static void import_signal_properties(json_object *json, const struct object *con
 
 	add_names(json, "properties", &mgfx_connector_properties,
 		  property_mask(connector, &mgfx_connector_properties), 0);
-	if (depth && (depth->min != MGFX_MIN_DEPTH || depth->max != MGFX_MAX_DEPTH || depth->value != 8))
+	if (depth &&
+	    (depth->min != MGFX_MIN_DEPTH || depth->max != MGFX_MAX_DEPTH || depth->value != 8))
 		lose("changed to 8, in a range of 6 to 16", "max bpc");
-	if (colorspace && (strstr(colorspace->choices, "YCC") || !strstr(colorspace->choices, "P3")))
+	if (colorspace &&
+	    (strstr(colorspace->choices, "YCC") || !strstr(colorspace->choices, "P3")))
 		lose("changed to offer Default, BT2020_RGB and DCI-P3_RGB_D65", "Colorspace");
 }
 

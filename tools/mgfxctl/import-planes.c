@@ -61,7 +61,8 @@ static void choose_planes(struct dump *dump, bool *kept)
 
 	for (crtc = 0; crtc < crtcs; crtc++) {
 		if (!take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY))
-			die(EXIT_REFUSED, "the dump is cut short: CRTC %u has no primary plane", crtc);
+			die(EXIT_REFUSED, "the dump is cut short: CRTC %u has no primary plane",
+			    crtc);
 		count += 1 + take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {

@@ -49,7 +49,8 @@ static struct dump *choose_card(const struct dumps *dumps, const char *path, con
 		die(EXIT_REFUSED, "%s: has no card '%s' with a display", path, wanted);
 	}
 	if (!chosen)
-		die(EXIT_REFUSED, "%s: not a dump by drm_info or modetest, in UTF-8 or UTF-16", path);
+		die(EXIT_REFUSED, "%s: not a dump by drm_info or modetest, in UTF-8 or UTF-16",
+		    path);
 	if (chosen->cut)
 		die(EXIT_REFUSED, "%s: the dump is cut short: %s", path, chosen->cut);
 
@@ -65,7 +66,8 @@ json_object *import_formats(const struct object *object, bool writable)
 		const MgfxFormat *format = mgfx_format_named(name);
 
 		if (!format || (writable && !mgfx_format_is_writable(format)))
-			lose(writable ? "writeback formats left out" : "formats left out", "%s", name);
+			lose(writable ? "writeback formats left out" : "formats left out", "%s",
+			     name);
 		else if (object->linear.count && !set_has(&object->linear, name))
 			lose("formats left out, being tiled only", "%s", name);
 		else if (length_of(list) == MGFX_MAX_FORMATS)
@@ -73,7 +75,8 @@ json_object *import_formats(const struct object *object, bool writable)
 		else
 			json_object_array_add(list, json_object_new_string(name));
 		if (format && format->code & MGFX_BIG_ENDIAN && !writable)
-			lose("big-endian formats, which DRM on x86 lists but refuses at AddFB2", "%s", name);
+			lose("big-endian formats, which DRM on x86 lists but refuses at AddFB2",
+			     "%s", name);
 	}
 	if (!length_of(list)) {
 		lose("made up", "XRGB8888 where no format was left");

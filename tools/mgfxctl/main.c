@@ -251,7 +251,8 @@ static void parse_options(struct card *card, int argc, char **argv)
 			break;
 		case 'd':
 			if (strcmp(optarg, "8") && strcmp(optarg, "16"))
-				die(EXIT_USAGE, "a screenshot's depth is 8 or 16, not '%s'", optarg);
+				die(EXIT_USAGE, "a screenshot's depth is 8 or 16, not '%s'",
+				    optarg);
 			card->depth = atoi(optarg);
 			break;
 		case 'j':

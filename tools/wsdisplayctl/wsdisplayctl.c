@@ -228,7 +228,8 @@ static void run_argument(char *argument)
 		int used = 0;
 
 		if (strncmp(item.name, names[i].name, length) ||
-		    (rest[-1] == '.' && sscanf(rest, "%9u%n", &item.index, &used) != 1) || rest[used])
+		    (rest[-1] == '.' && sscanf(rest, "%9u%n", &item.index, &used) != 1) ||
+		    rest[used])
 			continue;
 		names[i].run(&item);
 		return;

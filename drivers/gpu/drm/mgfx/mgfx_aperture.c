@@ -24,7 +24,8 @@ struct mgfx_table {
 void mgfx_aperture_start(struct mgfx_device *mgfx)
 {
 	mgfx_global_write(mgfx, MGFX_GLOBAL_DIRECTORY, mgfx->directory.start / 4);
-	mgfx_global_write(mgfx, MGFX_GLOBAL_DIRECTORY_SIZE, mgfx->limits[MGFX_LIMIT_DIRECTORY_SIZE]);
+	mgfx_global_write(mgfx, MGFX_GLOBAL_DIRECTORY_SIZE,
+			  mgfx->limits[MGFX_LIMIT_DIRECTORY_SIZE]);
 }
 
 u64 mgfx_aperture_address(const struct mgfx_binding *binding)
@@ -50,7 +51,8 @@ static int mgfx_make_tables(struct mgfx_device *mgfx, struct mgfx_binding *bindi
 						    GFP_KERNEL);
 		if (!table->entries)
 			return -ENOMEM;
-		mgfx_directory_set(mgfx, binding->node.start + i, table->address | MGFX_ENTRY_VALID);
+		mgfx_directory_set(mgfx, binding->node.start + i,
+				   table->address | MGFX_ENTRY_VALID);
 	}
 
 	return 0;

@@ -98,7 +98,8 @@ static void mgfx_emit_display_list(struct mgfx_array *array, const struct mgfx_d
 static void mgfx_emit_palette(struct mgfx_array *array, const struct drm_property_blob *blob,
 			      unsigned int bits)
 {
-	unsigned int i, size = blob ? min(drm_color_lut_size(blob), MGFX_PALETTE_ENTRIES) : 1 << bits;
+	unsigned int size = blob ? min(drm_color_lut_size(blob), MGFX_PALETTE_ENTRIES) : 1 << bits;
+	unsigned int i;
 	const struct drm_color_lut *lut = blob ? blob->data : NULL;
 
 	mgfx_begin_palette(array, size);
@@ -115,11 +116,13 @@ static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_stat
 	unsigned int i;
 
 	for (i = 0; i < to_mgfx_plane_state(state)->op_count; i++)
-		mgfx_emit(array, MGFX_CMD_COLOR_OP, to_mgfx_plane_state(state)->ops[i], MGFX_OP_ARGS);
+		mgfx_emit(array, MGFX_CMD_COLOR_OP, to_mgfx_plane_state(state)->ops[i],
+			  MGFX_OP_ARGS);
 	if (mgfx_plane_display_list(state))
 		mgfx_emit_display_list(array, mgfx_plane_display_list(state));
 	else if (format->is_color_indexed)
-		mgfx_emit_palette(array, to_mgfx_plane_state(state)->palette ?: crtc_state->gamma_lut,
+		mgfx_emit_palette(array,
+				  to_mgfx_plane_state(state)->palette ?: crtc_state->gamma_lut,
 				  drm_format_info_bpp(format, 0));
 	mgfx_emit(array, MGFX_CMD_LAYER, to_mgfx_plane_state(state)->layer,
 		  MGFX_LAYER_ARGS(format->num_planes));
@@ -156,7 +159,8 @@ static void mgfx_emit_lut(struct mgfx_array *array, u32 code, const struct drm_p
 	}
 }
 
-static void mgfx_emit_uploaded_lut(struct mgfx_array *array, u32 code, const struct mgfx_upload *lut)
+static void mgfx_emit_uploaded_lut(struct mgfx_array *array, u32 code,
+				   const struct mgfx_upload *lut)
 {
 	u64 address = mgfx_gem_address(lut->obj);
 	const u32 args[MGFX_TABLE_ARGS] = {
@@ -306,7 +310,8 @@ static void mgfx_array_write(struct drm_crtc *crtc, u32 start, const __le32 *wor
 
 void mgfx_array_start(struct drm_crtc *crtc)
 {
-	writel(mgfx_slot_start(crtc, MGFX_MAIN_SLOT), to_mgfx_crtc(crtc)->regs + MGFX_CRTC_NEXT_MAIN);
+	writel(mgfx_slot_start(crtc, MGFX_MAIN_SLOT),
+	       to_mgfx_crtc(crtc)->regs + MGFX_CRTC_NEXT_MAIN);
 }
 
 void mgfx_array_write_main(const struct mgfx_crtc_state *state)
@@ -339,7 +344,8 @@ void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer 
 	u32 start = mgfx_slot_start(crtc, MGFX_MAIN_SLOT);
 	u32 args[MGFX_LAYER_ARGS(1)] = {
 		[MGFX_LAYER_FORMAT] = fb->format->format,
-		[MGFX_LAYER_FLAGS] = MGFX_LAYER_ALPHA | FIELD_PREP(MGFX_LAYER_BLEND, MGFX_BLEND_NONE),
+		[MGFX_LAYER_FLAGS] = MGFX_LAYER_ALPHA |
+				     FIELD_PREP(MGFX_LAYER_BLEND, MGFX_BLEND_NONE),
 		[MGFX_LAYER_TAG] = crtc->primary->base.id,
 		[MGFX_LAYER_SRC_W] = fb->width << 16,
 		[MGFX_LAYER_SRC_H] = fb->height << 16,

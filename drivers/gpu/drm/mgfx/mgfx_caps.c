@@ -50,7 +50,8 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 static bool mgfx_crtc_valid(const struct mgfx_caps *caps, const u32 *f)
 {
 	return f[MGFX_CAP_CRTC_DEGAMMA_SIZE] != 1 && f[MGFX_CAP_CRTC_GAMMA_SIZE] != 1 &&
-	       max(f[MGFX_CAP_CRTC_DEGAMMA_SIZE], f[MGFX_CAP_CRTC_GAMMA_SIZE]) <= MGFX_MAX_TABLE_ENTRIES;
+	       f[MGFX_CAP_CRTC_DEGAMMA_SIZE] <= MGFX_MAX_TABLE_ENTRIES &&
+	       f[MGFX_CAP_CRTC_GAMMA_SIZE] <= MGFX_MAX_TABLE_ENTRIES;
 }
 
 static bool mgfx_op_valid(u32 kind, u32 size)
@@ -93,7 +94,8 @@ static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
 		 mgfx_mask_offers(f[MGFX_CAP_PLANE_RANGES], DRM_COLOR_RANGE_MAX,
 				  f[MGFX_CAP_PLANE_FIRST_RANGE]))) &&
 	       !((f[MGFX_CAP_PLANE_FEATURES] ^
-		  caps->fields[MGFX_CAP_PLANE][0][MGFX_CAP_PLANE_FEATURES]) & MGFX_PLANE_HAS_ZPOS) &&
+		  caps->fields[MGFX_CAP_PLANE][0][MGFX_CAP_PLANE_FEATURES]) &
+		 MGFX_PLANE_HAS_ZPOS) &&
 	       f[MGFX_CAP_PLANE_ZPOS] >= f[MGFX_CAP_PLANE_ZPOS_MIN] &&
 	       f[MGFX_CAP_PLANE_ZPOS] <= f[MGFX_CAP_PLANE_ZPOS_MAX];
 }
@@ -213,7 +215,8 @@ static int mgfx_caps_check_together(struct mgfx_device *mgfx)
 			return mgfx_caps_bad(mgfx, MGFX_CAP_PIPELINE, i);
 
 	for (i = 0; i < caps->count[MGFX_CAP_PLANE]; i++) {
-		primaries += caps->fields[MGFX_CAP_PLANE][i][MGFX_CAP_PLANE_TYPE] == MGFX_PLANE_PRIMARY;
+		primaries += caps->fields[MGFX_CAP_PLANE][i][MGFX_CAP_PLANE_TYPE] ==
+			     MGFX_PLANE_PRIMARY;
 		if (primaries > caps->count[MGFX_CAP_CRTC])
 			return mgfx_caps_bad(mgfx, MGFX_CAP_PLANE, i);
 	}

@@ -31,14 +31,16 @@ static int mgfx_colorop_init(struct drm_colorop *op, struct drm_plane *plane, u3
 		return drm_plane_colorop_curve_1d_init(drm, op, plane, funcs, size, flags);
 	case MGFX_OP_TABLE:
 		return drm_plane_colorop_curve_1d_lut_init(drm, op, plane, funcs, size,
-							   DRM_COLOROP_LUT1D_INTERPOLATION_LINEAR, flags);
+							   DRM_COLOROP_LUT1D_INTERPOLATION_LINEAR,
+							   flags);
 	case MGFX_OP_MATRIX:
 		return drm_plane_colorop_ctm_3x4_init(drm, op, plane, funcs, flags);
 	case MGFX_OP_MULTIPLIER:
 		return drm_plane_colorop_mult_init(drm, op, plane, funcs, flags);
 	default:
 		return drm_plane_colorop_3dlut_init(drm, op, plane, funcs, size,
-						    DRM_COLOROP_LUT3D_INTERPOLATION_TETRAHEDRAL, flags);
+						    DRM_COLOROP_LUT3D_INTERPOLATION_TETRAHEDRAL,
+						    flags);
 	}
 }
 
@@ -77,7 +79,8 @@ int mgfx_colorops_create(struct drm_plane *plane)
 	int id;
 
 	for (i = 0; i < caps->count[MGFX_CAP_PIPELINE]; i++) {
-		if (!(caps->fields[MGFX_CAP_PIPELINE][i][MGFX_CAP_PIPELINE_PLANES] & BIT(plane->index)))
+		if (!(caps->fields[MGFX_CAP_PIPELINE][i][MGFX_CAP_PIPELINE_PLANES] &
+		      BIT(plane->index)))
 			continue;
 
 		id = mgfx_pipeline_create(plane, caps->fields[MGFX_CAP_PIPELINE][i],
@@ -140,6 +143,7 @@ int mgfx_colorops_check(struct drm_plane_state *state)
 {
 	struct mgfx_plane_state *mstate = to_mgfx_plane_state(state);
 	struct drm_colorop *op = state->fb ? state->color_pipeline : NULL;
+	struct drm_colorop_state *op_state;
 	unsigned int i;
 	int ret = 0;
 
@@ -149,9 +153,8 @@ int mgfx_colorops_check(struct drm_plane_state *state)
 			mgfx_upload_put(&mstate->uploads[i]);
 			continue;
 		}
-		ret = mgfx_colorop_check(mstate,
-					 drm_atomic_get_new_colorop_state(state->state, op) ?: op->state,
-					 &mstate->uploads[i]);
+		op_state = drm_atomic_get_new_colorop_state(state->state, op) ?: op->state;
+		ret = mgfx_colorop_check(mstate, op_state, &mstate->uploads[i]);
 		op = op->next;
 	}
 

@@ -287,7 +287,8 @@ void mgfx_connectors_acknowledge(struct drm_atomic_state *state)
 	int i;
 
 	for_each_oldnew_connector_in_state(state, connector, old, new, i)
-		if (old->link_status == DRM_LINK_STATUS_BAD && new->link_status == DRM_LINK_STATUS_GOOD)
+		if (old->link_status == DRM_LINK_STATUS_BAD &&
+		    new->link_status == DRM_LINK_STATUS_GOOD)
 			mgfx_connector_write(connector, MGFX_CONNECTOR_LINK_FAILED, 0);
 }
 

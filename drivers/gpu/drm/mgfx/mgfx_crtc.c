@@ -23,7 +23,8 @@
 
 #define MGFX_IRQ_RUNNING (MGFX_IRQ_FLIP | MGFX_IRQ_CRC | MGFX_IRQ_ERROR)
 
-static unsigned int mgfx_lut_size(struct drm_device *drm, unsigned int crtc, enum mgfx_cap_crtc which)
+static unsigned int mgfx_lut_size(struct drm_device *drm, unsigned int crtc,
+				  enum mgfx_cap_crtc which)
 {
 	return to_mgfx(drm)->caps.fields[MGFX_CAP_CRTC][crtc][which] ?: MGFX_LUT_ENTRIES;
 }
@@ -42,7 +43,8 @@ static int mgfx_crtc_check_lut(struct drm_crtc_state *state, enum mgfx_cap_crtc 
 				   gamma ? "GAMMA_LUT" : "DEGAMMA_LUT", entries, size);
 
 	return mgfx_upload_set(gamma ? &mstate->gamma : &mstate->degamma,
-			       state->enable && entries != MGFX_LUT_ENTRIES ? lut : NULL, sizeof(u16));
+			       state->enable && entries != MGFX_LUT_ENTRIES ? lut : NULL,
+			       sizeof(u16));
 }
 
 static u32 mgfx_crtc_vtotal_max(const struct drm_crtc_state *state)

@@ -380,7 +380,8 @@ void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer 
 /* mgfx_cache.c */
 void *mgfx_cache_map_kernel(struct mgfx_device *mgfx, size_t size);
 void mgfx_cache_unmap_kernel(struct mgfx_device *mgfx);
-vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address, unsigned long pfn);
+vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address,
+			       unsigned long pfn);
 
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);

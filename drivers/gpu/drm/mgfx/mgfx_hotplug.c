@@ -62,7 +62,7 @@ static struct mgfx_monitor *mgfx_monitor_read(struct mgfx_port *port)
 /* For one connector, or with NULL for the set of them */
 static void mgfx_hotplug_uevent(struct drm_device *drm, struct drm_connector *connector)
 {
-	/* The console, which is told first, drops every mode that is larger than its framebuffer. */
+	/* The console, which is told first, drops every mode larger than its framebuffer. */
 	mgfx_connectors_probe(drm);
 	if (connector)
 		drm_sysfs_connector_hotplug_event(connector);
@@ -94,7 +94,8 @@ static void mgfx_port_unplug_briefly(struct mgfx_connector *mconn)
 	/* With no master, the console has just dealt with it. */
 	noticed = completion_done(&mconn->probed);
 	mgfx_hotplug_uevent(mconn->base.dev, &mconn->base);
-	if (!noticed && wait_for_completion_timeout(&mconn->probed, msecs_to_jiffies(MGFX_NOTICE_MS)))
+	if (!noticed &&
+	    wait_for_completion_timeout(&mconn->probed, msecs_to_jiffies(MGFX_NOTICE_MS)))
 		msleep(MGFX_SETTLE_MS);
 }
 

@@ -135,7 +135,8 @@ static int mgfx_create_crtcs(struct mgfx_device *mgfx)
 		plane = mgfx_take_plane(drm, DRM_PLANE_TYPE_PRIMARY, i, &taken);
 		cursor = mgfx_take_plane(drm, DRM_PLANE_TYPE_CURSOR, i, &taken);
 		if (!plane)
-			return dev_err_probe(drm->dev, -EINVAL, "CRTC %u has no primary plane\n", i);
+			return dev_err_probe(drm->dev, -EINVAL, "CRTC %u has no primary plane\n",
+					     i);
 
 		ret = mgfx_crtc_init(mgfx, i, plane, cursor);
 		if (ret)

@@ -97,8 +97,9 @@ static int mgfx_plane_check_display_list(struct drm_plane_state *state)
 		return mgfx_refuse(state->plane, "a display list needs %u bytes, not %zu",
 				   MGFX_LIST_WINDOW_SIZE, size);
 	if (right > MGFX_LIST_WIDTH || bottom > MGFX_LIST_HEIGHT)
-		return mgfx_refuse(state->plane, "source reaches %ux%u, past a display list's %ux%u",
-				   right, bottom, MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
+		return mgfx_refuse(state->plane,
+				   "source reaches %ux%u, past a display list's %ux%u", right,
+				   bottom, MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
 
 	return 0;
 }

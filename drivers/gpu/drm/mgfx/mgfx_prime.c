@@ -121,7 +121,8 @@ struct drm_gem_object *mgfx_prime_import(struct drm_device *drm, struct dma_buf 
 	bo->base.resv = dma_buf->resv;
 	drm_gem_private_object_init(drm, &bo->base, dma_buf->size);
 
-	ret = mgfx_aperture_bind(to_mgfx(drm), &bo->binding, &mgfx_prime_binding_ops, dma_buf->size);
+	ret = mgfx_aperture_bind(to_mgfx(drm), &bo->binding, &mgfx_prime_binding_ops,
+				 dma_buf->size);
 	if (ret) {
 		drm_gem_object_put(&bo->base);
 		return ERR_PTR(ret);

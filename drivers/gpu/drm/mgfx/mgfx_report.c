@@ -45,7 +45,8 @@ static u32 mgfx_report_fetch(struct mgfx_device *mgfx, u32 reg)
 
 	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++) {
 		unsigned int at = MGFX_REPORT_CRTC(i);
-		u32 left = mgfx->slow_reads ? 0 : mgfx_report_word(mgfx, at + MGFX_REPORT_TIME_LEFT);
+		u32 left = mgfx->slow_reads ? 0 :
+					      mgfx_report_word(mgfx, at + MGFX_REPORT_TIME_LEFT);
 
 		mgfx->crtcs[i].sample = (struct mgfx_sample){
 			.before = before,

@@ -32,7 +32,8 @@ int mgfx_signal_add_properties(struct drm_connector *connector, u32 features)
 
 	if (features & MGFX_CONNECTOR_HAS_MAX_BPC) {
 		connector->max_bpc_property = mgfx->max_bpc_property;
-		ret = drm_connector_attach_max_bpc_property(connector, MGFX_MIN_DEPTH, MGFX_MAX_DEPTH);
+		ret = drm_connector_attach_max_bpc_property(connector, MGFX_MIN_DEPTH,
+							    MGFX_MAX_DEPTH);
 		mgfx->max_bpc_property = connector->max_bpc_property;
 		connector->state->max_requested_bpc = MGFX_DEFAULT_DEPTH;
 	}
@@ -74,13 +75,15 @@ int mgfx_signal_check_connector(struct drm_connector *connector, struct drm_atom
 		return mgfx_refuse(connector, "HDR_OUTPUT_METADATA has metadata_type %u, not 0",
 				   metadata->metadata_type ?: hdr->metadata_type);
 	if (hdr->eotf > MGFX_EOTF_HLG)
-		return mgfx_refuse(connector, "HDR_OUTPUT_METADATA has eotf %u, not 0 to 3", hdr->eotf);
+		return mgfx_refuse(connector, "HDR_OUTPUT_METADATA has eotf %u, not 0 to 3",
+				   hdr->eotf);
 
 	highest = max(hdr->white_point.x, hdr->white_point.y);
 	for (i = 0; i < ARRAY_SIZE(hdr->display_primaries); i++)
 		highest = max3(highest, hdr->display_primaries[i].x, hdr->display_primaries[i].y);
 	if (highest > MGFX_MAX_CHROMATICITY)
-		return mgfx_refuse(connector, "HDR_OUTPUT_METADATA has a chromaticity of %u, above %u",
+		return mgfx_refuse(connector,
+				   "HDR_OUTPUT_METADATA has a chromaticity of %u, above %u",
 				   highest, MGFX_MAX_CHROMATICITY);
 
 	return 0;
@@ -92,7 +95,8 @@ static void mgfx_put_metadata(u32 *args, const struct hdr_output_metadata *metad
 	u32 *word = &args[MGFX_SIGNAL_METADATA];
 	unsigned int i;
 
-	args[MGFX_SIGNAL_FLAGS] |= MGFX_SIGNAL_HAS_METADATA | FIELD_PREP(MGFX_SIGNAL_EOTF, hdr->eotf);
+	args[MGFX_SIGNAL_FLAGS] |= MGFX_SIGNAL_HAS_METADATA |
+				   FIELD_PREP(MGFX_SIGNAL_EOTF, hdr->eotf);
 	for (i = 0; i < ARRAY_SIZE(hdr->display_primaries); i++)
 		*word++ = hdr->display_primaries[i].x | (u32)hdr->display_primaries[i].y << 16;
 	*word++ = hdr->white_point.x | (u32)hdr->white_point.y << 16;
@@ -154,9 +158,12 @@ int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state)
 
 		mgfx_signal_of(state, args);
 		if (signal[MGFX_SIGNAL_DEPTH] &&
-		    memcmp(&signal[MGFX_SIGNAL_FLAGS], &args[MGFX_SIGNAL_FLAGS], sizeof(args) - sizeof(u32)))
-			return mgfx_refuse(connector, "its colour properties differ from its clone's");
-		args[MGFX_SIGNAL_DEPTH] = min_not_zero(args[MGFX_SIGNAL_DEPTH], signal[MGFX_SIGNAL_DEPTH]);
+		    memcmp(&signal[MGFX_SIGNAL_FLAGS], &args[MGFX_SIGNAL_FLAGS],
+			   sizeof(args) - sizeof(u32)))
+			return mgfx_refuse(connector,
+					   "its colour properties differ from its clone's");
+		args[MGFX_SIGNAL_DEPTH] = min_not_zero(args[MGFX_SIGNAL_DEPTH],
+						       signal[MGFX_SIGNAL_DEPTH]);
 		memcpy(signal, args, sizeof(args));
 	}
 
@@ -175,7 +182,8 @@ void mgfx_signal_explain(struct drm_device *drm, const struct drm_mode_atomic __
 		return;
 
 	for (object = 0; object < min(request.count_objs, MGFX_MAX_EXPLAINED); object++) {
-		if (get_user(count, (u32 __user *)u64_to_user_ptr(request.count_props_ptr) + object))
+		if (get_user(count,
+			     (u32 __user *)u64_to_user_ptr(request.count_props_ptr) + object))
 			return;
 		total += count;
 	}
@@ -183,14 +191,15 @@ void mgfx_signal_explain(struct drm_device *drm, const struct drm_mode_atomic __
 		if (get_user(id, (u32 __user *)u64_to_user_ptr(request.props_ptr) + i))
 			return;
 		if (id != wanted ||
-		    copy_from_user(&value, (u64 __user *)u64_to_user_ptr(request.prop_values_ptr) + i,
+		    copy_from_user(&value,
+				   (u64 __user *)u64_to_user_ptr(request.prop_values_ptr) + i,
 				   sizeof(value)))
 			continue;
 
 		blob = drm_property_lookup_blob(drm, value);
 		if (blob && blob->length != sizeof(struct hdr_output_metadata))
-			mgfx_refusal(drm, "HDR_OUTPUT_METADATA has %zu bytes, not %zu", blob->length,
-				     sizeof(struct hdr_output_metadata));
+			mgfx_refusal(drm, "HDR_OUTPUT_METADATA has %zu bytes, not %zu",
+				     blob->length, sizeof(struct hdr_output_metadata));
 		drm_property_blob_put(blob);
 	}
 }

@@ -35,13 +35,14 @@ static void mgfx_upload_fill(struct drm_gem_object *obj, const struct drm_proper
 	void *page;
 
 	if (obj->funcs == &mgfx_vram_funcs) {
-		mgfx_copy_little_endian(to_mgfx(obj->dev)->vram + mgfx_vram_address(obj), blob->data,
-					blob->length, unit);
+		mgfx_copy_little_endian(to_mgfx(obj->dev)->vram + mgfx_vram_address(obj),
+					blob->data, blob->length, unit);
 		return;
 	}
 	for (at = 0; at < blob->length; at += PAGE_SIZE) {
 		page = kmap_local_page(mgfx_sysmem_pages(obj)[at >> PAGE_SHIFT]);
-		mgfx_copy_little_endian(page, blob->data + at, min(blob->length - at, PAGE_SIZE), unit);
+		mgfx_copy_little_endian(page, blob->data + at, min(blob->length - at, PAGE_SIZE),
+					unit);
 		kunmap_local(page);
 	}
 }

@@ -148,7 +148,8 @@ static vm_fault_t mgfx_vram_fault_unplugged(struct vm_fault *vmf, struct drm_gem
 {
 	struct page *scratch = mgfx_vram_scratch(obj);
 
-	return scratch ? vmf_insert_pfn(vmf->vma, vmf->address, page_to_pfn(scratch)) : VM_FAULT_OOM;
+	return scratch ? vmf_insert_pfn(vmf->vma, vmf->address, page_to_pfn(scratch)) :
+			 VM_FAULT_OOM;
 }
 
 /* Faults are dear in an emulated guest, so one maps the rest of its page table. */
