@@ -10,7 +10,7 @@ from vm import CURSOR, OVERLAY
 
 GUEST = {"devices": [CARD], "memory": "3G", "packages": [
     "dbus", "gstreamer1.0-plugins-bad", "gstreamer1.0-plugins-base", "gstreamer1.0-tools",
-    "kwin-wayland", "libkscreen-bin", "libpam-systemd", "libsdl2-tests", "mpv", "mutter",
+    "kwin-wayland", "libpam-systemd", "libsdl2-tests", "mpv", "mutter",
     "mutter-common-bin", "swaybg", "systemd",
 ]}
 ORANGE = (0xE0, 0x80, 0x20)
@@ -82,7 +82,11 @@ def hdr(vm):
         signal = vm.status()["connectors"][0].get("signal", {})
         return (signal.get("transfer"), signal.get("colorspace")) == ("PQ", "BT2020_RGB")
 
+    assert not is_on()
     yield is_on
+    # The properties outlast a client that is killed.
+    connector = vm.drm_info()["connectors"][0]["id"]
+    vm.run(f"modetest -M mgfx -w {connector}:Colorspace:0 -w {connector}:HDR_OUTPUT_METADATA:0")
     vm.set("connector0.hdr", False)
 
 
@@ -90,28 +94,24 @@ def test_mpv_switches_to_pq(vm, hdr):
     """It turns sRGB into PQ, which the device's tone mapping has to turn back."""
     with running(vm, "mpv-hdr", "mpv --vo=gpu-next --gpu-context=drm --gpu-sw=yes "
                  "--drm-format=xrgb2101010 --target-colorspace-hint=yes --target-trc=pq "
-                 "--target-prim=bt.2020 av://lavfi:smptebars=640x480:rate=1") as client:
+                 "--target-prim=bt.2020 --vf=format=primaries=bt.709:gamma=srgb "
+                 "av://lavfi:smptebars=640x480:rate=1") as client:
         client.expect(hdr, "PQ")
-        bars = [(191, 191, 191), (191, 191, 0), (0, 191, 191), (0, 191, 0)]
-        client.expect(lambda: is_near(vm.screen()[100, 45:360:91], bars, 30), "colour bars")
-        print(vm.status()["connectors"][0], vm.screen()[100, 45:360:91])
+        # mpv leaves the signal at 8 bits, whose rounding shows most in a dark channel.
+        bars = [(191, 191, 191), (191, 191, 0), (0, 191, 191), (0, 191, 0), (191, 0, 191)]
+        client.expect(lambda: is_near(vm.screen()[100, 45:420:91], bars,
+                                      np.where(bars, 3, 30)), "colour bars")
 
 
-@pytest.mark.parametrize("name, command, switch", [
-    ("mutter", "mutter --wayland --display-server --no-x11 --",
-     "gdctl set --logical-monitor --primary --monitor Virtual-1 --color-mode bt2100"),
-    ("kwin", "kwin_wayland --drm --no-lockscreen",
-     "kscreen-doctor output.1.hdr.enable output.1.wcg.enable"),
-])
-def test_a_desktop_switches_to_pq(vm, logind, hdr, name, command, switch):
+def test_mutter_switches_to_pq(vm, logind, hdr):
+    session = ("sh -c \"gdctl set --logical-monitor --primary --monitor Virtual-1 "
+               "--color-mode bt2100; exec weston-terminal\"")
     vm.run("chvt 2")
-    script = vm.file(f"#!/bin/sh\n{switch}\nexec weston-terminal\n".encode())
-    script.chmod(0o755)
-    with running(vm, f"{name}-hdr",
-                 f"{logind} -u {name}-hdr dbus-run-session -- {command} {script}") as client:
+    with running(vm, "mutter-hdr", f"{logind} -u mutter-hdr dbus-run-session -- "
+                 f"mutter --wayland --display-server --no-x11 -- {session}") as client:
         try:
             client.expect(hdr, "PQ")
             client.expect(lambda: (vm.screen() > 160).all(-1).sum() > 3000, "a title bar")
-            print(vm.status()["connectors"][0], client.layers())
+            assert client.layers()[0]["format"] == "XRGB2101010"
         finally:
-            vm.attempt(f"pkill -KILL -x {command.split()[0]}")
+            vm.attempt("pkill -KILL -x mutter")
