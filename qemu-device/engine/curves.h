@@ -36,15 +36,21 @@ const MgfxCurve *mgfx_curve(MgfxCurves *curves, unsigned which);
 /* The function itself, of which the table has samples */
 double mgfx_curve_exact(unsigned which, double x);
 
-static inline float mgfx_curve_at(const MgfxCurve *curve, float x)
+/* Of red, green and blue. Alpha stays. */
+static inline MgfxRgba mgfx_curve_at(const MgfxCurve *curve, MgfxRgba pixel)
 {
-    uint32_t step = 1 << MGFX_CURVE_STEP_BITS;
-    uint32_t at = mgfx_float_bits(mgfx_clampf(x, MGFX_CURVE_LOWEST,
-                                              curve->highest)) -
-                  mgfx_float_bits(MGFX_CURVE_LOWEST);
-    const float *p = &curve->points[at / step];
+    MgfxRgba x = mgfx_clamp_rgba(pixel, MGFX_CURVE_LOWEST, curve->highest);
+    MgfxInts at = (MgfxInts)x - (int32_t)mgfx_float_bits(MGFX_CURVE_LOWEST);
+    MgfxInts point = at >> MGFX_CURVE_STEP_BITS;
+    int step = 1 << MGFX_CURVE_STEP_BITS;
+    const float *red = &curve->points[point[0]];
+    const float *green = &curve->points[point[1]];
+    const float *blue = &curve->points[point[2]];
+    MgfxRgba low = { red[0], green[0], blue[0] };
+    MgfxRgba high = { red[1], green[1], blue[1] };
+    MgfxRgba share = mgfx_to_floats(at & (step - 1)) * (1.0f / step);
 
-    return p[0] + (p[1] - p[0]) * ((int32_t)(at % step) * (1.0f / step));
+    return mgfx_with_alpha(low + (high - low) * share, pixel);
 }
 
 #endif

@@ -16,6 +16,7 @@
  */
 typedef float MgfxFloats __attribute__((vector_size(16), may_alias));
 typedef MgfxFloats MgfxRgba __attribute__((aligned(4)));
+typedef int32_t MgfxInts __attribute__((vector_size(16)));
 
 /* A deep pixel has 1 << this many words. */
 #define MGFX_DEEP_SHIFT 2
@@ -24,10 +25,31 @@ typedef MgfxFloats MgfxRgba __attribute__((aligned(4)));
 /* The last bit of a fraction of 32 bits */
 #define MGFX_UNIT_32 (1.0f / (1ULL << 32))
 
-static inline float mgfx_clampf(float value, float low, float high)
+/* Masks take the place of branches, which a picture's noise would defeat. */
+static inline MgfxRgba mgfx_select(MgfxInts mask, MgfxRgba yes, MgfxRgba no)
 {
-    value = value > low ? value : low;
-    return value < high ? value : high;
+    return (MgfxRgba)((mask & (MgfxInts)yes) | (~mask & (MgfxInts)no));
+}
+
+static inline MgfxRgba mgfx_clamp_rgba(MgfxRgba v, float low, float high)
+{
+    v = mgfx_select(v > low, v, (MgfxRgba) { low, low, low, low });
+    return mgfx_select(v < high, v, (MgfxRgba) { high, high, high, high });
+}
+
+static inline MgfxRgba mgfx_with_alpha(MgfxRgba color, MgfxRgba alpha)
+{
+    return mgfx_select((MgfxInts) { -1, -1, -1, 0 }, color, alpha);
+}
+
+static inline MgfxRgba mgfx_to_floats(MgfxInts values)
+{
+    return __builtin_convertvector(values, MgfxFloats);
+}
+
+static inline MgfxInts mgfx_truncate(MgfxRgba values)
+{
+    return __builtin_convertvector(values, MgfxInts);
 }
 
 static inline uint32_t mgfx_float_bits(float value)
@@ -46,37 +68,36 @@ static inline float mgfx_bits_float(uint32_t bits)
     return value;
 }
 
-static inline uint32_t mgfx_to_16_bits(float value)
+static inline MgfxInts mgfx_to_16_bits(MgfxRgba pixel)
 {
-    return (int32_t)(mgfx_clampf(value, 0, 1) * 65535 + 0.5f);
+    return mgfx_truncate(mgfx_clamp_rgba(pixel, 0, 1) * 65535 + 0.5f);
 }
 
 static inline MgfxRgba mgfx_widen_pixel(uint32_t argb)
 {
-    return (MgfxRgba) {
+    return mgfx_to_floats((MgfxInts) {
         argb >> 16 & 0xff, argb >> 8 & 0xff, argb & 0xff, argb >> 24,
-    } / 255;
+    }) / 255;
 }
 
 /* Infinity becomes the largest number, and NaN becomes 0. */
-static inline float mgfx_from_half(uint32_t half)
+static inline MgfxRgba mgfx_from_halves(MgfxInts halves)
 {
-    uint32_t size = half & 0x7fff;
-    float value = mgfx_bits_float((size + (112 << 10)) << 13);
+    MgfxInts size = halves & 0x7fff;
+    MgfxRgba value;
 
-    if (size < 0x400) {
-        value = (float)size / (1 << 24);
-    } else if (size >= 0x7c00) {
-        value = size == 0x7c00 ? MGFX_DEEP_MAX : 0;
-    }
-    return half & 0x8000 ? -value : value;
+    size = (size - ((size == 0x7c00) & 1)) & (size <= 0x7c00);
+    value = mgfx_select(size < 0x400, mgfx_to_floats(size) / (1 << 24),
+                        (MgfxRgba)((size + (112 << 10)) << 13));
+    return mgfx_select(halves > 0x7fff, -value, value);
 }
 
 /* It rounds to nearest, and ties to even. */
 static inline uint32_t mgfx_to_half(float value)
 {
     uint32_t sign = mgfx_float_bits(value) >> 16 & 0x8000;
-    float size = mgfx_clampf(sign ? -value : value, 0, MGFX_DEEP_MAX);
+    float size = mgfx_clamp_rgba((MgfxRgba) { sign ? -value : value }, 0,
+                                 MGFX_DEEP_MAX)[0];
     uint32_t bits = mgfx_float_bits(size);
 
     if (size < 1.0f / (1 << 14)) {

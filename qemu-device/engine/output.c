@@ -61,12 +61,13 @@ void mgfx_pack_deep(const MgfxFormat *format, const MgfxRgba *pixels,
         rest &= ~(((1ULL << rgb[c].bits) - 1) << rgb[c].shift);
     }
     for (size_t i = 0; i < count; i++) {
+        MgfxInts levels = mgfx_to_16_bits(pixels[i]);
         uint64_t packed = rest;
 
         for (int c = 0; c < 3; c++) {
             uint64_t value = format->half_float
                 ? mgfx_to_half(pixels[i][c])
-                : mgfx_to_16_bits(pixels[i][c]) >> (16 - rgb[c].bits);
+                : (uint32_t)levels[c] >> (16 - rgb[c].bits);
 
             packed |= value << rgb[c].shift;
         }

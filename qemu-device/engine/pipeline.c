@@ -10,11 +10,7 @@
 static void apply_curve(const MgfxStage *s, MgfxRgba *row, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        row[i] = (MgfxRgba) {
-            mgfx_curve_at(s->curve, row[i][0]),
-            mgfx_curve_at(s->curve, row[i][1]),
-            mgfx_curve_at(s->curve, row[i][2]), row[i][3],
-        };
+        row[i] = mgfx_curve_at(s->curve, row[i]);
     }
 }
 
@@ -26,20 +22,18 @@ static void apply_matrix(const MgfxStage *s, MgfxRgba *row, size_t count)
         MgfxRgba in = row[i];
         MgfxRgba out = m[0] * in[0] + m[1] * in[1] + m[2] * in[2] + m[3];
 
-        for (int c = 0; c < 3; c++) {
-            in[c] = mgfx_clampf(out[c], -MGFX_DEEP_MAX, MGFX_DEEP_MAX);
-        }
-        row[i] = in;
+        out = mgfx_clamp_rgba(out, -MGFX_DEEP_MAX, MGFX_DEEP_MAX);
+        row[i] = mgfx_with_alpha(out, in);
     }
 }
 
 /* The entry at or below a value, never the last, and the next one's share */
-static inline uint32_t locate(uint32_t size, float value, float *share)
+static inline MgfxInts locate(int32_t size, MgfxRgba pixel, MgfxRgba *share)
 {
-    float at = mgfx_clampf(value, 0, 1) * (int32_t)(size - 1);
-    int32_t entry = mgfx_min((int32_t)at, size - 2);
+    MgfxRgba at = mgfx_clamp_rgba(pixel, 0, 1) * (float)(size - 1);
+    MgfxInts entry = mgfx_truncate(mgfx_clamp_rgba(at, 0, size - 2));
 
-    *share = at - entry;
+    *share = at - mgfx_to_floats(entry);
     return entry;
 }
 
@@ -51,23 +45,26 @@ static inline float channel_of(const uint8_t *table, uint32_t entry,
     return bits == 16 ? mgfx_le16(at) : mgfx_le32(at);
 }
 
+static inline MgfxRgba look_up(const uint8_t *table, MgfxInts entries,
+                               unsigned bits)
+{
+    return (MgfxRgba) {
+        channel_of(table, entries[0], 0, bits),
+        channel_of(table, entries[1], 1, bits),
+        channel_of(table, entries[2], 2, bits),
+    };
+}
+
 static inline void apply_table(const MgfxStage *s, MgfxRgba *row, size_t count,
                                unsigned bits, float white)
 {
     for (size_t i = 0; i < count; i++) {
-        MgfxRgba low = { }, high = { }, share = { }, out;
+        MgfxRgba share;
+        MgfxInts entries = locate(s->size, row[i], &share);
+        MgfxRgba low = look_up(s->table, entries, bits);
+        MgfxRgba high = look_up(s->table, entries + 1, bits);
 
-        for (int c = 0; c < 3; c++) {
-            float part;
-            uint32_t entry = locate(s->size, row[i][c], &part);
-
-            low[c] = channel_of(s->table, entry, c, bits);
-            high[c] = channel_of(s->table, entry + 1, c, bits);
-            share[c] = part;
-        }
-        out = (low + (high - low) * share) / white;
-        out[3] = row[i][3];
-        row[i] = out;
+        row[i] = mgfx_with_alpha((low + (high - low) * share) / white, row[i]);
     }
 }
 
@@ -81,42 +78,37 @@ static void apply_table_32(const MgfxStage *s, MgfxRgba *row, size_t count)
     apply_table(s, row, count, 32, 0x1p32f);
 }
 
-static inline MgfxRgba corner_of(const uint8_t *table, uint32_t entry)
+static inline MgfxRgba corner_of(const uint8_t *table, int32_t entry)
 {
-    return (MgfxRgba) {
-        channel_of(table, entry, 0, 32), channel_of(table, entry, 1, 32),
-        channel_of(table, entry, 2, 32),
-    };
+    return look_up(table, (MgfxInts) { entry, entry, entry }, 32);
 }
 
 /* Tetrahedral: across the cell one axis at a time, the largest share first */
 static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
 {
-    const uint32_t strides[] = { 1, s->size, s->size * s->size };
+    /* By whether red >= green (bit 0), green >= blue and red >= blue */
+    static const uint8_t orders[8][3] = {
+        { 2, 1, 0 }, { 2, 0, 1 }, { 1, 2, 0 }, { 0, 1, 2 },
+        { 2, 1, 0 }, { 0, 2, 1 }, { 1, 0, 2 }, { 0, 1, 2 },
+    };
+    const int32_t strides[] = { 1, s->size, s->size * s->size };
 
     for (size_t i = 0; i < count; i++) {
-        uint32_t entry = 0;
-        MgfxRgba out, corner;
-        float shares[3];
+        MgfxRgba part;
+        MgfxInts at = locate(s->size, row[i], &part);
+        int32_t entry = at[0] + at[1] * strides[1] + at[2] * strides[2];
+        MgfxRgba corner = corner_of(s->table, entry), out = corner;
+        const uint8_t *axis = orders[(part[0] >= part[1]) |
+                                     (part[1] >= part[2]) << 1 |
+                                     (part[0] >= part[2]) << 2];
 
-        for (int c = 0; c < 3; c++) {
-            entry += locate(s->size, row[i][c], &shares[c]) * strides[c];
-        }
-        out = corner = corner_of(s->table, entry);
         for (int step = 0; step < 3; step++) {
-            int axis = shares[1] > shares[0];
-            MgfxRgba next;
+            MgfxRgba next = corner_of(s->table, entry += strides[axis[step]]);
 
-            axis = shares[2] > shares[axis] ? 2 : axis;
-            entry += strides[axis];
-            next = corner_of(s->table, entry);
-            out += (next - corner) * shares[axis];
+            out += (next - corner) * part[axis[step]];
             corner = next;
-            shares[axis] = -1;
         }
-        out *= MGFX_UNIT_32;
-        out[3] = row[i][3];
-        row[i] = out;
+        row[i] = mgfx_with_alpha(out * MGFX_UNIT_32, row[i]);
     }
 }
 

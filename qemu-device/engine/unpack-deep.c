@@ -24,28 +24,32 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
                        size_t count, MgfxRgba *texels)
 {
     const MgfxFormat *format = source->format;
-    unsigned bits = format->bits[0], shifts[4], masks[4];
+    unsigned bits = format->bits[0], shifts[4];
     uint8_t buffer[MGFX_CHUNK * 8] MGFX_UNINITIALIZED;
     const uint8_t *in = mgfx_source_pixels(source, x, y, count, buffer);
-    MgfxRgba white;
+    float least = !source->has_alpha;
+    MgfxRgba white = { };
+    MgfxInts masks = { };
 
     for (int c = 0; c < 4; c++) {
         shifts[c] = format->argb[(c + 1) % 4].shift;
         masks[c] = (1u << format->argb[(c + 1) % 4].bits) - 1;
-        white[c] = format->half_float || !masks[c] ? 1 : masks[c];
+        white[c] = masks[c] ?: 1;
     }
     for (size_t i = 0; i < count; i++) {
         uint64_t pixel = load_pixel(in + i * (bits / 8), bits);
+        MgfxInts values = masks & (MgfxInts) {
+            pixel >> shifts[0], pixel >> shifts[1], pixel >> shifts[2],
+            pixel >> shifts[3],
+        };
         MgfxRgba texel;
 
-        for (int c = 0; c < 4; c++) {
-            int32_t value = pixel >> shifts[c] & masks[c];
-
-            texel[c] = format->half_float ? mgfx_from_half(value) : value;
+        if (format->half_float) {
+            texel = mgfx_from_halves(values);
+        } else {
+            texel = mgfx_to_floats(values) / white;
         }
-        texel /= white;
-        texel[3] = source->has_alpha ? mgfx_clampf(texel[3], 0, 1) : 1;
-        texels[i] = texel;
+        texels[i] = mgfx_with_alpha(texel, mgfx_clamp_rgba(texel, least, 1));
     }
 }
 
@@ -64,10 +68,9 @@ static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                        m[1] * (float)(s[1][i] - source->matrix.neutral) +
                        m[2] * (float)(s[2][i] - source->matrix.neutral);
 
-        texels[i] = (MgfxRgba) {
-            mgfx_clampf(rgb[0], 0, 1), mgfx_clampf(rgb[1], 0, 1),
-            mgfx_clampf(rgb[2], 0, 1), source->has_alpha ? s[3][i] / 255.0f : 1,
-        };
+        texels[i] = mgfx_with_alpha(mgfx_clamp_rgba(rgb, 0, 1), (MgfxRgba) {
+            0, 0, 0, source->has_alpha ? s[3][i] / 255.0f : 1,
+        });
     }
 }
 
@@ -89,11 +92,10 @@ static void scale_by_alpha(MgfxRgba *texels, size_t count, bool divide)
         float alpha = texels[i][3];
 
         if (divide && alpha) {
-            texels[i] /= alpha;
+            texels[i] = mgfx_with_alpha(texels[i] / alpha, texels[i]);
         } else {
-            texels[i] *= alpha;
+            texels[i] = mgfx_with_alpha(texels[i] * alpha, texels[i]);
         }
-        texels[i][3] = alpha;
     }
 }
 

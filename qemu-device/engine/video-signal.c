@@ -14,10 +14,23 @@
 #define KNEE 0.75f
 
 /* Keeps the top bits of a 16-bit value, and repeats them below. */
-static inline uint32_t reduce(uint32_t value, unsigned depth)
+static inline MgfxInts reduce(MgfxInts levels, int depth)
 {
-    value &= 0xffff0000 >> depth;
-    return value | value >> depth | value >> depth >> depth;
+    levels &= 0xffff << (16 - depth) & 0xffff;
+    return levels | levels >> depth | levels >> depth >> depth;
+}
+
+static inline uint32_t to_limited(uint32_t level, int depth)
+{
+    /* Half a step of the signal's depth, for rounding */
+    uint32_t half = (65535u << 15) >> depth;
+
+    return (16 << 8) + (level * (219 << 8) + half) / 65535;
+}
+
+static inline uint32_t to_pixel(MgfxInts rgb)
+{
+    return MGFX_OPAQUE | rgb[0] << 16 | rgb[1] << 8 | rgb[2];
 }
 
 void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
@@ -27,16 +40,17 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
     unsigned depth = mgfx_signal_depth(signal);
 
     for (size_t i = 0; i < count; i++) {
+        MgfxInts levels = mgfx_to_16_bits(row[i]);
+
+        if (limited) {
+            levels = (MgfxInts) {
+                to_limited(levels[0], depth), to_limited(levels[1], depth),
+                to_limited(levels[2], depth),
+            };
+        }
+        levels = reduce(levels, depth);
         for (int c = 0; c < 3; c++) {
-            uint32_t value = mgfx_to_16_bits(row[i][c]);
-
-            if (limited) {
-                /* Half a step of the signal's depth, for rounding */
-                uint32_t half = (65535u << 15) >> depth;
-
-                value = (16 << 8) + (value * (219 << 8) + half) / 65535;
-            }
-            samples[3 * i + c] = reduce(value, depth);
+            samples[3 * i + c] = levels[c];
         }
     }
 }
@@ -111,26 +125,20 @@ static void tone_map(const MgfxSignal *signal, MgfxCurves *curves,
     const MgfxRgba *m = gamut_of(signal);
 
     for (size_t i = 0; i < count; i++) {
-        MgfxRgba light = { };
+        MgfxInts levels = reduce(mgfx_to_16_bits(row[i]), depth);
+        MgfxRgba light = mgfx_curve_at(decode, mgfx_to_floats(levels) / 65535);
 
-        for (int c = 0; c < 3; c++) {
-            int32_t level = reduce(mgfx_to_16_bits(row[i][c]), depth);
-
-            light[c] = mgfx_curve_at(decode, level * (1.0f / 65535));
-        }
         if (hlg) {
             MgfxRgba parts = light * (MgfxRgba) { 0.2627f, 0.678f, 0.0593f };
+            MgfxRgba luminance = { parts[0] + parts[1] + parts[2] };
 
-            light *= mgfx_curve_at(gain, parts[0] + parts[1] + parts[2]);
+            light *= mgfx_curve_at(gain, luminance)[0];
         }
         light *= scale;
         light = limit_highlights(m[0] * light[0] + m[1] * light[1] +
                                  m[2] * light[2]);
-        pixels[i] = 0xff;
-        for (int c = 0; c < 3; c++) {
-            pixels[i] = pixels[i] << 8 |
-                        (int32_t)(mgfx_curve_at(encode, light[c]) * 255 + 0.5f);
-        }
+        light = mgfx_curve_at(encode, light);
+        pixels[i] = to_pixel(mgfx_truncate(light * 255 + 0.5f));
     }
 }
 
@@ -144,9 +152,6 @@ void mgfx_signal_preview(const MgfxSignal *signal, MgfxCurves *curves,
         return;
     }
     for (size_t i = 0; i < count; i++) {
-        pixels[i] = MGFX_OPAQUE |
-                    reduce(mgfx_to_16_bits(row[i][0]), depth) >> 8 << 16 |
-                    reduce(mgfx_to_16_bits(row[i][1]), depth) >> 8 << 8 |
-                    reduce(mgfx_to_16_bits(row[i][2]), depth) >> 8;
+        pixels[i] = to_pixel(reduce(mgfx_to_16_bits(row[i]), depth) >> 8);
     }
 }

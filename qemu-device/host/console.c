@@ -95,6 +95,7 @@ static void console_update(void *opaque)
         finish_update(head);
         return;
     }
+    head->awaited->has_viewer |= qemu_console_is_visible(head->console);
     timer_mod_anticipate(head->deadline, MGFX_SCREENSHOT_LIMIT_MS +
                          qemu_clock_get_ms(QEMU_CLOCK_REALTIME));
     mgfx_crtc_want_view(head->awaited);

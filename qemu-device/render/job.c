@@ -223,6 +223,7 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
     bool has_outputs = job->wants_crc || job->writeback.format || job->copy ||
                        job->signal_copy;
 
+    compositor->has_readers = job->has_readers;
     if (has_outputs &&
         !mgfx_scenes_are_plain(job->scenes, MGFX_LATCHED_ARRAYS)) {
         draw_deep_outputs(job, compositor, &picture);

@@ -66,6 +66,8 @@ typedef struct MgfxJob {
     MgfxDamage damage;
     MgfxDecoder pass;
     DECLARE_BITMAP(lines, MGFX_MAX_SIZE);
+    /* Whether a viewer may read the image meanwhile */
+    bool has_readers;
     bool wants_crc;
     MgfxWriteback writeback;
     /* For the picture, and for the signal as three 16-bit samples a pixel */

@@ -64,7 +64,6 @@ MgfxWorker *mgfx_worker_new(QEMUBH *finished)
 
     w->finished = finished;
     w->compositor.kernels = mgfx_kernels(0);
-    w->compositor.has_readers = true;
     qemu_mutex_init(&w->lock);
     qemu_cond_init(&w->changed);
     qemu_thread_create(&w->thread, "mgfx-render", worker_thread, w,

@@ -183,6 +183,7 @@ static void start(MgfxCrtc *c, bool on_this_thread)
     }
     c->worker = c->worker ?: mgfx_worker_new(c->bh);
     job->started = true;
+    job->has_readers = c->has_viewer;
     mgfx_worker_start(c->worker, job, on_this_thread);
 }
 

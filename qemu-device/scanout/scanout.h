@@ -95,6 +95,8 @@ typedef struct MgfxCrtc {
 
     /* The jobs draw into this, and the consoles show it. */
     pixman_image_t *image;
+    /* A window or VNC has shown it, and so may read it at any time. */
+    bool has_viewer;
     /* What has to be drawn again: of the scenes, and of a classic array */
     MgfxDamage damage;
     bool stale;

@@ -52,6 +52,14 @@ static void set_desktop(struct stage *stage)
 		add_window(stage, 300 * i, 200 * i, 960, 540);
 }
 
+/* As the device composes for a window or VNC, which may read the picture meanwhile */
+static void compose_for_viewer(struct stage *stage)
+{
+	stage->compositor.has_readers = true;
+	stage_compose(stage);
+	stage->compositor.has_readers = false;
+}
+
 static void set_cursor(struct stage *stage)
 {
 	set_desktop(stage);
@@ -181,6 +189,7 @@ static const struct race {
 	{ "desktop", "pixman", set_desktop, stage_compose, by_pixman },
 	/* libyuv divides by 256, once for each of three layers. */
 	{ "desktop", "libyuv", set_desktop, stage_compose, by_libyuv_blend, 3 },
+	{ "desktop-vnc", "pixman", set_desktop, compose_for_viewer, by_pixman },
 	/* It also has coarser coefficients, and lines corners up where we line up centres. */
 	{ "video", "libyuv", set_video, stage_compose, by_libyuv_scale, 5 },
 	{ "retro", "pixman", set_retro, stage_compose, by_pixman },

@@ -32,8 +32,6 @@ struct stage *stage_create(void)
 	stage->memory.vram = stage->vram;
 	stage->memory.vram_size = VRAM_SIZE;
 	stage->compositor.kernels = mgfx_kernels(0);
-	/* As in the device */
-	stage->compositor.has_readers = true;
 	stage->picture.pixels = allocate(4 * MGFX_MAX_SIZE * MGFX_MAX_SIZE);
 
 	return stage;
