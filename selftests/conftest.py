@@ -37,9 +37,9 @@ def start(tmp_path_factory):
 def start_cpus(start, tmp_path_factory):
     """As start, but time is real, and two vCPUs wait for "cont". The first then makes writes."""
 
-    def start_one(options="", args=(), writes=(), **more):
+    def start_one(options="", args=(), writes=(), spins=0, **more):
         bios = tmp_path_factory.mktemp("bios") / "bios"
-        bios.write_bytes(firmware(*writes))
+        bios.write_bytes(firmware(*writes, spins=spins))
         return start(options, ["-S", "-bios", bios, "-smp", "2", *args], accel="tcg", **more)
 
     return start_one

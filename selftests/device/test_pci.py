@@ -101,16 +101,17 @@ def test_reset(dev, rng, how):
     assert screen.shape == (400, 640, 3) and not screen.any()
 
 
-def test_a_bar_can_move_while_a_vcpu_uses_the_registers(start_cpus):
-    """Unpatched, QEMU 10.0 aborts in iotlb_to_section(), or takes the write to another device."""
-    dev = start_cpus("vram-size=1M", writes=[(q.KEY, 5)] * 10, log=False)
+def test_a_bar_can_move_while_a_vcpu_uses_the_registers(start_cpus, tmp_path):
+    """Unpatched, QEMU 10.0 takes a write to another memory region, or aborts if there is none."""
+    dev = start_cpus("vram-size=1M", ["-d", "invalid_mem", "-D", tmp_path / "strays"],
+                     writes=[(q.KEY, 5)], spins=30000, log=False)
     dev.config(0x10, q.LOW_REGS)
     dev.qmp.call("cont")
-    for _ in range(2000):
+    # Below the registers, the BAR changes the number of their section in the memory map.
+    for _ in range(1000):
         dev.config(0x20, 0x80000)
         dev.config(0x20, q.MSIX)
-        dev.config(4, 0)
-        dev.config(4, 6)
     dev.qmp.call("stop")
     dev.config(0x10, q.REGS)
     assert (dev[q.KEY], dev[q.ERROR]) == (5, Error.NONE)
+    assert (tmp_path / "strays").read_text()[:200] == ""

@@ -11,6 +11,7 @@ import time
 import pytest
 
 from mgfx_vm import control
+from deep import read_png
 from mgfx_vm.guest import Stream
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import Qmp
@@ -86,12 +87,14 @@ def test_mgfxctl_in_the_guest(tmp_path):
         mgfxctl unplug 1; mgfxctl resize 0 800x600; mgfxctl create; mgfxctl destroy 2
         until grep -q ^dis /sys/class/drm/card0-Virtual-2/status; do sleep 0.1; done
         mgfxctl edid 1 /sys/class/drm/card0-Virtual-1/edid
+        mgfxctl screenshot 0 signal.png --depth 16
         mgfxctl screenshot 0 shot.png & mgfxctl status; wait $!"""
     result = launch("--guest-control", "--device", "heads=2", "--share", tmp_path, "--",
                     "sh", "-c", script, stdin=subprocess.DEVNULL, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert b"800x600" in result.stdout and b"disconnected  good  edid" in result.stdout
     assert load_png(tmp_path / "shot.png").shape[2] == 3
+    assert read_png(tmp_path / "signal.png")[1]["cICP"] == bytes([1, 13, 0, 1])
 
 
 @pytest.mark.parametrize("line", [

@@ -63,12 +63,15 @@ def read_ppm(text):
     return np.array(samples, int).reshape(int(height), int(width), 3)
 
 
-def firmware(*writes):
+def firmware(*writes, spins=0):
     """Writes these pairs of offset and value for ever, or halts. It fills the BIOS's segment."""
     # mov ax, segment; mov ds, ax
     code = struct.pack("<BH2s", 0xB8, LOW_REGS >> 4, b"\x8e\xd8")
     # mov dword [offset], value; or hlt
     loop = b"".join(struct.pack("<3sHI", b"\x66\xc7\x06", *write) for write in writes) or b"\xf4"
+    if spins:
+        # mov cx, spins; loop $
+        loop += struct.pack("<BH2s", 0xB9, spins, b"\xe2\xfe")
     code += loop + struct.pack("<Bb", 0xEB, -len(loop) - 2)
     # The reset vector jumps to the start.
     return code.ljust(0xFFF0, b"\0") + b"\xe9\x0d\x00".ljust(16, b"\0")
