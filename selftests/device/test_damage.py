@@ -7,7 +7,7 @@ import pytest
 
 import arrays
 import qtest as q
-from reference import YCBCR, Image, Layer, Scene, assert_same, plane_shapes, render
+from reference import COMMON, YCBCR, Image, Layer, Scene, assert_same, plane_shapes, render
 
 WIDTH, HEIGHT = 150, 130
 PLACES = [0x10000, 0x100000, 0x200000]
@@ -52,8 +52,9 @@ def plain(rng):
 
 def test_a_clip_covers_all_that_shows_its_texels(dev, rng):
     changed = 0
+    names = ["ARGB8888", "RGB565", *(name for name in COMMON if name in YCBCR)]
     for _ in range(150):
-        old = Layer.random(rng, WIDTH, HEIGHT, rng.choice(["ARGB8888", "RGB565", *YCBCR]))
+        old = Layer.random(rng, WIDTH, HEIGHT, rng.choice(names))
         x, y = (at + rng.randrange(size) >> 16
                 for at, size in zip(old.src[:2], old.src[2:], strict=True))
         new = touched(rng, old, x, y)

@@ -102,7 +102,7 @@ def test_reset(dev, rng, how):
 
 
 def test_a_bar_can_move_while_a_vcpu_uses_the_registers(start_cpus, tmp_path):
-    """Unpatched, QEMU 10.0 takes a write to another memory region, or aborts if there is none."""
+    """A stress test: unpatched, QEMU 10.0 goes wrong too rarely for this to be sure to show."""
     dev = start_cpus("vram-size=1M", ["-d", "invalid_mem", "-D", tmp_path / "strays"],
                      writes=[(q.KEY, 5)], spins=30000, log=False)
     dev.config(0x10, q.LOW_REGS)

@@ -247,8 +247,8 @@ def test_a_thousand_hotplugs_during_flips(vm, rng):
     assert last - first > 700 and flips > 300
     assert len(vm.drm_info()["connectors"]) == 6
     assert [vm.sysfs(name, "status") for name in NAMES] == ["connected"] * 3
-    # Leaking the connectors would add twice this.
-    assert growth < 80
+    # Leaking the connectors would add at least 160.
+    assert growth < 120
 
 
 COMPOSITORS = {

@@ -119,5 +119,6 @@ def test_make_run_without_a_desktop():
     assert result.returncode == 0, result.stderr
     modetest, weston = (load_png(path) for path in result.stdout.splitlines()[-2:])
     # The first of SMPTE's bars, and the black of a terminal on Weston's pale desktop
-    assert tuple(modetest[0, 20]) == pytest.approx((192, 192, 192), abs=1)
+    # The moving cursor may cover some of the bar.
+    assert (abs(modetest[:500, :150].astype(int) - 192) <= 1).all(-1).mean() > 0.1
     assert 0.1 < (weston.max(-1) < 30).mean() < 0.8

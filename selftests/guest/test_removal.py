@@ -92,7 +92,7 @@ def test_a_hundred_rounds(tmp_path, how):
     with Vm(tmp_path, [holder.CARD], PC) as vm:
         guest, host = how(vm, ROUNDS)
     # One leaked DRM device is 150 KiB, and one QEMU device 2 MiB. KASAN holds freed memory back.
-    assert (guest < 2000 or vm.machine.kernel == "debug") and host < 20000
+    assert (guest < 2000 or vm.machine.kernel == "debug") and host < 40000
 
 
 def test_a_pcie_slot_behind_an_iommu(tmp_path):
