@@ -30,14 +30,14 @@ struct mgfx_fault {
 bool mgfx_fault_is_due(struct mgfx_device *mgfx)
 {
 	struct mgfx_fault *fault;
+	bool due = false;
 
-	guard(spinlock)(&mgfx->faults_lock);
-
+	spin_lock(&mgfx->faults_lock);
 	list_for_each_entry(fault, &mgfx->faults, link)
-		if (fault->task == current)
-			return true;
+		due |= fault->task == current;
+	spin_unlock(&mgfx->faults_lock);
 
-	return false;
+	return due;
 }
 
 /* One of MGFX_REQUEST_, or MGFX_REQUESTS for an ioctl that does not count */

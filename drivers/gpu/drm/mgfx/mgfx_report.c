@@ -66,14 +66,15 @@ static u32 mgfx_report_fetch(struct mgfx_device *mgfx, u32 reg)
 /* Acknowledges the CRTCs' causes, and gives them by CRTC. Returns MGFX_PENDING_ bits. */
 u32 mgfx_report_interrupt(struct mgfx_device *mgfx, u32 *causes)
 {
+	unsigned long flags;
 	unsigned int i;
 	u32 pending;
 
-	guard(spinlock_irqsave)(&mgfx->report_lock);
-
+	spin_lock_irqsave(&mgfx->report_lock, flags);
 	pending = mgfx_report_fetch(mgfx, MGFX_GLOBAL_REPORT_IRQ);
 	for (i = 0; i < MGFX_MAX_CRTCS; i++)
 		causes[i] = mgfx_report_word(mgfx, MGFX_REPORT_CRTC(i) + MGFX_REPORT_IRQS);
+	spin_unlock_irqrestore(&mgfx->report_lock, flags);
 
 	return pending;
 }
@@ -83,24 +84,30 @@ struct mgfx_sample mgfx_report_sample(struct drm_crtc *crtc)
 {
 	struct mgfx_sample *sample = &to_mgfx_crtc(crtc)->sample;
 	struct mgfx_device *mgfx = to_mgfx(crtc->dev);
+	struct mgfx_sample copy;
+	unsigned long flags;
 	int idx;
 
-	guard(spinlock_irqsave)(&mgfx->report_lock);
-
+	spin_lock_irqsave(&mgfx->report_lock, flags);
 	if (!ktime_before(ktime_get(), sample->expires) && drm_dev_enter(crtc->dev, &idx)) {
 		mgfx_report_fetch(mgfx, MGFX_GLOBAL_REPORT_BEAM);
 		drm_dev_exit(idx);
 	}
+	copy = *sample;
+	spin_unlock_irqrestore(&mgfx->report_lock, flags);
 
-	return *sample;
+	return copy;
 }
 
 /* For a CRTC that has begun a frame out of turn, or has stopped */
 void mgfx_report_expire(struct mgfx_crtc *crtc)
 {
-	guard(spinlock_irqsave)(&to_mgfx(crtc->base.dev)->report_lock);
+	struct mgfx_device *mgfx = to_mgfx(crtc->base.dev);
+	unsigned long flags;
 
+	spin_lock_irqsave(&mgfx->report_lock, flags);
 	crtc->sample.expires = 0;
+	spin_unlock_irqrestore(&mgfx->report_lock, flags);
 }
 
 int mgfx_report_init(struct mgfx_device *mgfx)

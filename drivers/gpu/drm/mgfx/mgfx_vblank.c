@@ -128,14 +128,16 @@ static void mgfx_send_flip_event(struct mgfx_crtc *crtc, bool latched)
 /* Completes the pending flip. @latched says that the device has reported it. */
 void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched)
 {
-	guard(spinlock_irqsave)(&crtc->base.dev->event_lock);
+	unsigned long flags;
 
+	spin_lock_irqsave(&crtc->base.dev->event_lock, flags);
 	if (crtc->writeback)
 		drm_writeback_signal_completion(crtc->writeback, mgfx_writeback_result(crtc));
 	if (crtc->event)
 		mgfx_send_flip_event(crtc, latched);
 	crtc->writeback = NULL;
 	crtc->event = NULL;
+	spin_unlock_irqrestore(&crtc->base.dev->event_lock, flags);
 }
 
 const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count)
