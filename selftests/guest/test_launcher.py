@@ -10,8 +10,8 @@ import time
 
 import pytest
 
-from mgfx_vm import control
 from deep import read_png
+from mgfx_vm import control
 from mgfx_vm.guest import Stream
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import Qmp
