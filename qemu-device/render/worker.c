@@ -50,8 +50,14 @@ static void *worker_thread(void *opaque)
         qemu_mutex_lock(&w->lock);
         w->job = NULL;
         w->finished_serial = job->serial;
+        /*
+         * Whoever is woken takes this thread's CPU. If it then had to wait for
+         * the lock, it would wait, under the BQL, behind all other workers.
+         */
+        qemu_mutex_unlock(&w->lock);
         qemu_cond_broadcast(&w->changed);
         qemu_bh_schedule(w->finished);
+        qemu_mutex_lock(&w->lock);
     }
     qemu_mutex_unlock(&w->lock);
     rcu_unregister_thread();

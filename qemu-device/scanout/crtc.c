@@ -277,5 +277,16 @@ uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value)
     mgfx_crtc_sync(c);
     error = write_register(c, offset, value);
     mgfx_crtc_update(c);
+    /*
+     * A new picture takes system calls. The BQL is not fair, so a vCPU that set
+     * modes in a loop could keep it from the main loop for a long time.
+     */
+    if (offset == MGFX_CRTC_MODE || offset == MGFX_CRTC_COMMIT ||
+        offset == MGFX_CRTC_ENGINE || offset == MGFX_CRTC_STANDARD) {
+        bool unlocked = mgfx_access_unlock(c->scanout);
+
+        g_thread_yield();
+        mgfx_access_relock(c->scanout, unlocked);
+    }
     return error;
 }

@@ -151,6 +151,8 @@ struct MgfxScanout {
     /* The current access is a vCPU's own, and not another device's DMA. */
     bool vcpu_access;
     uint64_t logs_wanted, logs_taken;
+    /* No flip is latched before this real time. */
+    int64_t next_latch;
     /* Runs in the main loop when a view of this CRTC is ready. */
     void (*view_ready)(void *opaque, MgfxCrtc *c, bool outdated);
     void *view_opaque;

@@ -27,6 +27,9 @@
 
 /* How long a read of a classic CRTC waits for the pass of the last vblank */
 #define PASS_LIMIT_NS (20 * SCALE_MS)
+/* After decoding so many words, the main loop gets a pause for other work. */
+#define LONG_ARRAY 65536
+#define LATCH_PAUSE_NS (10 * SCALE_MS)
 
 static bool any_job(const MgfxJob *job)
 {
@@ -133,6 +136,10 @@ static void latch_flip(MgfxCrtc *c)
             MgfxDecoder decoder = mgfx_screen_decoder(c, i);
 
             mgfx_decode(&decoder, c->scanout->scratch);
+            if (decoder.position - c->next[i] > LONG_ARRAY) {
+                c->scanout->next_latch =
+                    qemu_clock_get_ns(QEMU_CLOCK_REALTIME) + LATCH_PAUSE_NS;
+            }
             show_array(c, &decoder, c->scanout->scratch);
         }
     }
@@ -184,13 +191,18 @@ static void advance_view(MgfxCrtc *c)
 static void advance(MgfxCrtc *c)
 {
     /* A stopped guest's RAM may have been saved, so no writeback can begin. */
-    if (runstate_is_running()) {
-        if (c->flip_state == MGFX_FLIP_AWAITS_LATCH) {
+    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH && runstate_is_running()) {
+        if (mgfx_is_deterministic() ||
+            qemu_clock_get_ns(QEMU_CLOCK_REALTIME) >= c->scanout->next_latch) {
             latch_flip(c);
+        } else {
+            qemu_bh_schedule_idle(c->bh);
         }
-        if (!mgfx_jobs_find(c, is_for_guest)) {
-            mgfx_queue_crcs(c);
-        }
+    }
+    if ((runstate_is_running() || mgfx_is_deterministic()) &&
+        c->flip_state != MGFX_FLIP_AWAITS_LATCH &&
+        !mgfx_jobs_find(c, is_for_guest)) {
+        mgfx_queue_crcs(c);
     }
     advance_redraw(c, &c->pass, !mgfx_is_deterministic(), mgfx_queue_pass);
     if (c->flip_state == MGFX_FLIP_AWAITS_WORKER &&
@@ -424,7 +436,7 @@ void mgfx_crtc_finish_jobs(MgfxCrtc *c)
 {
     mgfx_crtc_start_pass(c);
     mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
-    advance(c);
+    run(c);
 }
 
 pixman_image_t *mgfx_crtc_new_image(const MgfxCrtc *c)

@@ -111,7 +111,7 @@ def on_all_heads(register, value):
     (plain_screen, [(q.DUMP, 0)], Error.LIMIT),
     (plain_screen, [(q.CLEAR_PAGES, 4096)], None),
 ])
-def test_qmp_answers_within_200_ms(start_cpus, tmp_path, rng, prepare, writes, error):
+def test_qmp_answers_within_100_ms(start_cpus, tmp_path, rng, prepare, writes, error):
     dev = start_cpus(f"heads={HEADS},refresh=1000,dump-dir={tmp_path}", writes=writes, log=False)
     prepare(dev, rng)
     dev.config(0x10, q.LOW_REGS)
@@ -128,7 +128,7 @@ def test_qmp_answers_within_200_ms(start_cpus, tmp_path, rng, prepare, writes, e
     dev.qmp.call("stop")
     dev.config(0x10, q.REGS)
     print(f"{slowest * 1000:.0f} ms, {resident_mib(dev)} MiB")
-    assert slowest < 0.2 and crtcs[-1]["frame"] > 50
+    assert slowest < 0.1 and crtcs[-1]["frame"] > 50
     # VRAM, a frame for each head and one to spare, and QEMU itself
     frames = [crtc["width"] * crtc["height"] * 4 >> 20 for crtc in crtcs]
     assert resident_mib(dev) < 256 + sum(frames) + max(frames) + 100

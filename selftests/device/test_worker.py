@@ -222,8 +222,4 @@ def test_under_icount_too(start, tmp_path, rng):
     eventually(lambda: dev[q.FRAME] > 2, "some frames")
     dev.qmp.call("stop")
     frames = dev[q.FRAME]
-    crcs = dev.crcs()
-    # The stop can fall on a vblank, whose CRC is then not yet in the queue.
-    last = max(crcs)
-    assert last in (frames - 1, frames)
-    assert crcs == dict.fromkeys(range(max(last - 31, 1), last + 1), crc_of(picture))
+    assert dev.crcs() == dict.fromkeys(range(max(frames - 31, 1), frames + 1), crc_of(picture))

@@ -210,9 +210,12 @@ def test_a_dynamic_connector_shows_a_picture_and_may_vanish_in_use(vm, rng):
 
 
 def kernel_memory(vm):
-    """In KiB."""
+    """KiB of objects in use. Those that a CPU keeps at hand count as such, until a shrink."""
     vm.run("udevadm settle; sleep 1; echo 3 >/proc/sys/vm/drop_caches; sleep 1")
-    return int(re.search(r"SUnreclaim: *(\d+)", vm.run("cat /proc/meminfo"))[1])
+    vm.run("for file in /sys/kernel/slab/kmalloc-*/shrink; do echo 1 >$file; done")
+    rows = re.findall(r"^kmalloc-\S+ +(\d+) +\d+ +(\d+)", vm.run("cat /proc/slabinfo"),
+                      re.MULTILINE)
+    return sum(int(count) * int(size) for count, size in rows) >> 10
 
 
 def hotplug_often(vm, rng, count):
@@ -248,7 +251,7 @@ def test_a_thousand_hotplugs_during_flips(vm, rng):
     assert len(vm.drm_info()["connectors"]) == 6
     assert [vm.sysfs(name, "status") for name in NAMES] == ["connected"] * 3
     # Leaking the connectors would add at least 160.
-    assert growth < 120
+    assert growth < 80
 
 
 COMPOSITORS = {
