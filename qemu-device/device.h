@@ -35,8 +35,12 @@ struct MgfxState {
 /* registers.c */
 extern const MemoryRegionOps mgfx_register_ops;
 
-/* migration.c and migration-scene.c */
-extern const VMStateDescription vmstate_mgfx, vmstate_mgfx_scene;
+/* migration*.c */
+#define VMSTATE_SAME(field, state, property) \
+    VMSTATE_UINT32_EQUAL(field, state, "mgfx: " property " differs")
+
+extern const VMStateDescription vmstate_mgfx, vmstate_mgfx_connector,
+    vmstate_mgfx_crtc, vmstate_mgfx_scene;
 void mgfx_stream_free(MgfxState *d);
 
 #endif

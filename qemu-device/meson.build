@@ -32,6 +32,8 @@ build_by_default: false)
 
 system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'device.c',
+  'migration-connector.c',
+  'migration-crtc.c',
   'migration-scene.c',
   'migration.c',
   'registers.c',

@@ -11,6 +11,7 @@
 }
 
 #define RARE .rare = true
+#define DEEP .deep = true
 #define HALF .half_float = true, .deep = true
 /* As the last character of a code */
 #define BE(letter) (letter | 0x80u)
@@ -32,14 +33,11 @@
 #define THIRD(a, b, c) c
 #define SLOT(slots) (FIRST slots)
 
-/* P010 has always been shown with 8 bits, and keeps its results. */
 #define YCBCR(label, c0, c1, c2, c3, count, h, v, slots)                       \
     .name = #label, .code = MGFX_FOURCC(c0, c1, c2, c3),                       \
     .kind = MGFX_KIND_YCBCR, .planes = count, .hshift = h, .vshift = v,        \
     .slot_bits = FIRST slots, .depth = SECOND slots,                           \
-    .three_in_32 = THIRD slots,                                                \
-    .deep = SECOND slots > 8 &&                                                \
-            MGFX_FOURCC(c0, c1, c2, c3) != MGFX_FOURCC('P', '0', '1', '0')
+    .three_in_32 = THIRD slots
 
 #define PAIRS(label, c0, c1, c2, c3, slots, y, cb, cr, ...) {                  \
     YCBCR(label, c0, c1, c2, c3, 1, 1, 0, slots), .bits = { 2 * SLOT(slots) }, \
@@ -133,17 +131,18 @@ const MgfxFormat mgfx_formats[] = {
     PAIRS(UYVY, 'U', 'Y', 'V', 'Y', BYTES, 1, 0, 2),
     PAIRS(YVYU, 'Y', 'V', 'Y', 'U', BYTES, 0, 3, 1, RARE),
     PAIRS(VYUY, 'V', 'Y', 'U', 'Y', BYTES, 1, 2, 0, RARE),
-    PAIRS(Y210, 'Y', '2', '1', '0', TOP(10), 0, 1, 3, RARE),
-    PAIRS(Y212, 'Y', '2', '1', '2', TOP(12), 0, 1, 3, RARE),
-    PAIRS(Y216, 'Y', '2', '1', '6', TOP(16), 0, 1, 3, RARE),
+    PAIRS(Y210, 'Y', '2', '1', '0', TOP(10), 0, 1, 3, RARE, DEEP),
+    PAIRS(Y212, 'Y', '2', '1', '2', TOP(12), 0, 1, 3, RARE, DEEP),
+    PAIRS(Y216, 'Y', '2', '1', '6', TOP(16), 0, 1, 3, RARE, DEEP),
     /* Slots in a pixel; those of Y, Cb and Cr; whether alpha follows */
     PACKED(XYUV8888, 'X', 'Y', 'U', 'V', BYTES, 4, 2, 1, 0, false),
     PACKED(AYUV, 'A', 'Y', 'U', 'V', BYTES, 4, 2, 1, 0, true, RARE),
     PACKED(XVYU2101010, 'X', 'V', '3', '0', THREE_IN_32, 3, 1, 0, 2, false,
-           RARE),
+           RARE, DEEP),
     PACKED(XVYU12_16161616, 'X', 'V', '3', '6', TOP(12), 4, 1, 0, 2, false,
-           RARE),
-    PACKED(XVYU16161616, 'X', 'V', '4', '8', TOP(16), 4, 1, 0, 2, false, RARE),
+           RARE, DEEP),
+    PACKED(XVYU16161616, 'X', 'V', '4', '8', TOP(16), 4, 1, 0, 2, false,
+           RARE, DEEP),
     /* Subsampling as shifts, and the slots of Cb and Cr */
     SEMIPLANAR(NV12, 'N', 'V', '1', '2', BYTES, 1, 1, 0, 1),
     SEMIPLANAR(NV21, 'N', 'V', '2', '1', BYTES, 1, 1, 1, 0),
@@ -151,14 +150,15 @@ const MgfxFormat mgfx_formats[] = {
     SEMIPLANAR(NV61, 'N', 'V', '6', '1', BYTES, 1, 0, 1, 0, RARE),
     SEMIPLANAR(NV24, 'N', 'V', '2', '4', BYTES, 0, 0, 0, 1),
     SEMIPLANAR(NV42, 'N', 'V', '4', '2', BYTES, 0, 0, 1, 0, RARE),
-    SEMIPLANAR(NV15, 'N', 'V', '1', '5', TIGHT_10, 1, 1, 0, 1, RARE),
-    SEMIPLANAR(NV20, 'N', 'V', '2', '0', TIGHT_10, 1, 0, 0, 1, RARE),
-    SEMIPLANAR(NV30, 'N', 'V', '3', '0', TIGHT_10, 0, 0, 0, 1, RARE),
+    SEMIPLANAR(NV15, 'N', 'V', '1', '5', TIGHT_10, 1, 1, 0, 1, RARE, DEEP),
+    SEMIPLANAR(NV20, 'N', 'V', '2', '0', TIGHT_10, 1, 0, 0, 1, RARE, DEEP),
+    SEMIPLANAR(NV30, 'N', 'V', '3', '0', TIGHT_10, 0, 0, 0, 1, RARE, DEEP),
+    /* P010 has always been shown with 8 bits, and keeps its results. */
     SEMIPLANAR(P010, 'P', '0', '1', '0', TOP(10), 1, 1, 0, 1),
-    SEMIPLANAR(P012, 'P', '0', '1', '2', TOP(12), 1, 1, 0, 1),
-    SEMIPLANAR(P016, 'P', '0', '1', '6', TOP(16), 1, 1, 0, 1),
-    SEMIPLANAR(P030, 'P', '0', '3', '0', THREE_IN_32, 1, 1, 0, 1, RARE),
-    SEMIPLANAR(P210, 'P', '2', '1', '0', TOP(10), 1, 0, 0, 1, RARE),
+    SEMIPLANAR(P012, 'P', '0', '1', '2', TOP(12), 1, 1, 0, 1, DEEP),
+    SEMIPLANAR(P016, 'P', '0', '1', '6', TOP(16), 1, 1, 0, 1, DEEP),
+    SEMIPLANAR(P030, 'P', '0', '3', '0', THREE_IN_32, 1, 1, 0, 1, RARE, DEEP),
+    SEMIPLANAR(P210, 'P', '2', '1', '0', TOP(10), 1, 0, 0, 1, RARE, DEEP),
     /* Subsampling as shifts, and the planes of Cb and Cr */
     PLANAR(YUV420, 'Y', 'U', '1', '2', BYTES, 1, 1, 1, 2),
     PLANAR(YVU420, 'Y', 'V', '1', '2', BYTES, 1, 1, 2, 1),

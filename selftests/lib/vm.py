@@ -234,7 +234,7 @@ class Kms:
                 values[plane]["zpos"] = z
             self._shown.append((plane, buffer))
         color = scene.color
-        matrix = [abs(m) << 16 | (m < 0) << 63 for m in color.matrix or []]
+        matrix = [arrays.sign_and_magnitude(m / 65536) for m in color.matrix or []]
         values[self.crtcs[crtc]] = {
             "DEGAMMA_LUT": self.lut(color.degamma), "GAMMA_LUT": self.lut(color.gamma),
             "CTM": self.blob(np.array(matrix, "<u8").tobytes()) if matrix else 0,

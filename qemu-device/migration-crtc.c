@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A CRTC in a migration stream.
+ */
+#include "qemu/osdep.h"
+#include "migration/qemu-file-types.h"
+#include "migration/vmstate.h"
+#include "device.h"
+
+static int put_screen(QEMUFile *f, void *opaque, size_t size,
+                      const VMStateField *field, JSONWriter *description)
+{
+    MgfxPicture picture = mgfx_image_picture(((MgfxCrtc *)opaque)->image);
+
+    for (int i = 0; i < picture.width * picture.height; i++) {
+        qemu_put_be32(f, picture.pixels[i]);
+    }
+    return 0;
+}
+
+static int get_screen(QEMUFile *f, void *opaque, size_t size,
+                      const VMStateField *field)
+{
+    MgfxCrtc *c = opaque;
+    MgfxPicture picture;
+
+    c->image = mgfx_crtc_new_image(c);
+    picture = mgfx_image_picture(c->image);
+    for (int i = 0; i < picture.width * picture.height; i++) {
+        picture.pixels[i] = qemu_get_be32(f);
+    }
+    return 0;
+}
+
+static const VMStateInfo screen_info = {
+    .name = "mgfx/screen",
+    .get = get_screen,
+    .put = put_screen,
+};
+
+static bool picture_persists(void *opaque, int version)
+{
+    return mgfx_picture_persists(opaque);
+}
+
+static bool mode_is_valid(void *opaque, int version)
+{
+    MgfxCrtc *c = opaque;
+    const MgfxTiming *timing = &c->beam.timing;
+
+    return c->mode <= MGFX_MODE_OFF && mgfx_timing_is_valid(timing) &&
+           c->beam.vtotal_max <= MGFX_VTOTAL_MAX_LIMIT &&
+           c->engine <= (c->mode == MGFX_MODE_CLASSIC
+                         ? MGFX_ENGINE_DISPLAY_LIST : MGFX_ENGINE_COMMANDS) &&
+           mgfx_raster_is_valid(c) &&
+           (c->mode != MGFX_MODE_CLASSIC ||
+            (timing->width <= MGFX_CLASSIC_MAX_WIDTH &&
+             timing->height <= MGFX_CLASSIC_MAX_HEIGHT));
+}
+
+static bool is_plausible_time(int64_t time)
+{
+    return time > INT64_MIN / 4 && time <= 2 * MGFX_SECOND;
+}
+
+static bool crtc_is_valid(void *opaque, int version)
+{
+    MgfxCrtc *c = opaque;
+    MgfxRect screen = { 0, 0, c->beam.timing.width, c->beam.timing.height };
+    bool native = c->mode == MGFX_MODE_NATIVE;
+
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        if (!mgfx_scene_is_valid(&c->scenes[i], &c->scanout->bus.memory,
+                                 screen) ||
+            (mgfx_picture_persists(c) && c->scenes[i].layer_count)) {
+            return false;
+        }
+    }
+    return MAX(c->crc_count, c->crc_backlog) <= MGFX_CRC_QUEUE &&
+           c->crc_enable <= 1 &&
+           !((c->irq_status | c->irq_enable) & ~MGFX_IRQ_ALL) &&
+           c->flip <= (native ? MGFX_FLIP_MAIN | MGFX_FLIP_TOP : 0) &&
+           is_plausible_time(c->saved_start) &&
+           is_plausible_time(c->saved_vblank);
+}
+
+static int crtc_pre_save(void *opaque)
+{
+    MgfxCrtc *c = opaque;
+
+    mgfx_crtc_finish_jobs(c);
+    c->saved_start = c->beam.start - mgfx_now();
+    c->saved_vblank = c->beam.vblank - mgfx_now();
+    c->saved_flip_start = c->flip_start - mgfx_now();
+    return 0;
+}
+
+static int crtc_post_load(void *opaque, int version)
+{
+    MgfxCrtc *c = opaque;
+
+    c->beam.start = c->saved_start + mgfx_now();
+    c->beam.vblank = c->saved_vblank + mgfx_now();
+    c->flip_start = c->saved_flip_start + mgfx_now();
+    if (c->flip && c->flip_state == MGFX_FLIP_IDLE) {
+        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
+    }
+    return 0;
+}
+
+static bool is_native(void *opaque)
+{
+    return ((MgfxCrtc *)opaque)->mode == MGFX_MODE_NATIVE;
+}
+
+static bool flip_is_valid(void *opaque, int version)
+{
+    MgfxCrtc *c = opaque;
+
+    return c->flip_state < MGFX_FLIP_AWAITS_WORKER &&
+           !c->flip == (c->flip_state == MGFX_FLIP_IDLE) &&
+           is_plausible_time(c->saved_flip_start);
+}
+
+static const VMStateDescription vmstate_latched_flip = {
+    .name = "mgfx/crtc/flip",
+    .version_id = 1,
+    .needed = is_native,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(flip_state, MgfxCrtc),
+        VMSTATE_UINT32(flip_frame, MgfxCrtc),
+        VMSTATE_INT64(saved_flip_start, MgfxCrtc),
+        VMSTATE_VALIDATE("flip", flip_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
+static bool flip_waits(void *opaque)
+{
+    return ((MgfxCrtc *)opaque)->flip_wait;
+}
+
+static bool flip_wait_is_valid(void *opaque, int version)
+{
+    return ((MgfxCrtc *)opaque)->flip_wait <= MGFX_MAX_FLIP_DELAY;
+}
+
+static const VMStateDescription vmstate_flip_wait = {
+    .name = "mgfx/crtc/flip-wait",
+    .version_id = 1,
+    .needed = flip_waits,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(flip_wait, MgfxCrtc),
+        VMSTATE_VALIDATE("flip delay", flip_wait_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
+const VMStateDescription vmstate_mgfx_crtc = {
+    .name = "mgfx/crtc",
+    .version_id = 1,
+    .minimum_version_id = 1,
+    .pre_save = crtc_pre_save,
+    .post_load = crtc_post_load,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(wanted_width, MgfxCrtc),
+        VMSTATE_UINT32(wanted_height, MgfxCrtc),
+        VMSTATE_UINT32(array, MgfxCrtc),
+        VMSTATE_UINT32(dump_key, MgfxCrtc),
+        VMSTATE_UINT32(clock, MgfxCrtc),
+        VMSTATE_UINT32(hactive, MgfxCrtc),
+        VMSTATE_UINT32(htotal, MgfxCrtc),
+        VMSTATE_UINT32(vactive, MgfxCrtc),
+        VMSTATE_UINT32(vtotal, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(next, MgfxCrtc, MGFX_LATCHED_ARRAYS),
+        VMSTATE_UINT32(irq_status, MgfxCrtc),
+        VMSTATE_UINT32(irq_enable, MgfxCrtc),
+        VMSTATE_UINT32(writeback, MgfxCrtc),
+        VMSTATE_UINT32(error.code, MgfxCrtc),
+        VMSTATE_UINT32(error.at, MgfxCrtc),
+
+        VMSTATE_UINT32(pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32(wanted_pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
+        VMSTATE_UINT32(list.depth, MgfxCrtc),
+        VMSTATE_UINT16_ARRAY(list.registers, MgfxCrtc, MGFX_LIST_REGISTERS),
+        VMSTATE_UINT32(standard, MgfxCrtc),
+        VMSTATE_UINT32(window, MgfxCrtc),
+        VMSTATE_UINT32(drawn_frame, MgfxCrtc),
+        VMSTATE_UINT32(drawn_line, MgfxCrtc),
+
+        VMSTATE_UINT32(mode, MgfxCrtc),
+        VMSTATE_UINT32(engine, MgfxCrtc),
+        VMSTATE_UINT32(beam.timing.width, MgfxCrtc),
+        VMSTATE_UINT32(beam.timing.height, MgfxCrtc),
+        VMSTATE_UINT32(beam.timing.htotal, MgfxCrtc),
+        VMSTATE_UINT32(beam.timing.vtotal, MgfxCrtc),
+        VMSTATE_INT64(beam.timing.period, MgfxCrtc),
+        VMSTATE_UINT32(beam.vtotal_max, MgfxCrtc),
+        VMSTATE_VALIDATE("mode", mode_is_valid),
+        VMSTATE_UINT32(beam.frame, MgfxCrtc),
+        VMSTATE_INT64(saved_start, MgfxCrtc),
+        VMSTATE_INT64(saved_vblank, MgfxCrtc),
+
+        VMSTATE_UINT32(flip, MgfxCrtc),
+        VMSTATE_STRUCT_ARRAY(scenes, MgfxCrtc, MGFX_LATCHED_ARRAYS, 1,
+                             vmstate_mgfx_scene, MgfxScene),
+        VMSTATE_UINT32(crc_enable, MgfxCrtc),
+        VMSTATE_UINT32(crc_count, MgfxCrtc),
+        VMSTATE_UINT32(crc_backlog, MgfxCrtc),
+        VMSTATE_UINT32(crc_backlog_end, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(crc_frames, MgfxCrtc, MGFX_CRC_QUEUE),
+        VMSTATE_UINT32_ARRAY(crcs, MgfxCrtc, MGFX_CRC_QUEUE),
+        VMSTATE_VALIDATE("crtc state", crtc_is_valid),
+        {
+            .name = "screen",
+            .field_exists = picture_persists,
+            .info = &screen_info,
+            .flags = VMS_SINGLE,
+        },
+        VMSTATE_END_OF_LIST()
+    },
+    .subsections = (const VMStateDescription *const[]) {
+        &vmstate_flip_wait, &vmstate_latched_flip, NULL
+    },
+};
