@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The device goes, by unbind or device_del, while a client holds on to it."""
 
+import itertools
 import os
 import re
+import statistics
 from pathlib import Path
 
 import pytest
@@ -40,10 +42,12 @@ def await_card(vm):
 def cycle(vm, remove, add, rounds):
     """Every other client outlives the next device's arrival. Returns the growth in KiB."""
     vm.run("modprobe vgem; pkill udevd")
-    settled = rounds // 5
+    settled, host = rounds // 5, []
     for number in range(rounds):
         if number == settled:
-            before = guest_kib(vm), host_kib(vm), len(os.listdir(f"/proc/{vm.pid}/fd"))
+            before = guest_kib(vm), len(os.listdir(f"/proc/{vm.pid}/fd"))
+        if number % settled == 0:
+            host.append(host_kib(vm))
         holder.start(vm, "stall" if number % 3 == 2 else "")
         if number % 10 == 0:
             holder.check(vm) if number % 3 != 2 else vm.await_screen(holder.picture())
@@ -57,8 +61,11 @@ def cycle(vm, remove, add, rounds):
             assert not holder.finish(vm)
     vm.check_console(640, 480)
     assert "Total 0 objects" in vm.run("cat /sys/kernel/debug/dma_buf/bufinfo")
-    assert len(os.listdir(f"/proc/{vm.pid}/fd")) < before[2] + 10
-    growth = guest_kib(vm) - before[0], host_kib(vm) - before[1]
+    assert len(os.listdir(f"/proc/{vm.pid}/fd")) < before[1] + 10
+    # QEMU grows once by 17 MB, at any time, and then no more. A leak shows in every interval.
+    host.append(host_kib(vm))
+    steady = statistics.median(b - a for a, b in itertools.pairwise(host[1:]))
+    growth = guest_kib(vm) - before[0], steady * (rounds - settled) / settled
     print(f"{rounds} rounds: the guest grew by {growth[0]} KiB, and QEMU by {growth[1]}")
     # A device that anything still refers to would pin the module.
     vm.run("rmmod mgfx")
@@ -92,7 +99,7 @@ def test_a_hundred_rounds(tmp_path, how):
     with Vm(tmp_path, [holder.CARD], PC) as vm:
         guest, host = how(vm, ROUNDS)
     # One leaked DRM device is 150 KiB, and one QEMU device 2 MiB. KASAN holds freed memory back.
-    assert (guest < 2000 or vm.machine.kernel == "debug") and host < 40000
+    assert (guest < 2000 or vm.machine.kernel == "debug") and host < 20000
 
 
 def test_a_pcie_slot_behind_an_iommu(tmp_path):
