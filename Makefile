@@ -21,7 +21,7 @@ DEVICE_FILES := $(filter-out $(ENGINE)/%,$(wildcard qemu-device/*.[ch] qemu-devi
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
 	-Wno-missing-field-initializers -ffp-contract=off \
-	-Iinclude -I$(ENGINE)
+	-Iinclude -I$(ENGINE) -Iqemu-device/schema
 LIBRARY_PATHS := -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
 # Programs for the guest are built by its compiler, against its libraries.
 GUEST_CC := $(B)/in-guest gcc $(LIBRARY_PATHS)
@@ -50,8 +50,10 @@ guest-root: host-packages
 kernel-source: host-packages
 	@$(B)/kernel-source
 
-MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(addprefix $(ENGINE)/,edid-parse.c formats.c names.c) \
-	$(wildcard $(ENGINE)/*.h) $(HEADERS)
+# The definition of a profile, with what it needs of the engine
+SCHEMA_FILES := $(wildcard qemu-device/schema/*.[ch]) \
+	$(addprefix $(ENGINE)/,edid-parse.c formats.c names.c tiles.c)
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(SCHEMA_FILES) $(wildcard $(ENGINE)/*.h) $(HEADERS)
 
 build/bin/mgfxctl: $(MGFXCTL) | host-packages
 	$(call compile,$(CC),-ljson-c)

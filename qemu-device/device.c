@@ -12,6 +12,7 @@
 #include "migration/vmstate.h"
 #include "qobject/qdict.h"
 #include "system/runstate.h"
+#include "schema/schema.h"
 #include "device.h"
 
 #define PCIE_CAP_OFFSET 0x80
@@ -34,6 +35,8 @@ static bool check_properties(MgfxState *d, Error **errp)
     MgfxCard *card = &d->scanout.card;
     const char *dump_dir = d->dumps.directory;
     Error *unknown_engine = NULL;
+    char name[MGFX_NAME_SIZE];
+    MgfxMessage cause;
 
     if (d->profile && (card->heads != 1 || card->crtc_count ||
                        card->overlays != DEFAULT_OVERLAYS)) {
@@ -65,6 +68,11 @@ static bool check_properties(MgfxState *d, Error **errp)
         error_free(unknown_engine);
         error_setg(errp, "engine must be commands, linear or display-list, "
                    "not '%s'", d->engine_name);
+        return false;
+    }
+    if (card->driver_name &&
+        !mgfx_name_spelling.parse(card->driver_name, name, &cause)) {
+        error_setg(errp, "driver-name %s", cause.text);
         return false;
     }
     if (dump_dir && (!g_file_test(dump_dir, G_FILE_TEST_IS_DIR) ||
@@ -196,7 +204,7 @@ static void mgfx_finalize(Object *obj)
     mgfx_stream_free(d);
     g_free(s->crtcs);
     g_free(s->scratch);
-    g_clear_pointer(&s->card.caps, g_array_unref);
+    mgfx_card_free(&s->card);
     qemu_mutex_destroy(&d->dumps.lock);
 }
 
@@ -271,6 +279,8 @@ static void mgfx_init(Object *obj)
     PCI_DEVICE(obj)->cap_present |= QEMU_PCI_CAP_EXPRESS;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         d->heads[i] = (MgfxHead) { s, &s->connectors[i], i };
+        s->connectors[i].type = s->connectors[i].encoder = MGFX_UNSET;
+        s->connectors[i].orientation = MGFX_UNSET;
         s->connectors[i].connected = true;
         s->connectors[i].monitor.vrr = true;
         /* The rest cannot be heads, and would only lengthen the help. */
@@ -293,6 +303,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_STRING("engine", MgfxState, engine_name),
     DEFINE_PROP_BOOL("rgb332", MgfxState, scanout.card.rgb332, false),
     DEFINE_PROP_STRING("profile", MgfxState, profile),
+    DEFINE_PROP_STRING("driver-name", MgfxState, scanout.card.driver_name),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dumps.directory),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
 };
@@ -311,6 +322,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "refresh", "Hertz of the classic and linear screens, 1-1000" },
         { "rgb332", "Pixel mode 8 is 3-3-2, not 2-3-3" },
         { "profile", "Hardware to impersonate: a file, or a shipped name" },
+        { "driver-name", "The name that the guest's DRM driver reports" },
         { "fault", "Injects a fault into the running device" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },

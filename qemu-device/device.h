@@ -5,7 +5,7 @@
  * Calls between the folders go one way:
  *
  *   . -> host -> scanout -> render -> engine
- *   . -> profile -> engine
+ *   . -> profile -> schema -> engine
  */
 #ifndef HW_DISPLAY_MGFX_DEVICE_H
 #define HW_DISPLAY_MGFX_DEVICE_H

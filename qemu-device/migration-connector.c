@@ -65,6 +65,25 @@ static const VMStateDescription vmstate_hdr = {
     },
 };
 
+static bool has_odd_monitor(void *opaque)
+{
+    MgfxConnector *k = opaque;
+
+    return k->unknown || k->no_modes || k->non_desktop;
+}
+
+static const VMStateDescription vmstate_odd_monitor = {
+    .name = "mgfx/connector/odd-monitor",
+    .version_id = 1,
+    .needed = has_odd_monitor,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL(unknown, MgfxConnector),
+        VMSTATE_BOOL(no_modes, MgfxConnector),
+        VMSTATE_BOOL(non_desktop, MgfxConnector),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 const VMStateDescription vmstate_mgfx_connector = {
     .name = "mgfx/connector",
     .version_id = 1,
@@ -100,6 +119,6 @@ const VMStateDescription vmstate_mgfx_connector = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_link, &vmstate_hdr, NULL
+        &vmstate_link, &vmstate_hdr, &vmstate_odd_monitor, NULL
     },
 };

@@ -34,6 +34,25 @@ static const VMStateDescription vmstate_layer_ops = {
     },
 };
 
+static bool has_layout(void *opaque)
+{
+    const MgfxLayout *layout = &((MgfxLayer *)opaque)->layout;
+
+    return layout->modifier || layout->hatched_format;
+}
+
+static const VMStateDescription vmstate_layer_layout = {
+    .name = "mgfx/layer/layout",
+    .version_id = 1,
+    .needed = has_layout,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT64(layout.modifier, MgfxLayer),
+        VMSTATE_UINT32(layout.height, MgfxLayer),
+        VMSTATE_UINT32(layout.hatched_format, MgfxLayer),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 static bool has_deep_color(void *opaque)
 {
     const MgfxColor *color = &((MgfxScene *)opaque)->color;
@@ -84,7 +103,7 @@ static const VMStateDescription vmstate_layer = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_layer_ops, NULL
+        &vmstate_layer_ops, &vmstate_layer_layout, NULL
     },
 };
 

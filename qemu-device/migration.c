@@ -7,6 +7,7 @@
  * during an incoming migration and after a refused one, never see a part of it.
  */
 #include "qemu/osdep.h"
+#include "qemu/cutils.h"
 #include "qemu/error-report.h"
 #include "hw/pci/msix.h"
 #include "migration/qemu-file-types.h"
@@ -170,6 +171,28 @@ static const VMStateDescription vmstate_lut_size = {
     },
 };
 
+static bool has_described_state(void *opaque)
+{
+    MgfxScanout *s = opaque;
+
+    return s->caps_page || !buffer_is_zero(&s->inert, sizeof(s->inert));
+}
+
+static const VMStateDescription vmstate_described = {
+    .name = "mgfx/described",
+    .version_id = 1,
+    .needed = has_described_state,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(caps_page, MgfxScanout),
+        VMSTATE_UINT32(inert.low, MgfxScanout),
+        VMSTATE_UINT32(inert.high, MgfxScanout),
+        VMSTATE_UINT64_ARRAY(inert.changed, MgfxScanout, MGFX_OBJECTS),
+        VMSTATE_UINT64_2DARRAY(inert.values, MgfxScanout, MGFX_OBJECTS,
+                               MGFX_MAX_PROPERTIES),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 static bool globals_are_valid(void *opaque, int version)
 {
     MgfxScanout *s = opaque;
@@ -212,7 +235,7 @@ static const VMStateDescription vmstate_scanout = {
     },
     .subsections = (const VMStateDescription *const[]) {
         &vmstate_profile, &vmstate_faults, &vmstate_refusals, &vmstate_report,
-        &vmstate_lut_size, NULL
+        &vmstate_lut_size, &vmstate_described, NULL
     },
 };
 
@@ -254,6 +277,7 @@ static int mgfx_pre_load(void *opaque)
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         spare->connectors[i].type = d->scanout.connectors[i].type;
         spare->connectors[i].encoder = d->scanout.connectors[i].encoder;
+        spare->connectors[i].orientation = d->scanout.connectors[i].orientation;
     }
     spare->crtcs = g_new0(MgfxCrtc, spare->card.crtc_count);
     for (unsigned i = 0; i < spare->card.crtc_count; i++) {

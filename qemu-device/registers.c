@@ -26,6 +26,7 @@ static bool read_word(MgfxState *d, hwaddr offset, uint32_t *value)
     MgfxScanout *s = &d->scanout;
     MgfxCrtc *c = crtc_at(s, offset);
     MgfxConnector *k = connector_at(s, offset);
+    hwaddr cap = (s->caps_page * MGFX_CAPS_SIZE + offset - MGFX_CAPS) / 4;
 
     if (offset && offset == d->stuck_offset) {
         *value = d->stuck_value;
@@ -37,9 +38,8 @@ static bool read_word(MgfxState *d, hwaddr offset, uint32_t *value)
     if (k) {
         return mgfx_connector_read(k, offset % MGFX_CONNECTOR_SIZE, value);
     }
-    if (offset >= MGFX_CAPS && (offset - MGFX_CAPS) / 4 < s->card.caps->len) {
-        *value = g_array_index(s->card.caps, uint32_t,
-                               (offset - MGFX_CAPS) / 4);
+    if (offset >= MGFX_CAPS && cap < s->card.caps->len) {
+        *value = g_array_index(s->card.caps, uint32_t, cap);
         return true;
     }
     return mgfx_global_read(s, offset - MGFX_GLOBAL, value);

@@ -24,6 +24,10 @@ enum mgfx_cap_kind {
 	MGFX_CAP_WRITEBACK,
 	MGFX_CAP_MODES,
 	MGFX_CAP_PIPELINE,
+	MGFX_CAP_PROPERTIES,
+	MGFX_CAP_MODIFIERS,
+	MGFX_CAP_WHOLE_MODES,
+	MGFX_CAP_DRIVER_NAME,
 	MGFX_CAP_KINDS
 };
 
@@ -45,16 +49,30 @@ enum mgfx_cap_limits {
 	MGFX_LIMIT_BUFFER_MIN_HEIGHT,
 	MGFX_LIMIT_PITCH_ALIGN,
 	MGFX_LIMIT_FLAGS,
+	/* From here on, 0 is the default. The depth is one more than that to advertise. */
+	MGFX_LIMIT_PREFERRED_DEPTH,
+	MGFX_LIMIT_ADVERTISED_WIDTH,
+	MGFX_LIMIT_ADVERTISED_HEIGHT,
 	MGFX_LIMIT_FIELDS
 };
 
 #define MGFX_LIMIT_PRIMARY_COVERS	0x01
+#define MGFX_LIMIT_PREFER_SHADOW	0x02
+#define MGFX_LIMIT_NO_MODIFIERS		0x04
+#define MGFX_LIMIT_SYNCOBJ		0x08
+#define MGFX_LIMIT_TIMELINES		0x10
+#define MGFX_LIMIT_FLIP_TARGET		0x20
+#define MGFX_LIMIT_NO_ATOMIC		0x40
+/* Modes may be interlaced, or scan each line more than once. */
+#define MGFX_LIMIT_ANY_SCAN		0x80
 
 enum mgfx_cap_crtc {
 	MGFX_CAP_CRTC_FEATURES,
 	/* Entries of each table, or 0 for 256 */
 	MGFX_CAP_CRTC_DEGAMMA_SIZE,
 	MGFX_CAP_CRTC_GAMMA_SIZE,
+	/* One more than the entries of the legacy ioctl, or 0 for 256 if it has gamma */
+	MGFX_CAP_CRTC_LEGACY_GAMMA,
 	MGFX_CAP_CRTC_FIELDS
 };
 
@@ -108,11 +126,16 @@ enum mgfx_cap_plane {
 #define MGFX_PLANE_HAS_PALETTE		0x08
 #define MGFX_PLANE_HAS_DISPLAY_LIST	0x10
 #define MGFX_PLANE_HAS_ZPOS		0x20
+/* The z-positions count, though any property for them is among the described ones. */
+#define MGFX_PLANE_HAS_ORDER		0x40
 
 enum mgfx_cap_encoder {
 	MGFX_CAP_ENCODER_TYPE,
 	MGFX_CAP_ENCODER_CRTCS,
 	MGFX_CAP_ENCODER_CLONES,
+	/* Bits to invert in the masks that clients see, which may break DRM's rules */
+	MGFX_CAP_ENCODER_ODD_CRTCS,
+	MGFX_CAP_ENCODER_ODD_CLONES,
 	MGFX_CAP_ENCODER_FIELDS
 };
 
@@ -130,6 +153,8 @@ enum mgfx_cap_connector {
 	MGFX_CAP_CONNECTOR_ENCODERS,
 	MGFX_CAP_CONNECTOR_FLAGS,
 	MGFX_CAP_CONNECTOR_FEATURES,
+	/* One more than Linux's panel orientation, or 0 for none */
+	MGFX_CAP_CONNECTOR_ORIENTATION,
 	MGFX_CAP_CONNECTOR_FIELDS
 };
 
@@ -156,6 +181,8 @@ enum mgfx_cap_connector {
 
 #define MGFX_CONNECTOR_DYNAMIC		0x01
 #define MGFX_CONNECTOR_IMPERSONATED	0x02
+/* It has no property that the table does not name. */
+#define MGFX_CONNECTOR_EXACT		0x04
 
 #define MGFX_CONNECTOR_HAS_MAX_BPC	0x01
 #define MGFX_CONNECTOR_HAS_COLORSPACE	0x02
@@ -163,10 +190,20 @@ enum mgfx_cap_connector {
 #define MGFX_CONNECTOR_HAS_RANGE	0x08
 #define MGFX_CONNECTOR_HAS_CONTENT	0x10
 #define MGFX_CONNECTOR_HAS_ALL		0x1f
+/* A connector that is not exact has these two anyway. */
+#define MGFX_CONNECTOR_HAS_VRR		0x20
+#define MGFX_CONNECTOR_HAS_EDID		0x40
 
 enum mgfx_cap_writeback {
 	MGFX_CAP_WRITEBACK_ENCODER,
 	MGFX_CAP_WRITEBACK_FORMATS,
+	/* One more than its place among the connectors, or 0 for the end */
+	MGFX_CAP_WRITEBACK_POSITION,
+	/* Linux's status until it is probed, or 0 for unknown */
+	MGFX_CAP_WRITEBACK_STATUS,
+	/* A mask of the formats in its list that the device cannot write */
+	MGFX_CAP_WRITEBACK_REFUSED_LOW,
+	MGFX_CAP_WRITEBACK_REFUSED_HIGH,
 	MGFX_CAP_WRITEBACK_FIELDS
 };
 
@@ -184,6 +221,86 @@ enum mgfx_cap_mode {
 enum mgfx_cap_pipeline {
 	MGFX_CAP_PIPELINE_PLANES,
 	MGFX_CAP_PIPELINE_OPS
+};
+
+/* The first field of a record of properties, modifiers or whole modes is its object. */
+#define MGFX_OBJECT_PLANE(n)		(n)
+#define MGFX_OBJECT_CRTC(n)		(32 + (n))
+#define MGFX_OBJECT_CONNECTOR(n)	(40 + (n))
+#define MGFX_OBJECT_WRITEBACK(n)	(56 + (n))
+#define MGFX_OBJECTS			64
+
+/* A name has 32 bytes, of which the last is zero. */
+#define MGFX_NAME_WORDS			8
+#define MGFX_MAX_PROPERTIES		48
+
+/* After the object, each property has these fields. Numbers of 64 bits take two. */
+enum mgfx_cap_property {
+	MGFX_PROPERTY_LENGTH,
+	MGFX_PROPERTY_ROLE,
+	/* Linux's type and flags */
+	MGFX_PROPERTY_FLAGS,
+	MGFX_PROPERTY_NAME,
+	MGFX_PROPERTY_VALUE = MGFX_PROPERTY_NAME + MGFX_NAME_WORDS,
+	/* A range's ends, the choices, a type of object, or a blob's size and bytes */
+	MGFX_PROPERTY_DETAILS = MGFX_PROPERTY_VALUE + 2
+};
+
+/* A choice is a number of 64 bits and a name. */
+#define MGFX_CHOICE_WORDS		(2 + MGFX_NAME_WORDS)
+
+/* What a property acts on. Its choices then have Linux's numbers. */
+enum mgfx_role {
+	MGFX_ROLE_INERT,
+	/* It only tells of something that the driver enforces from other records. */
+	MGFX_ROLE_INFORMATION,
+	MGFX_ROLE_ALPHA,
+	MGFX_ROLE_ZPOS,
+	MGFX_ROLE_ROTATION,
+	MGFX_ROLE_BLEND,
+	MGFX_ROLE_ENCODING,
+	MGFX_ROLE_RANGE,
+	MGFX_ROLE_FILTER,
+	MGFX_ROLE_MAX_BPC,
+	MGFX_ROLE_COLORSPACE,
+	MGFX_ROLE_BROADCAST_RGB,
+	MGFX_ROLE_CONTENT_TYPE,
+	MGFX_ROLE_SCALING_MODE,
+	MGFX_ROLE_UNDERSCAN,
+	MGFX_ROLE_HBORDER,
+	MGFX_ROLE_VBORDER,
+	MGFX_ROLE_LEFT_MARGIN,
+	MGFX_ROLE_RIGHT_MARGIN,
+	MGFX_ROLE_TOP_MARGIN,
+	MGFX_ROLE_BOTTOM_MARGIN,
+	MGFX_ROLES
+};
+
+/* After the object, each modifier has these fields. The masks are of the plane's formats. */
+enum mgfx_cap_modifier {
+	MGFX_MODIFIER_CODE = 0,
+	MGFX_MODIFIER_FORMATS = 2,
+	MGFX_MODIFIER_ASYNC_FORMATS = 4,
+	MGFX_MODIFIER_FIELDS = 6
+};
+
+/* After the object, each mode has these fields, as in Linux's struct drm_mode_modeinfo. */
+enum mgfx_cap_whole_mode {
+	MGFX_WHOLE_CLOCK,
+	MGFX_WHOLE_HDISPLAY,
+	MGFX_WHOLE_HSYNC_START,
+	MGFX_WHOLE_HSYNC_END,
+	MGFX_WHOLE_HTOTAL,
+	MGFX_WHOLE_VDISPLAY,
+	MGFX_WHOLE_VSYNC_START,
+	MGFX_WHOLE_VSYNC_END,
+	MGFX_WHOLE_VTOTAL,
+	MGFX_WHOLE_HSKEW,
+	MGFX_WHOLE_VSCAN,
+	MGFX_WHOLE_FLAGS,
+	MGFX_WHOLE_TYPE,
+	MGFX_WHOLE_NAME,
+	MGFX_WHOLE_FIELDS = MGFX_WHOLE_NAME + MGFX_NAME_WORDS
 };
 
 #endif /* MGFX_CAPS_H */

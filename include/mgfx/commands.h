@@ -25,6 +25,7 @@
 #define MGFX_CMD_DEGAMMA_TABLE		0xc00
 #define MGFX_CMD_GAMMA_TABLE		0xd00
 #define MGFX_CMD_SIGNAL			0xe00
+#define MGFX_CMD_LAYOUT			0xf00
 
 enum mgfx_palette_arg {
 	MGFX_PALETTE_SIZE,
@@ -95,6 +96,14 @@ enum mgfx_layer_arg {
 /* The low byte of a 16-bit alpha, XORed with the high one */
 #define MGFX_LAYER_ALPHA_LOW		0x0ff00000
 #define MGFX_LAYER_RESERVED		0xf0088000
+
+/* How the buffer of the next layer is laid out */
+enum mgfx_layout_arg {
+	MGFX_LAYOUT_MODIFIER_LOW,
+	MGFX_LAYOUT_MODIFIER_HIGH,
+	MGFX_LAYOUT_HEIGHT,
+	MGFX_LAYOUT_ARGS
+};
 
 /* A layer counts at most this many texels against the limit for each pixel. */
 #define MGFX_COST_MAX_TEXELS		16
@@ -199,7 +208,7 @@ enum mgfx_signal_arg {
 #define   MGFX_COLORSPACE_DEFAULT	0
 #define   MGFX_COLORSPACE_BT2020	9
 #define   MGFX_COLORSPACE_P3		11
-#define   MGFX_COLORSPACES		0x0a01	/* a bit for each */
+#define   MGFX_COLORSPACES		0x0a01	/* a bit for each of these three */
 #define MGFX_SIGNAL_CONTENT		0x00000700
 #define   MGFX_CONTENT_TYPES		5
 #define MGFX_SIGNAL_RESERVED		0xfffff800

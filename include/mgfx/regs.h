@@ -23,6 +23,7 @@
 #define MGFX_CONNECTOR(n)		(0xa000 + (n) * MGFX_CONNECTOR_SIZE)
 #define MGFX_CAPS			0x10000
 #define MGFX_CAPS_SIZE			0x10000
+#define MGFX_CAPS_PAGES			16
 #define MGFX_REGS_SIZE			0x20000
 
 /* A CRTC's control page: MGSim's words */
@@ -107,7 +108,7 @@
 #define MGFX_GLOBAL_VERSION		0x04
 #define   MGFX_VERSION_MAJOR		0xffff0000
 #define   MGFX_VERSION_MINOR		0x0000ffff
-#define   MGFX_VERSION			0x00010001
+#define   MGFX_VERSION			0x00010002
 #define MGFX_GLOBAL_ERROR		0x08
 #define MGFX_GLOBAL_ERROR_AT		0x0c
 #define MGFX_GLOBAL_IRQ_PENDING		0x10
@@ -136,6 +137,13 @@
 #define MGFX_GLOBAL_REPORT		0x4c
 #define MGFX_GLOBAL_REPORT_BEAM		0x50
 #define MGFX_GLOBAL_REPORT_IRQ		0x54
+#define MGFX_GLOBAL_CAPS_PAGE		0x58
+#define MGFX_GLOBAL_VALUE_LOW		0x5c
+#define MGFX_GLOBAL_VALUE_HIGH		0x60
+/* Tells the host that an inert property now has that value. */
+#define MGFX_GLOBAL_PROPERTY		0x64
+#define   MGFX_PROPERTY_OBJECT		0xffff0000
+#define   MGFX_PROPERTY_INDEX		0x0000ffff
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0
@@ -157,6 +165,10 @@
 #define   MGFX_STATUS_LINK_BAD		0x04
 #define   MGFX_STATUS_SEAMLESS		0x08
 #define   MGFX_STATUS_LISTED_MODES	0x10
+#define   MGFX_STATUS_UNKNOWN		0x20
+#define   MGFX_STATUS_NON_DESKTOP	0x40
+#define   MGFX_STATUS_NO_MODES		0x80
+#define   MGFX_STATUS_VRR		0x100
 #define MGFX_CONNECTOR_INSTANCE		0x04
 #define MGFX_CONNECTOR_MONITOR		0x08
 #define MGFX_CONNECTOR_SOURCE		0x0c

@@ -39,7 +39,7 @@ static bool find_in_place(const MgfxMemory *memory, const MgfxLayer *layer,
                        MGFX_BLEND_PREMULTIPLIED;
 
     if (!usable || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ ||
-        layer->address[0] >= MGFX_APERTURE_BASE ||
+        layer->address[0] >= MGFX_APERTURE_BASE || layer->layout.modifier ||
         !mgfx_axis_is_unscaled(&across) || !mgfx_axis_is_unscaled(&down)) {
         return false;
     }

@@ -7,6 +7,7 @@
  * array quick to decode.
  */
 #include "decode.h"
+#include "tiles.h"
 
 typedef struct Command {
     uint32_t count;
@@ -136,6 +137,14 @@ static uint32_t do_layer(MgfxDecoder *d, MgfxScene *scene, const Command *c)
     layer->dst_y = args[MGFX_LAYER_DST_Y];
     layer->dst_w = args[MGFX_LAYER_DST_W];
     layer->dst_h = args[MGFX_LAYER_DST_H];
+    if (d->has_layout && !mgfx_layout_is_known(format, d->layout.modifier)) {
+        layer->layout = d->layout;
+        layer->layout.hatched_format = args[MGFX_LAYER_FORMAT];
+        return add_layer(d, scene, mgfx_format_find(MGFX_FORMAT_HATCH));
+    }
+    if (d->has_layout && d->layout.modifier) {
+        layer->layout = d->layout;
+    }
     if (!format || format->classic) {
         return MGFX_ERROR_FORMAT;
     }
@@ -149,6 +158,16 @@ static uint32_t do_layer(MgfxDecoder *d, MgfxScene *scene, const Command *c)
         layer->pitch[i] = plane[MGFX_PLANE_PITCH] * 8ULL;
     }
     return add_layer(d, scene, format);
+}
+
+static uint32_t do_layout(MgfxDecoder *d, MgfxScene *scene, const Command *c)
+{
+    d->has_layout = true;
+    d->layout = (MgfxLayout) {
+        (uint64_t)c->args[MGFX_LAYOUT_MODIFIER_HIGH] << 32 |
+        c->args[MGFX_LAYOUT_MODIFIER_LOW], c->args[MGFX_LAYOUT_HEIGHT],
+    };
+    return MGFX_ERROR_NONE;
 }
 
 static uint32_t note_lut(MgfxDecoder *d, uint32_t start, uint32_t *noted,
@@ -323,6 +342,7 @@ static const struct {
     { MGFX_CMD_DEGAMMA_TABLE, MGFX_TABLE_ARGS, IN_MAIN, do_degamma_table },
     { MGFX_CMD_GAMMA_TABLE, MGFX_TABLE_ARGS, IN_MAIN, do_gamma_table },
     { MGFX_CMD_SIGNAL, MGFX_SIGNAL_ARGS, IN_MAIN, do_signal },
+    { MGFX_CMD_LAYOUT, MGFX_LAYOUT_ARGS, IN_LATCHED, do_layout },
 };
 
 static uint32_t run_command(MgfxDecoder *d, MgfxScene *scene, uint32_t word)
@@ -383,6 +403,7 @@ bool mgfx_decode(MgfxDecoder *d, MgfxScene *scene)
         if ((word & MGFX_CMD_CODE) == MGFX_CMD_LAYER ||
             (word & MGFX_CMD_CODE) == MGFX_CMD_FRAME) {
             d->op_count = 0;
+            d->has_layout = false;
         }
         d->position += 1 + (word & MGFX_CMD_COUNT);
     }

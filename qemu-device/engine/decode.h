@@ -46,7 +46,9 @@ typedef struct MgfxDecoder {
     MgfxDisplayList list;
     bool has_palette;
     uint32_t palette_start, palette_size, degamma_start, gamma_start;
-    /* The colour operations for the next layer */
+    /* The layout and the colour operations for the next layer */
+    bool has_layout;
+    MgfxLayout layout;
     uint32_t op_count;
     MgfxColorOp ops[MGFX_MAX_COLOR_OPS];
     /* The layer of the current command, until it has been checked */

@@ -174,6 +174,11 @@ const MgfxFormat mgfx_formats[] = {
         .kind = MGFX_KIND_DISPLAY_LIST, .planes = 1, .bits = { 8 },
     },
 
+    {
+        .name = "hatch", .code = MGFX_FORMAT_HATCH, .kind = MGFX_KIND_HATCH,
+        .classic = true,
+    },
+
     INDEXED(MG1, 'M', 1, true),
     INDEXED(MG4, 'M', 4, true),
     {

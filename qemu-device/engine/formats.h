@@ -10,6 +10,9 @@
 
 #define MGFX_FOURCC(a, b, c, d) ((a) | (b) << 8 | (c) << 16 | (d) << 24)
 
+/* Stands for a buffer that cannot be decoded. It has no planes. */
+#define MGFX_FORMAT_HATCH MGFX_FOURCC('H', 'T', 'C', 'H')
+
 #define MGFX_BIG_ENDIAN 0x80000000u
 
 typedef enum MgfxFormatKind {
@@ -17,6 +20,7 @@ typedef enum MgfxFormatKind {
     MGFX_KIND_INDEXED,
     MGFX_KIND_YCBCR,
     MGFX_KIND_DISPLAY_LIST,
+    MGFX_KIND_HATCH,
 } MgfxFormatKind;
 
 /* Bits of a little-endian pixel; a missing channel has none. */
@@ -36,7 +40,7 @@ typedef struct MgfxFormat {
     uint8_t planes;
     /* Bits for each pixel in plane 0, and for each chroma site in the others */
     uint8_t bits[MGFX_FORMAT_PLANES];
-    /* Only frame commands reach it. */
+    /* No layer command can name it. */
     bool classic;
 
     /* It makes its scene deep. */

@@ -7,12 +7,12 @@
 #include <strings.h>
 
 const MgfxNames mgfx_connector_types = MGFX_NAMES(
-    NULL, "VGA", "DVI-I", "DVI-D", "DVI-A", "Composite", "SVIDEO", "LVDS",
+    "Unknown", "VGA", "DVI-I", "DVI-D", "DVI-A", "Composite", "SVIDEO", "LVDS",
     "Component", "DIN", "DP", "HDMI-A", "HDMI-B", "TV", "eDP", "Virtual", "DSI",
     "DPI", [MGFX_TYPE_SPI] = "SPI", "USB");
 
 const MgfxNames mgfx_encoder_types = MGFX_NAMES(
-    NULL, "DAC", "TMDS", "LVDS", "TVDAC", "Virtual", "DSI", "DPMST", "DPI");
+    "None", "DAC", "TMDS", "LVDS", "TVDAC", "Virtual", "DSI", "DPMST", "DPI");
 
 const MgfxNames mgfx_plane_types = MGFX_NAMES("overlay", "primary", "cursor");
 
@@ -37,7 +37,27 @@ const MgfxNames mgfx_crtc_properties = MGFX_NAMES(
 /* In the order of the MGFX_CONNECTOR_HAS_ bits */
 const MgfxNames mgfx_connector_properties = MGFX_NAMES(
     "max bpc", "Colorspace", "HDR_OUTPUT_METADATA", "Broadcast RGB",
-    "content type");
+    "content type", "vrr_capable", "EDID");
+
+/* These have Linux's numbers. */
+const MgfxNames mgfx_subpixel_orders = MGFX_NAMES(
+    "unknown", "horizontal-rgb", "horizontal-bgr", "vertical-rgb",
+    "vertical-bgr", "none");
+
+const MgfxNames mgfx_status_names = MGFX_NAMES(
+    NULL, "connected", "disconnected", "unknown");
+
+const MgfxNames mgfx_orientation_names = MGFX_NAMES(
+    "normal", "upside-down", "left-up", "right-up");
+
+const MgfxNames mgfx_colorspace_names = MGFX_NAMES(
+    "Default", "SMPTE_170M_YCC", "BT709_YCC", "XVYCC_601", "XVYCC_709",
+    "SYCC_601", "opYCC_601", "opRGB", "BT2020_CYCC", "BT2020_RGB", "BT2020_YCC",
+    "DCI-P3_RGB_D65", "DCI-P3_RGB_Theater", "RGB_WIDE_FIXED", "RGB_WIDE_FLOAT",
+    "BT601_YCC");
+
+const MgfxNames mgfx_content_names = MGFX_NAMES(
+    "No Data", "Graphics", "Photo", "Cinema", "Game");
 
 /* These two have DRM's names, by MGFX_OP_ and MGFX_CURVE_ value. */
 const MgfxNames mgfx_op_names = MGFX_NAMES(
@@ -55,6 +75,13 @@ int mgfx_names_find(const MgfxNames *names, const char *text)
         }
     }
     return -1;
+}
+
+bool mgfx_names_have(const MgfxNames *names, const char *text)
+{
+    int found = mgfx_names_find(names, text);
+
+    return found >= 0 && !strcmp(names->names[found], text);
 }
 
 MgfxNameList mgfx_names_list(const MgfxNames *names)

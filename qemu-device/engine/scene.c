@@ -2,7 +2,7 @@
 /*
  * The rules that make a scene safe to compose.
  */
-#include "scene.h"
+#include "tiles.h"
 
 /* With at most 65536 rows, no product of a row and a pitch can overflow. */
 #define MAX_PITCH (1ULL << 40)
@@ -31,6 +31,9 @@ static MgfxRange rows_of(const MgfxLayer *layer, const MgfxFormat *format,
     if (plane) {
         first >>= format->vshift;
         last >>= format->vshift;
+    }
+    if (layer->layout.modifier) {
+        return mgfx_tiles_range(layer, format, plane, first, last);
     }
     start = first * layer->pitch[plane] / 8;
     if (layer->pitch[plane] % 8) {
@@ -74,7 +77,6 @@ uint32_t mgfx_signal_check(const MgfxSignal *signal)
 
     if (mgfx_signal_depth(signal) < MGFX_MIN_DEPTH ||
         signal->depth > MGFX_MAX_DEPTH || flags & MGFX_SIGNAL_RESERVED ||
-        !(MGFX_COLORSPACES >> MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags) & 1) ||
         MGFX_GET(MGFX_SIGNAL_CONTENT, flags) >= MGFX_CONTENT_TYPES) {
         return MGFX_ERROR_VALUE;
     }
@@ -177,7 +179,9 @@ uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
     if (!flags_are_valid(layer->flags) ||
         !axis_is_valid(layer->src_x, layer->src_w, layer->dst_w) ||
         !axis_is_valid(layer->src_y, layer->src_h, layer->dst_h) ||
-        (format->kind == MGFX_KIND_DISPLAY_LIST && !list_is_valid(layer))) {
+        (format->kind == MGFX_KIND_DISPLAY_LIST && !list_is_valid(layer)) ||
+        (layer->layout.modifier && format->kind != MGFX_KIND_HATCH &&
+         !mgfx_tiles_are_valid(layer, format))) {
         return MGFX_ERROR_LAYER;
     }
     for (unsigned plane = 0; plane < format->planes; plane++) {

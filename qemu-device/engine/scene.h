@@ -32,10 +32,19 @@ typedef struct MgfxSignal {
     uint32_t metadata[MGFX_SIGNAL_ARGS - MGFX_SIGNAL_METADATA];
 } MgfxSignal;
 
+/* All zeros stands for a linear buffer. */
+typedef struct MgfxLayout {
+    uint64_t modifier;
+    uint32_t height;
+    /* The format of the buffer that a hatch stands for */
+    uint32_t hatched_format;
+} MgfxLayout;
+
 typedef struct MgfxLayer {
     uint64_t address[MGFX_FORMAT_PLANES];
     /* In bits, because a frame's rows may begin inside a byte */
     uint64_t pitch[MGFX_FORMAT_PLANES];
+    MgfxLayout layout;
     uint32_t format, flags, tag;
     uint32_t src_x, src_y, src_w, src_h;
     int32_t dst_x, dst_y;
@@ -93,6 +102,19 @@ static inline unsigned mgfx_signal_depth(const MgfxSignal *signal)
 static inline unsigned mgfx_signal_eotf(const MgfxSignal *signal)
 {
     return MGFX_GET(MGFX_SIGNAL_EOTF, signal->flags);
+}
+
+/* MGFX_COLORSPACE_BT2020 or _P3 for those with such primaries, else _DEFAULT */
+static inline unsigned mgfx_signal_primaries(const MgfxSignal *signal)
+{
+    switch (MGFX_GET(MGFX_SIGNAL_COLORSPACE, signal->flags)) {
+    case MGFX_COLORSPACE_BT2020 - 1 ... MGFX_COLORSPACE_BT2020 + 1:
+        return MGFX_COLORSPACE_BT2020;
+    case MGFX_COLORSPACE_P3 ... MGFX_COLORSPACE_P3 + 1:
+        return MGFX_COLORSPACE_P3;
+    default:
+        return MGFX_COLORSPACE_DEFAULT;
+    }
 }
 
 static inline uint32_t mgfx_layer_alpha_16(const MgfxLayer *layer)

@@ -3,6 +3,7 @@
  * Reads a layer's memory as pixels or samples, for unpacking at either depth.
  */
 #include "source.h"
+#include "tiles.h"
 
 /* The bytes of a row that hold the given bits of it */
 const uint8_t *mgfx_source_bytes(const MgfxSource *source, unsigned plane,
@@ -11,6 +12,12 @@ const uint8_t *mgfx_source_bytes(const MgfxSource *source, unsigned plane,
 {
     uint64_t start = y * source->layer->pitch[plane] + first_bit;
 
+    if (source->layer->layout.modifier) {
+        mgfx_tiles_read(source->memory, source->layer, source->format, plane,
+                        first_bit / 8, y, (first_bit % 8 + bits + 7) / 8,
+                        buffer);
+        return buffer;
+    }
     return mgfx_memory_span(source->memory,
                             source->layer->address[plane] + start / 8,
                             (start % 8 + bits + 7) / 8, buffer);

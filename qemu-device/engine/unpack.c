@@ -139,6 +139,14 @@ static void unpack_display_list(const MgfxSource *source, uint32_t x,
     }
 }
 
+/* Diagonal stripes, 8 texels wide, of dark grey and magenta */
+static void draw_hatch(uint32_t x, uint32_t y, size_t count, uint32_t *texels)
+{
+    for (size_t i = 0; i < count; i++) {
+        texels[i] = ((x + i + y) & 8 ? 0xff00ff : 0x404040) | MGFX_OPAQUE;
+    }
+}
+
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          size_t count, uint32_t *texels)
 {
@@ -167,6 +175,9 @@ void mgfx_unpack_chunk(const MgfxSource *source, uint32_t x, uint32_t y,
         break;
     case MGFX_KIND_DISPLAY_LIST:
         unpack_display_list(source, x, y, count, texels);
+        break;
+    case MGFX_KIND_HATCH:
+        draw_hatch(x, y, count, texels);
         break;
     case MGFX_KIND_YCBCR:
         unpack_ycbcr(source, x, y, count, texels);

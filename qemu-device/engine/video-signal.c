@@ -89,7 +89,7 @@ static const MgfxRgba *gamut_of(const MgfxSignal *signal)
         { 0, 0, 1.098274f },
     };
 
-    switch (MGFX_GET(MGFX_SIGNAL_COLORSPACE, signal->flags)) {
+    switch (mgfx_signal_primaries(signal)) {
     case MGFX_COLORSPACE_BT2020:
         return bt2020;
     case MGFX_COLORSPACE_P3:

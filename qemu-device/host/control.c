@@ -11,10 +11,7 @@
 #include "qemu/error-report.h"
 #include "host.h"
 
-static const MgfxNames subpixel_orders = MGFX_NAMES(
-    "unknown", "horizontal-rgb", "horizontal-bgr", "vertical-rgb",
-    "vertical-bgr", "none");
-
+static const MgfxNames mode_sources = MGFX_NAMES("monitor", "none");
 static const MgfxNames link_states = MGFX_NAMES("good", "bad");
 
 static bool parse_name(const MgfxNames *names, const char *text,
@@ -33,7 +30,7 @@ static bool parse_name(const MgfxNames *names, const char *text,
 
 static char *format_name(const MgfxNames *names, uint32_t value)
 {
-    return g_strdup(names->names[value] ?: "");
+    return g_strdup(value == MGFX_UNSET ? "" : names->names[value]);
 }
 
 static bool parse_size(const char *text, uint32_t low, uint32_t high,
@@ -78,13 +75,71 @@ static bool set_encoder(MgfxHead *head, const char *text, Error **errp)
 
 static char *get_subpixel(MgfxConnector *k)
 {
-    return format_name(&subpixel_orders, k->subpixel);
+    return format_name(&mgfx_subpixel_orders, k->subpixel);
 }
 
 static bool set_subpixel(MgfxHead *head, const char *text, Error **errp)
 {
-    return parse_name(&subpixel_orders, text,
+    return parse_name(&mgfx_subpixel_orders, text,
                       &head->connector->subpixel, errp);
+}
+
+static char *get_orientation(MgfxConnector *k)
+{
+    return format_name(&mgfx_orientation_names, k->orientation);
+}
+
+static bool set_orientation(MgfxHead *head, const char *text, Error **errp)
+{
+    return parse_name(&mgfx_orientation_names, text,
+                      &head->connector->orientation, errp);
+}
+
+static char *get_status(MgfxConnector *k)
+{
+    return format_name(&mgfx_status_names, mgfx_connector_status(k));
+}
+
+static bool set_status(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+    uint32_t status;
+
+    if (!parse_name(&mgfx_status_names, text, &status, errp)) {
+        return false;
+    }
+    k->connected = status != MGFX_DISCONNECTED;
+    k->unknown = status == MGFX_STATUS_NOT_KNOWN;
+    k->status_given = true;
+    return true;
+}
+
+static bool set_connected(MgfxHead *head, bool connected, Error **errp)
+{
+    return set_status(head, connected ? "connected" : "disconnected", errp);
+}
+
+static char *get_modes(MgfxConnector *k)
+{
+    return format_name(&mode_sources, k->no_modes);
+}
+
+static bool set_modes(MgfxHead *head, const char *text, Error **errp)
+{
+    uint32_t none;
+
+    if (!parse_name(&mode_sources, text, &none, errp)) {
+        return false;
+    }
+    head->connector->no_modes = none;
+    return true;
+}
+
+/* A monitor that is swapped in has modes, and they are its own. */
+static void forget_monitor(MgfxHead *head)
+{
+    head->connector->listed_modes = false;
+    head->connector->no_modes &= !head->scanout->plugged;
 }
 
 static char *get_size(MgfxConnector *k)
@@ -101,7 +156,8 @@ static bool set_size(MgfxHead *head, const char *text, Error **errp)
                     &k->monitor.width, &k->monitor.height, errp)) {
         return false;
     }
-    k->real_edid = k->listed_modes = false;
+    k->real_edid = false;
+    forget_monitor(head);
     return true;
 }
 
@@ -148,7 +204,7 @@ static bool take_edid(MgfxHead *head, const void *data, size_t size,
     }
     k->edid = *edid;
     k->real_edid = true;
-    k->listed_modes = false;
+    forget_monitor(head);
     return true;
 }
 
@@ -244,6 +300,14 @@ static const Control controls[] = {
       FIXED_AT_START, get_encoder, set_encoder },
     { "subpixel", "unknown, none, or horizontal- or vertical- rgb or bgr",
       MONITOR, get_subpixel, set_subpixel },
+    { "orientation", "Of the panel: normal, upside-down, left-up or right-up",
+      FIXED_AT_START, get_orientation, set_orientation },
+    { "status", "connected, disconnected or unknown",
+      MONITOR, get_status, set_status },
+    { "modes", "monitor, or none for a monitor with no modes and no EDID",
+      MONITOR, get_modes, set_modes },
+    { "non-desktop", "The monitor is a headset or the like",
+      MONITOR, FLAG(non_desktop) },
     { "size", "A generated monitor of WxH pixels",
       MONITOR, get_size, set_size },
     { "size-mm", "Physical size, WxH", MONITOR, get_size_mm, set_size_mm },
@@ -251,7 +315,8 @@ static const Control controls[] = {
     { "edid-file", "The same from a file, binary or text",
       MONITOR, NULL, set_edid_file },
     { "link", "good or bad", STATUS, get_link, set_link },
-    { "connected", "A monitor is plugged in", MONITOR, FLAG(connected) },
+    { "connected", "A monitor is plugged in", MONITOR, FLAG(connected),
+      .set_flag = set_connected },
     { "vrr", "A generated monitor has variable refresh",
       MONITOR, FLAG(monitor.vrr) },
     { "hdr", "A generated monitor has 10 bits, BT.2020, PQ and HLG",

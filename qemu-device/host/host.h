@@ -62,4 +62,8 @@ bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp);
 /* status.c */
 QDict *mgfx_status(MgfxScanout *s);
 
+/* status-profile.c */
+QList *mgfx_properties_status(const MgfxScanout *s);
+QList *mgfx_notes_status(const MgfxProfile *profile);
+
 #endif

@@ -22,7 +22,7 @@ static void write_cicp(png_structp png, const MgfxSignal *signal)
         [MGFX_EOTF_HLG] = 18,
     };
     const uint8_t cicp[] = {
-        primaries[MGFX_GET(MGFX_SIGNAL_COLORSPACE, signal->flags)],
+        primaries[mgfx_signal_primaries(signal)],
         transfers[mgfx_signal_eotf(signal)], 0,
         !(signal->flags & MGFX_SIGNAL_LIMITED),
     };

@@ -62,7 +62,12 @@ static void add_layers(QList *list, const MgfxScene *scene)
 
         qdict_put_int(dict, "z", qlist_size(list));
         qdict_put_int(dict, "plane", l->tag);
-        qdict_put_str(dict, "format", mgfx_format_find(l->format)->name);
+        qdict_put_str(dict, "format", l->format == MGFX_FORMAT_HATCH
+                      ? mgfx_format_name(l->layout.hatched_format).text
+                      : mgfx_format_find(l->format)->name);
+        qdict_put_str(dict, "modifier",
+                      mgfx_modifier_name(l->layout.modifier).text);
+        qdict_put_bool(dict, "hatched", l->format == MGFX_FORMAT_HATCH);
         qdict_put(dict, "source",
                   rectangle(l->src_x, l->src_y, l->src_w, l->src_h, 1 << 16));
         qdict_put(dict, "destination",
@@ -138,50 +143,22 @@ static QDict *metadata_status(const uint32_t *words)
 
 static QDict *signal_status(const MgfxSignal *signal)
 {
-    static const char *const colorspaces[] = {
-        [MGFX_COLORSPACE_DEFAULT] = "Default",
-        [MGFX_COLORSPACE_BT2020] = "BT2020_RGB",
-        [MGFX_COLORSPACE_P3] = "DCI-P3_RGB_D65",
-    };
     static const char *const transfers[] = { "SDR", "HDR gamma", "PQ", "HLG" };
-    static const char *const contents[] = {
-        "No Data", "Graphics", "Photo", "Cinema", "Game",
-    };
     uint32_t flags = signal->flags;
     QDict *dict = qdict_new();
 
     qdict_put_int(dict, "depth", mgfx_signal_depth(signal));
-    qdict_put_str(dict, "colorspace",
-                  colorspaces[MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags)]);
+    qdict_put_str(dict, "colorspace", mgfx_colorspace_names.names[
+                      MGFX_GET(MGFX_SIGNAL_COLORSPACE, flags)]);
     qdict_put_str(dict, "range",
                   flags & MGFX_SIGNAL_LIMITED ? "limited" : "full");
     qdict_put_str(dict, "transfer", transfers[mgfx_signal_eotf(signal)]);
-    qdict_put_str(dict, "content-type",
-                  contents[MGFX_GET(MGFX_SIGNAL_CONTENT, flags)]);
+    qdict_put_str(dict, "content-type", mgfx_content_names.names[
+                      MGFX_GET(MGFX_SIGNAL_CONTENT, flags)]);
     if (flags & MGFX_SIGNAL_HAS_METADATA) {
         qdict_put(dict, "metadata", metadata_status(signal->metadata));
     }
     return dict;
-}
-
-/* What a profile offers, and the guest cannot use */
-static QList *notes_status(const GArray *caps)
-{
-    const uint32_t *at = (const uint32_t *)caps->data;
-    bool big_endian = false;
-    QList *list = qlist_new();
-
-    for (; *at; at += 1 + (*at & MGFX_CAP_FIELDS)) {
-        for (uint32_t i = 1; i <= (*at & MGFX_CAP_FIELDS); i++) {
-            big_endian |= MGFX_GET(MGFX_CAP_KIND, *at) == MGFX_CAP_FORMATS &&
-                          at[i] & MGFX_BIG_ENDIAN;
-        }
-    }
-    if (big_endian) {
-        qlist_append_str(list, "planes list big-endian formats, which DRM "
-                         "refuses at AddFB2 in a little-endian guest");
-    }
-    return list;
 }
 
 static QDict *connector_status(const MgfxScanout *s, unsigned index)
@@ -190,15 +167,26 @@ static QDict *connector_status(const MgfxScanout *s, unsigned index)
     QDict *dict = qdict_new();
     g_autofree char *size = g_strdup_printf("%ux%u", k->monitor.width,
                                             k->monitor.height);
+    const char *monitor = k->real_edid && k->edid.size ? "edid" : size;
 
+    if (k->no_modes) {
+        monitor = "no modes";
+    }
     qdict_put_int(dict, "index", index);
     qdict_put_str(dict, "type", mgfx_connector_types.names[k->type]);
     qdict_put_str(dict, "encoder", mgfx_encoder_types.names[k->encoder]);
     qdict_put_bool(dict, "dynamic", index >= s->card.heads);
     qdict_put_bool(dict, "connected", k->connected);
+    qdict_put_str(dict, "status",
+                  mgfx_status_names.names[mgfx_connector_status(k)]);
+    qdict_put_bool(dict, "non-desktop", k->non_desktop);
+    if (k->orientation != MGFX_UNSET) {
+        qdict_put_str(dict, "orientation",
+                      mgfx_orientation_names.names[k->orientation]);
+    }
     qdict_put_str(dict, "link", k->link_bad ? "bad" : "good");
     qdict_put_str(dict, "link-status", k->link_failed ? "bad" : "good");
-    qdict_put_str(dict, "monitor", k->real_edid ? "edid" : size);
+    qdict_put_str(dict, "monitor", monitor);
     if (k->source == MGFX_SOURCE_NONE) {
         qdict_put_null(dict, "crtc");
     } else {
@@ -247,7 +235,8 @@ QDict *mgfx_status(MgfxScanout *s)
     qdict_put(status, "faults", mgfx_faults_status(s));
     qdict_put(status, "refusals", refusals_status(&s->refusals));
     if (s->plugged) {
-        qdict_put(status, "notes", notes_status(s->card.caps));
+        qdict_put(status, "properties", mgfx_properties_status(s));
+        qdict_put(status, "notes", mgfx_notes_status(s->card.profile));
     }
     return status;
 }

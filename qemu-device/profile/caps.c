@@ -3,9 +3,8 @@
  * The capability table: the device's description of itself.
  */
 #include "qemu/osdep.h"
-#include "reader.h"
+#include "builder.h"
 
-#define CURSOR_SIZE 256
 #define PIPELINE_TABLE_SIZE 4096
 #define PIPELINE_CUBE_SIDE 17
 
@@ -18,6 +17,40 @@ void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,
 
     g_array_append_val(table, header);
     g_array_append_vals(table, fields, count);
+}
+
+void mgfx_words_add(GArray *words, uint32_t word)
+{
+    g_array_append_val(words, word);
+}
+
+void mgfx_words_add_64(GArray *words, uint64_t number)
+{
+    mgfx_words_add(words, number);
+    mgfx_words_add(words, number >> 32);
+}
+
+void mgfx_words_add_bytes(GArray *words, const void *bytes, size_t size)
+{
+    for (size_t at = 0; at < size; at += 4) {
+        uint8_t word[4] = { };
+
+        memcpy(word, (const uint8_t *)bytes + at, MIN(size - at, 4));
+        mgfx_words_add(words, mgfx_le32(word));
+    }
+}
+
+void mgfx_caps_end(GArray *table, const char *driver_name)
+{
+    char name[MGFX_NAME_SIZE] = "";
+
+    if (driver_name && *driver_name) {
+        g_strlcpy(name, driver_name, sizeof(name));
+        mgfx_words_add(table, MGFX_PUT(MGFX_CAP_KIND, MGFX_CAP_DRIVER_NAME) |
+                              MGFX_NAME_WORDS);
+        mgfx_words_add_bytes(table, name, sizeof(name));
+    }
+    mgfx_caps_add(table, MGFX_CAP_END, NULL, 0);
 }
 
 #define ADD(table, kind, ...) do {                          \
@@ -102,7 +135,8 @@ static void add_outputs(GArray *table, const MgfxCard *card,
             [MGFX_CAP_CONNECTOR_ENCODERS] =
                 head ? BIT(i) : crtcs << card->heads,
             [MGFX_CAP_CONNECTOR_FLAGS] = head ? 0 : MGFX_CONNECTOR_DYNAMIC,
-            [MGFX_CAP_CONNECTOR_FEATURES] = MGFX_CONNECTOR_HAS_ALL);
+            [MGFX_CAP_CONNECTOR_FEATURES] = MGFX_CONNECTOR_HAS_ALL,
+            [MGFX_CAP_CONNECTOR_ORIENTATION] = connectors[i].orientation + 1);
     }
     for (unsigned i = 0; i < card->crtc_count; i++) {
         ADD(table, MGFX_CAP_WRITEBACK,
@@ -142,12 +176,13 @@ void mgfx_caps_limits(const MgfxCard *card, uint32_t *limits)
         [MGFX_LIMIT_COMMANDS] = MGFX_MAX_COMMANDS,
         [MGFX_LIMIT_LAYERS] = MGFX_MAX_LAYERS,
         [MGFX_LIMIT_COST] = MGFX_MAX_COST,
-        [MGFX_LIMIT_CURSOR_WIDTH] = CURSOR_SIZE,
-        [MGFX_LIMIT_CURSOR_HEIGHT] = CURSOR_SIZE,
+        [MGFX_LIMIT_CURSOR_WIDTH] = MGFX_CURSOR_SIZE,
+        [MGFX_LIMIT_CURSOR_HEIGHT] = MGFX_CURSOR_SIZE,
         [MGFX_LIMIT_BUFFER_HEIGHT] = MGFX_MAX_BUFFER_SIZE,
         [MGFX_LIMIT_BUFFER_MIN_WIDTH] = 1,
         [MGFX_LIMIT_BUFFER_MIN_HEIGHT] = 1,
         [MGFX_LIMIT_PITCH_ALIGN] = 1,
+        [MGFX_LIMIT_FLAGS] = MGFX_LIMIT_SYNCOBJ | MGFX_LIMIT_TIMELINES,
     };
 
     memcpy(limits, fields, sizeof(fields));
@@ -180,6 +215,6 @@ void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors)
     }
     add_outputs(table, card, connectors);
     add_pipeline(table, card);
-    mgfx_caps_add(table, MGFX_CAP_END, NULL, 0);
+    mgfx_caps_end(table, card->driver_name);
     card->caps = table;
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Reads JSON that a person wrote, naming the field at fault.
+ * Reads a profile's JSON by its schema. Each function returns false once it has
+ * set the error.
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
@@ -15,7 +16,17 @@
 
 #define MAX_RATIO 1000
 
-void mgfx_json_fail(MgfxJson j, const char *format, ...)
+/* A value, and where it stands in the profile */
+typedef struct Node {
+    QObject *json;
+    const MgfxProfile *profile;
+    Error **errp;
+    char path[96];
+} Node;
+
+static bool read_value(const Node *n, const MgfxField *field, void *value);
+
+static bool G_GNUC_PRINTF(2, 3) fail(const Node *n, const char *format, ...)
 {
     g_autofree char *cause = NULL;
     va_list args;
@@ -23,185 +34,266 @@ void mgfx_json_fail(MgfxJson j, const char *format, ...)
     va_start(args, format);
     cause = g_strdup_vprintf(format, args);
     va_end(args);
-    if (!*j.error) {
-        error_setg(j.error, "%s%s%s", j.path, *j.path ? ": " : "", cause);
-    }
+    error_setg(n->errp, "%s: %s", n->path, cause);
+    return false;
 }
 
-static void G_GNUC_PRINTF(2, 3) must_be(MgfxJson j, const char *format, ...)
+static bool G_GNUC_PRINTF(2, 3) must_be(const Node *n, const char *format, ...)
 {
-    g_autoptr(GString) found = j.value ? qobject_to_json(j.value) : NULL;
+    g_autoptr(GString) found = qobject_to_json(n->json);
     g_autofree char *wanted = NULL;
     va_list args;
 
     va_start(args, format);
     wanted = g_strdup_vprintf(format, args);
     va_end(args);
-    if (found) {
-        mgfx_json_fail(j, "must be %s, not %.40s%s", wanted, found->str,
-                       found->len > 40 ? "..." : "");
-    }
+    return fail(n, "must be %s, not %.40s%s", wanted, found->str,
+                found->len > 40 ? "..." : "");
 }
 
-void mgfx_json_keys(MgfxJson j, const char *keys)
+static Node member_of(const Node *n, const char *key)
 {
-    g_auto(GStrv) known = g_strsplit(keys, " ", 0);
-    QDict *dict = qobject_to(QDict, j.value);
+    QDict *dict = qobject_to(QDict, n->json);
+    Node member = { dict ? qdict_get(dict, key) : NULL, n->profile, n->errp };
 
-    if (!dict) {
-        must_be(j, "an object");
-        return;
+    g_snprintf(member.path, sizeof(member.path), "%s%s%s", n->path,
+               *n->path ? "." : "", key);
+    return member;
+}
+
+static bool read_number(const Node *n, const MgfxField *field, uint32_t *value)
+{
+    QNum *number = qobject_to(QNum, n->json);
+    uint64_t whole;
+
+    if (!number || !qnum_get_try_uint(number, &whole) || whole < field->low ||
+        whole > field->high) {
+        return must_be(n, "a whole number from %u to %u", field->low,
+                       field->high);
     }
-    for (const QDictEntry *e = qdict_first(dict); e; e = qdict_next(dict, e)) {
-        if (!g_strv_contains((const char **)known, qdict_entry_key(e))) {
-            mgfx_json_fail(mgfx_json_field(j, qdict_entry_key(e)),
-                           "unknown field; known here: %s", keys);
+    *value = whole;
+    return field->kind != MGFX_FIELD_POWER_OF_TWO || is_power_of_2(whole) ||
+           must_be(n, "a power of two");
+}
+
+static bool read_integer(const Node *n, MgfxInteger *value)
+{
+    QNum *number = qobject_to(QNum, n->json);
+    int64_t negative;
+
+    if (number && qnum_get_try_uint(number, &value->bits)) {
+        return true;
+    }
+    if (number && qnum_get_try_int(number, &negative)) {
+        *value = (MgfxInteger) { negative, true };
+        return true;
+    }
+    return must_be(n, "a whole number of at most 64 bits");
+}
+
+static bool read_ratio(const Node *n, uint32_t *value)
+{
+    QNum *number = qobject_to(QNum, n->json);
+    double ratio = number ? qnum_get_double(number) : 0;
+
+    if (ratio < 1 || ratio > MAX_RATIO) {
+        return must_be(n, "a number from 1 to %u", MAX_RATIO);
+    }
+    *value = ratio * MGFX_RATIO_ONE + 0.5;
+    return true;
+}
+
+static bool read_name(const Node *n, const MgfxNames *names, uint32_t *value)
+{
+    QString *text = qobject_to(QString, n->json);
+    int found = text ? mgfx_names_find(names, qstring_get_str(text)) : -1;
+
+    *value = found;
+    return found >= 0 || must_be(n, "one of %s", mgfx_names_list(names).text);
+}
+
+static bool read_text(const Node *n, const MgfxSpelling *spelling, void *value)
+{
+    QString *text = qobject_to(QString, n->json);
+    MgfxMessage cause;
+
+    if (!text) {
+        return must_be(n, "a string");
+    }
+    return !spelling || spelling->parse(qstring_get_str(text), value, &cause) ||
+           fail(n, "%s", cause.text);
+}
+
+/* The list's node has been checked, and there is room for all its items. */
+static bool read_items(const Node *n, const MgfxField *field, char *items,
+                       size_t item_size)
+{
+    const QListEntry *entry;
+    unsigned index = 0;
+
+    QLIST_FOREACH_ENTRY(qobject_to(QList, n->json), entry) {
+        Node item = { qlist_entry_obj(entry), n->profile, n->errp };
+
+        g_snprintf(item.path, sizeof(item.path), "%s[%u]", n->path, index);
+        mgfx_field_init(field, items + index * item_size);
+        if (!read_value(&item, field, items + index++ * item_size)) {
+            return false;
         }
     }
+    return true;
 }
 
-MgfxJson mgfx_json_field(MgfxJson j, const char *key)
+static bool check_length(const Node *n, size_t low, size_t high,
+                         uint32_t *count)
 {
-    QDict *dict = qobject_to(QDict, j.value);
-    MgfxJson field = { dict ? qdict_get(dict, key) : NULL, j.error };
-
-    g_snprintf(field.path, sizeof(field.path), "%s%s%s", j.path,
-               *j.path ? "." : "", key);
-    return field;
-}
-
-MgfxJson mgfx_json_need(MgfxJson j, const char *key)
-{
-    MgfxJson field = mgfx_json_field(j, key);
-
-    if (!field.value) {
-        mgfx_json_fail(field, "is missing");
-    }
-    return field;
-}
-
-unsigned mgfx_json_length(MgfxJson j, unsigned low, unsigned high)
-{
-    QList *list = qobject_to(QList, j.value);
+    QList *list = qobject_to(QList, n->json);
     size_t length = list ? qlist_size(list) : 0;
 
     if (!list) {
-        must_be(j, "a list");
-    } else if (length < low || length > high) {
-        mgfx_json_fail(j, "must have %u to %u items, not %zu", low, high,
-                       length);
-        return 0;
+        return must_be(n, "a list");
     }
-    return length;
+    if (length < low || length > high) {
+        return fail(n, "must have %zu to %zu items, not %zu", low, high,
+                    length);
+    }
+    *count = length;
+    return true;
 }
 
-MgfxJson mgfx_json_item(MgfxJson j, unsigned index)
+static bool read_list(const Node *n, const MgfxField *field, MgfxList *list)
 {
-    QList *list = qobject_to(QList, j.value);
-    const QListEntry *e = list ? qlist_first(list) : NULL;
-    MgfxJson item = { .error = j.error };
-
-    g_snprintf(item.path, sizeof(item.path), "%s[%u]", j.path, index);
-    for (; e && index; index--) {
-        e = qlist_next(e);
+    if (!check_length(n, field->low, field->high, &list->count)) {
+        return false;
     }
-    item.value = e ? qlist_entry_obj(e) : NULL;
-    return item;
+    list->items = g_malloc0_n(list->count, field->item_size);
+    list->given = true;
+    return read_items(n, field->inner, list->items, field->item_size);
 }
 
-const char *mgfx_json_text(MgfxJson j, const char *otherwise)
+static bool read_size(const Node *n, const MgfxField *field, MgfxSize *size)
 {
-    QString *text = qobject_to(QString, j.value);
+    const MgfxField side = {
+        MGFX_FIELD_NUMBER, .low = field->low, .high = field->high,
+    };
+    QList *list = qobject_to(QList, n->json);
+    uint32_t sides[2] = { };
+    bool good = list && qlist_size(list) == 2
+                ? read_items(n, &side, (char *)sides, sizeof(*sides))
+                : must_be(n, "[horizontal, vertical]");
 
-    if (!text) {
-        must_be(j, "a string");
-    }
-    return text ? qstring_get_str(text) : otherwise;
+    *size = (MgfxSize) { sides[0], sides[1] };
+    return good;
 }
 
-bool mgfx_json_flag(MgfxJson j, bool otherwise)
+static bool read_mask(const Node *n, const MgfxField *field, MgfxMask *mask)
 {
-    QBool *flag = qobject_to(QBool, j.value);
+    const MgfxField item = {
+        field->names ? MGFX_FIELD_NAME : MGFX_FIELD_NUMBER, .high = 31,
+        .names = field->names,
+    };
+    uint32_t bits[32] = { }, count = 0;
 
-    if (!flag) {
-        must_be(j, "true or false");
+    if (!check_length(n, 0, ARRAY_SIZE(bits), &count) ||
+        !read_items(n, &item, (char *)bits, sizeof(*bits))) {
+        return false;
     }
-    return flag ? qbool_get_bool(flag) : otherwise;
+    *mask = (MgfxMask) { .first = bits[0], .given = true };
+    while (count--) {
+        mask->bits |= 1u << bits[count];
+    }
+    return true;
 }
 
-uint32_t mgfx_json_number(MgfxJson j, uint32_t low, uint32_t high,
-                          uint32_t otherwise)
+static bool check_keys(const Node *n, const MgfxField *object, QDict *dict)
 {
-    QNum *number = qobject_to(QNum, j.value);
-    uint64_t value;
+    for (const QDictEntry *e = qdict_first(dict); e; e = qdict_next(dict, e)) {
+        const MgfxField *field = mgfx_field_find(object, qdict_entry_key(e));
+        Node member = member_of(n, qdict_entry_key(e));
+        g_autoptr(GString) known = g_string_new(NULL);
 
-    if (number && qnum_get_try_uint(number, &value) && value >= low &&
-        value <= high) {
-        return value;
+        if (field && field->since > n->profile->version) {
+            return fail(&member, "needs version %u", field->since);
+        }
+        for (const MgfxField *f = object->inner; !field && f->kind; f++) {
+            g_string_append_printf(known, " %s", f->key);
+        }
+        if (!field) {
+            return fail(&member, "unknown field; known here:%s", known->str);
+        }
     }
-    must_be(j, "a whole number from %u to %u", low, high);
-    return otherwise;
+    return true;
 }
 
-uint32_t mgfx_json_power_of_two(MgfxJson j, uint32_t high, uint32_t otherwise)
+static bool read_object(const Node *n, const MgfxField *object, char *value)
 {
-    uint32_t value = mgfx_json_number(j, 1, high, otherwise);
+    QDict *dict = qobject_to(QDict, n->json);
 
-    if (!is_power_of_2(value)) {
-        must_be(j, "a power of two");
-        return otherwise;
+    if (!dict) {
+        return object->has_short_form
+               ? read_value(n, object->inner, value + object->inner->offset)
+               : must_be(n, "an object");
     }
-    return value;
+    if (!check_keys(n, object, dict)) {
+        return false;
+    }
+    for (const MgfxField *f = object->inner; f->kind; f++) {
+        Node member = member_of(n, f->key);
+
+        if (member.json ? !read_value(&member, f, value + f->offset)
+                        : f->required && !fail(&member, "is missing")) {
+            return false;
+        }
+    }
+    return true;
 }
 
-uint32_t mgfx_json_ratio(MgfxJson j)
+static bool read_value(const Node *n, const MgfxField *field, void *value)
 {
-    QNum *number = qobject_to(QNum, j.value);
-    double value = number ? qnum_get_double(number) : 0;
+    QBool *flag = qobject_to(QBool, n->json);
 
-    if (value < 1 || value > MAX_RATIO) {
-        must_be(j, "a number from 1 to %u", MAX_RATIO);
-        return 0;
+    switch (field->kind) {
+    case MGFX_FIELD_FLAG:
+        *(bool *)value = flag && qbool_get_bool(flag);
+        return flag || must_be(n, "true or false");
+    case MGFX_FIELD_NUMBER:
+    case MGFX_FIELD_POWER_OF_TWO:
+        return read_number(n, field, value);
+    case MGFX_FIELD_RATIO:
+        return read_ratio(n, value);
+    case MGFX_FIELD_NAME:
+        return read_name(n, field->names, value);
+    case MGFX_FIELD_INTEGER:
+        return read_integer(n, value);
+    case MGFX_FIELD_SIZE:
+        return read_size(n, field, value);
+    case MGFX_FIELD_NAMES:
+    case MGFX_FIELD_INDICES:
+        return read_mask(n, field, value);
+    case MGFX_FIELD_OBJECT:
+        return read_object(n, field, value);
+    case MGFX_FIELD_LIST:
+        return read_list(n, field, value);
+    default:
+        return read_text(n, field->spelling, value);
     }
-    return value * MGFX_RATIO_ONE + 0.5;
 }
 
-uint32_t mgfx_json_name(MgfxJson j, const MgfxNames *names)
+bool mgfx_json_read_profile(QObject *json, MgfxProfile *profile, Error **errp)
 {
-    int value = mgfx_names_find(names, mgfx_json_text(j, ""));
+    const MgfxField any = { MGFX_FIELD_NUMBER, .low = 1, .high = UINT32_MAX };
+    Node root = { json, profile, errp }, version = member_of(&root, "version");
 
-    if (value < 0) {
-        must_be(j, "one of %s", mgfx_names_list(names).text);
+    mgfx_field_init(&mgfx_profile_schema, profile);
+    /* First, since a later version will have fields that are unknown here. */
+    if (!version.json) {
+        return fail(&version, "is missing");
     }
-    return MAX(value, 0);
-}
-
-uint32_t mgfx_json_names(MgfxJson j, const MgfxNames *names)
-{
-    uint32_t mask = 0;
-
-    for (unsigned i = 0; i < mgfx_json_length(j, 0, names->count); i++) {
-        mask |= 1u << mgfx_json_name(mgfx_json_item(j, i), names);
+    if (!read_number(&version, &any, &profile->version)) {
+        return false;
     }
-    return mask;
-}
-
-uint32_t mgfx_json_indices(MgfxJson j, unsigned count)
-{
-    uint32_t mask = 0;
-
-    for (unsigned i = 0; count && i < mgfx_json_length(j, 1, 32); i++) {
-        mask |= 1u << mgfx_json_number(mgfx_json_item(j, i), 0, count - 1, 0);
+    if (profile->version > MGFX_PROFILE_VERSION) {
+        return fail(&version, "is newer than this mgfx, which reads %d",
+                    MGFX_PROFILE_VERSION);
     }
-    return mask;
-}
-
-void mgfx_json_pair(MgfxJson j, uint32_t low, uint32_t high, uint32_t *x,
-                    uint32_t *y)
-{
-    if (mgfx_json_length(j, 0, UINT_MAX) != 2) {
-        must_be(j, "[horizontal, vertical]");
-    }
-    *x = mgfx_json_number(mgfx_json_item(j, 0), low, high, *x);
-    *y = mgfx_json_number(mgfx_json_item(j, 1), low, high, *y);
+    return read_value(&root, &mgfx_profile_schema, profile);
 }

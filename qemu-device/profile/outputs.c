@@ -5,163 +5,244 @@
  * A connectorN. property that the user has set wins over the profile.
  */
 #include "qemu/osdep.h"
-#include "qemu/cutils.h"
-#include "reader.h"
+#include "builder.h"
 
-#define HBLANK 160
-#define MIN_VBLANK 16
-/* With this many pixels, a clock in kHz gives hertz to two places. */
-#define MIN_PIXELS 250000
-
-typedef struct Encoders {
-    unsigned count;
-    uint32_t fields[MGFX_MAX_ENCODERS][MGFX_CAP_ENCODER_FIELDS];
-    uint32_t mst;
-} Encoders;
-
-static void read_encoders(MgfxProfile *p, MgfxJson list, Encoders *e)
+/* DRM refuses every modeset of an encoder whose clones lack itself. */
+static uint32_t shown_clones(const MgfxProfile *p, unsigned index)
 {
-    e->count = mgfx_json_length(list, 1, MGFX_MAX_ENCODERS);
-    for (unsigned i = 0; i < e->count; i++) {
-        MgfxJson j = mgfx_json_item(list, i);
-        uint32_t *f = e->fields[i];
+    MgfxMask clones = p->encoders.items[index].clones;
 
-        mgfx_json_keys(j, "type crtcs clones");
-        f[MGFX_CAP_ENCODER_TYPE] = mgfx_json_name(mgfx_json_need(j, "type"),
-                                                  &mgfx_encoder_types);
-        f[MGFX_CAP_ENCODER_CRTCS] = mgfx_json_indices(
-            mgfx_json_need(j, "crtcs"), p->card->crtc_count);
-        f[MGFX_CAP_ENCODER_CLONES] = BIT(i) |
-            mgfx_json_indices(mgfx_json_field(j, "clones"), e->count);
-        for (unsigned other = 0; other < i; other++) {
-            if ((f[MGFX_CAP_ENCODER_CLONES] >> other ^
-                 e->fields[other][MGFX_CAP_ENCODER_CLONES] >> i) & 1) {
-                mgfx_json_fail(mgfx_json_field(j, "clones"),
-                               "disagrees with that of encoder %u", other);
-            }
+    return clones.given && !clones.bits && p->version > 1
+           ? 0 : clones.bits | BIT(index);
+}
+
+/* DRM registers only masks that keep its rules, which old drivers did not. */
+static void build_encoder(MgfxBuilder *b, unsigned index)
+{
+    const MgfxProfile *p = b->profile;
+    const MgfxEncoderSpec *e = &p->encoders.items[index];
+    uint32_t all_crtcs = MAKE_64BIT_MASK(0, p->crtcs.count);
+    uint32_t crtcs = e->crtcs.bits & all_crtcs ?: all_crtcs;
+    uint32_t shown = shown_clones(p, index), clones = BIT(index);
+    uint32_t f[MGFX_CAP_ENCODER_FIELDS];
+
+    for (unsigned i = 0; i < p->encoders.count; i++) {
+        bool is_named = shown >> i & 1;
+        bool names_back = shown_clones(p, i) >> index & 1;
+
+        clones |= is_named && names_back ? BIT(i) : 0;
+        if (p->version == 1 && i < index && is_named != names_back) {
+            mgfx_builder_fail(b, ".clones: disagrees with that of encoder %u",
+                              i);
         }
-        e->mst |= f[MGFX_CAP_ENCODER_TYPE] == MGFX_ENCODER_DPMST ? BIT(i) : 0;
-        mgfx_caps_add(p->table, MGFX_CAP_ENCODER, f, MGFX_CAP_ENCODER_FIELDS);
+    }
+    if (p->version == 1) {
+        mgfx_builder_indices(b, "crtcs", e->crtcs, p->crtcs.count);
+        mgfx_builder_indices(b, "clones", (MgfxMask) { shown },
+                             p->encoders.count);
+    }
+    f[MGFX_CAP_ENCODER_TYPE] = e->type;
+    f[MGFX_CAP_ENCODER_CRTCS] = crtcs;
+    f[MGFX_CAP_ENCODER_CLONES] = clones;
+    f[MGFX_CAP_ENCODER_ODD_CRTCS] = crtcs ^ e->crtcs.bits;
+    f[MGFX_CAP_ENCODER_ODD_CLONES] = clones ^ shown;
+    mgfx_caps_add(b->table, MGFX_CAP_ENCODER, f, ARRAY_SIZE(f));
+}
+
+/* Version 1 has no flags, and the driver makes up the syncs. */
+static void build_short_modes(MgfxBuilder *b, const MgfxModes *modes)
+{
+    g_autoptr(GArray) record = g_array_new(false, false, sizeof(uint32_t));
+
+    MGFX_FOR_EACH(mode, *modes) {
+        if (!mode->plain || !mode->hertz) {
+            mgfx_builder_fail(b, ".modes[%td]: timings and flags need version "
+                              "2", mode - modes->items);
+        }
+        mgfx_words_add(record, mode->fields[MGFX_WHOLE_CLOCK]);
+        mgfx_words_add(record, mode->fields[MGFX_WHOLE_HDISPLAY]);
+        mgfx_words_add(record, mode->fields[MGFX_WHOLE_HTOTAL]);
+        mgfx_words_add(record, mode->fields[MGFX_WHOLE_VDISPLAY]);
+        mgfx_words_add(record, mode->fields[MGFX_WHOLE_VTOTAL]);
+    }
+    mgfx_caps_add(b->table, MGFX_CAP_MODES, (uint32_t *)record->data,
+                  record->len);
+}
+
+static void build_whole_modes(MgfxBuilder *b, unsigned object,
+                              const MgfxModes *modes)
+{
+    g_autoptr(GArray) record = g_array_new(false, false, sizeof(uint32_t));
+
+    mgfx_words_add(record, object);
+    for (unsigned i = 0; i < modes->count; i++) {
+        MgfxMode mode = modes->items[i];
+
+        if (mode.plain) {
+            mode.fields[MGFX_WHOLE_FLAGS] = MGFX_MODE_PHSYNC | MGFX_MODE_NVSYNC;
+            mode.fields[MGFX_WHOLE_TYPE] = MGFX_MODE_DRIVER |
+                                           (i ? 0 : MGFX_MODE_PREFERRED);
+        }
+        g_array_append_vals(record, mode.fields, ARRAY_SIZE(mode.fields));
+        mgfx_words_add_bytes(record, mode.name, sizeof(mode.name));
+    }
+    if (modes->given) {
+        mgfx_caps_add(b->table, MGFX_CAP_WHOLE_MODES, (uint32_t *)record->data,
+                      record->len);
     }
 }
 
-static void read_mode(MgfxJson j, uint32_t *f)
+static void take_edid(MgfxBuilder *b, const MgfxBytes *edid, MgfxConnector *k)
 {
-    const char *text = mgfx_json_text(j, ""), *rest;
-    unsigned width, height, htotal, vtotal;
-    double hertz = 60;
+    MgfxMessage cause;
 
-    if (qemu_strtoui(text, &rest, 10, &width) || *rest != 'x' ||
-        qemu_strtoui(rest + 1, &rest, 10, &height) ||
-        (*rest && (*rest != '@' ||
-                   qemu_strtod_finite(rest + 1, NULL, &hertz))) ||
-        !MIN(width, height) || MAX(width, height) > MGFX_MAX_SIZE ||
-        hertz < MGFX_MIN_REFRESH || hertz > MGFX_MAX_REFRESH) {
-        mgfx_json_fail(j, "must be WxH or WxH@HERTZ, up to %ux%u and from %u "
-                       "to %u Hz, not '%.40s'", MGFX_MAX_SIZE, MGFX_MAX_SIZE,
-                       MGFX_MIN_REFRESH, MGFX_MAX_REFRESH, text);
-        return;
+    k->real_edid = true;
+    if (edid->count &&
+        !mgfx_edid_parse(&k->edid, edid->items, edid->count, &cause)) {
+        mgfx_builder_fail(b, ".edid: %s", cause.text);
     }
-    /* Whole thousands of pixels make whole rates exact. */
-    htotal = QEMU_ALIGN_UP(width + HBLANK, 200);
-    vtotal = MAX(height + MAX(height / 35, MIN_VBLANK), MIN_PIXELS / htotal);
-    vtotal = QEMU_ALIGN_UP(vtotal, 5);
-    f[MGFX_CAP_MODE_CLOCK] = htotal * vtotal * hertz / 1000 + 0.5;
-    f[MGFX_CAP_MODE_WIDTH] = width;
-    f[MGFX_CAP_MODE_HTOTAL] = htotal;
-    f[MGFX_CAP_MODE_HEIGHT] = height;
-    f[MGFX_CAP_MODE_VTOTAL] = vtotal;
 }
 
-static void read_monitor(MgfxProfile *p, MgfxJson j, MgfxConnector *k)
+static void take_monitor(MgfxBuilder *b, const MgfxConnectorSpec *c,
+                         MgfxConnector *k)
 {
-    uint32_t modes[MGFX_MAX_MODES][MGFX_CAP_MODE_FIELDS] = { }, mm[2] = { };
-    MgfxJson list = mgfx_json_field(j, "modes");
-    unsigned count = mgfx_json_length(list, 1, MGFX_MAX_MODES);
     MgfxMonitor *m = &k->monitor;
+    bool is_the_profiles = !m->width && !k->real_edid;
 
-    for (unsigned i = 0; i < count; i++) {
-        read_mode(mgfx_json_item(list, i), modes[i]);
-    }
-    mgfx_caps_add(p->table, MGFX_CAP_MODES, (const uint32_t *)modes,
-                  count * MGFX_CAP_MODE_FIELDS);
-    k->listed_modes = count && !m->width && !k->real_edid;
-    if (k->listed_modes) {
-        m->width = MAX(modes[0][MGFX_CAP_MODE_WIDTH], MGFX_MONITOR_MIN_SIZE);
-        m->height = MAX(modes[0][MGFX_CAP_MODE_HEIGHT], MGFX_MONITOR_MIN_SIZE);
-    }
-    mgfx_json_pair(mgfx_json_field(j, "size-mm"), 1, MGFX_MONITOR_MAX_MM,
-                   &mm[0], &mm[1]);
     if (!m->width_mm && !k->real_edid) {
-        m->width_mm = mm[0];
-        m->height_mm = mm[1];
+        m->width_mm = c->size_mm.width;
+        m->height_mm = c->size_mm.height;
     }
-    k->connected &= mgfx_json_flag(mgfx_json_field(j, "connected"), true);
-    m->vrr &= mgfx_json_flag(mgfx_json_field(j, "vrr"), false);
-    m->hdr |= mgfx_json_flag(mgfx_json_field(j, "hdr"), false);
+    k->listed_modes = is_the_profiles && c->modes.given &&
+                      (c->modes.count || b->profile->version > 1);
+    if (k->listed_modes && c->modes.count) {
+        const uint32_t *f = c->modes.items->fields;
+
+        m->width = MAX(f[MGFX_WHOLE_HDISPLAY], MGFX_MONITOR_MIN_SIZE);
+        m->height = MAX(f[MGFX_WHOLE_VDISPLAY], MGFX_MONITOR_MIN_SIZE);
+    }
+    if (is_the_profiles && c->edid.given) {
+        take_edid(b, &c->edid, k);
+        k->no_modes |= k->listed_modes && !c->modes.count && !c->edid.count;
+    }
+    if (!k->status_given) {
+        k->connected = c->connected && c->status != MGFX_DISCONNECTED;
+        k->unknown = c->status == MGFX_STATUS_NOT_KNOWN;
+    }
+    k->non_desktop |= c->non_desktop;
+    k->subpixel = k->subpixel ?: c->subpixel;
+    m->vrr &= c->vrr;
+    m->hdr |= c->hdr;
 }
 
-static void read_connector(MgfxProfile *p, MgfxJson j, const Encoders *e,
-                           unsigned index)
+/* What a monitor's fields say has to reach clients. */
+static uint32_t implied_features(const MgfxConnectorSpec *c)
 {
-    MgfxConnector *k = &p->connectors[index];
-    uint32_t f[MGFX_CAP_CONNECTOR_FIELDS], type, encoders;
+    return (c->vrr ? MGFX_CONNECTOR_HAS_VRR : 0) |
+           (c->edid.count || !c->edid.given ? MGFX_CONNECTOR_HAS_EDID : 0);
+}
 
-    mgfx_json_keys(j, "type encoders connected modes size-mm vrr hdr "
-                   "properties");
-    type = mgfx_json_name(mgfx_json_need(j, "type"), &mgfx_connector_types);
-    encoders = mgfx_json_indices(mgfx_json_need(j, "encoders"), e->count);
-    if (k->encoder) {
-        mgfx_json_fail(j, "takes the place of connector%u.encoder", index);
+static void build_connector(MgfxBuilder *b, unsigned index)
+{
+    const MgfxProfile *p = b->profile;
+    const MgfxConnectorSpec *c = &p->connectors.items[index];
+    MgfxConnector *k = &b->connectors[index];
+    uint32_t encoders = mgfx_builder_indices(b, "encoders", c->encoders,
+                                             p->encoders.count);
+    unsigned object = MGFX_OBJECT_CONNECTOR(index);
+    uint32_t f[MGFX_CAP_CONNECTOR_FIELDS];
+
+    if (k->encoder != MGFX_UNSET) {
+        mgfx_builder_fail(b, ": takes the place of connector%u.encoder", index);
     }
-    k->type = k->type ?: type;
-    k->encoder = e->fields[ctz32(encoders ?: 1)][MGFX_CAP_ENCODER_TYPE];
+    k->type = k->type == MGFX_UNSET ? c->type : k->type;
+    k->encoder = p->encoders.items[ctz32(encoders ?: 1)].type;
+    if (k->orientation == MGFX_UNSET) {
+        k->orientation = c->orientation;
+    }
     f[MGFX_CAP_CONNECTOR_TYPE] = k->type;
     f[MGFX_CAP_CONNECTOR_ENCODERS] = encoders;
     f[MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_IMPERSONATED;
-    f[MGFX_CAP_CONNECTOR_FEATURES] = mgfx_json_names(
-        mgfx_json_field(j, "properties"), &mgfx_connector_properties);
-    mgfx_caps_add(p->table, MGFX_CAP_CONNECTOR, f, ARRAY_SIZE(f));
-    read_monitor(p, j, k);
+    f[MGFX_CAP_CONNECTOR_FEATURES] =
+        mgfx_properties_named(b, MGFX_OF_CONNECTOR, &c->properties);
+    f[MGFX_CAP_CONNECTOR_ORIENTATION] = k->orientation + 1;
+    if (p->version > 1) {
+        f[MGFX_CAP_CONNECTOR_FLAGS] |= MGFX_CONNECTOR_EXACT;
+        f[MGFX_CAP_CONNECTOR_FEATURES] |= implied_features(c);
+    }
+    mgfx_caps_add(b->table, MGFX_CAP_CONNECTOR, f, ARRAY_SIZE(f));
+    if (p->version == 1) {
+        build_short_modes(b, &c->modes);
+    } else {
+        build_whole_modes(b, object, &c->modes);
+    }
+    mgfx_properties_end(b, mgfx_properties_begin(b, object, MGFX_OF_CONNECTOR,
+                                                 &c->properties),
+                        c->properties.count);
+    take_monitor(b, c, k);
 }
 
-static void read_writebacks(MgfxProfile *p, MgfxJson list, const Encoders *e)
+static void build_writeback(MgfxBuilder *b, unsigned index)
 {
-    for (unsigned i = 0; i < mgfx_json_length(list, 0, MGFX_MAX_CRTCS); i++) {
-        MgfxJson j = mgfx_json_item(list, i);
-        uint32_t f[MGFX_CAP_WRITEBACK_FIELDS];
+    const MgfxWritebackSpec *w = &b->profile->writebacks.items[index];
+    unsigned object = MGFX_OBJECT_WRITEBACK(index);
+    uint32_t f[MGFX_CAP_WRITEBACK_FIELDS] = {
+        [MGFX_CAP_WRITEBACK_ENCODER] = w->encoder,
+        [MGFX_CAP_WRITEBACK_POSITION] = w->position + 1,
+        [MGFX_CAP_WRITEBACK_STATUS] = w->status % MGFX_STATUS_NOT_KNOWN,
+    };
 
-        mgfx_json_keys(j, "encoder formats");
-        f[MGFX_CAP_WRITEBACK_ENCODER] = mgfx_json_number(
-            mgfx_json_need(j, "encoder"), 0, e->count - 1, 0);
-        f[MGFX_CAP_WRITEBACK_FORMATS] =
-            mgfx_profile_formats(p, mgfx_json_need(j, "formats"), true);
-        mgfx_caps_add(p->table, MGFX_CAP_WRITEBACK, f, ARRAY_SIZE(f));
+    if (w->encoder >= b->profile->encoders.count) {
+        mgfx_builder_fail(b, ".encoder: must be a whole number from 0 to %u",
+                          b->profile->encoders.count - 1);
     }
+    if (index && w->position != MGFX_UNSET && w->position <= w[-1].position) {
+        mgfx_builder_fail(b, ".position: must be past that of the one before");
+    }
+    f[MGFX_CAP_WRITEBACK_FORMATS] = mgfx_builder_formats(b, &w->formats, true);
+    for (unsigned i = 0; i < w->formats.count; i++) {
+        const MgfxFormat *format = mgfx_format_find(w->formats.items[i]);
+
+        if (!format || !mgfx_format_is_writable(format)) {
+            f[MGFX_CAP_WRITEBACK_REFUSED_LOW + i / 32] |= BIT(i % 32);
+        }
+    }
+    mgfx_caps_add(b->table, MGFX_CAP_WRITEBACK, f, ARRAY_SIZE(f));
+    build_whole_modes(b, object, &w->modes);
+    mgfx_properties_named(b, MGFX_OF_WRITEBACK, &w->properties);
+    mgfx_properties_end(b, mgfx_properties_begin(b, object, MGFX_OF_WRITEBACK,
+                                                 &w->properties),
+                        w->properties.count);
 }
 
-void mgfx_profile_outputs(MgfxProfile *p, MgfxJson root)
+void mgfx_build_outputs(MgfxBuilder *b)
 {
-    MgfxCard *card = p->card;
-    MgfxJson connectors;
-    Encoders e = { };
+    const MgfxProfile *p = b->profile;
+    uint32_t mst = 0;
 
-    read_encoders(p, mgfx_json_need(root, "encoders"), &e);
-    connectors = mgfx_json_need(root, "connectors");
-    card->heads = mgfx_json_length(connectors, 1, MGFX_MAX_CONNECTORS);
-    for (unsigned i = 0; i < card->heads; i++) {
-        read_connector(p, mgfx_json_item(connectors, i), &e, i);
+    for (unsigned i = 0; i < p->encoders.count; i++) {
+        mgfx_builder_enter(b, "encoders", i);
+        build_encoder(b, i);
+        mst |= p->encoders.items[i].type == MGFX_ENCODER_DPMST ? BIT(i) : 0;
     }
-    card->takes_dynamic = e.mst;
-    for (unsigned i = card->heads; e.mst && i < MGFX_MAX_CONNECTORS; i++) {
+    b->card->heads = p->connectors.count;
+    for (unsigned i = 0; i < p->connectors.count; i++) {
+        mgfx_builder_enter(b, "connectors", i);
+        build_connector(b, i);
+    }
+    b->card->takes_dynamic = mst;
+    for (unsigned i = b->card->heads; mst && i < MGFX_MAX_CONNECTORS; i++) {
         const uint32_t f[MGFX_CAP_CONNECTOR_FIELDS] = {
             [MGFX_CAP_CONNECTOR_TYPE] = MGFX_TYPE_DP,
-            [MGFX_CAP_CONNECTOR_ENCODERS] = e.mst,
+            [MGFX_CAP_CONNECTOR_ENCODERS] = mst,
             [MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_DYNAMIC |
                                          MGFX_CONNECTOR_IMPERSONATED,
         };
 
-        mgfx_caps_add(p->table, MGFX_CAP_CONNECTOR, f, ARRAY_SIZE(f));
+        mgfx_caps_add(b->table, MGFX_CAP_CONNECTOR, f, ARRAY_SIZE(f));
     }
-    read_writebacks(p, mgfx_json_field(root, "writebacks"), &e);
+    for (unsigned i = 0; i < p->writebacks.count; i++) {
+        mgfx_builder_enter(b, "writebacks", i);
+        build_writeback(b, i);
+    }
 }

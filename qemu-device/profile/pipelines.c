@@ -3,57 +3,52 @@
  * A profile's colour pipelines.
  */
 #include "qemu/osdep.h"
-#include "reader.h"
+#include "builder.h"
 
 /* The second field of an operation: its curves, or its size */
-static uint32_t read_size(MgfxJson j, uint32_t kind)
+static uint32_t size_of(MgfxBuilder *b, const MgfxOperationSpec *op,
+                        unsigned index)
 {
-    MgfxJson curves = mgfx_json_field(j, "curves");
+    bool is_table = op->type == MGFX_OP_TABLE || op->type == MGFX_OP_CUBE;
 
-    switch (kind) {
-    case MGFX_OP_CURVE:
-        mgfx_json_keys(j, "type curves");
-        mgfx_json_length(curves, 1, MGFX_CURVES);
-        return mgfx_json_names(curves, &mgfx_curve_names) ?:
-               BIT(MGFX_CURVES) - 1;
-    case MGFX_OP_TABLE:
-    case MGFX_OP_CUBE:
-        mgfx_json_keys(j, "type size");
-        return mgfx_json_number(mgfx_json_need(j, "size"), 2,
-                                kind == MGFX_OP_CUBE ? MGFX_MAX_CUBE_SIDE
-                                                     : MGFX_MAX_TABLE_ENTRIES,
-                                2);
-    default:
-        mgfx_json_keys(j, "type");
-        return 0;
+    if (is_table != !!op->size) {
+        mgfx_builder_fail(b, ".operations[%u].size: a LUT needs one, and "
+                          "nothing else has one", index);
     }
+    if (op->type == MGFX_OP_CUBE && op->size > MGFX_MAX_CUBE_SIDE) {
+        mgfx_builder_fail(b, ".operations[%u].size: must be a whole number "
+                          "from 2 to %d", index, MGFX_MAX_CUBE_SIDE);
+    }
+    if (op->curves.given && (op->type != MGFX_OP_CURVE || !op->curves.bits)) {
+        mgfx_builder_fail(b, ".operations[%u].curves: only a curve has them, "
+                          "and then one or more", index);
+    }
+    if (op->type == MGFX_OP_CURVE) {
+        return op->curves.bits ?: BIT(MGFX_CURVES) - 1;
+    }
+    return op->size;
 }
 
-void mgfx_profile_pipelines(MgfxProfile *p, MgfxJson list, unsigned planes)
+void mgfx_build_pipelines(MgfxBuilder *b)
 {
-    for (unsigned i = 0; i < mgfx_json_length(list, 0, MGFX_MAX_PLANES); i++) {
+    for (unsigned i = 0; i < b->profile->pipelines.count; i++) {
+        const MgfxPipelineSpec *pipeline = &b->profile->pipelines.items[i];
         uint32_t f[MGFX_CAP_PIPELINE_OPS + 2 * MGFX_MAX_COLOR_OPS];
-        MgfxJson j = mgfx_json_item(list, i), ops;
         unsigned count = MGFX_CAP_PIPELINE_OPS;
         uint64_t bytes = 0;
 
-        mgfx_json_keys(j, "planes operations");
-        f[MGFX_CAP_PIPELINE_PLANES] =
-            mgfx_json_indices(mgfx_json_need(j, "planes"), planes);
-        ops = mgfx_json_need(j, "operations");
-        for (unsigned n = 0; n < mgfx_json_length(ops, 1, MGFX_MAX_COLOR_OPS);
-             n++, count += 2) {
-            MgfxJson op = mgfx_json_item(ops, n);
-
-            f[count] = mgfx_json_name(mgfx_json_need(op, "type"),
-                                      &mgfx_op_names);
-            f[count + 1] = read_size(op, f[count]);
+        mgfx_builder_enter(b, "color-pipelines", i);
+        f[MGFX_CAP_PIPELINE_PLANES] = mgfx_builder_indices(
+            b, "planes", pipeline->planes, b->profile->planes.count);
+        for (unsigned n = 0; n < pipeline->operations.count; n++, count += 2) {
+            f[count] = pipeline->operations.items[n].type;
+            f[count + 1] = size_of(b, &pipeline->operations.items[n], n);
             bytes += mgfx_op_table_size(f[count], f[count + 1]);
         }
         if (bytes > MGFX_MAX_TABLE_BYTES) {
-            mgfx_json_fail(ops, "their tables take more than %d MiB",
-                           MGFX_MAX_TABLE_BYTES >> 20);
+            mgfx_builder_fail(b, ".operations: their tables take more than %d "
+                              "MiB", MGFX_MAX_TABLE_BYTES >> 20);
         }
-        mgfx_caps_add(p->table, MGFX_CAP_PIPELINE, f, count);
+        mgfx_caps_add(b->table, MGFX_CAP_PIPELINE, f, count);
     }
 }

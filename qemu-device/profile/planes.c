@@ -3,139 +3,215 @@
  * A profile's planes.
  */
 #include "qemu/osdep.h"
-#include "qobject/qnum.h"
-#include "reader.h"
+#include "builder.h"
 
-static void read_zpos(MgfxJson j, uint32_t *f)
+static bool has_zpos_field(const MgfxPlaneSpec *plane)
 {
-    uint32_t low, high, initial;
-
-    if (!j.value) {
-        return;
-    }
-    if (qobject_to(QNum, j.value)) {
-        low = high = initial = mgfx_json_number(j, 0, MGFX_MAX_ZPOS, 0);
-    } else {
-        mgfx_json_keys(j, "min max initial");
-        low = mgfx_json_number(mgfx_json_need(j, "min"), 0, MGFX_MAX_ZPOS, 0);
-        high = mgfx_json_number(mgfx_json_need(j, "max"), low, MGFX_MAX_ZPOS,
-                                low);
-        initial = mgfx_json_number(mgfx_json_field(j, "initial"), low, high,
-                                   low);
-    }
-    f[MGFX_CAP_PLANE_FEATURES] |= MGFX_PLANE_HAS_ZPOS;
-    f[MGFX_CAP_PLANE_ZPOS] = initial;
-    f[MGFX_CAP_PLANE_ZPOS_MIN] = low;
-    f[MGFX_CAP_PLANE_ZPOS_MAX] = high;
+    return plane->zpos.initial != MGFX_UNSET || plane->zpos.min != MGFX_UNSET;
 }
 
-/* DRM's properties always offer their first value. */
-static uint32_t read_choices(MgfxJson j, const MgfxNames *names)
+static const MgfxProperty *described_zpos(const MgfxPlaneSpec *plane)
 {
-    uint32_t mask = mgfx_json_names(j, names);
-
-    if (j.value && !(mask & 1)) {
-        mgfx_json_fail(j, "must include %s", names->names[0]);
-    }
-    return mask;
-}
-
-static void read_color(MgfxJson plane, uint32_t *f)
-{
-    MgfxJson encodings = mgfx_json_field(plane, "color-encodings");
-    MgfxJson ranges = mgfx_json_field(plane, "color-ranges");
-
-    f[MGFX_CAP_PLANE_ENCODINGS] = mgfx_json_names(encodings,
-                                                  &mgfx_encoding_names);
-    f[MGFX_CAP_PLANE_RANGES] = mgfx_json_names(ranges, &mgfx_range_names);
-    if (!f[MGFX_CAP_PLANE_ENCODINGS] != !f[MGFX_CAP_PLANE_RANGES]) {
-        mgfx_json_fail(ranges, "goes together with color-encodings");
-    }
-    f[MGFX_CAP_PLANE_FIRST_ENCODING] = mgfx_json_name(
-        mgfx_json_item(encodings, 0), &mgfx_encoding_names);
-    f[MGFX_CAP_PLANE_FIRST_RANGE] = mgfx_json_name(mgfx_json_item(ranges, 0),
-                                                   &mgfx_range_names);
-}
-
-static void read_sizes(const MgfxProfile *p, MgfxJson j, uint32_t *f)
-{
-    MgfxJson min = mgfx_json_field(j, "min-size");
-    MgfxJson squares = mgfx_json_field(j, "sizes");
-
-    if (f[MGFX_CAP_PLANE_TYPE] == MGFX_PLANE_CURSOR) {
-        f[MGFX_CAP_PLANE_MAX_WIDTH] = p->limits[MGFX_LIMIT_CURSOR_WIDTH];
-        f[MGFX_CAP_PLANE_MAX_HEIGHT] = p->limits[MGFX_LIMIT_CURSOR_HEIGHT];
-    }
-    mgfx_json_pair(min, 1, MGFX_MAX_BUFFER_SIZE, &f[MGFX_CAP_PLANE_MIN_WIDTH],
-                   &f[MGFX_CAP_PLANE_MIN_HEIGHT]);
-    mgfx_json_pair(mgfx_json_field(j, "max-size"), 1, MGFX_MAX_BUFFER_SIZE,
-                   &f[MGFX_CAP_PLANE_MAX_WIDTH], &f[MGFX_CAP_PLANE_MAX_HEIGHT]);
-    if (f[MGFX_CAP_PLANE_MAX_WIDTH] &&
-        (f[MGFX_CAP_PLANE_MIN_WIDTH] > f[MGFX_CAP_PLANE_MAX_WIDTH] ||
-         f[MGFX_CAP_PLANE_MIN_HEIGHT] > f[MGFX_CAP_PLANE_MAX_HEIGHT])) {
-        mgfx_json_fail(min, "is larger than max-size");
-    }
-    mgfx_json_pair(mgfx_json_field(j, "alignment"), 1, 256,
-                   &f[MGFX_CAP_PLANE_ALIGN_X], &f[MGFX_CAP_PLANE_ALIGN_Y]);
-    for (unsigned i = 0; i < mgfx_json_length(squares, 1, 15); i++) {
-        f[MGFX_CAP_PLANE_SQUARES] |= mgfx_json_power_of_two(
-            mgfx_json_item(squares, i), MGFX_MAX_BUFFER_SIZE, 1);
-    }
-    f[MGFX_CAP_PLANE_MAX_UPSCALE] =
-        mgfx_json_ratio(mgfx_json_field(j, "max-upscale"));
-    f[MGFX_CAP_PLANE_MAX_DOWNSCALE] =
-        mgfx_json_ratio(mgfx_json_field(j, "max-downscale"));
-}
-
-static void read_plane(MgfxProfile *p, MgfxJson j, uint32_t *f)
-{
-    mgfx_json_keys(j, "type crtcs formats zpos rotations blend-modes "
-                   "color-encodings color-ranges properties max-upscale "
-                   "max-downscale min-size max-size alignment sizes");
-    f[MGFX_CAP_PLANE_TYPE] = mgfx_json_name(mgfx_json_need(j, "type"),
-                                            &mgfx_plane_types);
-    f[MGFX_CAP_PLANE_CRTCS] = mgfx_json_indices(mgfx_json_need(j, "crtcs"),
-                                                p->card->crtc_count);
-    f[MGFX_CAP_PLANE_FORMATS] =
-        mgfx_profile_formats(p, mgfx_json_need(j, "formats"), false);
-    f[MGFX_CAP_PLANE_FEATURES] = mgfx_json_names(
-        mgfx_json_field(j, "properties"), &mgfx_plane_properties);
-    f[MGFX_CAP_PLANE_ROTATIONS] = read_choices(mgfx_json_field(j, "rotations"),
-                                               &mgfx_rotation_names);
-    f[MGFX_CAP_PLANE_BLEND_MODES] = read_choices(
-        mgfx_json_field(j, "blend-modes"), &mgfx_blend_names);
-    read_zpos(mgfx_json_field(j, "zpos"), f);
-    read_color(j, f);
-    read_sizes(p, j, f);
-}
-
-void mgfx_profile_planes(MgfxProfile *p, MgfxJson planes)
-{
-    uint32_t bare = (1u << p->card->crtc_count) - 1;
-    bool has_zpos = mgfx_json_field(mgfx_json_item(planes, 0), "zpos").value;
-
-    for (unsigned i = 0; i < mgfx_json_length(planes, 1, MGFX_MAX_PLANES);
-         i++) {
-        MgfxJson j = mgfx_json_item(planes, i);
-        uint32_t f[MGFX_CAP_PLANE_FIELDS] = { }, crtcs;
-
-        read_plane(p, j, f);
-        mgfx_caps_add(p->table, MGFX_CAP_PLANE, f, ARRAY_SIZE(f));
-        if (has_zpos != !!(f[MGFX_CAP_PLANE_FEATURES] & MGFX_PLANE_HAS_ZPOS)) {
-            mgfx_json_fail(mgfx_json_field(j, "zpos"),
-                           "all planes must have one, or none");
+    MGFX_FOR_EACH(p, plane->properties) {
+        if (mgfx_property_role(MGFX_OF_PLANE, p) == MGFX_ROLE_ZPOS) {
+            return p;
         }
-        if (f[MGFX_CAP_PLANE_TYPE] != MGFX_PLANE_PRIMARY) {
+    }
+    return NULL;
+}
+
+static MgfxZpos zpos_of_field(MgfxBuilder *b, MgfxZpos z)
+{
+    if (z.min == MGFX_UNSET) {
+        return (MgfxZpos) { z.initial, z.initial, z.initial };
+    }
+    z.initial = z.initial == MGFX_UNSET ? z.min : z.initial;
+    if (z.max < z.min) {
+        mgfx_builder_fail(b, ".zpos.max: must be at least min");
+    } else if (z.initial < z.min || z.initial > z.max) {
+        mgfx_builder_fail(b, ".zpos.initial: must be from min to max");
+    }
+    return z;
+}
+
+/* Beside planes that have a position, one that has none lies by its type. */
+static MgfxZpos zpos_of_property(const MgfxPlaneSpec *plane)
+{
+    static const uint32_t by_type[] = {
+        [MGFX_PLANE_OVERLAY] = 1, [MGFX_PLANE_CURSOR] = MGFX_MAX_ZPOS,
+    };
+    const MgfxProperty *p = described_zpos(plane);
+    uint32_t initial = p ? MIN(mgfx_property_initial(p), MGFX_MAX_ZPOS)
+                         : by_type[plane->type];
+
+    if (!p || p->immutable) {
+        return (MgfxZpos) { initial, initial, initial };
+    }
+    return (MgfxZpos) {
+        MIN(p->min.bits, MGFX_MAX_ZPOS), MIN(p->max.bits, MGFX_MAX_ZPOS),
+        initial,
+    };
+}
+
+static void build_zpos(MgfxBuilder *b, const MgfxPlaneSpec *plane, uint32_t *f)
+{
+    bool any_described = false;
+    MgfxZpos z = { };
+
+    MGFX_FOR_EACH(other, b->profile->planes) {
+        any_described |= !!described_zpos(other);
+    }
+    if (has_zpos_field(plane) != has_zpos_field(b->profile->planes.items) ||
+        (has_zpos_field(plane) && any_described)) {
+        mgfx_builder_fail(b, ".zpos: all planes must have one, or none; and "
+                          "then no property of that name");
+    } else if (has_zpos_field(plane)) {
+        f[MGFX_CAP_PLANE_FEATURES] |= MGFX_PLANE_HAS_ZPOS;
+        z = zpos_of_field(b, plane->zpos);
+    } else if (any_described) {
+        f[MGFX_CAP_PLANE_FEATURES] |= MGFX_PLANE_HAS_ORDER;
+        z = zpos_of_property(plane);
+    }
+    f[MGFX_CAP_PLANE_ZPOS] = z.initial;
+    f[MGFX_CAP_PLANE_ZPOS_MIN] = z.min;
+    f[MGFX_CAP_PLANE_ZPOS_MAX] = z.max;
+}
+
+/* DRM's own properties always offer their first value. */
+static uint32_t choices_of(MgfxBuilder *b, const char *key, MgfxMask mask,
+                           const MgfxNames *names)
+{
+    if (mask.given && !(mask.bits & 1)) {
+        mgfx_builder_fail(b, ".%s: must include %s", key, names->names[0]);
+    }
+    return mask.bits;
+}
+
+static void build_controls(MgfxBuilder *b, const MgfxPlaneSpec *plane,
+                           uint32_t *f)
+{
+    const uint32_t fields[MGFX_ROLES] = {
+        [MGFX_ROLE_ROTATION] = plane->rotations.bits,
+        [MGFX_ROLE_BLEND] = plane->blend_modes.bits,
+        [MGFX_ROLE_ENCODING] = plane->encodings.bits,
+        [MGFX_ROLE_RANGE] = plane->ranges.bits,
+    };
+
+    f[MGFX_CAP_PLANE_ROTATIONS] =
+        choices_of(b, "rotations", plane->rotations, &mgfx_rotation_names);
+    f[MGFX_CAP_PLANE_BLEND_MODES] =
+        choices_of(b, "blend-modes", plane->blend_modes, &mgfx_blend_names);
+    f[MGFX_CAP_PLANE_ENCODINGS] = plane->encodings.bits;
+    f[MGFX_CAP_PLANE_FIRST_ENCODING] = plane->encodings.first;
+    f[MGFX_CAP_PLANE_RANGES] = plane->ranges.bits;
+    f[MGFX_CAP_PLANE_FIRST_RANGE] = plane->ranges.first;
+    if (!plane->encodings.bits != !plane->ranges.bits) {
+        mgfx_builder_fail(b, ".color-ranges: goes together with "
+                          "color-encodings");
+    }
+    MGFX_FOR_EACH(p, plane->properties) {
+        if (fields[mgfx_property_role(MGFX_OF_PLANE, p)]) {
+            mgfx_builder_fail(b, ": has %s both as a field and as a property",
+                              p->name);
+        }
+    }
+}
+
+static void build_sizes(MgfxBuilder *b, const MgfxPlaneSpec *plane, uint32_t *f)
+{
+    MgfxSize max = plane->max_size;
+
+    if (!max.width && plane->type == MGFX_PLANE_CURSOR) {
+        max = b->profile->limits.cursor;
+        MGFX_FOR_EACH(hint, plane->size_hints) {
+            max.width = MAX(max.width, hint->width);
+            max.height = MAX(max.height, hint->height);
+        }
+    }
+    if (max.width && (plane->min_size.width > max.width ||
+                      plane->min_size.height > max.height)) {
+        mgfx_builder_fail(b, ".min-size: is larger than max-size");
+    }
+    MGFX_FOR_EACH(side, plane->squares) {
+        f[MGFX_CAP_PLANE_SQUARES] |= *side;
+    }
+    f[MGFX_CAP_PLANE_MIN_WIDTH] = plane->min_size.width;
+    f[MGFX_CAP_PLANE_MIN_HEIGHT] = plane->min_size.height;
+    f[MGFX_CAP_PLANE_MAX_WIDTH] = max.width;
+    f[MGFX_CAP_PLANE_MAX_HEIGHT] = max.height;
+    f[MGFX_CAP_PLANE_ALIGN_X] = plane->alignment.width;
+    f[MGFX_CAP_PLANE_ALIGN_Y] = plane->alignment.height;
+    f[MGFX_CAP_PLANE_MAX_UPSCALE] = plane->max_upscale;
+    f[MGFX_CAP_PLANE_MAX_DOWNSCALE] = plane->max_downscale;
+}
+
+static void build_properties(MgfxBuilder *b, unsigned index)
+{
+    const MgfxPlaneSpec *plane = &b->profile->planes.items[index];
+    g_autoptr(GArray) hints = g_array_new(false, false, sizeof(uint32_t));
+    GArray *record = mgfx_properties_begin(b, MGFX_OBJECT_PLANE(index),
+                                           MGFX_OF_PLANE, &plane->properties);
+    unsigned count = plane->properties.count + has_zpos_field(plane) +
+                     plane->rotations.given + plane->blend_modes.given +
+                     2 * plane->encodings.given + plane->size_hints.given;
+
+    if (b->profile->version > 1) {
+        count += mgfx_build_modifiers(b, index, record);
+    }
+    MGFX_FOR_EACH(hint, plane->size_hints) {
+        mgfx_words_add(hints, hint->width | hint->height << 16);
+    }
+    if (hints->len) {
+        mgfx_properties_add_blob(record, "SIZE_HINTS", hints);
+    }
+    mgfx_properties_end(b, record, count);
+}
+
+static void build_plane(MgfxBuilder *b, unsigned index)
+{
+    const MgfxPlaneSpec *plane = &b->profile->planes.items[index];
+    uint32_t f[MGFX_CAP_PLANE_FIELDS] = {
+        [MGFX_CAP_PLANE_TYPE] = plane->type,
+        [MGFX_CAP_PLANE_CRTCS] = plane->crtcs.bits,
+    };
+
+    /* Real drivers also name CRTCs that they do not have. */
+    if (b->profile->version == 1) {
+        mgfx_builder_indices(b, "crtcs", plane->crtcs, b->card->crtc_count);
+    }
+    f[MGFX_CAP_PLANE_FORMATS] = mgfx_builder_formats(b, &plane->formats, false);
+    f[MGFX_CAP_PLANE_FEATURES] =
+        mgfx_properties_named(b, MGFX_OF_PLANE, &plane->properties);
+    build_controls(b, plane, f);
+    build_zpos(b, plane, f);
+    build_sizes(b, plane, f);
+    mgfx_caps_add(b->table, MGFX_CAP_PLANE, f, ARRAY_SIZE(f));
+    build_properties(b, index);
+}
+
+void mgfx_build_planes(MgfxBuilder *b)
+{
+    uint32_t bare = MAKE_64BIT_MASK(0, b->card->crtc_count);
+
+    for (unsigned i = 0; i < b->profile->planes.count; i++) {
+        const MgfxPlaneSpec *plane = &b->profile->planes.items[i];
+        uint32_t crtcs = plane->crtcs.bits & bare;
+
+        mgfx_builder_enter(b, "planes", i);
+        build_plane(b, i);
+        if (plane->type != MGFX_PLANE_PRIMARY) {
             continue;
         }
         /* As the driver does: it goes to its first CRTC that has none. */
-        crtcs = f[MGFX_CAP_PLANE_CRTCS] & bare;
         if (!crtcs) {
-            mgfx_json_fail(j, "each of its CRTCs already has a primary plane");
+            mgfx_builder_fail(b, ": each of its CRTCs already has a primary "
+                              "plane");
         }
         bare &= ~(crtcs & -crtcs);
     }
+    *b->path = '\0';
     if (bare) {
-        mgfx_json_fail(planes, "CRTC %d has no primary plane", ctz32(bare));
+        mgfx_builder_fail(b, "planes: CRTC %d has no primary plane",
+                          ctz32(bare));
     }
 }

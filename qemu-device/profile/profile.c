@@ -6,12 +6,11 @@
 #include "qapi/error.h"
 #include "qemu/crc32c.h"
 #include "qemu/datadir.h"
-#include "qemu/units.h"
 #include "qobject/qjson.h"
 #include "qobject/qobject.h"
-#include "reader.h"
+#include "builder.h"
+#include "json-reader.h"
 
-#define MAX_FILE_SIZE MiB
 #define BOM "\xef\xbb\xbf"
 
 static FILE *open_profile(const char *name)
@@ -26,15 +25,15 @@ static FILE *open_profile(const char *name)
 static QObject *read_json(const char *name, Error **errp)
 {
     ERRP_GUARD();
-    g_autofree char *text = g_malloc0(MAX_FILE_SIZE + 2);
+    g_autofree char *text = g_malloc0(MGFX_MAX_PROFILE_SIZE + 2);
     FILE *file = open_profile(name);
-    size_t size = file ? fread(text, 1, MAX_FILE_SIZE + 1, file) : 0;
+    size_t size = file ? fread(text, 1, MGFX_MAX_PROFILE_SIZE + 1, file) : 0;
     QObject *json = NULL;
 
     if (!file || ferror(file)) {
         error_setg_errno(errp, errno, "neither a shipped profile nor a file");
-    } else if (size > MAX_FILE_SIZE || strlen(text) != size) {
-        error_setg(errp, "must be UTF-8 text of at most 1 MiB");
+    } else if (size > MGFX_MAX_PROFILE_SIZE || strlen(text) != size) {
+        error_setg(errp, "must be UTF-8 text of at most 4 MiB");
     } else {
         json = qobject_from_json(text + (g_str_has_prefix(text, BOM)
                                          ? strlen(BOM) : 0), errp);
@@ -43,111 +42,106 @@ static QObject *read_json(const char *name, Error **errp)
     return json;
 }
 
-uint32_t mgfx_profile_formats(MgfxProfile *p, MgfxJson list, bool writable)
+static bool needs_any_scan(const MgfxProfile *p)
 {
-    g_autofree uint32_t *codes = g_new0(uint32_t, MGFX_MAX_FORMATS);
-    unsigned count = mgfx_json_length(list, 1, MGFX_MAX_FORMATS);
+    uint32_t flags = 0;
 
-    for (unsigned i = 0; i < count; i++) {
-        MgfxJson item = mgfx_json_item(list, i);
-        const char *name = mgfx_json_text(item, "");
-        const MgfxFormat *format = mgfx_format_named(name);
-
-        if (!format || (writable && !mgfx_format_is_writable(format))) {
-            mgfx_json_fail(item, "'%.40s' is no format that mgfx %s", name,
-                           writable ? "writes" : "shows");
-            break;
-        }
-        codes[i] = format->code;
-        for (unsigned j = 0; j < i; j++) {
-            if (codes[j] == codes[i]) {
-                mgfx_json_fail(item, "%s is there twice", name);
-            }
+    MGFX_FOR_EACH(connector, p->connectors) {
+        MGFX_FOR_EACH(mode, connector->modes) {
+            flags |= mode->fields[MGFX_WHOLE_FLAGS];
+            flags |= mode->fields[MGFX_WHOLE_VSCAN] > 1 ? MGFX_MODE_DBLSCAN : 0;
         }
     }
-    mgfx_caps_add(p->table, MGFX_CAP_FORMATS, codes, count);
-    return p->format_lists++;
+    return flags & (MGFX_MODE_INTERLACE | MGFX_MODE_DBLSCAN);
 }
 
-static void read_limits(MgfxProfile *p, MgfxJson j)
+static uint32_t limit_flags(const MgfxProfile *p)
 {
-    MgfxJson min = mgfx_json_field(j, "min-buffer-size");
-    MgfxBudget *budget = &p->card->budget;
-    uint32_t *f = p->limits;
+    const MgfxCapabilities *c = &p->capabilities;
+    bool has_syncobj = c->syncobj && p->version > 1;
 
-    mgfx_json_keys(j, "min-buffer-size max-buffer-size cursor-size "
-                   "pitch-alignment primary-covers scalers bandwidth");
-    mgfx_caps_limits(p->card, f);
-    mgfx_json_pair(min, 1, MGFX_MAX_BUFFER_SIZE,
-                   &f[MGFX_LIMIT_BUFFER_MIN_WIDTH],
-                   &f[MGFX_LIMIT_BUFFER_MIN_HEIGHT]);
-    mgfx_json_pair(mgfx_json_field(j, "max-buffer-size"), 1,
-                   MGFX_MAX_BUFFER_SIZE, &f[MGFX_LIMIT_BUFFER_WIDTH],
-                   &f[MGFX_LIMIT_BUFFER_HEIGHT]);
-    if (f[MGFX_LIMIT_BUFFER_MIN_WIDTH] > f[MGFX_LIMIT_BUFFER_WIDTH] ||
-        f[MGFX_LIMIT_BUFFER_MIN_HEIGHT] > f[MGFX_LIMIT_BUFFER_HEIGHT]) {
-        mgfx_json_fail(min, "is larger than max-buffer-size");
-    }
-    mgfx_json_pair(mgfx_json_field(j, "cursor-size"), 1, MGFX_MAX_BUFFER_SIZE,
-                   &f[MGFX_LIMIT_CURSOR_WIDTH], &f[MGFX_LIMIT_CURSOR_HEIGHT]);
-    f[MGFX_LIMIT_PITCH_ALIGN] = mgfx_json_power_of_two(
-        mgfx_json_field(j, "pitch-alignment"), MGFX_PAGE_SIZE, 1);
-    if (mgfx_json_flag(mgfx_json_field(j, "primary-covers"), false)) {
-        f[MGFX_LIMIT_FLAGS] |= MGFX_LIMIT_PRIMARY_COVERS;
-    }
-    budget->scalers = mgfx_json_number(mgfx_json_field(j, "scalers"), 0,
-                                       MGFX_MAX_PLANES, MGFX_UNLIMITED);
-    budget->bandwidth = mgfx_json_number(mgfx_json_field(j, "bandwidth"), 0,
-                                         INT32_MAX, MGFX_UNLIMITED);
-    mgfx_caps_add(p->table, MGFX_CAP_LIMITS, f, MGFX_LIMIT_FIELDS);
+    return (p->limits.primary_covers ? MGFX_LIMIT_PRIMARY_COVERS : 0) |
+           (c->prefer_shadow ? MGFX_LIMIT_PREFER_SHADOW : 0) |
+           (c->modifiers ? 0 : MGFX_LIMIT_NO_MODIFIERS) |
+           (has_syncobj ? MGFX_LIMIT_SYNCOBJ : 0) |
+           (has_syncobj && c->timelines ? MGFX_LIMIT_TIMELINES : 0) |
+           (c->flip_target ? MGFX_LIMIT_FLIP_TARGET : 0) |
+           (c->atomic ? 0 : MGFX_LIMIT_NO_ATOMIC) |
+           (needs_any_scan(p) ? MGFX_LIMIT_ANY_SCAN : 0);
 }
 
-static uint32_t read_lut_size(MgfxProfile *p, MgfxJson crtc, const char *key)
+static void build_limits(MgfxBuilder *b)
 {
-    return mgfx_caps_lut_size(mgfx_json_number(mgfx_json_field(crtc, key), 2,
-                                               MGFX_MAX_TABLE_ENTRIES,
-                                               p->card->lut_size));
+    const MgfxLimits *l = &b->profile->limits;
+    uint32_t f[MGFX_LIMIT_FIELDS];
+
+    if (l->min_buffer.width > l->max_buffer.width ||
+        l->min_buffer.height > l->max_buffer.height) {
+        mgfx_builder_fail(b, "limits.min-buffer-size: is larger than "
+                          "max-buffer-size");
+    }
+    mgfx_caps_limits(b->card, f);
+    f[MGFX_LIMIT_BUFFER_MIN_WIDTH] = l->min_buffer.width;
+    f[MGFX_LIMIT_BUFFER_MIN_HEIGHT] = l->min_buffer.height;
+    f[MGFX_LIMIT_BUFFER_WIDTH] = MIN(l->max_buffer.width, MGFX_MAX_BUFFER_SIZE);
+    f[MGFX_LIMIT_BUFFER_HEIGHT] = MIN(l->max_buffer.height,
+                                      MGFX_MAX_BUFFER_SIZE);
+    f[MGFX_LIMIT_CURSOR_WIDTH] = l->cursor.width;
+    f[MGFX_LIMIT_CURSOR_HEIGHT] = l->cursor.height;
+    f[MGFX_LIMIT_PITCH_ALIGN] = l->pitch_alignment;
+    f[MGFX_LIMIT_FLAGS] = limit_flags(b->profile);
+    if (b->profile->version > 1) {
+        f[MGFX_LIMIT_PREFERRED_DEPTH] =
+            b->profile->capabilities.preferred_depth + 1;
+        f[MGFX_LIMIT_ADVERTISED_WIDTH] = l->max_buffer.width;
+        f[MGFX_LIMIT_ADVERTISED_HEIGHT] = l->max_buffer.height;
+    }
+    b->card->budget = (MgfxBudget) { l->bandwidth, l->scalers };
+    mgfx_caps_add(b->table, MGFX_CAP_LIMITS, f, MGFX_LIMIT_FIELDS);
 }
 
-static void read_crtcs(MgfxProfile *p, MgfxJson list, bool async)
+static uint32_t lut_size(const MgfxCard *card, uint32_t size)
 {
-    p->card->crtc_count = mgfx_json_length(list, 1, MGFX_MAX_CRTCS);
-    for (unsigned i = 0; i < p->card->crtc_count; i++) {
-        MgfxJson j = mgfx_json_item(list, i);
-        uint32_t f[MGFX_CAP_CRTC_FIELDS];
-
-        mgfx_json_keys(j, "properties degamma-lut-size gamma-lut-size");
-        f[MGFX_CAP_CRTC_FEATURES] = MGFX_CRTC_HAS_CRC | MGFX_CRTC_HAS_VRR |
-            (async ? MGFX_CRTC_HAS_ASYNC : 0) |
-            mgfx_json_names(mgfx_json_field(j, "properties"),
-                            &mgfx_crtc_properties);
-        f[MGFX_CAP_CRTC_DEGAMMA_SIZE] = read_lut_size(p, j, "degamma-lut-size");
-        f[MGFX_CAP_CRTC_GAMMA_SIZE] = read_lut_size(p, j, "gamma-lut-size");
-        mgfx_caps_add(p->table, MGFX_CAP_CRTC, f, ARRAY_SIZE(f));
-    }
+    return mgfx_caps_lut_size(size == MGFX_UNSET ? card->lut_size : size);
 }
 
-static void read_profile(MgfxProfile *p, MgfxJson root)
+static void build_crtc(MgfxBuilder *b, unsigned index)
 {
-    MgfxJson version = mgfx_json_need(root, "version");
+    const MgfxCrtcSpec *c = &b->profile->crtcs.items[index];
+    uint32_t f[MGFX_CAP_CRTC_FIELDS];
 
-    /* First, since a later version will have fields that are unknown here. */
-    if (mgfx_json_number(version, 1, UINT32_MAX, 1) > MGFX_PROFILE_VERSION) {
-        mgfx_json_fail(version, "is newer than this mgfx, which reads %d",
-                       MGFX_PROFILE_VERSION);
+    f[MGFX_CAP_CRTC_FEATURES] = MGFX_CRTC_HAS_CRC | MGFX_CRTC_HAS_VRR |
+        (b->profile->async_flips ? MGFX_CRTC_HAS_ASYNC : 0) |
+        mgfx_properties_named(b, MGFX_OF_CRTC, &c->properties);
+    f[MGFX_CAP_CRTC_DEGAMMA_SIZE] = lut_size(b->card, c->degamma_size);
+    f[MGFX_CAP_CRTC_GAMMA_SIZE] = lut_size(b->card, c->gamma_size);
+    f[MGFX_CAP_CRTC_LEGACY_GAMMA] = c->legacy_gamma_size + 1;
+    if (c->legacy_gamma_size == 1) {
+        mgfx_builder_fail(b, ".legacy-gamma-size: must be 0, or 2 or more");
     }
-    mgfx_json_keys(root, "version description limits async-flips crtcs "
-                   "encoders connectors writebacks planes color-pipelines");
-    mgfx_json_text(mgfx_json_field(root, "description"), NULL);
-    read_limits(p, mgfx_json_field(root, "limits"));
-    read_crtcs(p, mgfx_json_need(root, "crtcs"),
-               mgfx_json_flag(mgfx_json_field(root, "async-flips"), false));
-    mgfx_profile_planes(p, mgfx_json_need(root, "planes"));
-    mgfx_profile_outputs(p, root);
-    mgfx_profile_pipelines(p, mgfx_json_field(root, "color-pipelines"),
-                           mgfx_json_length(mgfx_json_field(root, "planes"), 1,
-                                            MGFX_MAX_PLANES));
-    mgfx_caps_add(p->table, MGFX_CAP_END, NULL, 0);
+    mgfx_caps_add(b->table, MGFX_CAP_CRTC, f, ARRAY_SIZE(f));
+    mgfx_properties_end(b, mgfx_properties_begin(b, MGFX_OBJECT_CRTC(index),
+                                                 MGFX_OF_CRTC, &c->properties),
+                        c->properties.count);
+}
+
+static void build_table(MgfxBuilder *b)
+{
+    build_limits(b);
+    b->card->crtc_count = b->profile->crtcs.count;
+    for (unsigned i = 0; i < b->card->crtc_count; i++) {
+        mgfx_builder_enter(b, "crtcs", i);
+        build_crtc(b, i);
+    }
+    mgfx_build_planes(b);
+    mgfx_build_outputs(b);
+    mgfx_build_pipelines(b);
+    mgfx_caps_end(b->table, b->card->driver_name ?: b->profile->driver_name);
+    *b->path = '\0';
+    if (b->table->len > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4) {
+        mgfx_builder_fail(b, "its properties, modifiers and modes take more "
+                          "than 1 MiB in the capability table");
+    }
 }
 
 /*
@@ -156,19 +150,20 @@ static void read_profile(MgfxProfile *p, MgfxJson root)
  */
 static uint32_t checksum(const GArray *table)
 {
-    static const unsigned lengths[] = {
-        [MGFX_CAP_LIMITS] = 17, [MGFX_CAP_FORMATS] = UINT_MAX,
-        [MGFX_CAP_CRTC] = 1, [MGFX_CAP_PLANE] = 22, [MGFX_CAP_ENCODER] = 3,
-        [MGFX_CAP_CONNECTOR] = 3, [MGFX_CAP_WRITEBACK] = 2,
-        [MGFX_CAP_MODES] = UINT_MAX, [MGFX_CAP_PIPELINE] = UINT_MAX,
+    /* The kinds that are not here have no fixed length. */
+    static const unsigned lengths[MGFX_CAP_KINDS] = {
+        [MGFX_CAP_LIMITS] = 17, [MGFX_CAP_CRTC] = 1, [MGFX_CAP_PLANE] = 22,
+        [MGFX_CAP_ENCODER] = 3, [MGFX_CAP_CONNECTOR] = 3,
+        [MGFX_CAP_WRITEBACK] = 2,
     };
     uint32_t crc = 0;
 
     for (const uint32_t *at = (const uint32_t *)table->data; *at;
          at += 1 + (*at & MGFX_CAP_FIELDS)) {
         unsigned length = *at & MGFX_CAP_FIELDS;
+        unsigned first_length = lengths[MGFX_GET(MGFX_CAP_KIND, *at)] ?: length;
 
-        while (length > lengths[MGFX_GET(MGFX_CAP_KIND, *at)] && !at[length]) {
+        while (length > first_length && !at[length]) {
             length--;
         }
         for (unsigned i = 1; i <= length; i++) {
@@ -181,23 +176,32 @@ static uint32_t checksum(const GArray *table)
     return crc | 1;
 }
 
+void mgfx_card_free(MgfxCard *card)
+{
+    if (card->profile) {
+        mgfx_field_free(&mgfx_profile_schema, card->profile);
+    }
+    g_clear_pointer(&card->profile, g_free);
+    g_clear_pointer(&card->caps, g_array_unref);
+}
+
 bool mgfx_profile_load(const char *name, MgfxCard *card,
                        MgfxConnector *connectors, Error **errp)
 {
-    ERRP_GUARD();
-    g_autoptr(GArray) table = g_array_new(false, false, sizeof(uint32_t));
-    MgfxProfile profile = { card, connectors, table };
-    QObject *json = read_json(name, errp);
+    MgfxBuilder b = { .card = card, .connectors = connectors };
+    QObject *json = read_json(name, &b.error);
 
-    if (json) {
-        read_profile(&profile, (MgfxJson) { json, errp });
-        qobject_unref(json);
+    b.profile = card->profile = g_new0(MgfxProfile, 1);
+    b.table = card->caps = g_array_new(false, false, sizeof(uint32_t));
+    if (json && mgfx_json_read_profile(json, card->profile, &b.error)) {
+        build_table(&b);
     }
-    if (*errp) {
-        error_prepend(errp, "profile %s: ", name);
+    qobject_unref(json);
+    if (b.error) {
+        error_propagate_prepend(errp, b.error, "profile %s: ", name);
+        mgfx_card_free(card);
         return false;
     }
-    card->profile_crc = checksum(table);
-    card->caps = g_steal_pointer(&table);
+    card->profile_crc = checksum(card->caps);
     return true;
 }

@@ -218,7 +218,8 @@ void mgfx_map_layer(MgfxMapping *m, MgfxLayer *layer, size_t copy_limit)
 
     for (unsigned i = 0; i < planes; i++) {
         MgfxRange row = mgfx_layer_rows(layer, i, first, first);
-        uint64_t pitch = layer->pitch[i] % 8 ? 0 : layer->pitch[i] / 8;
+        bool has_whole_rows = !layer->layout.modifier && !(layer->pitch[i] % 8);
+        uint64_t pitch = has_whole_rows ? layer->pitch[i] / 8 : 0;
 
         ranges[i] = mgfx_layer_rows(layer, i, first, last);
         end += ranges[i].size;

@@ -15,7 +15,11 @@ static uint32_t status(const MgfxConnector *k)
     return MGFX_STATUS_PRESENT | (k->connected ? MGFX_STATUS_CONNECTED : 0) |
            (k->link_bad ? MGFX_STATUS_LINK_BAD : 0) |
            (k->seamless ? MGFX_STATUS_SEAMLESS : 0) |
-           (k->listed_modes ? MGFX_STATUS_LISTED_MODES : 0);
+           (k->listed_modes ? MGFX_STATUS_LISTED_MODES : 0) |
+           (k->listed_modes && k->monitor.vrr ? MGFX_STATUS_VRR : 0) |
+           (k->unknown ? MGFX_STATUS_UNKNOWN : 0) |
+           (k->non_desktop ? MGFX_STATUS_NON_DESKTOP : 0) |
+           (k->no_modes ? MGFX_STATUS_NO_MODES : 0);
 }
 
 void mgfx_connector_changed(MgfxScanout *s, MgfxConnector *k)
@@ -46,6 +50,18 @@ void mgfx_connector_new_monitor(MgfxScanout *s, MgfxConnector *k)
     }
 }
 
+/* One that has been set, of those that a dynamic connector cannot have */
+static const char *fixed_property(const MgfxConnector *k)
+{
+    if (k->type != MGFX_UNSET) {
+        return "type";
+    }
+    if (k->encoder != MGFX_UNSET) {
+        return "encoder";
+    }
+    return k->orientation != MGFX_UNSET ? "orientation" : NULL;
+}
+
 /* Fills in what the properties and the profile have left open. */
 bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
                             uint32_t height, Error **errp)
@@ -54,11 +70,13 @@ bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
 
     if (index < s->card.heads) {
         k->present = true;
-        k->type = k->type ?: MGFX_TYPE_VIRTUAL;
-        k->encoder = k->encoder ?: mgfx_usual_encoder(k->type);
-    } else if (k->type || k->encoder) {
+        k->type = k->type == MGFX_UNSET ? MGFX_TYPE_VIRTUAL : k->type;
+        if (k->encoder == MGFX_UNSET) {
+            k->encoder = mgfx_usual_encoder(k->type);
+        }
+    } else if (fixed_property(k)) {
         error_setg(errp, "connector%u.%s needs heads=%u or more", index,
-                   k->type ? "type" : "encoder", index + 1);
+                   fixed_property(k), index + 1);
         return false;
     } else {
         k->type = MGFX_TYPE_DP;
@@ -74,7 +92,7 @@ bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
 
 bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
 {
-    uint32_t blocks = status(k) & MGFX_STATUS_CONNECTED
+    uint32_t blocks = status(k) & MGFX_STATUS_CONNECTED && !k->no_modes
                       ? k->edid.size / MGFX_EDID_BLOCK : 0;
 
     switch (offset) {

@@ -17,7 +17,8 @@ void mgfx_scanout_reset(MgfxScanout *s)
     s->error = (MgfxError) { };
     s->hotplug_status = s->hotplug_enable = s->clear_start = s->report = 0;
     s->bus.directory = s->bus.directory_size = 0;
-    s->refusals.length = 0;
+    s->refusals.length = s->caps_page = 0;
+    memset(&s->inert, 0, sizeof(s->inert));
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];
 
@@ -120,6 +121,7 @@ static const uint32_t *stored_register(const MgfxScanout *s, hwaddr offset)
         [MGFX_GLOBAL_BANDWIDTH / 4] = &s->faults.budget.bandwidth,
         [MGFX_GLOBAL_SCALERS / 4] = &s->faults.budget.scalers,
         [MGFX_GLOBAL_REPORT / 4] = &s->report,
+        [MGFX_GLOBAL_CAPS_PAGE / 4] = &s->caps_page,
     };
 
     return offset < 4 * ARRAY_SIZE(registers) ? registers[offset / 4] : NULL;
@@ -191,6 +193,19 @@ static void add_to_refusal(MgfxRefusals *r, uint32_t word)
     }
 }
 
+static uint32_t set_inert_value(MgfxInertValues *inert, uint32_t which)
+{
+    unsigned object = MGFX_GET(MGFX_PROPERTY_OBJECT, which);
+    unsigned index = MGFX_GET(MGFX_PROPERTY_INDEX, which);
+
+    if (object >= MGFX_OBJECTS || index >= MGFX_MAX_PROPERTIES) {
+        return MGFX_ERROR_VALUE;
+    }
+    inert->values[object][index] = deposit64(inert->low, 32, 32, inert->high);
+    inert->changed[object] |= BIT_ULL(index);
+    return MGFX_ERROR_NONE;
+}
+
 uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
 {
     switch (offset) {
@@ -234,6 +249,20 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
         break;
     case MGFX_GLOBAL_CLEAR_PAGES:
         return clear_vram(s, value);
+    case MGFX_GLOBAL_CAPS_PAGE:
+        if (value >= MGFX_CAPS_PAGES) {
+            return MGFX_ERROR_VALUE;
+        }
+        s->caps_page = value;
+        break;
+    case MGFX_GLOBAL_VALUE_LOW:
+        s->inert.low = value;
+        break;
+    case MGFX_GLOBAL_VALUE_HIGH:
+        s->inert.high = value;
+        break;
+    case MGFX_GLOBAL_PROPERTY:
+        return set_inert_value(&s->inert, value);
     case MGFX_GLOBAL_REFUSAL:
         add_to_refusal(&s->refusals, value);
         break;

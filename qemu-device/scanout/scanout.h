@@ -128,14 +128,23 @@ typedef struct MgfxRefusals {
     uint8_t next[MGFX_REFUSAL_SIZE];
 } MgfxRefusals;
 
+/* What the driver has told of inert properties, by object and then by place */
+typedef struct MgfxInertValues {
+    /* The registers VALUE_LOW and VALUE_HIGH */
+    uint32_t low, high;
+    uint64_t changed[MGFX_OBJECTS];
+    uint64_t values[MGFX_OBJECTS][MGFX_MAX_PROPERTIES];
+} MgfxInertValues;
+
 struct MgfxScanout {
     uint32_t refresh;
     MgfxError error;
-    uint32_t hotplug_status, hotplug_enable, clear_start, report;
+    uint32_t hotplug_status, hotplug_enable, clear_start, report, caps_page;
     /* The causes of an interrupt for which a message has been sent */
     uint64_t irq_causes;
     MgfxFaults faults;
     MgfxRefusals refusals;
+    MgfxInertValues inert;
     MgfxConnector connectors[MGFX_MAX_CONNECTORS];
 
     /* Loading a snapshot replaces the fields above, and the bus's directory. */

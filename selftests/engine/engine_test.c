@@ -76,11 +76,12 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 		VRAM_SIZE - 1, VRAM_SIZE / 4 - 1, VRAM_SIZE / 4, 0x40000000,
 	};
 	uint32_t *at = words;
+	bool tiled;
 
 	*at++ = 0x102;
 	*at++ = 256;
 	*at++ = 1000;
-	while (at < words + ARRAY_WORDS - 40) {
+	while (at < words + ARRAY_WORDS - 44) {
 		*at++ = 0x206;
 		*at++ = modes[below(seed, MGFX_COUNT(modes))];
 		*at++ = below(seed, VRAM_SIZE / 4);
@@ -95,6 +96,13 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 			*at++ = below(seed, VRAM_SIZE);
 			*at++ = 0;
 		}
+		tiled = !below(seed, 4);
+		if (tiled) {
+			*at++ = MGFX_CMD_LAYOUT | MGFX_LAYOUT_ARGS;
+			*at++ = below(seed, 10) | (below(seed, 4) ? 0 : below(seed, 99) << 8);
+			*at++ = below(seed, 10) << 24;
+			*at++ = below(seed, 200);
+		}
 		*at++ = 0x400 | MGFX_LAYER_ARGS(3);
 		*at++ = some_format(seed);
 		*at++ = (rand_r(seed) & ~MGFX_LAYER_RESERVED) | (below(seed, 2) ? 0xff : 0);
@@ -106,7 +114,7 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 		for (int i = 0; i < 3; i++) {
 			*at++ = below(seed, VRAM_SIZE);
 			*at++ = 0;
-			*at++ = below(seed, 200);
+			*at++ = tiled ? 128 << below(seed, 3) : below(seed, 200);
 		}
 
 		*at++ = 0xa04;

@@ -30,7 +30,7 @@ void __wrap_exit(int status)
 	__real_exit(status);
 }
 
-static void allocated(const volatile void *block, size_t size)
+static void on_malloc(const volatile void *block, size_t size)
 {
 	if (importing) {
 		check(block_count < MAX_BLOCKS);
@@ -38,21 +38,21 @@ static void allocated(const volatile void *block, size_t size)
 	}
 }
 
-static void freed(const volatile void *block)
+static void on_free(const volatile void *block)
 {
 	/* Freeing goes by what the allocator still knows. */
 }
 
 static bool import(const uint8_t *data, size_t size)
 {
+	const struct import_options options = { size % 16 ? NULL : "1", size % 2, size % 3 };
 	volatile bool printed = false;
 
 	importing = true;
 	if (!setjmp(back)) {
-		profile_import("input", data, size, size % 16 ? NULL : "1");
+		profile_import("input", data, size, &options);
 		printed = true;
 	}
-	losses_print();
 	importing = false;
 	while (block_count)
 		if (__sanitizer_get_ownership(blocks[--block_count]))
@@ -70,7 +70,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	if (!ready) {
 		dup2(memfd_create("profile", 0), STDOUT_FILENO);
 		setbuf(stdout, buffer);
-		__sanitizer_install_malloc_and_free_hooks(allocated, freed);
+		__sanitizer_install_malloc_and_free_hooks(on_malloc, on_free);
 		ready = true;
 	}
 	rewind(stdout);

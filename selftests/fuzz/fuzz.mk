@@ -12,7 +12,7 @@ harness = $(call fuzzed,$(patsubst %,selftests/fuzz/%.c,$(1)))
 FUZZ_ENGINE := $(call fuzzed,$(filter-out %/names.c $(ENGINE)/edid% %/beam.c,\
 	$(wildcard $(ENGINE)/*.c))) $(call harness,stage)
 FUZZ_LOADER := $(call fuzzed,$(wildcard qemu-device/profile/*.c)) $(call harness,load-profile)
-FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(ENGINE)/formats.c $(ENGINE)/names.c) \
+FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(filter %.c,$(SCHEMA_FILES))) \
 	$(call harness,mutate-text)
 
 .PHONY: clang fuzz
@@ -25,7 +25,7 @@ $(FUZZ_LOADER): $(wildcard qemu-device/profile/*.h) | qemu
 $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
 
-$(FUZZ)/objects/%.o: %.c $(wildcard $(ENGINE)/*.h selftests/fuzz/*.h tools/mgfxctl/*.h) \
+$(FUZZ)/objects/%.o: %.c $(wildcard qemu-device/*/*.h selftests/fuzz/*.h tools/mgfxctl/*.h) \
 		$(HEADERS) | clang
 	@mkdir -p $(@D)
 	@$(FUZZ_CC) -fsanitize=fuzzer-no-link $(CFLAGS) $(C_RULES) $(MORE_FLAGS) -c -o $@ $<
@@ -34,7 +34,7 @@ $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
 $(FUZZ)/edid: $(call fuzzed,$(ENGINE)/edid-parse.c)
 $(FUZZ)/profile: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump*.c import*.c \
-	json.c losses.c paste.c)))
+	json.c losses.c paste*.c)))
 $(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
 $(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
 

@@ -42,15 +42,17 @@ char *load_profile(int fd)
 
 	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
 	memset(connectors, 0, sizeof(connectors));
+	for (MgfxConnector *k = connectors; k < connectors + MGFX_MAX_CONNECTORS; k++)
+		k->type = k->encoder = k->orientation = MGFX_UNSET;
 	if (!mgfx_profile_load(path, &card, connectors, &error)) {
 		text = strdup(error_get_pretty(error));
 		error_free(error);
 		return text;
 	}
-	check(!error && card.caps->len * sizeof(uint32_t) <= MGFX_CAPS_SIZE);
+	check(!error && card.caps->len * sizeof(uint32_t) <= MGFX_CAPS_PAGES * MGFX_CAPS_SIZE);
 	check(card.crtc_count && card.crtc_count <= MGFX_MAX_CRTCS);
 	check(card.heads && card.heads <= MGFX_MAX_CONNECTORS);
-	g_array_unref(card.caps);
+	mgfx_card_free(&card);
 
 	return NULL;
 }

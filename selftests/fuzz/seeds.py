@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 
 import arrays
 import dumps
+import pastes
+import tiles
 from display_list import DisplayList
 from mgfx_vm.machine import TOP
 from reference import ALL_FORMATS, Image, Layer, fourcc
@@ -29,6 +31,10 @@ def array() -> Iterator[bytes]:
             [0xB04, *rng.choice([(1, 3), (2, 9), (3, 0), (4, 0), (5, 3), (6, 9)]), 400, 0,
              *arrays.layer_command(layer, 400)],
             [0x90D, 4, *range(12), *arrays.layer_command(listed, 1 << 32)]])
+        if rng.randrange(3) == 0:
+            modifier = rng.choice(list(tiles.MODIFIERS.values()))
+            tiled = Layer(Image(name, 8, 6, b"", [0] * 3, [128] * 3, modifier), (1, 1, 8, 6))
+            words += arrays.layer_command(tiled, 1 << 32)
         yield rng.randbytes(4) + arrays.words(*words).ljust(400, b"\0") + rng.randbytes(1800)
 
 
@@ -50,7 +56,12 @@ def profile() -> Iterator[bytes]:
 
 def dump() -> Iterator[bytes]:
     yield from (text.encode() for text in dumps.FORMS.values())
-    yield dumps.TREE.encode("utf-16")
+    for text in (dumps.TREE, dumps.MODETEST, dumps.KMSPRINT):
+        for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log"):
+            pasted = pastes.PASTES[name](text)
+            yield pasted if isinstance(pasted, bytes) else pasted.encode()
+        lines = text.splitlines()
+        yield "\n".join([*lines[:9], "...", *lines[-12:]]).encode()
 
 
 def edid() -> Iterator[bytes]:

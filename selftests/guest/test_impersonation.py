@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
 import json
+import re
+import subprocess
 
 import numpy as np
 import pytest
 
 from ctl import DUMPS, SHIPPED, import_dump
+from dumps import SNAPSHOT, TREE, number, plane
 from mgfx_vm.machine import TOP
 from reference import assert_same
-from vm import PROGRAMS, Vm
+from vm import KERNELS, PROGRAMS, Vm
 
 # Colour, source size and destination: three that are enlarged, one shrunk, one as it is
 LAYERS = [
@@ -26,31 +29,37 @@ OUTCOMES = {
 UNSEEN = {"description", "primary-covers", "scalers", "bandwidth", "pitch-alignment", "sizes",
           "max-upscale", "max-downscale", "min-size", "max-size", "alignment", "hdr",
           "color-pipelines"}
+STATE = re.compile(r"Object ID|FB ID|Size:|Format:|Modifier:|Planes:|Plane \d+:|Mode:")
+LIKENESS = TOP.parent / "shared/tools/likeness"
 
 
 def is_in(wanted, found):
     """Whether all that a dump can show of a profile is in the one made of that dump"""
     if isinstance(wanted, dict):
         return all(key in UNSEEN or is_in(value, found.get(key)) for key, value in wanted.items())
-    if isinstance(wanted, list) and isinstance(wanted[0], dict):
+    if isinstance(wanted, list) and wanted and isinstance(wanted[0], dict):
         return all(is_in(*pair) for pair in zip(wanted, found, strict=True))
-    if isinstance(wanted, list) and "@" in str(wanted[0]):
-        return [mode.removesuffix(".00") for mode in found] == wanted
-    return wanted == found
+    return wanted == found or found == {"modifier": wanted, "async-formats": []}
 
 
-def seen_from(vm):
-    profile, messages = import_dump(vm.run("drm_info -j 2>/dev/null"))
-    assert (profile, messages) == import_dump(vm.run("drm_info"))
-    assert all("big-endian" in line for line in messages.splitlines())
-    # modetest prints no capabilities.
-    listed = import_dump(vm.run("modetest -a -M mgfx"))[0]
-    assert all(listed[key] == profile[key] for key in ("crtcs", "connectors", "planes"))
-    return profile
+def facts(tree):
+    """The lines of drm_info's tree that are not state, each under its object's heading"""
+    found, owner = [], ""
+    for line in re.findall(r"(?m)[├└]───(.*?) *$", tree):
+        owner = line if re.fullmatch(r"(Connector|Encoder|CRTC|Plane) \d+", line) else owner
+        if not STATE.match(line) and not (owner.startswith("CRTC") and "@" in line):
+            found.append((owner, re.sub(r"(blob|\(atomic\).*|DPMS.*) = .*", r"\1", line)))
+    return sorted(found)
 
 
-@pytest.mark.parametrize("name", SHIPPED)
-def test_a_shipped_profile_is_what_the_guest_sees_and_libliftoff_copes(tmp_path, name):
+def boot(tmp_path, profile, **options):
+    path = tmp_path / "profile.json"
+    path.write_text(profile if isinstance(profile, str) else json.dumps(profile))
+    return Vm(tmp_path, [f"profile={path}"], **options)
+
+
+@pytest.mark.parametrize("name", OUTCOMES)
+def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     width, height = map(int, profile["connectors"][0]["modes"][0].split("@")[0].split("x"))
     layers = [(0x335577, width, height, 0, 0, width, height), *LAYERS]
@@ -59,7 +68,6 @@ def test_a_shipped_profile_is_what_the_guest_sees_and_libliftoff_copes(tmp_path,
         expected[y:y + h, x:x + w] = list(color.to_bytes(3, "big"))
     planes, rule = OUTCOMES[name]
     with Vm(tmp_path, [f"profile={name}"]) as vm:
-        assert is_in(profile, seen_from(vm))
         vm.check_console(width, height)
         words = " ".join(str(field) for layer in layers for field in layer)
         with vm.background(f"{PROGRAMS}/liftoff {width} {height} {words}"):
@@ -70,13 +78,69 @@ def test_a_shipped_profile_is_what_the_guest_sees_and_libliftoff_copes(tmp_path,
         vm.assert_no_warning()
 
 
-def test_the_round_trip(tmp_path):
-    """Of the default device, and of each real dump"""
-    profiles = [import_dump(path.read_bytes())[0] for path in DUMPS]
-    with Vm(tmp_path, ["heads=2,connector1.type=HDMI-A"]) as vm:
-        profiles.append(import_dump(vm.run("drm_info"))[0])
-    for profile in profiles:
-        (tmp_path / "profile.json").write_text(json.dumps(profile))
-        with Vm(tmp_path, [f"profile={tmp_path}/profile.json"]) as vm:
-            assert seen_from(vm) == profile
-            vm.assert_no_warning()
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in OUTCOMES])
+def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
+    profile = json.loads((TOP / f"profiles/{name}.json").read_text())
+    with Vm(tmp_path, [f"profile={name}"]) as vm:
+        seen = [import_dump(vm.run(command))[0] for command in
+                ("drm_info -j 2>/dev/null", "drm_info", "modetest -a -M mgfx")]
+    json_, tree, modetest = seen
+    # This drm_info does not decode two blobs, and only it prints capabilities.
+    assert is_in(profile["planes"], modetest["planes"])
+    assert is_in(profile["capabilities"], json_["capabilities"])
+    assert is_in(profile["crtcs"], json_["crtcs"]) and profile["encoders"] == json_["encoders"]
+    for wanted, *found in zip(*(p["connectors"] for p in (profile, json_, tree)), strict=True):
+        assert wanted.pop("modes") in [connector["modes"] for connector in found]
+        assert is_in(wanted, found[0])
+
+
+@pytest.mark.parametrize("options", ["heads=2,connector1.type=HDMI-A", "profile=laptop",
+                                     "profile=set-top-box"])
+def test_the_round_trip(tmp_path, options):
+    with Vm(tmp_path, [options]) as vm:
+        tree = vm.run("drm_info")
+    with boot(tmp_path, tree) as vm:
+        assert facts(vm.run("drm_info")) == facts(tree)
+
+
+@pytest.mark.parametrize("path", DUMPS or [None], ids=lambda path: path and path.name)
+def test_a_real_dump_is_met_exactly(tmp_path, path):
+    if not path:
+        path = tmp_path / "toy.txt"
+        path.write_text(TREE)
+    profile = import_dump(path.read_bytes())[0]
+    with Vm(tmp_path, [f"profile={path}"]) as vm:
+        (tmp_path / "guest.txt").write_text(vm.run("drm_info"))
+        assert import_dump(vm.run("modetest -a -M mgfx"))[0]["planes"] == profile["planes"]
+    if "drm_info" in path.name:
+        alike, all_ = subprocess.check_output([LIKENESS, path, tmp_path / "guest.txt"]).split(b"/")
+        assert int(alike) == int(all_)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_what_breaks_drms_rules_is_shown_as_it_stands(tmp_path, kernel):
+    profile = import_dump(TREE, "--driver-name")[0]
+    profile["limits"] |= {"max-buffer-size": [65535, 65535]}
+    profile["encoders"] = [{"type": "None", "crtcs": [0, 5], "clones": [0, 1, 9]},
+                           {"type": "Virtual", "crtcs": [0], "clones": []}]
+    profile["connectors"][0] |= {"type": "Unknown", "non-desktop": True}
+    profile["writebacks"] = [{"encoder": 1, "position": 0, "status": "connected",
+                              "formats": ["XRGB8888", "NV12"], "modes": ["640x480"]}]
+    profile["planes"][1] |= {"crtcs": [0, 7], "properties": []}
+    with boot(tmp_path, profile, kernel=kernel) as vm:
+        info = vm.drm_info()
+        assert (info["driver"]["name"], info["fb_size"]["max_width"]) == ("toy", 65535)
+        assert [(e["type"], e["possible_crtcs"], e["possible_clones"])
+                for e in info["encoders"]] == [(0, 0x21, 0x203), (5, 1, 0)]
+        assert [(c["type"], c["status"], len(c["modes"]), c["properties"]["non-desktop"]["value"])
+                for c in info["connectors"]] == [(18, 1, 1, 0), (0, 1, 3, 1)]
+        assert [(p["possible_crtcs"], "zpos" in p["properties"]) for p in info["planes"]] == [
+            (1, True), (0x81, False)]
+        assert "listed but refused: NV12" in "\n".join(vm.status()["notes"])
+
+
+def test_a_table_of_several_pages(tmp_path):
+    many = {f"p{i}": number(0, i, i) for i in range(45)}
+    dump = SNAPSHOT | {"planes": [plane(1, 1, **many)] + [plane(0, 1, **many)] * 31}
+    with boot(tmp_path, json.dumps(dump)) as vm:
+        assert [p["properties"]["p44"]["value"] for p in vm.drm_info()["planes"]] == [44] * 32

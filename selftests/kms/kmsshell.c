@@ -9,6 +9,7 @@
  *	save BUFFER FILE
  *	free BUFFER
  *	fb BUFFER FOURCC WIDTH HEIGHT [PITCH OFFSET]...
+ *	modifier MODIFIER	for the framebuffers that follow
  *	blob FILE
  *	commit FLAGS [OBJECT PROPERTY VALUE]...
  *	fences FLAGS CRTC WRITEBACK	must fail with EIO; counts the out-fences that are -1
@@ -19,6 +20,8 @@
  *	value OBJECT NAME [INDEX]	gives its value, or that of one of its choices
  *	gamma CRTC FILE		the legacy ioctl
  *	cursor CRTC BUFFER SIZE X Y
+ *	flip CRTC FB FLAGS TARGET	the legacy ioctl
+ *	period CRTC	gives the microseconds between vblanks, measured over 30
  */
 
 #include <errno.h>
@@ -35,6 +38,7 @@
 static struct kms kms;
 /* By handle */
 static struct buffer buffers[MAX_BUFFERS];
+static uint64_t modifier;
 
 static const char *word(void)
 {
@@ -127,15 +131,48 @@ static int do_fb(void)
 	struct buffer *buffer = &buffers[number()];
 	uint32_t format = number(), width = number(), height = number();
 	uint32_t handles[4] = { }, pitches[4] = { }, offsets[4] = { };
-	uint64_t linear[4] = { };
+	uint64_t modifiers[4] = { };
+	uint64_t has_modifiers = 0;
 
 	for (int i = 0; i < 4 && (pitches[i] = number()); i++) {
 		offsets[i] = number();
 		handles[i] = buffer->handle;
+		modifiers[i] = modifier;
 	}
+	drmGetCap(kms.fd, DRM_CAP_ADDFB2_MODIFIERS, &has_modifiers);
 
 	return drmModeAddFB2WithModifiers(kms.fd, width, height, format, handles, pitches, offsets,
-					  linear, &buffer->fb, DRM_MODE_FB_MODIFIERS) ?: buffer->fb;
+					  modifiers, &buffer->fb,
+					  has_modifiers || modifier ? DRM_MODE_FB_MODIFIERS : 0) ?:
+	       buffer->fb;
+}
+
+static int do_modifier(void)
+{
+	modifier = number();
+
+	return 0;
+}
+
+static int do_period(void)
+{
+	uint32_t crtc = number();
+	uint64_t first, last, start, end;
+
+	must(!drmCrtcGetSequence(kms.fd, crtc, &first, &start));
+	do {
+		usleep(50000);
+		must(!drmCrtcGetSequence(kms.fd, crtc, &last, &end));
+	} while (last < first + 30);
+
+	return (end - start) / (last - first) / 1000;
+}
+
+static int do_flip(void)
+{
+	uint32_t crtc = number(), fb = number(), flags = number();
+
+	return drmModePageFlipTarget(kms.fd, crtc, fb, flags, NULL, number());
 }
 
 static int do_blob(void)
@@ -273,7 +310,8 @@ int main(void)
 		{ "free", do_free }, { "fb", do_fb }, { "blob", do_blob }, { "commit", do_commit },
 		{ "gamma", do_gamma }, { "cursor", do_cursor }, { "fences", do_fences },
 		{ "setcrtc", do_setcrtc }, { "import", do_import }, { "cap", do_cap },
-		{ "property", do_property }, { "value", do_value }, { }
+		{ "property", do_property }, { "value", do_value }, { "modifier", do_modifier },
+		{ "period", do_period }, { "flip", do_flip }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

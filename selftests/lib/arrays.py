@@ -84,7 +84,9 @@ def layer_command(layer, address):
     args = [code, flags, 0, *layer.src, *layer.dst]
     for offset, pitch in zip(layer.image.offsets, layer.image.pitches, strict=True):
         args += [address + offset, (address + offset) >> 32, pitch]
-    return [0x400 | len(args), *args]
+    modifier = layer.image.modifier
+    layout = [] if modifier is None else [0xF03, modifier, modifier >> 32, layer.image.height]
+    return [*layout, 0x400 | len(args), *args]
 
 
 def add_scene(memory, scene, extra=(), aperture=0):

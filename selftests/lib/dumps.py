@@ -19,10 +19,11 @@ Node: /dev/dri/card1
 │       ├───Physical size: 300\u00d7200 mm
 │       ├───Encoders: {0}
 │       ├───Modes
-│       │   ├───1920\u00d71080@60.00 driver interlace
-│       │   ├───800\u00d7600@60.32 preferred driver
+│       │   ├───1920\u00d71080@60.00 driver phsync pvsync interlace
+│       │   ├───800\u00d7600@60.32 preferred driver phsync nvsync
 │       │   └───1024\u00d7768@60.00 driver
 │       └───Properties
+│           ├───"scaling mode": enum {Full, Center, Full aspect} = Full aspect
 │           └───"max bpc": range [8, 12] = 8
 ├───Encoders
 │   └───Encoder 0
@@ -33,6 +34,7 @@ Node: /dev/dri/card1
 ├───CRTCs
 │   └───CRTC 0
 │       ├───Object ID: 38
+│       ├───Mode: 800\u00d7600@60.32 phsync nvsync
 │       └───Properties
 │           └───"CTM": blob = 0
 └───Planes
@@ -49,9 +51,9 @@ Node: /dev/dri/card1
     │       ├───"IN_FORMATS" (immutable): blob = 32
     │       │   ├───DRM_FORMAT_MOD_LINEAR (0x0)
     │       │   │   └───XRGB8888 (0x34325258)
-    │       │   └───TOY_FORMAT_MOD_TILED (0x700000000000001)
+    │       │   └───I915_FORMAT_MOD_Yf_TILED (0x100000000000003)
     │       │       └───NV12 (0x3231564e)
-    │       ├───"rotation": bitmask {rotate-0, reflect-y} = (rotate-0)
+    │       ├───"rotation": bitmask {rotate-0, reflect-y} = (rotate-0 | reflect-y)
     │       └───"zpos" (immutable): range [UINT8_MAX, UINT8_MAX] = 255
     └───Plane 1
         ├───Object ID: 34
@@ -61,7 +63,7 @@ Node: /dev/dri/card1
         │       └───C8 (0x20203843)
         └───Properties
             ├───"type" (immutable): enum {Overlay, Primary, Cursor} = Overlay
-            ├───"TOY_DITHER": range [0, 1] = 0
+            ├───"TOY_DITHER": srange [-5, INT32_MAX] = -2
             └───"zpos": range [0, 7] = 3
 """
 
@@ -76,10 +78,16 @@ id\tencoder\tstatus\t\tname\t\tsize (mm)\tmodes\tencoders
 40\t39\tconnected\tDP-1           \t300x200\t\t3\t39
   modes:
 \tindex name refresh (Hz) hdisp hss hse htot vdisp vss vse vtot
-  #0 1920x1080i 60.00 1920 2008 2052 2200 1080 1084 1094 1125 74250 flags: interlace; type: driver
-  #1 800x600 60.32 800 840 968 1056 600 601 605 628 40000 flags: ; type: preferred, driver
+  #0 1920x1080i 60.00 1920 2008 2052 2200 1080 1084 1094 1125 74250 \
+flags: phsync, pvsync, interlace; type: driver
+  #1 800x600 60.32 800 840 968 1056 600 601 605 628 40000 \
+flags: phsync, nvsync; type: preferred, driver
   #2 1024x768 60.00 1024 1048 1184 1344 768 771 777 806 65000 flags: ; type: driver
   props:
+\t42 scaling mode:
+\t\tflags: enum
+\t\tenums: Full=1 Center=2 Full aspect=3
+\t\tvalue: 3
 \t41 max bpc:
 \t\tflags: range
 \t\tvalues: 8 12
@@ -87,8 +95,8 @@ id\tencoder\tstatus\t\tname\t\tsize (mm)\tmodes\tencoders
 
 CRTCs:
 id\tfb\tpos\tsize
-38\t0\t(0,0)\t(0x0)
-  #0  nan 0 0 0 0 0 0 0 0 0 flags: ; type:
+38\t0\t(0,0)\t(800x600)
+  #0 800x600 60.32 800 840 968 1056 600 601 605 628 40000 flags: phsync, nvsync; type:
   props:
 \t27 CTM:
 \t\tflags: blob
@@ -113,11 +121,11 @@ id\tcrtc\tfb\tCRTC x,y\tx,y\tgamma size\tpossible crtcs
 \t\t\t01000000000000000300000018000000
 \t\tin_formats blob decoded:
 \t\t\t XR24:  LINEAR(0x0)
-\t\t\t NV12:  TOY_TILED(0x700000000000001)
+\t\t\t NV12:  Yf_TILED(0x100000000000003)
 \t32 rotation:
 \t\tflags: bitmask
 \t\tvalues: rotate-0=0x1 reflect-y=0x20
-\t\tvalue: 1
+\t\tvalue: 33
 \t33 zpos:
 \t\tflags: immutable range
 \t\tvalues: 255 255
@@ -130,52 +138,100 @@ id\tcrtc\tfb\tCRTC x,y\tx,y\tgamma size\tpossible crtcs
 \t\tenums: Overlay=0 Primary=1 Cursor=2
 \t\tvalue: 0
 \t35 TOY_DITHER:
-\t\tflags: range
-\t\tvalues: 0 1
-\t\tvalue: 0
+\t\tflags: signed range
+\t\tvalues: -5 2147483647
+\t\tvalue: -2
 \t36 zpos:
 \t\tflags: range
 \t\tvalues: 0 7
 \t\tvalue: 3
 """
 
+# With -p. The list, of -l, is the same without the tree's indentation.
+KMSPRINT = """\
+Connector 0 (40) DP-1 (connected)
+    max bpc (41) = 8 [8 - 12]
+    scaling mode (42) = 3 (Full aspect) [Full=1|Center=2|Full aspect=3]
+  Encoder 0 (39) TMDS
+    Crtc 0 (38) 800x600@60.32 40.000 800/40/128/88/+ 600/1/4/23/- 60 (60.32) P|D
+        CTM (27) = blob-id 0
+      Plane 0 (31) fb-id: 50 (crtcs: 0) 0,0 800x600 -> 0,0 800x600 (XR24 NV12 Q410)
+          type (8) = 1 (Primary) [Overlay=0|Primary=1|Cursor=2] (immutable)
+          IN_FORMATS (30) = blob-id 32 len 88 (immutable)
+          rotation (32) = 0x21 (rotate-0|reflect-y) [rotate-0=0x1|reflect-y=0x20]
+          zpos (33) = 255 [255 - 255] (immutable)
+        FB 50 800x600 XR24
+      Plane 1 (34) fb-id: 51 (crtcs: 0) 0,0 64x64 -> -5,0 64x64 (C8  )
+          type (8) = 0 (Overlay) [Overlay=0|Primary=1|Cursor=2] (immutable)
+          TOY_DITHER (35) = -2 [-5 - 2147483647]
+          zpos (36) = 3 [0 - 7]
+        FB 51 64x64 C8
+"""
 
-def mode(clock, hdisplay, htotal, vdisplay, vtotal, flags=0, kind=64):
-    return {"clock": clock, "hdisplay": hdisplay, "htotal": htotal, "vdisplay": vdisplay,
-            "vtotal": vtotal, "flags": flags, "type": kind}
+RANGE, ENUM, BLOB, BITMASK, SIGNED_RANGE = 2, 8, 16, 32, 128
+
+
+def mode(*numbers):
+    keys = ("clock hdisplay hsync_start hsync_end htotal vdisplay vsync_start vsync_end vtotal "
+            "flags type")
+    return dict(zip(keys.split(), numbers, strict=True))
+
+
+def number(low, high, value, **more):
+    return {"type": SIGNED_RANGE if low < 0 else RANGE, "spec": {"min": low, "max": high},
+            "raw_value": value % 2**64, **more}
+
+
+def choice(kind, choices, value, **more):
+    return {"type": kind, "spec": [{"name": n, "value": v} for n, v in choices.items()],
+            "raw_value": value, **more}
+
+
+def blob(data=None):
+    return {"type": BLOB, "raw_value": 99 if data else 0, "immutable": bool(data), "data": data}
 
 
 def plane(kind, crtcs, formats=(0x34325258,), **properties):
+    types = {"Overlay": 0, "Primary": 1, "Cursor": 2}
     return {"id": 31, "possible_crtcs": crtcs, "formats": formats,
-            "properties": {"type": {"raw_value": kind}, **properties}}
+            "properties": {"type": choice(ENUM, types, kind, immutable=True), **properties}}
 
 
 SNAPSHOT = {
     "driver": {"name": "toy", "caps": {"CURSOR_WIDTH": 64, "CURSOR_HEIGHT": 64}},
     "connectors": [{
         "id": 40, "type": 10, "status": 1, "phy_width": 300, "phy_height": 200, "encoders": [39],
-        "modes": [mode(74250, 1920, 2200, 1080, 1125, flags=16),
-                  mode(40000, 800, 1056, 600, 628, kind=72), mode(65000, 1024, 1344, 768, 806)],
-        "properties": {"max bpc": {"raw_value": 8}}}],
+        "modes": [mode(74250, 1920, 2008, 2052, 2200, 1080, 1084, 1094, 1125, 21, 64),
+                  mode(40000, 800, 840, 968, 1056, 600, 601, 605, 628, 9, 72),
+                  mode(65000, 1024, 1048, 1184, 1344, 768, 771, 777, 806, 0, 64)],
+        "properties": {
+            "scaling mode": choice(ENUM, {"Full": 1, "Center": 2, "Full aspect": 3}, 3),
+            "max bpc": number(8, 12, 8)}}],
     "encoders": [{"id": 39, "type": 2, "possible_crtcs": 1, "possible_clones": 0}],
-    "crtcs": [{"id": 38, "properties": {"CTM": {}}}],
+    "crtcs": [{"id": 38, "properties": {"CTM": blob()}}],
     "planes": [
         plane(1, 1, [fourcc("XRGB8888"), fourcc("NV12"), 0x30313451],
-              IN_FORMATS={"data": [{"modifier": 0, "formats": [fourcc("XRGB8888")]},
-                                   {"modifier": 7 << 56 | 1, "formats": [fourcc("NV12")]}]},
-              rotation={"spec": [{"name": "rotate-0"}, {"name": "reflect-y"}]},
-              zpos={"immutable": True, "spec": {"min": 255, "max": 255}, "raw_value": 255}),
-        plane(0, 1, [fourcc("C8")], TOY_DITHER={},
-              zpos={"spec": {"min": 0, "max": 7}, "raw_value": 3}),
+              IN_FORMATS=blob([{"modifier": 0, "formats": [fourcc("XRGB8888")]},
+                               {"modifier": 1 << 56 | 3, "formats": [fourcc("NV12")]}]),
+              rotation=choice(BITMASK, {"rotate-0": 0, "reflect-y": 5}, 33),
+              zpos=number(255, 255, 255, immutable=True)),
+        plane(0, 1, [fourcc("C8")], TOY_DITHER=number(-5, 2**31 - 1, -2), zpos=number(0, 7, 3)),
     ],
 }
 
-OLD_TREE = re.sub(r" \(0x\w+\)|.*Legacy info\n", "", TREE).replace("\u00d7", "x")
+
+def in_the_old_layout(tree):
+    tree = re.sub(r" \(0x\w+\)|.*Legacy info\n", "", tree).replace("\u00d7", "x")
+    tree = re.sub(r'(?m)(".*) = ', r"\1 - ", tree).replace("srange", "SRange")
+    return re.sub(r"immutable|enum|range|bitmask|blob", lambda m: m[0].capitalize(), tree)
+
+
 FORMS = {
     "tree": TREE,
-    "old tree": OLD_TREE.replace("(immutable)", "(Immutable)").replace("enum", "Enum"),
+    "old tree": in_the_old_layout(TREE),
     "modetest": MODETEST,
-    "old modetest": re.sub(r"#\d |(?<=\w)\(0x\w+\)", "", MODETEST),
+    "old modetest": re.sub(r"#\d |(?<=\w)\(0x\w+\)|(?<= 60)\.\d\d", "", MODETEST),
     "json": json.dumps({"/dev/dri/card1": SNAPSHOT}, indent=2),
     "drmdb": json.dumps(SNAPSHOT),
+    "kmsprint": KMSPRINT,
 }

@@ -101,6 +101,8 @@ class Image:
     data: bytes
     offsets: list
     pitches: list
+    # With a modifier, the data is as tiles.py has laid it out.
+    modifier: int = None
 
     @classmethod
     def random(cls, rng, name, width, height):

@@ -197,9 +197,18 @@ class Kms:
         """Returns the ids of the buffer and of the framebuffer."""
         buffer = self.call("buffer", kind, len(image.data))
         self.call("load", buffer, self.vm.file(image.data))
+        self.call("modifier", image.modifier or 0)
         planes = itertools.chain(*zip(image.pitches, image.offsets, strict=True))
         return buffer, self.call("fb", buffer, reference.fourcc(image.format), image.width,
                                  image.height, *planes)
+
+    def place(self, plane, fb, width, height, dst=None, crtc=0):
+        """The values that put a whole framebuffer on a plane, and no optional property"""
+        return {plane: {
+            "FB_ID": fb, "CRTC_ID": self.crtcs[crtc], "SRC_X": 0, "SRC_Y": 0,
+            "SRC_W": width << 16, "SRC_H": height << 16,
+            **dict(zip(("CRTC_X", "CRTC_Y", "CRTC_W", "CRTC_H"), dst or (0, 0, width, height),
+                       strict=True))}}
 
     def light(self, width, height, crtc=0, connectors=(0,), hertz=60, planes=None):
         mode = self.blob(mode_bytes(width, height, hertz))

@@ -45,7 +45,8 @@ def parser() -> argparse.ArgumentParser:
     )
     add = p.add_argument
     add("--device", metavar="OPTS", action="append",
-        help="properties of the card mgfx0, such as heads=2; repeat for more cards")
+        help="properties of the card mgfx0, such as heads=2 or profile=DUMP; "
+        "repeat for more cards")
     add("--qmp", metavar="SOCKET", type=Path, help="listen for QMP here, as mgfxctl needs")
     add("--share", metavar="DIR", type=directory, action="append", default=[],
         help="make DIR appear in the guest at the same path, writable")

@@ -2,6 +2,7 @@
 """A running guest: QEMU, and the streams of the command inside it."""
 
 import contextlib
+import dataclasses
 import ctypes
 import os
 import secrets
@@ -18,6 +19,7 @@ from typing import Any, Self
 
 from . import control
 from .machine import LaunchError, Machine, ensure_built, qemu_command, write_initramfs
+from .profiles import with_profile
 from .qmp import Qmp, QmpError
 
 Sink = Callable[[bytes], object]
@@ -81,6 +83,9 @@ class Guest:
         machine = self.machine
         ensure_built(machine)
         directory = Path(self.cleanup.enter_context(self.scratch_directory()))
+        machine = dataclasses.replace(machine, devices=[
+            with_profile(options, directory / f"profile{i}.json")
+            for i, options in enumerate(machine.devices)])
         self.kernel_log = machine.kernel_log or directory / "kernel.log"
         self.initramfs = write_initramfs(machine, directory, self._marker)
 

@@ -12,6 +12,7 @@ TOP = Path(__file__).resolve().parents[2]
 # An installed copy has PREFIX/share/mgfx in place of the checkout.
 INSTALLED = not (TOP / "Makefile").exists()
 QEMU = TOP.parents[1] / "bin/mgfx-qemu" if INSTALLED else TOP / "build/bin/qemu-system-x86_64"
+MGFXCTL = QEMU.with_name("mgfxctl")
 GUESTS = TOP / ("guest" if INSTALLED else "build/guest")
 IMAGES = ("vmlinuz", "initramfs", "root.img", "modules.img")
 

@@ -5,23 +5,54 @@
  */
 
 #include <ctype.h>
-#include <string.h>
 
 #include "dump.h"
 
 /* Prose has braces too. Each costs an attempt, which may read far. */
 #define MAX_ATTEMPTS 32
-#define DRM_DISCONNECTED 2
-#define DRM_PREFERRED 8
-#define DRM_INTERLACE_OR_DOUBLESCAN 0x30
 
 #define for_each_item(item, list) \
 	for (size_t item##_at = 0; item##_at < length_of(list) && \
 	     (item = json_object_array_get_idx(list, item##_at), true); item##_at++)
 
-static long long number(json_object *object, const char *key)
+static bool is_start(const char *line)
 {
-	return json_object_get_int64(member(object, key));
+	const char *key_end = *line == '"' ? strchr(line + 1, '"') : NULL;
+
+	return strchr("{}[]", *line) || (key_end && key_end[1] == ':');
+}
+
+/* A break matters only within a string. */
+static bool continues(const char *before, const char *line)
+{
+	bool in_string = false;
+
+	for (const char *at = before; *at; at += 1 + (*at == '\\' && at[1]))
+		in_string ^= *at == '"';
+
+	return in_string && strchr("\"{}[]", *before);
+}
+
+static const struct grammar grammar = {
+	(const char *const[]){ "\"driver\"", "\"connectors\"", "\"crtcs\"", "\"planes\"", NULL },
+	is_start, continues,
+};
+
+/* Its 64 bits, whether it is signed or not */
+static uint64_t bits_of(json_object *number)
+{
+	return json_object_get_int64(number) < 0 ? (uint64_t)json_object_get_int64(number) :
+						   json_object_get_uint64(number);
+}
+
+static uint64_t number(json_object *object, const char *key)
+{
+	return bits_of(member(object, key));
+}
+
+static uint32_t number_or_unset(json_object *object, const char *key)
+{
+	return member(object, key) ? number(object, key) : MGFX_UNSET;
 }
 
 /* A string's escapes could be anything, and it may end up on a terminal. */
@@ -36,89 +67,135 @@ static const char *printable(const char *text)
 	return copy;
 }
 
-static void read_formats(struct set *set, json_object *codes)
+static void read_formats(MgfxNumbers *formats, json_object *codes)
 {
 	json_object *code;
 
 	for_each_item(code, codes)
-		set_add_format(set, json_object_get_int64(code));
+		format_add(formats, bits_of(code));
 }
 
-static void read_property(struct dump *dump, struct object *o, const char *name, json_object *json)
+static void read_base64(MgfxBytes *bytes, const char *text)
 {
-	json_object *spec = member(json, "spec"), *data = member(json, "data"), *item;
-	struct property *p = property_new(o, printable(name));
+	static const char digits[] = CAPITALS "abcdefghijklmnopqrstuvwxyz" DIGITS "+/";
+	uint32_t bits = 0;
 
-	p->immutable = json_object_get_boolean(member(json, "immutable"));
-	p->min = number(spec, "min");
-	p->max = number(spec, "max");
-	p->value = number(json, member(json, "raw_value") ? "raw_value" : "value");
-	for_each_item(item, spec) {
-		size_t at = strlen(p->choices);
-
-		snprintf(p->choices + at, sizeof(p->choices) - at, "%s,", text_of(item, "name"));
+	for (unsigned int count = 0; *text && strchr(digits, *text); text++) {
+		bits = bits << 6 | (strchr(digits, *text) - digits);
+		count += 6;
+		if (count >= 8) {
+			count -= 8;
+			bytes_add(bytes, &(uint8_t){ bits >> count }, 1);
+		}
 	}
-	if (!strcmp(name, "WRITEBACK_PIXEL_FORMATS"))
+}
+
+static void read_blob(struct object *o, MgfxProperty *p, json_object *data)
+{
+	bool is_text = json_object_is_type(data, json_type_string);
+	const char *text = json_object_get_string(data);
+	json_object *item;
+
+	if (is_text && !strcmp(p->name, "PATH"))
+		bytes_add(&p->data, text, strlen(text) + 1);
+	else if (is_text)
+		read_base64(&p->data, text);
+	if (!strcmp(p->name, "WRITEBACK_PIXEL_FORMATS"))
 		read_formats(&o->formats, data);
-	if (strcmp(name, "IN_FORMATS"))
-		return;
 	for_each_item(item, data) {
-		uint64_t modifier = json_object_get_uint64(member(item, "modifier"));
+		struct modifiers *list = &o->modifiers[!strcmp(p->name, "IN_FORMATS_ASYNC")];
 
-		if (modifier)
-			dump_add_modifier(dump, "", modifier);
-		else
-			read_formats(&o->linear, member(item, "formats"));
+		if (after(p->name, "IN_FORMATS"))
+			read_formats(&modifier_new(list, number(item, "modifier"))->formats,
+				     member(item, "formats"));
+		if (!strcmp(p->name, "SIZE_HINTS"))
+			*append(o->size_hints, MGFX_MAX_CHOICES, "size hints") =
+				(MgfxSize){ number(item, "width"), number(item, "height") };
 	}
 }
 
-static void read_mode(struct mode *mode, json_object *json)
+static void read_property(struct object *o, const char *name, json_object *json)
 {
-	uint64_t clock = (uint32_t)number(json, "clock");
-	uint16_t htotal = number(json, "htotal"), vtotal = number(json, "vtotal");
+	json_object *spec = member(json, "spec"), *item;
+	struct property *property = property_new(o, printable(name));
+	MgfxProperty *p = &property->p;
 
-	mode->width = number(json, "hdisplay");
-	mode->height = number(json, "vdisplay");
-	mode->preferred = number(json, "type") & DRM_PREFERRED;
-	mode->interlaced = number(json, "flags") & DRM_INTERLACE_OR_DOUBLESCAN;
-	if (htotal && vtotal) {
-		char text[32];
+	mgfx_property_from_linux(p, number(json, "type"), bits_of(spec));
+	p->atomic = json_object_get_boolean(member(json, "atomic"));
+	p->immutable = json_object_get_boolean(member(json, "immutable"));
+	p->min.bits = number(spec, "min");
+	p->max.bits = number(spec, "max");
+	p->value.bits = number(json, member(json, "raw_value") ? "raw_value" : "value");
+	for_each_item(item, spec) {
+		const char *choice = printable(text_of(item, "name"));
 
-		/* By way of millihertz and printf, to round as the tree does */
-		snprintf(text, sizeof(text), "%.2f",
-			 (clock * 1000000 / htotal + vtotal / 2) / vtotal / 1000.0);
-		mode->centihertz = mgfx_min(atof(text) * 100 + 0.5, INT32_MAX);
+		choice_add(property, choice, strlen(choice), number(item, "value"));
 	}
+	read_blob(o, p, member(json, "data"));
+	property->complete = true;
+	property->has_blob = p->type == MGFX_BLOB && p->value.bits;
 }
 
-static void read_object(struct dump *dump, struct object *o, json_object *json)
+static void read_mode(MgfxMode *mode, json_object *json)
+{
+	static const char *const keys[MGFX_WHOLE_NAME] = {
+		"clock", "hdisplay", "hsync_start", "hsync_end", "htotal", "vdisplay",
+		"vsync_start", "vsync_end", "vtotal", "hskew", "vscan", "flags", "type",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
+		mode->fields[i] = number(json, keys[i]);
+	if (member(json, "name"))
+		copy_text(mode->name, printable(text_of(json, "name")));
+}
+
+static MgfxMask mask_of(json_object *json, const char *key)
+{
+	return (MgfxMask){ number(json, key), .given = member(json, key) };
+}
+
+static void read_object(struct object *o, json_object *json)
 {
 	json_object *properties = member(json, "properties"), *item;
 
 	o->id = number(json, "id");
-	o->type = number(json, "type");
-	o->crtcs = number(json, "possible_crtcs");
-	o->clones = number(json, "possible_clones");
-	o->disconnected = number(json, "status") == DRM_DISCONNECTED;
-	o->width_mm = number(json, "phy_width");
-	o->height_mm = number(json, "phy_height");
+	o->type = number_or_unset(json, "type");
+	o->crtcs = mask_of(json, "possible_crtcs");
+	o->clones = mask_of(json, "possible_clones");
+	o->source = number(json, member(json, "encoder_id") ? "encoder_id" : "crtc_id");
+	o->status = number_or_unset(json, "status");
+	/* libdrm counts these from 1. */
+	o->subpixel = (number(json, "subpixel") ?: 1) - 1;
+	o->gamma_size = number_or_unset(json, "gamma_size");
+	o->size_mm = (MgfxSize){ number(json, "phy_width"), number(json, "phy_height") };
 	for_each_item(item, member(json, "encoders"))
-		if (o->encoder_count < MGFX_MAX_ENCODERS)
-			o->encoders[o->encoder_count++] = json_object_get_int64(item);
+		*append(o->encoders, MAX_OBJECTS, "encoders") = bits_of(item);
 	for_each_item(item, member(json, "modes"))
 		read_mode(mode_new(o), item);
+	if (member(json, "modes"))
+		o->mode_count = o->modes.count;
+	if (member(json, "mode"))
+		read_mode(mode_new(o), member(json, "mode"));
 	read_formats(&o->formats, member(json, "formats"));
 	if (json_object_is_type(properties, json_type_object)) {
 		json_object_object_foreach(properties, name, property)
-			read_property(dump, o, name, property);
+			read_property(o, name, property);
+	}
+}
+
+static void read_capabilities(struct dump *dump, json_object *list, bool of_client)
+{
+	if (json_object_is_type(list, json_type_object)) {
+		json_object_object_foreach(list, name, value)
+			dump_set_capability(dump, printable(name), of_client,
+					    json_object_get_int64(value));
 	}
 }
 
 static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 {
 	static const char *const lists[KINDS] = { "connectors", "encoders", "crtcs", "planes" };
-	json_object *caps = member(member(json, "driver"), "caps");
-	json_object *size = member(json, "fb_size"), *item;
+	json_object *driver = member(json, "driver"), *size = member(json, "fb_size"), *item;
 	bool is_card = false;
 	struct dump *dump;
 
@@ -130,18 +207,19 @@ static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 		return false;
 
 	dump = dump_new(dumps);
+	dump->tells_atomic = true;
 	copy_text(dump->node, printable(node));
-	copy_text(dump->driver, printable(text_of(member(json, "driver"), "name")));
-	dump->async_flips = number(caps, "ASYNC_PAGE_FLIP");
-	dump->cursor_size[0] = number(caps, "CURSOR_WIDTH");
-	dump->cursor_size[1] = number(caps, "CURSOR_HEIGHT");
-	dump->min_size[0] = number(size, "min_width");
-	dump->min_size[1] = number(size, "min_height");
-	dump->max_size[0] = number(size, "max_width");
-	dump->max_size[1] = number(size, "max_height");
+	if (member(driver, "name"))
+		copy_text(dump->driver, printable(text_of(driver, "name")));
+	read_capabilities(dump, member(driver, "client_caps"), true);
+	read_capabilities(dump, member(driver, "caps"), false);
+	for (int i = 0; size && i < 2; i++) {
+		dump->min_size[i] = (uint32_t)number(size, i ? "min_height" : "min_width");
+		dump->max_size[i] = (uint32_t)number(size, i ? "max_height" : "max_width");
+	}
 	for (int kind = 0; kind < KINDS; kind++)
 		for_each_item(item, member(json, lists[kind]))
-			read_object(dump, object_new(dump, kind), item);
+			read_object(object_new(dump, kind), item);
 
 	return true;
 }
@@ -160,11 +238,36 @@ static bool begins_a_dump(const char *key)
 	return false;
 }
 
-void dump_read_json(struct dumps *dumps, const char *text)
+/* Blanks the lines that stand for whole items. Returns whether there were any. */
+static bool blank_snips(char *text)
 {
-	json_tokener *tokener = json_tokener_new();
-	const char *end = text + strlen(text);
+	bool found = false;
 
+	for (size_t length; *text; text += length + !!text[length]) {
+		char line[80];
+
+		length = strcspn(text, "\n");
+		snprintf(line, sizeof(line), "%.*s", (int)mgfx_min(length, sizeof(line) - 1), text);
+		if (length < sizeof(line) && !strpbrk(line, "\"{}") && paste_is_snip(line)) {
+			memset(text, ' ', length);
+			found = true;
+		}
+	}
+
+	return found;
+}
+
+void dump_read_json(struct dumps *dumps, const char *pasted)
+{
+	char *text = paste_lines(pasted, &grammar), *end;
+	json_tokener *tokener;
+	bool snipped;
+
+	if (!text)
+		return;
+	tokener = json_tokener_new();
+	end = text + strlen(text);
+	snipped = blank_snips(text);
 	for (int attempts = 0; attempts < MAX_ATTEMPTS && (text = strchr(text, '{')); text++) {
 		const char *key = text + 1 + strspn(text + 1, " \n");
 		json_object *json;
@@ -188,4 +291,6 @@ void dump_read_json(struct dumps *dumps, const char *text)
 		text += json_tokener_get_parse_end(tokener) - 1;
 	}
 	json_tokener_free(tokener);
+	for (unsigned int i = 0; snipped && i < dumps->count; i++)
+		lose(dumps->cards[i], MISSING, "whatever was snipped out of its JSON");
 }

@@ -5,260 +5,330 @@
  */
 
 #include <ctype.h>
-#include <string.h>
 
-#include "dump.h"
-#include "formats.h"
+#include "dump-modetest.h"
+
+/* How far someone's remarks may part a property's name from its flags */
+#define MAX_PROSE_LINES 8
 
 struct parser {
 	struct dumps *dumps;
+	/* The run under way, and what is known of the next one */
 	struct dump *dump;
-	char driver[64];
+	char driver[64], node[64];
+	/* The sections that it has had */
+	unsigned int sections;
 	enum kind kind;
 	struct object *object;
 	struct property *property;
-	unsigned int promised_modes;
-	bool in_modifiers;
+	/* No line of the dump has come since a snip. */
+	bool snipped;
+	/* The text after the current line */
+	const char *next;
 };
 
-static bool starts(const char *line, const char *prefix)
+static unsigned int index_of(const struct parser *p)
 {
-	return !strncmp(line, prefix, strlen(prefix));
-}
-
-static void add_letters(struct set *set, const char *letters)
-{
-	bool big_endian = strlen(letters) > 4 &&
-			  (starts(letters + 4, "be") || starts(letters + 4, "_BE"));
-	uint32_t order = big_endian ? MGFX_BIG_ENDIAN : 0;
-	char code[5];
-
-	snprintf(code, sizeof(code), "%-4.4s", letters);
-	set_add_format(set, code[0] | code[1] << 8 | code[2] << 16 | code[3] << 24 | order);
-}
-
-static void end_property(struct parser *p)
-{
-	if (p->property && !p->property->complete)
-		p->dump->cut = "a property has no value";
-	p->property = NULL;
-	p->in_modifiers = false;
+	return p->object - p->dump->objects[p->kind];
 }
 
 static void end_object(struct parser *p)
 {
-	end_property(p);
-	if (p->object && p->object->mode_count < p->promised_modes)
-		p->dump->cut = "a connector lacks some of its modes";
+	p->property = NULL;
 	p->object = NULL;
-	p->promised_modes = 0;
 }
 
-/* Where no heading follows the planes: those of a type tend to have the same properties. */
-static void end_section(struct parser *p)
+/*
+ * Planes need not have the same properties, and only a whole listing ends with a
+ * heading. So a cut between two properties can only be suspected.
+ */
+static const char *find_cut(struct parser *p)
 {
-	struct object *last = p->kind == PLANE ? p->object : NULL;
-	struct property *type = last ? property_find(last, "type") : NULL;
-	struct property *other;
+	struct object *last = p->object;
 
-	if (last && !type &&
-	    (!last->formats.count || property_find(p->dump->objects[PLANE], "type")))
-		p->dump->cut = "its last plane has no type";
-	if (type && last != p->dump->objects[PLANE]) {
-		other = property_find(last - 1, "type");
-		if ((other && other->value == type->value &&
-		     last->property_count < last[-1].property_count &&
-		     !strcmp(last->properties[last->property_count - 1].name,
-			     last[-1].properties[last->property_count - 1].name)) ||
-		    (property_find(last - 1, "zpos") && !property_find(last, "zpos")))
-			p->dump->cut = "its last plane lacks properties";
-	}
+	if (p->property && !p->property->complete)
+		return "a property has no value";
+	if (p->kind == CONNECTOR && !last->has_gap && !last->properties.count &&
+	    last->modes.count < last->mode_count)
+		return "a connector lacks some of its modes";
+	if (p->kind != PLANE || last->has_gap)
+		return NULL;
+	if (!last->formats.count ||
+	    (!property_find(last, "type") && property_find(p->dump->objects[PLANE], "type")))
+		return "its last plane has no type";
+	if (index_of(p) && last->properties.count < last[-1].properties.count)
+		lose(p->dump, "may be cut short",
+		     "its last plane has fewer properties than the one before");
+
+	return NULL;
+}
+
+static void end_run(struct parser *p)
+{
+	if (p->dump && p->object && !p->snipped)
+		p->dump->cut = find_cut(p);
 	end_object(p);
+	if (p->dump)
+		dump_merge_last_run(p->dumps);
+	p->dump = NULL;
+	p->sections = 0;
 	p->kind = KINDS;
 }
 
-static void begin_object(struct parser *p, struct object row)
+static void begin_section(struct parser *p, enum kind kind)
 {
+	/* A run lists them in this order. */
+	static const unsigned int bits[KINDS] = { [ENCODER] = 1, [CONNECTOR] = 2, [CRTC] = 4, 8 };
+
+	if (p->sections >= bits[kind])
+		end_run(p);
 	end_object(p);
-	p->object = object_new(p->dump, p->kind);
-	*p->object = row;
+	if (!p->dump) {
+		p->dump = dump_new(p->dumps);
+		copy_text(p->dump->driver, p->driver);
+		copy_text(p->dump->node, p->node);
+		*p->driver = *p->node = '\0';
+	}
+	p->sections |= bits[kind];
+	p->kind = kind;
 }
 
-static bool read_connector_row(struct parser *p, char *line)
+/* A prompt or a banner, which may name the driver or the device of the next run */
+static bool read_banner(struct parser *p, const char *line)
 {
-	struct object row = { };
-	char status[16], name[32], *suffix;
-	unsigned int modes;
+	const char *command = strstr(line, "modetest"), *opened = strstr(line, " on driver `");
+	const char *driver = command ? strstr(command, " -M") : NULL;
+	const char *node = command ? strstr(command, " -D") : NULL;
+
+	if (!driver && !node && !opened && !after(line, "trying to open device"))
+		return false;
+
+	end_run(p);
+	if (driver)
+		sscanf(driver + 3, " %63[-A-Za-z0-9_]", p->driver);
+	if (node)
+		sscanf(node + 3, " %63[!-~]", p->node);
+	if (opened)
+		sscanf(opened, " on driver `%63[-A-Za-z0-9_]", p->driver);
+	if (strstr(line, "...done") || strstr(line, "...success"))
+		sscanf(line, "trying to open device '%63[-A-Za-z0-9_]", p->driver);
+
+	return true;
+}
+
+/*
+ * #0 1920x1080 60.00 1920 2008 2052 2200 1080 1084 1089 1125 148500 flags: phsync; type: driver
+ *
+ * Old versions have no index, whole hertz, and the oldest no clock either.
+ */
+static bool read_mode(struct parser *p, const char *line)
+{
+	MgfxMode mode = { };
+	uint32_t *f = mode.fields;
 	int at = 0;
-
-	if (sscanf(line, "%9u %*u %15s %31s %9ux%9u %9u %n", &row.id, status, name, &row.width_mm,
-		   &row.height_mm, &modes, &at) != 6)
-		return false;
-
-	/* HDMI-A-1, or in old versions HDMI-A */
-	suffix = strrchr(name, '-');
-	if (suffix && isdigit(suffix[1]))
-		*suffix = '\0';
-	row.type = connector_type_named(name);
-	row.disconnected = !strcmp(status, "disconnected");
-	for (line += at; isdigit(*line) && row.encoder_count < MGFX_MAX_ENCODERS;
-	     line += strspn(line, ", "))
-		row.encoders[row.encoder_count++] = strtoul(line, &line, 10);
-	begin_object(p, row);
-	p->promised_modes = modes;
-
-	return true;
-}
-
-static bool read_row(struct parser *p, char *line)
-{
-	struct object row = { };
-	unsigned int height;
-	char type[16];
-
-	if (p->kind == CONNECTOR)
-		return read_connector_row(p, line);
-	if (p->kind == ENCODER &&
-	    sscanf(line, "%9u %*u %15s %10x %10x", &row.id, type, &row.crtcs, &row.clones) == 4)
-		row.type = encoder_type_named(type);
-	else if (p->kind == CRTC ?
-			 sscanf(line, "%9u %*u (%*d,%*d) (%*ux%9u", &row.id, &height) != 2 :
-			 sscanf(line, "%9u %*u %*u %*d,%*d %*d,%*d %*u %10x", &row.id,
-				&row.crtcs) != 2)
-		return false;
-	begin_object(p, row);
-
-	return true;
-}
-
-/* #0 1920x1080 60.00 1920 2008 2052 2200 1080 ... flags: phsync; type: preferred */
-static void read_mode(struct object *o, const char *line)
-{
-	unsigned int width, height;
-	double hertz;
+	double hertz, rate;
 
 	if (*line == '#')
 		line += strcspn(line, " ");
-	if (sscanf(line, "%*s %7lf %5u %*u %*u %*u %5u", &hertz, &width, &height) == 3)
-		mode_add_printed(o, width, height, hertz, line);
+	if (sscanf(line, "%31s %7lf %5u %5u %5u %5u %5u %5u %5u %5u%n %9u%n", mode.name, &hertz,
+		   f + 1, f + 2, f + 3, f + 4, f + 5, f + 6, f + 7, f + 8, &at, f, &at) < 10 ||
+	    !f[MGFX_WHOLE_HDISPLAY])
+		return p->kind == CRTC;
+
+	mode_add_words(p->dump, &mode, line + at);
+	if (!f[MGFX_WHOLE_CLOCK])
+		mgfx_mode_from_rate(&mode, f[MGFX_WHOLE_HDISPLAY], f[MGFX_WHOLE_VDISPLAY], hertz);
+	/* Some versions leave interlace and double scan out of the rate. */
+	rate = mgfx_mode_rate(&mode);
+	if (hertz > 2 * rate + 1 || hertz < rate / 2 - 1)
+		lose(p->dump, "modes whose timings do not give their rate", "%s", mode.name);
+	*mode_new(p->object) = mode;
+
+	return true;
 }
 
 /* XR24:  X_TILED LINEAR, where a name may have a code in brackets after it */
 static void read_modifiers(struct parser *p, char *line)
 {
-	char *format = strsep(&line, ":");
+	struct modifiers *list = &p->object->modifiers[!!strcmp(p->property->p.name, "IN_FORMATS")];
+	uint32_t format = format_of_letters(strsep(&line, ":"));
 
 	for (char *name; (name = strsep(&line, " "));) {
-		char *code = strstr(name, "(0x");
+		const char *hex = strstr(name, "(0x");
+		uint64_t code = hex ? strtoull(hex + 1, NULL, 16) : 0;
+		MgfxModifierSpec *found = NULL;
 
-		if (code)
-			*code++ = '\0';
-		if (!strcmp(name, "LINEAR"))
-			add_letters(&p->object->linear, format);
-		else if (*name)
-			dump_add_modifier(p->dump, name, code ? strtoull(code, NULL, 16) : 0);
+		if (!hex && !modifier_named(name, &code)) {
+			if (*name && !p->property->p.data.count)
+				lose(p->dump, "modifiers left out, having no known number", "%.40s",
+				     name);
+			continue;
+		}
+		MGFX_FOR_EACH(m, *list)
+			found = m->modifier == code ? m : found;
+		format_add(&(found ?: modifier_new(list, code))->formats, format);
 	}
 }
 
-static void read_property_line(struct parser *p, char *line)
+static void read_flags(MgfxProperty *p, const char *flags)
 {
+	p->immutable = strstr(flags, "immutable");
+	for (int type = 0; type < mgfx_property_types.count; type++)
+		if (strstr(flags, mgfx_property_types.names[type]))
+			p->type = type;
+	if (strstr(flags, "signed range"))
+		p->type = MGFX_SIGNED_RANGE;
+}
+
+static bool read_property_line(struct parser *p, char *line)
+{
+	const char *values = after(line, "values:") ?: after(line, "enums:");
 	struct property *property = p->property;
-	size_t length = strlen(line);
-	uint32_t code;
+	char *end;
 
-	if (starts(line, "flags:")) {
-		property->immutable = strstr(line, "immutable");
-	} else if (starts(line, "values:") || starts(line, "enums:")) {
-		copy_text(property->choices, line);
-		if (sscanf(line, "values: %18lld %18lld", &property->min, &property->max) != 2)
-			property->min = 0;
-	} else if (starts(line, "value:")) {
-		property->value = atoll(line + strlen("value:"));
+	if (after(line, "flags:")) {
+		read_flags(&property->p, line);
+	} else if (values && property->p.type <= MGFX_SIGNED_RANGE) {
+		property->p.min.bits = strtoull(values, &end, 10);
+		property->p.max.bits = strtoull(end, NULL, 10);
+	} else if (values) {
+		choices_add(property, values, ' ');
+	} else if (after(line, "value:")) {
+		property->p.value.bits = strtoull(after(line, "value:"), NULL, 10);
 		property->complete = true;
-	} else if (starts(line, "in_formats blob decoded")) {
-		p->in_modifiers = !strcmp(property->name, "IN_FORMATS");
-	} else if (p->in_modifiers && length > 4 && line[strcspn(line, ":")] &&
-		   strcspn(line, ":") <= strlen("XR24_BE")) {
+	} else if (modetest_is_hex(line) && property->p.type == MGFX_BLOB) {
+		/* Only constants are kept, and a table that a client has set may be large. */
+		for (uint8_t byte; property->complete && property->p.immutable &&
+		     sscanf(line, "%2hhx", &byte) == 1; line += 2)
+			bytes_add(&property->p.data, &byte, 1);
+		property->has_blob = true;
+	} else if (modetest_is_modifiers(line) && after(property->p.name, "IN_FORMATS")) {
 		read_modifiers(p, line);
-	} else if (!strcmp(property->name, "WRITEBACK_PIXEL_FORMATS") &&
-		   strspn(line, "0123456789abcdef") == length) {
-		for (; strlen(line) >= 8 && sscanf(line, "%8x", &code) == 1; line += 8)
-			set_add_format(&p->object->formats, __builtin_bswap32(code));
+	} else {
+		return false;
 	}
+
+	return true;
 }
 
-static void read_object_line(struct parser *p, char *line)
+/* After a snip, what an object already has can only be that of one whose row is gone. */
+static bool is_of_another(struct parser *p, bool has_it)
 {
-	char name[64], colon;
+	if (!has_it || !p->object->has_gap)
+		return false;
+	lose(p->dump, LEFT_OUT, "what is left of the %s after %s %u", kind_names[p->kind],
+	     kind_names[p->kind], index_of(p));
+	end_object(p);
 
-	if (starts(line, "formats:")) {
+	return true;
+}
+
+/* A sentence may look like the name of a property, but has no flags under it. */
+static bool flags_follow(const char *text)
+{
+	for (int lines = 0; *text && lines < MAX_PROSE_LINES; lines++) {
+		char line[128], name[MGFX_NAME_SIZE];
+		size_t length = strcspn(text, "\n");
+
+		snprintf(line, sizeof(line), "%.*s", (int)mgfx_min(length, sizeof(line) - 1), text);
+		if (after(line, "flags:"))
+			return true;
+		if (modetest_is_property(line, name) || paste_is_snip(line))
+			return false;
+		text += length + !!text[length];
+	}
+
+	return !*text;
+}
+
+static bool read_object_line(struct parser *p, char *line)
+{
+	struct object *o = p->object;
+	char name[MGFX_NAME_SIZE];
+
+	if (after(line, "formats:")) {
 		line += strlen("formats:");
+		if (is_of_another(p, o->formats.count))
+			return true;
 		for (char *word; (word = strsep(&line, " "));)
-			if (*word)
-				add_letters(&p->object->formats, word);
-	} else if (!p->property && strstr(line, " flags:")) {
-		if (p->kind == CONNECTOR)
-			read_mode(p->object, line);
-	} else if (isdigit(*line) && line[strspn(line, "0123456789")] == ' ' &&
-		   sscanf(line, "%*u %63[^:]%c", name, &colon) == 2 && colon == ':' &&
-		   !strchr(line, ':')[1]) {
-		end_property(p);
-		p->property = property_new(p->object, name);
-	} else if (p->property) {
-		read_property_line(p, line);
+			if (*word && !format_of_letters(word))
+				lose(p->dump, "formats left out, having no known code", "%.40s", word);
+			else if (*word)
+				format_add(&o->formats, format_of_letters(word));
+		return true;
 	}
-}
-
-static void read_banner(struct parser *p, const char *line)
-{
-	const char *opened = strstr(line, " on driver `");
-	char driver[64];
-
-	if (!(opened && sscanf(opened, " on driver `%63[^`]", driver) == 1) &&
-	    !(strstr(line, "...done") &&
-	      sscanf(line, "trying to open device '%63[^']", driver) == 1))
-		return;
-
-	end_section(p);
-	copy_text(p->driver, driver);
-	p->dump = NULL;
-	for (unsigned int i = 0; i < p->dumps->count; i++)
-		if (!strcmp(p->dumps->cards[i]->driver, driver))
-			p->dump = p->dumps->cards[i];
-}
-
-static void begin_section(struct parser *p, enum kind kind)
-{
-	end_section(p);
-	if (!p->dump) {
-		p->dump = dump_new(p->dumps);
-		copy_text(p->dump->driver, p->driver);
+	if (modetest_is_mode(line))
+		return is_of_another(p, o->properties.count) ||
+		       (!o->properties.count && read_mode(p, line));
+	if (modetest_is_property(line, name) && flags_follow(p->next)) {
+		if (!is_of_another(p, property_find(o, name)))
+			p->property = property_new(o, name);
+		return true;
 	}
-	/* A later run takes the place of an earlier one. */
-	p->dump->counts[kind] = 0;
-	p->kind = kind;
+
+	return p->property && read_property_line(p, line);
 }
 
-void dump_read_modetest(struct dumps *dumps, char *text)
+static void read_snip(struct parser *p)
 {
-	const MgfxNames sections = MGFX_NAMES("Connectors:", "Encoders:", "CRTCs:", "Planes:");
+	p->snipped = true;
+	if (p->object) {
+		p->object->has_gap = true;
+		lose(p->dump, MISSING, "something in or after %s %u", kind_names[p->kind],
+		     index_of(p));
+	} else {
+		lose(p->dump, MISSING, "something that was snipped out");
+	}
+	/* What follows may be the end of another property. */
+	p->property = NULL;
+}
+
+/* Returns whether the line is a part of the dump. */
+static bool read_line(struct parser *p, char *line)
+{
+	enum kind section = modetest_section(line), kind;
+	struct object row;
+
+	/* The heading of its table tells a section from prose. */
+	if (section < KINDS && after(p->next, "id ")) {
+		begin_section(p, section);
+		return true;
+	}
+	kind = modetest_read_row(line, &row);
+	/* A section's heading may have been snipped out. */
+	if (kind < KINDS && kind != p->kind && (p->snipped || !p->dump))
+		begin_section(p, kind);
+	if (kind < KINDS && kind == p->kind) {
+		end_object(p);
+		p->object = object_new(p->dump, kind);
+		*p->object = row;
+		return true;
+	}
+	if (!strcmp(line, "Frame buffers:")) {
+		end_object(p);
+		end_run(p);
+	}
+
+	return p->dump && (modetest_is_label(line) || (p->object && read_object_line(p, line)));
+}
+
+void dump_read_modetest(struct dumps *dumps, const char *pasted)
+{
 	struct parser p = { .dumps = dumps, .kind = KINDS };
+	char *text = paste_lines(pasted, &modetest_grammar);
 
 	for (char *line; (line = strsep(&text, "\n"));) {
-		size_t length = strlen(line);
-		int section;
-
-		while (length && line[length - 1] == ' ')
-			line[--length] = '\0';
-		section = mgfx_names_find(&sections, line);
-		read_banner(&p, line);
-		/* The heading of its table tells a section from prose. */
-		if (section >= 0 && text && starts(text, "id "))
-			begin_section(&p, section);
-		else if (p.kind == PLANE && !strcmp(line, "Frame buffers:"))
-			end_object(&p);
-		else if (p.kind < KINDS && !read_row(&p, line) && p.object)
-			read_object_line(&p, line);
+		p.next = text ?: "";
+		if (!*line || read_banner(&p, line))
+			continue;
+		if (read_line(&p, line)) {
+			p.snipped = false;
+			dump_goes_on(p.dump);
+		} else if (p.dump && paste_is_snip(line)) {
+			read_snip(&p);
+		} else if (p.dump && (!p.object || !p.object->has_gap) && !p.snipped) {
+			dump_stray_line(p.dump, line);
+		}
 	}
-	end_section(&p);
+	end_run(&p);
 }

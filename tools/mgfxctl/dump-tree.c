@@ -8,247 +8,443 @@
  */
 
 #include <ctype.h>
-#include <string.h>
 
-#include "dump.h"
+#include "dump-tree.h"
 #include "formats.h"
 
-static const char drawing[] = { TREE_LINE, TREE_BRANCH, TREE_LAST, ' ', '\0' };
+#define BRANCH "\2\4\4\4"
+#define LAST "\3\4\4\4"
 
 struct parser {
 	struct dumps *dumps;
 	struct dump *dump;
+	char node[64];
 	enum kind kind;
 	struct object *object;
-	/* Where lines of formats go, and whether lines of modes count */
-	struct set *formats;
-	bool in_modes, in_modifiers;
+	/* The property whose details follow, and where lines of formats and modifiers go */
+	struct property *property;
+	MgfxNumbers *formats;
+	struct modifiers *modifiers;
+	bool in_modes, in_properties;
+	/* The depth of the last line, and whether a snip has come since */
+	size_t depth;
+	bool snipped;
 	/* Whether the last line's drawing promises more: in its section, and after it */
 	bool section_open, tree_open;
 };
 
-static const char *after(const char *line, const char *prefix)
+static const char *text_of_line(const char *line)
 {
-	if (strncasecmp(line, prefix, strlen(prefix)))
-		return NULL;
-	line += strlen(prefix);
-
-	return line + strspn(line, " ");
+	return line + strspn(line, TREE_DRAWING);
 }
 
-static long long read_number(const char *text)
+static bool has_branch(const char *line)
 {
-	text += strspn(text, " ");
-	if (after(text, "UINT8_MAX"))
-		return UINT8_MAX;
-	if (after(text, "UINT16_MAX"))
-		return UINT16_MAX;
-
-	return after(text, "INT") || after(text, "UINT") ? INT32_MAX : atoll(text);
+	return strcspn(line, "\2\3") < strspn(line, TREE_DRAWING);
 }
+
+static bool is_start(const char *line)
+{
+	return *line == TREE_LINE || has_branch(line) || after(line, "Node:");
+}
+
+static bool are_mode_words(const char *words)
+{
+	MgfxMode mode = { };
+	size_t length;
+
+	for (; *(words += strspn(words, " ")); words += length) {
+		length = strcspn(words, " ");
+		if (!mgfx_mode_take_word(&mode, words, length))
+			return false;
+	}
+
+	return true;
+}
+
+static int open_brackets(const char *text)
+{
+	int open = 0;
+
+	for (; *text; text++)
+		open += !!strchr("([{", *text) - !!strchr(")]}", *text);
+
+	return open;
+}
+
+static bool continues(const char *before, const char *line)
+{
+	const char *text = text_of_line(before);
+	char joined[1024];
+
+	if (!is_start(before) || paste_is_snip(line))
+		return false;
+	/* The break may fall within the drawing, where nothing but more of it can follow. */
+	if (!*text)
+		return !has_branch(before) || !is_start(line);
+	if (is_start(line))
+		return false;
+	if (*text == '"') {
+		snprintf(joined, sizeof(joined), "%.900s %.100s", text, line);
+		return !tree_property_is_whole(text) ||
+		       (strchr(text, '{') && last_of(text) != ')' && !strchr(line, '}') &&
+			tree_property_is_whole(joined));
+	}
+	if (after(text, "DRM_C"))
+		return !isdigit(last_of(text)) && !strstr(text, "supported");
+	if (after(text, "Modifier:") || strstr(text, ": offset"))
+		return !strchr(")s", last_of(text)) || after(line, "(0x");
+
+	return open_brackets(text) > 0 || after(line, "(0x") ||
+	       (strchr(text, '@') && are_mode_words(line));
+}
+
+static const struct grammar grammar = {
+	(const char *const[]){ "\1", BRANCH, LAST, NULL }, is_start, continues, are_mode_words,
+};
 
 /* {0, 1, 2} */
-static uint32_t read_mask(const char *text)
+static MgfxMask read_mask(const char *text)
 {
-	uint32_t mask = 0;
+	MgfxMask mask = { .given = true };
 	char *end;
 
-	for (; (text = strpbrk(text, "0123456789")); text = end) {
+	for (; (text = strpbrk(text, DIGITS)); text = end) {
 		unsigned long index = strtoul(text, &end, 10);
 
-		mask |= index < 32 ? 1u << index : 0;
+		mask.bits |= index < 32 ? 1u << index : 0;
 	}
 
 	return mask;
 }
 
-/* "zpos" (immutable): range [0, 2] = 1 */
+/* After a snip, what an object already has can only be that of one whose heading is gone. */
+static bool is_of_another(struct parser *p, bool has_it)
+{
+	if (!has_it || !p->object->has_gap)
+		return false;
+	lose(p->dump, LEFT_OUT, "what is left of the %s after %s %u", kind_names[p->kind],
+	     kind_names[p->kind], p->object->index);
+	p->object = NULL;
+
+	return true;
+}
+
 static void read_property(struct parser *p, const char *line)
 {
-	const char *value = strrchr(line, '='), *list = strchr(line, '{');
-	const char *range = strchr(line, '[');
-	struct property *property;
-	char name[64];
+	struct object *o = p->object;
+	char name[MGFX_NAME_SIZE];
 
 	copy_text(name, line + 1);
 	name[strcspn(name, "\"")] = '\0';
-	property = property_new(p->object, name);
-	property->immutable = strcasestr(line, "immutable");
-	if (list)
-		sscanf(list, "{%255[^}]", property->choices);
-	if (range && strchr(range, ',')) {
-		property->min = read_number(range + 1);
-		property->max = read_number(strchr(range, ',') + 1);
-	}
-	if (value) {
-		property->value = read_number(value + 1);
-		if (list)
-			sscanf(value, "= %63[^\n]", property->chosen);
-	}
-	p->section_open |= !value && !strcasestr(line, ": blob") && !strcasestr(line, ": object");
+	if (is_of_another(p, property_find(o, name)))
+		return;
+
+	p->property = property_new(o, name);
+	tree_read_property(p->property, line);
+	p->section_open |= !p->property->complete;
 	p->in_modes = false;
-	p->in_modifiers = !strcmp(name, "IN_FORMATS");
-	p->formats = strcmp(name, "WRITEBACK_PIXEL_FORMATS") ? NULL : &p->object->formats;
+	p->in_properties = true;
+	p->formats = strcmp(name, "WRITEBACK_PIXEL_FORMATS") ? NULL : &o->formats;
+	p->modifiers = NULL;
+	if (!strcmp(name, "IN_FORMATS") || !strcmp(name, "IN_FORMATS_ASYNC"))
+		p->modifiers = &o->modifiers[!!strcmp(name, "IN_FORMATS")];
 }
 
 /* A format or a modifier: a name, which newer versions follow with its code */
-static void read_format(struct parser *p, char *line)
+static bool read_format(struct parser *p, char *line)
 {
 	char *hex = strstr(line, " (0x");
 	uint64_t code = hex ? strtoull(hex + 2, NULL, 16) : 0;
+	const MgfxFormat *format;
 
 	if (hex)
 		*hex = '\0';
-	if (p->in_modifiers && (hex ? !code || code >> 32 :
-				      strstr(line, "_MOD_") || strstr(line, "LINEAR"))) {
-		bool linear = !code && (hex || strstr(line, "LINEAR"));
+	if (p->modifiers &&
+	    (hex ? !code || code >> 32 : strstr(line, "_MOD_") || !strcmp(line, "LINEAR"))) {
+		p->formats = NULL;
+		if (hex || modifier_named(line, &code))
+			p->formats = &modifier_new(p->modifiers, code)->formats;
+		else
+			lose(p->dump, "modifiers left out, having no known number", "%.40s", line);
+		return true;
+	}
+	if (!p->formats || (!hex && strpbrk(line, ": ")) || after(line, "Format:"))
+		return false;
 
-		p->formats = linear ? &p->object->linear : NULL;
-		if (!linear)
-			dump_add_modifier(p->dump, line, code);
-	} else if (p->formats && code && (mgfx_format_find(code) || after(line, "unknown"))) {
-		set_add_format(p->formats, code);
-	} else if (p->formats && strlen(line) < 32 && !strpbrk(line, ": ")) {
-		set_add(p->formats, line);
+	format = mgfx_format_named(line);
+	code = code ?: format ? format->code : format_of_letters(line);
+	if (!code)
+		lose(p->dump, "formats left out, having no known code", "%.40s", line);
+	format_add(p->formats, code);
+
+	return true;
+}
+
+static bool read_mode(struct parser *p, const char *line)
+{
+	unsigned int width, height;
+	MgfxMode *mode;
+	double hertz;
+	int length;
+
+	if (sscanf(line, "%5u%*[x?]%5u@%7lf%n", &width, &height, &hertz, &length) != 3)
+		return false;
+	mode = mode_new(p->object);
+	mode_add_words(p->dump, mode, line + length);
+	mgfx_mode_from_rate(mode, width, height, hertz);
+
+	return true;
+}
+
+static void read_property_detail(struct parser *p, char *line)
+{
+	MgfxProperty *property = &p->property->p;
+	MgfxSize size;
+
+	if (!strcmp(property->name, "SIZE_HINTS") &&
+	    sscanf(line, "%5u%*[x?]%5u", &size.width, &size.height) == 2)
+		*append(p->object->size_hints, MGFX_MAX_CHOICES, "size hints") = size;
+	else if (!strcmp(property->name, "PATH") && !property->data.count)
+		bytes_add(&property->data, line, strlen(line) + 1);
+	else if (!strcmp(property->name, "MODE_ID") && !p->object->modes.count)
+		read_mode(p, line);
+	else
+		read_format(p, line);
+}
+
+/* What the machine happened to show, and headings */
+static bool is_state(const char *line)
+{
+	static const char *const labels[] = {
+		"Object ID", "Legacy info", "FB ID", "Size:", "Format:", "Modifier:", "Plane",
+		"Pitch:", "Bits per pixel:", "Depth:", "Mode:",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(labels); i++)
+		if (after(line, labels[i]))
+			return true;
+
+	return false;
+}
+
+static void read_attribute(struct parser *p, char *line)
+{
+	const char *value = strchr(line, ':') ? after(strchr(line, ':'), ":") : "";
+	struct object *o = p->object;
+
+	if (after(line, "Type:") && !is_of_another(p, o->type != MGFX_UNSET)) {
+		o->type = p->kind == ENCODER ? name_find(&mgfx_encoder_types, value) :
+					       connector_type_named(value);
+	} else if (after(line, "CRTCs:") && !is_of_another(p, o->crtcs.given)) {
+		o->crtcs = read_mask(value);
+	} else if (after(line, "Status:") && !is_of_another(p, o->status != MGFX_UNSET)) {
+		o->status = name_find(&mgfx_status_names, value);
+	} else if (!p->object) {
+		return;
+	} else if (after(line, "Physical size:")) {
+		sscanf(value, "%9u%*[x?]%9u", &o->size_mm.width, &o->size_mm.height);
+	} else if (after(line, "Subpixel:")) {
+		o->subpixel = name_find(&mgfx_subpixel_orders, value);
+	} else if (after(line, "Encoders:")) {
+		for (uint32_t mask = read_mask(value).bits; mask; mask &= mask - 1)
+			*append(o->encoders, MAX_OBJECTS, "encoders") = __builtin_ctz(mask);
+	} else if (after(line, "Clones:")) {
+		o->clones = read_mask(value);
+	} else if (after(line, "Gamma size:")) {
+		o->gamma_size = strtoul(value, NULL, 10);
+	} else if (after(line, "Object ID:") && o->id == MGFX_UNSET) {
+		o->id = strtoul(value, NULL, 10);
+	} else if (after(line, "Mode:") && p->kind == CRTC) {
+		read_mode(p, value);
+	} else if (p->in_properties) {
+		if (p->property)
+			read_property_detail(p, line);
+	} else if (!(p->kind == CONNECTOR && (p->in_modes || o->has_gap) && read_mode(p, line)) &&
+		   !is_state(line) && !read_format(p, line)) {
+		dump_stray_line(p->dump, line);
 	}
 }
 
 static void read_object_line(struct parser *p, char *line)
 {
 	struct object *o = p->object;
-	unsigned int width, height;
-	const char *rest;
-	double hertz;
+	bool modes = after(line, "Modes"), formats = after(line, "Formats");
 
 	if (*line == '"') {
 		read_property(p, line);
-	} else if (after(line, "Modes") || after(line, "Formats") || after(line, "Properties")) {
-		p->in_modes = after(line, "Modes");
-		p->in_modifiers = false;
-		p->formats = after(line, "Formats") ? &o->formats : NULL;
-	} else if (p->in_modes && sscanf(line, "%5ux%5u@%7lf", &width, &height, &hertz) == 3) {
-		mode_add_printed(o, width, height, hertz, line);
-	} else if (after(line, "Type:")) {
-		rest = after(line, "Type:");
-		o->type = p->kind == ENCODER ? encoder_type_named(rest) :
-					       connector_type_named(rest);
-	} else if (after(line, "Status:")) {
-		o->disconnected = strstr(line, "disconnected");
-	} else if (after(line, "Physical size:")) {
-		if (sscanf(line, "%*[^:]: %9ux%9u", &o->width_mm, &o->height_mm) != 2)
-			o->width_mm = 0;
-	} else if (after(line, "Encoders:")) {
-		o->encoder_count = 0;
-		for (uint32_t mask = read_mask(line); mask; mask &= mask - 1)
-			o->encoders[o->encoder_count++] = __builtin_ctz(mask);
-	} else if (after(line, "CRTCs:")) {
-		o->crtcs = read_mask(line);
-	} else if (after(line, "Clones:")) {
-		o->clones = read_mask(line);
-	} else {
-		read_format(p, line);
+	} else if (!modes && !formats && !after(line, "Properties")) {
+		read_attribute(p, line);
+	} else if (!is_of_another(p, p->in_properties)) {
+		p->in_modes = modes;
+		p->in_properties = !modes && !formats;
+		p->formats = formats ? &o->formats : NULL;
+		p->property = NULL;
+		p->modifiers = NULL;
 	}
 }
 
 static void read_card_line(struct dump *dump, const char *line)
 {
-	const char *value = strchr(line, '=');
-	int axis = !!strcasestr(line, "height");
+	const char *name = after(line, "DRM_CLIENT_CAP_") ?: after(line, "DRM_CAP_");
+	const char *value = strpbrk(line, "=[-");
+	int axis = !!after(line, "Height");
+	char word[40];
 
 	if (after(line, "Driver:"))
-		copy_text(dump->driver, after(line, "Driver:"));
-	dump->driver[strcspn(dump->driver, " ")] = '\0';
-	if (after(line, "DRM_CAP_CURSOR_") && value)
-		dump->cursor_size[axis] = read_number(value + 1);
-	if (after(line, "DRM_CAP_ASYNC_PAGE_FLIP") && value)
-		dump->async_flips = read_number(value + 1);
+		sscanf(after(line, "Driver:"), "%63[!-~]", dump->driver);
+	if (name && sscanf(name, "%39[A-Z0-9_]", word) == 1)
+		dump_set_capability(dump, word, after(line, "DRM_CLIENT"),
+				    value ? atoll(value + 1) : !strstr(line, "not supported"));
 	if ((after(line, "Width: [") || after(line, "Height: [")) && strchr(line, ',')) {
-		dump->min_size[axis] = read_number(strchr(line, '[') + 1);
-		dump->max_size[axis] = read_number(strchr(line, ',') + 1);
+		dump->min_size[axis] = mgfx_max(atoll(value + 1), 0);
+		dump->max_size[axis] = mgfx_max(atoll(strchr(line, ',') + 1), 0);
 	}
 }
 
 static void end_section(struct parser *p)
 {
-	if (p->kind < KINDS && p->section_open)
-		p->dump->cut = "its tree breaks off inside a list";
+	if (p->kind < KINDS && p->section_open) {
+		lose(p->dump, MISSING, "the end of its %ss", kind_names[p->kind]);
+		if (p->object)
+			p->object->has_gap = true;
+	}
 	p->object = NULL;
 }
 
+/* A dump that ends early is taken only if a person has marked the place. */
 static void end_card(struct parser *p)
 {
-	end_section(p);
-	if (p->dump && p->tree_open && !p->dump->counts[PLANE])
+	if (p->dump && !p->snipped && p->kind < KINDS && p->section_open)
+		p->dump->cut = "its tree breaks off inside a list";
+	if (p->dump && !p->snipped && p->tree_open && !p->dump->counts[PLANE])
 		p->dump->cut = "its tree breaks off before the planes";
+	end_section(p);
 	p->dump = NULL;
 	p->kind = KINDS;
 }
 
-static void read_line(struct parser *p, char *line, const char *node)
+/* The kind of a heading such as "Plane 3", or KINDS */
+static enum kind read_heading(const char *line, uint32_t *index)
+{
+	enum kind kind = 0;
+
+	while (kind < KINDS && !consists_of(after(line, kind_names[kind]) ?: "", DIGITS))
+		kind++;
+	if (kind < KINDS)
+		*index = mgfx_min(strtoul(after(line, kind_names[kind]), NULL, 10) & INT32_MAX,
+				  MAX_OBJECTS - 1);
+
+	return kind;
+}
+
+static void begin_object(struct parser *p, enum kind kind, uint32_t index)
+{
+	if (kind != p->kind)
+		end_section(p);
+	p->kind = kind;
+	p->object = object_new(p->dump, kind);
+	p->object->index = index;
+	p->object->mode_count = 0;
+	p->property = NULL;
+	p->formats = NULL;
+	p->modifiers = NULL;
+	p->in_modes = p->in_properties = false;
+}
+
+static void read_line(struct parser *p, char *line)
 {
 	const MgfxNames sections = MGFX_NAMES("Connectors", "Encoders", "CRTCs", "Planes");
-	static const char *const objects[] = { "Connector", "Encoder", "CRTC", "Plane" };
 	int section = mgfx_names_find(&sections, line);
-	const char *number = p->kind < KINDS ? after(line, objects[p->kind]) : NULL;
 	bool header = after(line, "Driver:") || after(line, "Device:") ||
 		      after(line, "Framebuffer size");
+	uint32_t index;
+	enum kind heading = read_heading(line, &index);
 
 	if (p->dump && ((section >= 0 && p->dump->counts[section]) ||
 			(after(line, "Driver:") && *p->dump->driver)))
 		end_card(p);
-	if (!p->dump && section < 0 && !header)
+	if (!p->dump && section < 0 && !header && heading == KINDS)
 		return;
 	if (!p->dump) {
 		p->dump = dump_new(p->dumps);
-		p->dump->encoders_by_index = true;
-		copy_text(p->dump->node, node);
+		p->dump->encoders_by_index = p->dump->tells_atomic = true;
+		copy_text(p->dump->node, p->node);
 	}
+	if (section >= 0 || header || heading < KINDS || p->object)
+		dump_goes_on(p->dump);
 
 	if (section >= 0 || header) {
 		end_section(p);
 		p->kind = section >= 0 ? section : KINDS;
 	}
-	if (p->kind == KINDS) {
+	if (heading < KINDS) {
+		begin_object(p, heading, index);
+	} else if (p->kind == KINDS) {
 		read_card_line(p->dump, line);
-	} else if (number && isdigit(*number) && !number[strspn(number, "0123456789")]) {
-		p->object = object_new(p->dump, p->kind);
-		p->formats = NULL;
-		p->in_modes = p->in_modifiers = false;
-	} else if (p->object) {
+	} else if (section < 0) {
 		p->section_open = after(line, "Properties") && p->kind == PLANE;
-		read_object_line(p, line);
+		if (p->object)
+			read_object_line(p, line);
 		return;
 	}
 	/* Whatever is not a leaf has more under it. */
 	p->section_open = true;
 }
 
-void dump_read_tree(struct dumps *dumps, char *text)
+static void read_snip(struct parser *p)
+{
+	p->snipped = true;
+	if (p->object) {
+		p->object->has_gap = true;
+		lose(p->dump, MISSING, "something in or after %s %u", kind_names[p->kind],
+		     p->object->index);
+	} else if (p->dump) {
+		lose(p->dump, MISSING, "something that was snipped out");
+	}
+}
+
+static void read_drawn_line(struct parser *p, char *line)
+{
+	size_t depth = strspn(line, TREE_DRAWING);
+
+	/* A list goes on after a snip only if its next line is as deep as its last. */
+	if (p->snipped && depth != p->depth)
+		p->formats = NULL;
+	p->depth = depth;
+	read_line(p, line + depth);
+	p->snipped = false;
+
+	/* Until the last section, the first column is that of the card's own list. */
+	if (p->kind == KINDS || (!p->object && !p->dump->counts[p->kind]))
+		p->tree_open = line[0] != TREE_LAST;
+	for (size_t i = p->tree_open; i < depth; i++)
+		p->section_open |= line[i] == TREE_LINE || line[i] == TREE_BRANCH;
+}
+
+void dump_read_tree(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	const char *node = "";
+	char *text = paste_lines(pasted, &grammar);
 
 	for (char *line; (line = strsep(&text, "\n"));) {
-		size_t depth = strspn(line, drawing), length = strlen(line);
+		const char *words = text_of_line(line);
+		const char *node = after(line, "Node:") ?: after(line, "Device: /dev/dri/");
 
-		while (length > depth && line[length - 1] == ' ')
-			line[--length] = '\0';
-		if (after(line, "Node:")) {
+		if (node) {
 			end_card(&p);
-			node = after(line, "Node:");
-		}
-		/* Prose ends a tree that is whole, and may go on to draw another. */
-		if (!depth && !p.tree_open && !p.section_open)
+			sscanf(node, "%63[!-~]", p.node);
+		} else if (*words != '"' && !strchr(words, ':') && paste_is_snip(words)) {
+			read_snip(&p);
+		} else if (has_branch(line)) {
+			read_drawn_line(&p, line);
+		} else if (*words && !p.tree_open && !p.section_open) {
+			/* Prose ends a tree that is whole, and may go on to draw another. */
 			p.kind = KINDS;
-		if (!depth)
-			continue;
-		read_line(&p, line + depth, node);
-
-		/* Until the last section, the first column is that of the card's own list. */
-		if (p.kind == KINDS || !p.object)
-			p.tree_open = line[0] != TREE_LAST;
-		for (size_t i = p.tree_open; i < depth; i++)
-			p.section_open |= line[i] == TREE_LINE || line[i] == TREE_BRANCH;
+			p.object = NULL;
+		} else if (*words && p.kind < KINDS) {
+			dump_stray_line(p.dump, words);
+		}
 	}
 	end_card(&p);
 }

@@ -6,142 +6,235 @@
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <string.h>
 
 #include "dump.h"
 #include "formats.h"
 
-#define MAX_ITEMS 1024
-#define MAX_PROPERTIES 128
+/* A profile takes fewer, once DRM's own and those that are there twice have gone. */
+#define MAX_DUMPED_PROPERTIES 128
+#define MAX_DUMPED_FORMATS 256
 
-static void *grow(void *list, unsigned int *count, unsigned int limit, size_t size)
+const char *const kind_names[KINDS] = { "connector", "encoder", "CRTC", "plane" };
+
+void *list_append(MgfxList *list, size_t size, unsigned int limit, const char *what)
 {
-	if (*count == limit)
-		die(EXIT_REFUSED, "the dump has a list of more than %u items", limit);
-	list = realloc(list, ++*count * size);
-	if (!list)
-		die(EXIT_REFUSED, "out of memory");
-	memset(list + (*count - 1) * size, 0, size);
+	if (list->count >= limit)
+		die(EXIT_REFUSED, "the dump has more than %u %s, which is the limit", limit, what);
+	/* Room doubles whenever the count reaches a power of two. */
+	if (!(list->count & (list->count - 1)))
+		list->items = allocated(realloc(list->items, (2 * list->count ?: 1) * size));
+	list->given = true;
 
-	return list;
+	return memset((char *)list->items + list->count++ * size, 0, size);
 }
 
-bool set_has(const struct set *set, const char *text)
+bool has_number(const MgfxNumbers *numbers, uint32_t number)
 {
-	for (unsigned int i = 0; i < set->count; i++)
-		if (!strcmp(set->items[i], text))
+	MGFX_FOR_EACH(item, *numbers)
+		if (*item == number)
 			return true;
 
 	return false;
 }
 
-void set_add(struct set *set, const char *text)
-{
-	if (set_has(set, text))
-		return;
-	set->items = grow(set->items, &set->count, MAX_ITEMS, sizeof(*set->items));
-	set->items[set->count - 1] = strdup(text);
-	if (!set->items[set->count - 1])
-		die(EXIT_REFUSED, "out of memory");
-}
-
-void set_add_format(struct set *set, uint32_t code)
-{
-	const MgfxFormat *format = mgfx_format_find(code);
-	char letters[8] = "";
-
-	for (int i = 0; i < 4; i++)
-		letters[i] = isprint(code >> 8 * i & 0x7f) ? code >> 8 * i & 0x7f : '?';
-	strcpy(letters + strcspn(letters, " "), code & MGFX_BIG_ENDIAN ? "_BE" : "");
-	set_add(set, format && mgfx_format_is_drm(format) ? format->name : letters);
-}
-
-/* AMD's names spell out every field, and are too long for a list. */
-void dump_add_modifier(struct dump *dump, const char *name, uint64_t code)
-{
-	char text[48];
-
-	if (*name && (strlen(name) < sizeof(text) || !code))
-		copy_text(text, name);
-	else
-		snprintf(text, sizeof(text), "%#" PRIx64, code);
-	set_add(&dump->modifiers, text);
-}
-
 struct dump *dump_new(struct dumps *dumps)
 {
-	struct dump *dump = calloc(1, sizeof(*dump));
+	struct dump *dump;
 
-	if (!dump || dumps->count == MAX_CARDS)
+	if (dumps->count == MAX_CARDS)
 		die(EXIT_REFUSED, "the dump has more than %u cards", dumps->count);
+	dump = allocated(calloc(1, sizeof(*dump)));
 	dumps->cards[dumps->count++] = dump;
+	for (int i = 0; i < CAPS; i++)
+		dump->capabilities[i] = UNTOLD;
+	for (int i = 0; i < 2; i++)
+		dump->min_size[i] = dump->max_size[i] = UNTOLD;
 
 	return dump;
+}
+
+/* The name has no DRM_CAP_ or DRM_CLIENT_CAP_. One that is not supported has 0. */
+void dump_set_capability(struct dump *dump, const char *name, bool of_client, int64_t value)
+{
+	const MgfxNames settable = MGFX_NAMES(
+		"ATOMIC", "DUMB_PREFERRED_DEPTH", "DUMB_PREFER_SHADOW", "ADDFB2_MODIFIERS",
+		"SYNCOBJ", "SYNCOBJ_TIMELINE", "PAGE_FLIP_TARGET", "ASYNC_PAGE_FLIP",
+		"ATOMIC_ASYNC_PAGE_FLIP", "CURSOR_WIDTH", "CURSOR_HEIGHT");
+	const MgfxNames always_on = MGFX_NAMES(
+		"STEREO_3D", "UNIVERSAL_PLANES", "ASPECT_RATIO", "DUMB_BUFFER", "VBLANK_HIGH_CRTC",
+		"TIMESTAMP_MONOTONIC", "CRTC_IN_VBLANK_EVENT");
+	int found = mgfx_names_find(&settable, name), ours = mgfx_names_have(&always_on, name);
+
+	if (!strcmp(name, "PRIME"))
+		ours = 3;
+	if (!strcmp(name, "WRITEBACK_CONNECTORS"))
+		ours = !!dump->capabilities[CAP_ATOMIC];
+	if (found >= 0)
+		dump->capabilities[found] = mgfx_clamp(value, 0, INT32_MAX);
+	else if (value != ours)
+		lose(dump, "capabilities that differ", "DRM_%sCAP_%s is %d, not %" PRId64,
+		     of_client ? "CLIENT_" : "", name, ours, value);
+}
+
+void dump_stray_line(struct dump *dump, const char *line)
+{
+	if (!dump || *dump->stray)
+		return;
+	copy_text(dump->stray, line);
+	for (char *at = dump->stray; *at; at++)
+		*at = isprint(*at) ? *at : ' ';
+}
+
+void dump_goes_on(struct dump *dump)
+{
+	if (*dump->stray)
+		lose(dump, "text inside the dump that is no part of it", "'%s'", dump->stray);
+	*dump->stray = '\0';
+}
+
+struct object object_blank(void)
+{
+	return (struct object){
+		.id = MGFX_UNSET, .index = MGFX_UNSET, .type = MGFX_UNSET, .status = MGFX_UNSET,
+		.gamma_size = MGFX_UNSET, .mode_count = MGFX_UNSET,
+	};
 }
 
 struct object *object_new(struct dump *dump, enum kind kind)
 {
 	if (dump->counts[kind] == MAX_OBJECTS)
 		die(EXIT_REFUSED, "the dump has more than %u objects of a kind", MAX_OBJECTS);
+	dump->objects[kind][dump->counts[kind]] = object_blank();
 
 	return &dump->objects[kind][dump->counts[kind]++];
 }
 
-struct mode *mode_new(struct object *o)
+struct object *object_by_id(struct dump *dump, enum kind kind, uint32_t id)
 {
-	o->modes = grow(o->modes, &o->mode_count, MAX_ITEMS, sizeof(*o->modes));
-
-	return &o->modes[o->mode_count - 1];
-}
-
-/* drm_info's tree and modetest spell a mode's flags alike. */
-void mode_add_printed(struct object *o, unsigned int width, unsigned int height, double hertz,
-		      const char *flags)
-{
-	*mode_new(o) = (struct mode){
-		width, height, hertz > 0 && hertz < 1e6 ? hertz * 100 + 0.5 : 0,
-		strstr(flags, "preferred"),
-		strstr(flags, "interlace") || strstr(flags, "dblscan"),
-	};
-}
-
-struct property *property_new(struct object *o, const char *name)
-{
-	o->properties = grow(o->properties, &o->property_count, MAX_PROPERTIES,
-			     sizeof(*o->properties));
-	copy_text(o->properties[o->property_count - 1].name, name);
-
-	return &o->properties[o->property_count - 1];
-}
-
-struct property *property_find(const struct object *o, const char *name)
-{
-	for (unsigned int i = 0; i < o->property_count; i++)
-		if (!strcmp(o->properties[i].name, name))
-			return &o->properties[i];
+	for_each_object(o, dump, kind)
+		if (o->id == id)
+			return o;
 
 	return NULL;
 }
 
-uint32_t property_mask(const struct object *o, const MgfxNames *names)
+void format_add(MgfxNumbers *formats, uint32_t code)
 {
-	uint32_t mask = 0;
-
-	for (int i = 0; i < names->count; i++)
-		mask |= property_find(o, names->names[i]) ? 1u << i : 0;
-
-	return mask;
+	if (code)
+		*append(*formats, MAX_DUMPED_FORMATS, "formats in a list") = code;
 }
 
-/* Compares letters and digits alone: the programs spell the same types differently. */
-static uint32_t type_named(const MgfxNames *names, const char *name)
+uint32_t format_of_letters(const char *letters)
+{
+	size_t length = strlen(letters);
+	bool big_endian = length > 4 && (after(letters + 4, "be") || after(letters + 4, "_BE"));
+	char code[5];
+
+	if (length > 4 && !big_endian)
+		return 0;
+	snprintf(code, sizeof(code), "%-4.4s", letters);
+
+	return mgfx_le32((const uint8_t *)code) | (big_endian ? MGFX_BIG_ENDIAN : 0);
+}
+
+MgfxModifierSpec *modifier_new(struct modifiers *modifiers, uint64_t code)
+{
+	MgfxModifierSpec *m = append(*modifiers, MGFX_MAX_MODIFIERS, "modifiers on a plane");
+
+	m->modifier = code;
+
+	return m;
+}
+
+/* For old programs, which print no numbers, and spell the names in several ways */
+bool modifier_named(const char *name, uint64_t *code)
+{
+	const char *intel = after(name, "I915_FORMAT_MOD_") ?: name;
+	MgfxMessage cause;
+	char text[64];
+
+	snprintf(text, sizeof(text), "INTEL_%.50s", intel);
+
+	return mgfx_modifier_parse(after(name, "DRM_FORMAT_MOD_") ?: name, code, &cause) ||
+	       mgfx_modifier_parse(after(name, "MOD_") ?: text, code, &cause);
+}
+
+MgfxMode *mode_new(struct object *o)
+{
+	return append(o->modes, MGFX_MAX_MODES, "modes on a connector");
+}
+
+void mode_add_words(struct dump *dump, MgfxMode *mode, const char *words)
+{
+	for (size_t length; *(words += strspn(words, " ,;|")); words += length) {
+		length = strcspn(words, " ,;|");
+		if (!mgfx_mode_take_word(mode, words, length) && words[length - 1] != ':')
+			lose(dump, "flags of modes left out", "%.*s", (int)mgfx_min(length, 30),
+			     words);
+	}
+}
+
+struct property *property_new(struct object *o, const char *name)
+{
+	struct property *p = append(o->properties, MAX_DUMPED_PROPERTIES,
+				    "properties on an object");
+
+	copy_text(p->p.name, name);
+	p->p.type = MGFX_UNSET;
+
+	return p;
+}
+
+struct property *property_find(const struct object *o, const char *name)
+{
+	MGFX_FOR_EACH(p, o->properties)
+		if (!strcmp(p->p.name, name))
+			return p;
+
+	return NULL;
+}
+
+void choice_add(struct property *property, const char *name, size_t length, uint64_t value)
+{
+	MgfxChoice *choice = append(property->p.choices, MGFX_MAX_CHOICES, "choices in a property");
+
+	memcpy(choice->name, name, mgfx_min(length, sizeof(choice->name) - 1));
+	choice->value = value;
+}
+
+/* A name may have spaces and equals signs. It ends at one that a whole number follows. */
+void choices_add(struct property *property, const char *list, char separator)
+{
+	for (const char *at = list; (at = strchr(at, '='));) {
+		char *end;
+		uint64_t value = strtoull(++at, &end, 0);
+
+		if (end == at || (*end && *end != separator && *end != ']'))
+			continue;
+		if (property->p.type == MGFX_BITMASK)
+			value = value ? __builtin_ctzll(value) : 64;
+		choice_add(property, list, at - 1 - list, value);
+		list = end + !!*end;
+		list += strspn(list, " ");
+		at = list;
+	}
+}
+
+void bytes_add(MgfxBytes *bytes, const void *data, size_t size)
+{
+	for (size_t i = 0; i < size; i++)
+		*append(*bytes, MGFX_EDID_MAX, "bytes in a blob") = ((const uint8_t *)data)[i];
+}
+
+/* Compares letters and digits alone, since the programs spell the same names differently. */
+uint32_t name_find(const MgfxNames *names, const char *name)
 {
 	for (int i = 0; i < names->count; i++) {
 		const char *a = names->names[i], *b = name;
 
 		while (a) {
-			a += strspn(a, " -");
-			b += strspn(b, " -");
+			a += strspn(a, " -_");
+			b += strspn(b, " -_");
 			if (!*a && !*b)
 				return i;
 			if (tolower(*a++) != tolower(*b++))
@@ -149,19 +242,21 @@ static uint32_t type_named(const MgfxNames *names, const char *name)
 		}
 	}
 
-	return 0;
+	return MGFX_UNSET;
 }
 
+/* It may be a connector's whole name, such as HDMI-A-1. */
 uint32_t connector_type_named(const char *name)
 {
 	const MgfxNames aliases = MGFX_NAMES([MGFX_TYPE_DIN] = "9 pin DIN",
 					     [MGFX_TYPE_DP] = "DisplayPort",
 					     [MGFX_TYPE_WRITEBACK] = "writeback");
+	char type[32], *suffix;
 
-	return type_named(&mgfx_connector_types, name) ?: type_named(&aliases, name);
-}
+	copy_text(type, name);
+	suffix = strrchr(type, '-');
+	if (suffix && isdigit(suffix[1]))
+		*suffix = '\0';
 
-uint32_t encoder_type_named(const char *name)
-{
-	return type_named(&mgfx_encoder_types, name);
+	return mgfx_min(name_find(&mgfx_connector_types, type), name_find(&aliases, type));
 }

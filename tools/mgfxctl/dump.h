@@ -6,59 +6,83 @@
 #ifndef DUMP_H
 #define DUMP_H
 
-#include "mgfxctl.h"
+#include "paste.h"
 
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256
+/* A capability that the dump does not tell of */
+#define UNTOLD (-1)
 
-/* Strings in their order of arrival, each once */
-struct set {
-	char **items;
-	unsigned int count;
+struct note {
+	const char *heading;
+	char text[128];
+};
+
+/* What is to be said of a dump, each thing once */
+struct notes {
+	MGFX_LIST(struct note);
 };
 
 struct property {
-	char name[64];
-	bool immutable, complete;
-	long long min, max, value;
-	/* An enum's names, in any layout; and its present one, if only that is known */
-	char choices[256], chosen[64];
+	MgfxProperty p;
+	/* The dump has reached its value; for a blob, there is one. */
+	bool complete, has_blob;
+	/* Its choices came without numbers, and not all of them are Linux's. */
+	bool numbers_made_up;
 };
 
-struct mode {
-	unsigned int width, height, centihertz;
-	bool preferred, interlaced;
+struct modifiers {
+	MGFX_LIST(MgfxModifierSpec);
 };
 
 enum kind { CONNECTOR, ENCODER, CRTC, PLANE, KINDS };
 
+/* The numbers are MGFX_UNSET where the dump does not tell. */
 struct object {
-	uint32_t id, type;
+	uint32_t id, index, type;
 	/* Masks by index, as DRM has them */
-	uint32_t crtcs, clones;
+	MgfxMask crtcs, clones;
 	/* By id, or in drm_info's tree by index */
-	uint32_t encoders[MGFX_MAX_ENCODERS];
-	unsigned int encoder_count;
-	bool disconnected;
-	unsigned int width_mm, height_mm;
-	struct mode *modes;
-	unsigned int mode_count;
-	/* All its formats, and those that IN_FORMATS has as linear */
-	struct set formats, linear;
-	struct property *properties;
-	unsigned int property_count;
+	MgfxNumbers encoders;
+	/* The id of the encoder that a connector uses, or of the CRTC that an encoder does */
+	uint32_t source;
+	uint32_t status, subpixel, gamma_size;
+	MgfxSize size_mm;
+	/* A CRTC has the one that it shows. */
+	MgfxModes modes;
+	/* The modes that the dump says it has */
+	uint32_t mode_count;
+	MgfxNumbers formats;
+	/* Of IN_FORMATS, and of IN_FORMATS_ASYNC */
+	struct modifiers modifiers[2];
+
+	MGFX_LIST(MgfxSize) size_hints;
+	MGFX_LIST(struct property) properties;
+	/* Something of it has been snipped out. */
+	bool has_gap;
+};
+
+enum capability {
+	CAP_ATOMIC, CAP_PREFERRED_DEPTH, CAP_PREFER_SHADOW, CAP_MODIFIERS, CAP_SYNCOBJ,
+	CAP_TIMELINES, CAP_FLIP_TARGET, CAP_ASYNC, CAP_ATOMIC_ASYNC, CAP_CURSOR_WIDTH,
+	CAP_CURSOR_HEIGHT, CAPS
 };
 
 struct dump {
 	char node[64], driver[64];
 	struct object objects[KINDS][MAX_OBJECTS];
 	unsigned int counts[KINDS];
-	bool encoders_by_index, async_flips;
-	/* Width and height, or zeros */
-	unsigned int cursor_size[2], min_size[2], max_size[2];
-	struct set modifiers;
+	bool encoders_by_index;
+	/* It says which properties are atomic. */
+	bool tells_atomic;
+	int64_t capabilities[CAPS];
+	/* Width and height, or UNTOLD */
+	int64_t min_size[2], max_size[2];
 	/* Why it seems to be cut short */
 	const char *cut;
+	struct notes notes;
+	/* The first of the lines that were not understood since the last that was */
+	char stray[64];
 };
 
 struct dumps {
@@ -66,51 +90,79 @@ struct dumps {
 	unsigned int count;
 };
 
+extern const char *const kind_names[KINDS];
+
 #define for_each_object(o, dump, kind) \
 	for (struct object *o = (dump)->objects[kind]; \
 	     o < (dump)->objects[kind] + (dump)->counts[kind]; o++)
 
 #define copy_text(to, from) snprintf(to, sizeof(to), "%.*s", (int)sizeof(to) - 1, from)
 
-/* dump.c: these exit on a dump that is absurdly large. Nothing is ever freed. */
-void set_add(struct set *set, const char *text);
-bool set_has(const struct set *set, const char *text);
-void set_add_format(struct set *set, uint32_t code);
-void dump_add_modifier(struct dump *dump, const char *name, uint64_t code);
+/* Adds an item of zeros to an MGFX_LIST, and gives its address. */
+#define append(to, limit, what) \
+	((typeof((to).items))list_append(&(to).list, sizeof(*(to).items), limit, what))
+
+/* dump.c: these exit on a dump that is past a limit. Nothing is ever freed. */
+void *list_append(MgfxList *list, size_t size, unsigned int limit, const char *what);
+bool has_number(const MgfxNumbers *numbers, uint32_t number);
 struct dump *dump_new(struct dumps *dumps);
+void dump_set_capability(struct dump *dump, const char *name, bool of_client, int64_t value);
+/* A stray line is reported only if the dump goes on after it. */
+void dump_stray_line(struct dump *dump, const char *line);
+void dump_goes_on(struct dump *dump);
+struct object object_blank(void);
 struct object *object_new(struct dump *dump, enum kind kind);
-struct mode *mode_new(struct object *object);
-void mode_add_printed(struct object *object, unsigned int width, unsigned int height, double hertz,
-		      const char *flags);
+struct object *object_by_id(struct dump *dump, enum kind kind, uint32_t id);
+void format_add(MgfxNumbers *formats, uint32_t code);
+/* From four characters such as XR24, with "be" or "_BE" after them if it is big-endian */
+uint32_t format_of_letters(const char *letters);
+MgfxModifierSpec *modifier_new(struct modifiers *modifiers, uint64_t code);
+bool modifier_named(const char *name, uint64_t *code);
+MgfxMode *mode_new(struct object *object);
+/* Takes the flags and types that spaces, commas or bars separate. */
+void mode_add_words(struct dump *dump, MgfxMode *mode, const char *words);
 struct property *property_new(struct object *object, const char *name);
 struct property *property_find(const struct object *object, const char *name);
-/* Bit n is set if the object has the nth name. */
-uint32_t property_mask(const struct object *o, const MgfxNames *names);
+void choice_add(struct property *property, const char *name, size_t length, uint64_t value);
+/* From a list such as "On=0 Standby=1". A bitmask's numbers are masks there. */
+void choices_add(struct property *property, const char *list, char separator);
+void bytes_add(MgfxBytes *bytes, const void *data, size_t size);
+uint32_t name_find(const MgfxNames *names, const char *name);
 uint32_t connector_type_named(const char *name);
-uint32_t encoder_type_named(const char *name);
 
-/* paste.c: the text as ASCII lines, in which a tree is drawn with these */
-#define TREE_LINE '\1'
-#define TREE_BRANCH '\2'
-#define TREE_LAST '\3'
-char *paste_clean(const uint8_t *bytes, size_t size);
-
-/* dump-json.c, dump-tree.c and dump-modetest.c: each adds the cards that it finds. */
+/* Each of these adds the cards that it finds. */
 void dump_read_json(struct dumps *dumps, const char *text);
-void dump_read_tree(struct dumps *dumps, char *text);
-void dump_read_modetest(struct dumps *dumps, char *text);
+void dump_read_tree(struct dumps *dumps, const char *text);
+void dump_read_modetest(struct dumps *dumps, const char *text);
+void dump_read_kmsprint(struct dumps *dumps, const char *text);
 
-/* losses.c: what a profile cannot have, listed under headings */
-__attribute__((format(printf, 2, 3))) void lose(const char *heading, const char *format, ...);
-void lose_properties(const char *heading, const struct object *object, const MgfxNames *kept,
-		     const MgfxNames *also_kept);
-void losses_print(void);
+/* dump-blobs.c: fills in what an object's blobs say, where the dump has their bytes. */
+void dump_decode_blobs(struct object *object);
 
-/* import-planes.c and import-outputs.c: these add their members to the profile. */
-void import_planes(json_object *profile, struct dump *dump);
-void import_outputs(json_object *profile, struct dump *dump);
+/* losses.c: headings that several files use */
+extern const char MISSING[], MADE_UP[], LEFT_OUT[];
+__attribute__((format(printf, 3, 4)))
+void note(struct notes *notes, const char *heading, const char *format, ...);
+void notes_print(const struct notes *notes);
 
-/* import.c */
-json_object *import_formats(const struct object *object, bool writable);
+#define lose(dump, heading, ...) note(&(dump)->notes, heading, __VA_ARGS__)
+
+/* import-gaps.c: makes up the objects that a card needs and its dump lacks. */
+void import_fill_gaps(struct dump *dump);
+
+/* import-properties.c */
+void import_properties(struct dump *dump, const struct object *object, MgfxOwner owner,
+		       MgfxProperties *properties);
+
+/* import-edid.c: returns whether it had any. */
+bool edid_blank_serials(uint8_t *edid, size_t size);
+
+/* import-planes.c and import-outputs.c */
+void import_planes(MgfxProfile *profile, struct dump *dump);
+void import_formats(struct dump *dump, const struct object *object, MgfxNumbers *formats);
+void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials);
+
+/* import.c: adds an item that has its defaults to a list of the profile. */
+void *profile_append(MgfxProfile *profile, const char *key);
 
 #endif

@@ -4,207 +4,225 @@
  * A dump's encoders, connectors and monitors in a profile.
  */
 
-#include <string.h>
+#include <ctype.h>
 
 #include "dump.h"
-#include "edid.h"
-#include "beam.h"
-#include "scene.h"
 
 static bool has_name(const MgfxNames *names, uint32_t value)
 {
 	return value < (uint32_t)names->count && names->names[value];
 }
 
-/* Makes up an encoder that the dump refers to but lacks. Returns its bit, or 0. */
-static uint32_t encoder_bit(struct dump *dump, uint32_t id, uint32_t connector_type)
+static MgfxMask encoders_of(struct dump *dump, const struct object *connector)
 {
-	unsigned int i = 0;
+	MgfxMask mask = { .given = true };
 
-	while (i < dump->counts[ENCODER] && dump->objects[ENCODER][i].id != id)
-		i++;
-	if (i == MGFX_MAX_ENCODERS)
-		return 0;
-	if (i == dump->counts[ENCODER]) {
-		*object_new(dump, ENCODER) = (struct object){
-			.id = id, .type = mgfx_usual_encoder(connector_type), .crtcs = UINT32_MAX,
-		};
-		lose("made up", "encoders that can drive every CRTC");
+	MGFX_FOR_EACH(id, connector->encoders) {
+		const struct object *encoder = object_by_id(dump, ENCODER, *id);
+
+		mask.bits |= encoder ? 1u << (encoder - dump->objects[ENCODER]) : 0;
 	}
-
-	return 1u << i;
-}
-
-static uint32_t encoders_of(struct dump *dump, const struct object *connector)
-{
-	uint32_t mask = 0;
-
-	for (unsigned int i = 0; i < connector->encoder_count; i++)
-		mask |= encoder_bit(dump, connector->encoders[i], connector->type);
-	if (!connector->encoder_count)
-		mask = encoder_bit(dump, UINT32_MAX - dump->counts[ENCODER], connector->type);
-
-	return mask ?: 1;
-}
-
-static void import_encoders(json_object *list, struct dump *dump)
-{
-	const struct object *encoders = dump->objects[ENCODER];
-	uint32_t crtcs = (1u << dump->counts[CRTC]) - 1;
-
-	for (unsigned int i = 0; i < dump->counts[ENCODER]; i++) {
-		bool known = has_name(&mgfx_encoder_types, encoders[i].type);
-		json_object *json = append_object(list);
-		uint32_t clones = 1u << i;
-
-		/* Old drivers are careless with this mask, and DRM wants it mutual. */
-		for (unsigned int j = 0; j < dump->counts[ENCODER]; j++)
-			clones |= ((encoders[i].clones >> j) & (encoders[j].clones >> i) & 1) << j;
-		if (!known)
-			lose("unknown types made Virtual", "encoder %u", i);
-		if (!(encoders[i].crtcs & crtcs))
-			lose("made up", "CRTCs for encoder %u", i);
-		add_text(json, "type",
-			 known ? mgfx_encoder_types.names[encoders[i].type] : "Virtual");
-		add_indices(json, "crtcs", encoders[i].crtcs & crtcs ?: crtcs);
-		if (clones != 1u << i)
-			add_indices(json, "clones", clones);
-	}
-}
-
-static int compare_modes(const void *first, const void *second)
-{
-	const struct mode *a = first, *b = second;
-	uint64_t area_a = (uint64_t)a->width * a->height, area_b = (uint64_t)b->width * b->height;
-
-	if (area_a != area_b)
-		return area_a < area_b ? 1 : -1;
-	if (a->width != b->width)
-		return a->width < b->width ? 1 : -1;
-
-	return (a->centihertz < b->centihertz) - (a->centihertz > b->centihertz);
-}
-
-static bool can_show(const struct dump *dump, const struct mode *m)
-{
-	return !m->interlaced && m->width && m->height &&
-	       m->width <= mgfx_min(dump->max_size[0] ?: MGFX_MAX_SIZE, MGFX_MAX_SIZE) &&
-	       m->height <= mgfx_min(dump->max_size[1] ?: MGFX_MAX_SIZE, MGFX_MAX_SIZE) &&
-	       m->centihertz >= 100 * MGFX_MIN_REFRESH && m->centihertz <= 100 * MGFX_MAX_REFRESH;
-}
-
-static void add_mode(const struct dump *dump, struct set *names, const struct mode *m)
-{
-	char name[48];
-
-	snprintf(name, sizeof(name), "%ux%u@%u.%02u", m->width, m->height, m->centihertz / 100,
-		 m->centihertz % 100);
-	if (can_show(dump, m) && names->count < MGFX_MAX_MODES)
-		set_add(names, name);
-	else
-		lose(m->interlaced ? "interlaced or doubled modes left out" : "modes left out",
-		     "%s", name);
-}
-
-static void import_monitor(json_object *json, const struct dump *dump, struct object *connector)
-{
-	const struct property *vrr = property_find(connector, "vrr_capable");
-	struct set names = { };
-	json_object *list;
-
-	if (connector->mode_count)
-		qsort(connector->modes, connector->mode_count, sizeof(struct mode), compare_modes);
-	for (unsigned int i = 0; i < connector->mode_count && !names.count; i++)
-		if (connector->modes[i].preferred)
-			add_mode(dump, &names, &connector->modes[i]);
-	for (unsigned int i = 0; i < connector->mode_count; i++)
-		add_mode(dump, &names, &connector->modes[i]);
-	if (!names.count) {
-		lose("made up", "a mode for a monitor that had none left");
-		set_add(&names, "1024x768@60.00");
-	}
-
-	if (mgfx_max(connector->width_mm, connector->height_mm) > MGFX_MONITOR_MAX_MM)
-		lose("physical sizes left out", "%ux%u", connector->width_mm, connector->height_mm);
-	else if (connector->width_mm && connector->height_mm)
-		add_pair(json, "size-mm", connector->width_mm, connector->height_mm);
-	if (vrr && vrr->value)
-		json_object_object_add(json, "vrr", json_object_new_boolean(true));
-	list = add_list(json, "modes");
-	for (unsigned int i = 0; i < names.count; i++)
-		json_object_array_add(list, json_object_new_string(names.items[i]));
-}
-
-/* They get mgfx's own ranges and initial values. */
-static void import_signal_properties(json_object *json, const struct object *connector)
-{
-	const struct property *depth = property_find(connector, "max bpc");
-	const struct property *colorspace = property_find(connector, "Colorspace");
-
-	add_names(json, "properties", &mgfx_connector_properties,
-		  property_mask(connector, &mgfx_connector_properties), 0);
-	if (depth &&
-	    (depth->min != MGFX_MIN_DEPTH || depth->max != MGFX_MAX_DEPTH || depth->value != 8))
-		lose("changed to 8, in a range of 6 to 16", "max bpc");
-	if (colorspace &&
-	    (strstr(colorspace->choices, "YCC") || !strstr(colorspace->choices, "P3")))
-		lose("changed to offer Default, BT2020_RGB and DCI-P3_RGB_D65", "Colorspace");
-}
-
-static void import_connector(json_object *json, struct dump *dump, struct object *connector)
-{
-	if (!has_name(&mgfx_connector_types, connector->type)) {
-		lose("unknown types made Virtual", "connector %td",
+	if (!mask.bits)
+		lose(dump, MADE_UP, "which encoder connector %td has",
 		     connector - dump->objects[CONNECTOR]);
-		connector->type = MGFX_TYPE_VIRTUAL;
+	mask.bits = mask.bits ?: 1;
+
+	return mask;
+}
+
+static void import_encoder(MgfxEncoderSpec *spec, struct dump *dump, unsigned int index)
+{
+	const struct object *encoder = &dump->objects[ENCODER][index];
+
+	spec->type = encoder->type;
+	if (!has_name(&mgfx_encoder_types, encoder->type)) {
+		lose(dump, MADE_UP, "the type of encoder %u", index);
+		spec->type = 0;
 	}
-	add_text(json, "type", mgfx_connector_types.names[connector->type]);
-	add_indices(json, "encoders", encoders_of(dump, connector));
-	import_signal_properties(json, connector);
-	if (connector->disconnected)
-		json_object_object_add(json, "connected", json_object_new_boolean(false));
+	spec->crtcs = encoder->crtcs;
+	if (!encoder->crtcs.given) {
+		lose(dump, MADE_UP, "encoders that can drive every CRTC");
+		spec->crtcs = (MgfxMask){ (1u << dump->counts[CRTC]) - 1, .given = true };
+	}
+	if (encoder->clones.bits && !(encoder->clones.bits >> index & 1))
+		lose(dump, "encoders that DRM makes clones of themselves", "%u", index);
+	if (encoder->clones.bits != 1u << index)
+		spec->clones = encoder->clones;
+}
+
+/* A profile leaves out the name that DRM would give. */
+static void import_mode_name(struct dump *dump, MgfxMode *mode)
+{
+	char usual[MGFX_NAME_SIZE];
+
+	snprintf(usual, sizeof(usual), "%ux%u%s", mode->fields[MGFX_WHOLE_HDISPLAY],
+		 mode->fields[MGFX_WHOLE_VDISPLAY],
+		 mode->fields[MGFX_WHOLE_FLAGS] & MGFX_MODE_INTERLACE ? "i" : "");
+	if (!strcmp(mode->name, usual))
+		*mode->name = '\0';
+	for (char *at = mode->name; *at; at++) {
+		if (!isgraph((unsigned char)*at)) {
+			lose(dump, MADE_UP, "_ for the spaces in a mode's name");
+			*at = '_';
+		}
+	}
+}
+
+static void import_modes(MgfxModes *modes, struct dump *dump, const struct object *connector,
+			 MgfxSize max)
+{
+	MGFX_FOR_EACH(from, connector->modes) {
+		MgfxMode mode = *from;
+		uint32_t width = mode.fields[MGFX_WHOLE_HDISPLAY];
+		uint32_t height = mode.fields[MGFX_WHOLE_VDISPLAY];
+		double hertz = mgfx_mode_rate(&mode);
+
+		import_mode_name(dump, &mode);
+		/* Some drivers list timings that DRM would not take today. */
+		if (!mgfx_mode_is_valid(&mode) && hertz < 1e6)
+			mgfx_mode_from_rate(&mode, width, height, (int)(hertz * 100 + 0.5) / 100.0);
+		if (!mgfx_mode_is_valid(&mode) || width > max.width || height > max.height) {
+			lose(dump, "modes left out, for their size or rate", "%ux%u@%.2f", width,
+			     height, hertz);
+			continue;
+		}
+		if (mode.hertz)
+			lose(dump, MADE_UP, "the blanking of modes");
+		*append(*modes, MGFX_MAX_MODES, "modes") = mode;
+	}
+}
+
+static void import_edid(MgfxConnectorSpec *spec, struct dump *dump, const struct object *connector,
+			bool keep_serials)
+{
+	const struct property *property = property_find(connector, "EDID");
+	ptrdiff_t index = connector - dump->objects[CONNECTOR];
+	static MgfxEdid edid;
+	MgfxMessage cause;
+
+	if (!property && connector->type == MGFX_TYPE_VIRTUAL && connector->properties.count &&
+	    !connector->has_gap)
+		spec->edid.given = true;
+	if (spec->status == MGFX_DISCONNECTED || spec->edid.given)
+		return;
+
+	if (property && property->complete && !property->has_blob && !connector->has_gap) {
+		spec->edid.given = true;
+	} else if (!property || !property->p.data.count) {
+		lose(dump, MADE_UP, "the EDID of connector %td", index);
+	} else if (!mgfx_edid_parse(&edid, property->p.data.items, property->p.data.count, &cause)) {
+		lose(dump, MADE_UP, "the EDID of connector %td (%.80s)", index, cause.text);
+	} else {
+		if (*cause.text)
+			lose(dump, "EDIDs that are amiss", "connector %td (%.80s)", index, cause.text);
+		if (!keep_serials && edid_blank_serials(edid.bytes, edid.size))
+			lose(dump, "serial numbers blanked (--keep-serials leaves them)",
+			     "connector %td", index);
+		bytes_add(&spec->edid, edid.bytes, edid.size);
+	}
+}
+
+static uint64_t value_of(const struct object *o, const char *name, uint64_t otherwise)
+{
+	const struct property *property = property_find(o, name);
+
+	return property ? property->p.value.bits : otherwise;
+}
+
+static uint32_t status_of(struct dump *dump, const struct object *connector)
+{
+	if (has_name(&mgfx_status_names, connector->status))
+		return connector->status;
+	lose(dump, MADE_UP, "the status of connector %td", connector - dump->objects[CONNECTOR]);
+
+	return connector->type == MGFX_TYPE_WRITEBACK ? MGFX_STATUS_NOT_KNOWN : MGFX_CONNECTED;
+}
+
+static void import_monitor(MgfxConnectorSpec *spec, struct dump *dump,
+			   const struct object *connector, MgfxSize max)
+{
+	ptrdiff_t index = connector - dump->objects[CONNECTOR];
+	MgfxSize size = connector->size_mm;
+
+	spec->vrr = value_of(connector, "vrr_capable", 0);
+	spec->non_desktop = value_of(connector, "non-desktop", 0);
+	import_modes(&spec->modes, dump, connector, max);
+	if (spec->status == MGFX_DISCONNECTED) {
+		if (spec->vrr || spec->non_desktop || spec->modes.count)
+			lose(dump, "shown only once a monitor is plugged in",
+			     "the modes, vrr_capable and non-desktop of connector %td", index);
+		return;
+	}
+
+	if (mgfx_max(size.width, size.height) > MGFX_MONITOR_MAX_MM)
+		lose(dump, "physical sizes left out", "%ux%u", size.width, size.height);
 	else
-		import_monitor(json, dump, connector);
+		spec->size_mm = size;
+	if (has_name(&mgfx_subpixel_orders, connector->subpixel))
+		spec->subpixel = connector->subpixel;
+	if (spec->modes.count)
+		return;
+	spec->modes.given = !connector->mode_count && !connector->modes.count &&
+			    !connector->has_gap;
+	if (spec->modes.given)
+		lose(dump, "monitors that have no modes, as in the dump", "connector %td", index);
+	else
+		lose(dump, MADE_UP, "the modes of connector %td", index);
 }
 
-static void import_writeback(json_object *json, struct dump *dump, const struct object *connector)
+static void import_connector(MgfxProfile *profile, struct dump *dump, struct object *connector,
+			     bool keep_serials)
 {
-	add_number(json, "encoder", __builtin_ctz(encoders_of(dump, connector)));
-	json_object_object_add(json, "formats", import_formats(connector, true));
+	MgfxConnectorSpec *spec = profile_append(profile, "connectors");
+	uint64_t orientation = value_of(connector, "panel orientation", MGFX_UNSET);
+
+	if (!has_name(&mgfx_connector_types, connector->type)) {
+		lose(dump, MADE_UP, "the type of connector %td", connector - dump->objects[CONNECTOR]);
+		connector->type = 0;
+	}
+	spec->type = connector->type;
+	spec->encoders = encoders_of(dump, connector);
+	spec->status = status_of(dump, connector);
+	if (orientation < (uint64_t)mgfx_orientation_names.count)
+		spec->orientation = orientation;
+	else if (orientation != MGFX_UNSET)
+		lose(dump, LEFT_OUT, "a panel orientation that is none of DRM's");
+	import_monitor(spec, dump, connector, profile->limits.max_buffer);
+	import_edid(spec, dump, connector, keep_serials);
+	import_properties(dump, connector, MGFX_OF_CONNECTOR, &spec->properties);
 }
 
-void import_outputs(json_object *profile, struct dump *dump)
+static void import_writeback(MgfxProfile *profile, struct dump *dump, struct object *connector)
 {
-	const MgfxNames kept = MGFX_NAMES("EDID", "DPMS", "link-status", "non-desktop", "TILE",
-					  "CRTC_ID", "vrr_capable", "WRITEBACK_FB_ID",
-					  "WRITEBACK_OUT_FENCE_PTR", "WRITEBACK_PIXEL_FORMATS");
-	json_object *encoders = add_list(profile, "encoders");
-	json_object *connectors = add_list(profile, "connectors");
-	json_object *writebacks = add_list(profile, "writebacks");
+	MgfxWritebackSpec *spec = profile_append(profile, "writebacks");
+	uint32_t encoders = encoders_of(dump, connector).bits;
 
+	spec->encoder = __builtin_ctz(encoders);
+	if (encoders & (encoders - 1))
+		lose(dump, LEFT_OUT, "all but the first encoder of a writeback connector");
+	spec->position = profile->connectors.count + profile->writebacks.count - 1;
+	spec->status = status_of(dump, connector);
+	import_formats(dump, connector, &spec->formats);
+	import_modes(&spec->modes, dump, connector, profile->limits.max_buffer);
+	import_properties(dump, connector, MGFX_OF_WRITEBACK, &spec->properties);
+}
+
+void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials)
+{
 	while (dump->counts[ENCODER] > MGFX_MAX_ENCODERS)
-		lose("encoders left out, past DRM's 32", "%u", --dump->counts[ENCODER]);
-	for (unsigned int i = 0; dump->encoders_by_index && i < dump->counts[ENCODER]; i++)
-		dump->objects[ENCODER][i].id = i;
+		lose(dump, "encoders left out, past DRM's 32", "%u", --dump->counts[ENCODER]);
+	for (unsigned int i = 0; i < dump->counts[ENCODER]; i++)
+		import_encoder(profile_append(profile, "encoders"), dump, i);
 
 	for_each_object(connector, dump, CONNECTOR) {
 		bool writes = connector->type == MGFX_TYPE_WRITEBACK;
 
-		if (writes && length_of(writebacks) < MGFX_MAX_CRTCS)
-			import_writeback(append_object(writebacks), dump, connector);
-		else if (!writes && length_of(connectors) < MGFX_MAX_CONNECTORS)
-			import_connector(append_object(connectors), dump, connector);
+		if (writes && profile->writebacks.count < MGFX_MAX_CRTCS)
+			import_writeback(profile, dump, connector);
+		else if (!writes && profile->connectors.count < MGFX_MAX_CONNECTORS)
+			import_connector(profile, dump, connector, keep_serials);
 		else
-			lose("connectors left out", "%td", connector - dump->objects[CONNECTOR]);
-		lose_properties("connector properties left out", connector, &kept,
-				writes ? NULL : &mgfx_connector_properties);
+			lose(dump, "connectors left out, past 16 and 8 for writeback", "%td",
+			     connector - dump->objects[CONNECTOR]);
 	}
-	if (!length_of(connectors)) {
-		lose("made up", "a connector");
-		import_connector(append_object(connectors), dump,
-				 &(struct object){ .type = MGFX_TYPE_VIRTUAL });
-	}
-	if (!length_of(writebacks))
-		json_object_object_del(profile, "writebacks");
-	import_encoders(encoders, dump);
 }

@@ -4,54 +4,79 @@
  * A dump's planes in a profile.
  */
 
-#include <string.h>
-
 #include "dump.h"
+#include "formats.h"
+#include "mgfx/tiling.h"
 
-static uint32_t choices_of(const struct property *p, const MgfxNames *names)
+#define XRGB8888 MGFX_FOURCC('X', 'R', '2', '4')
+#define ARGB8888 MGFX_FOURCC('A', 'R', '2', '4')
+
+void import_formats(struct dump *dump, const struct object *object, MgfxNumbers *formats)
 {
-	uint32_t mask = 0;
-
-	for (int i = 0; p && i < names->count; i++)
-		mask |= strcasestr(p->choices, names->names[i]) ? 1u << i : 0;
-
-	return mask;
-}
-
-/* For the enums that Linux numbers as a profile's names are */
-static int chosen_of(const struct property *p, const MgfxNames *names)
-{
-	for (int i = 0; p && i < names->count; i++)
-		if (*p->chosen ? !!strcasestr(p->chosen, names->names[i]) : p->value == i)
-			return i;
-
-	return 0;
-}
-
-static void make_up_planes(struct dump *dump)
-{
-	for (unsigned int i = 0; i < dump->counts[CRTC]; i++) {
-		struct object *plane = object_new(dump, PLANE);
-
-		*plane = (struct object){ .type = MGFX_PLANE_PRIMARY, .crtcs = 1u << i };
-		set_add(&plane->formats, "XRGB8888");
+	MGFX_FOR_EACH(code, object->formats) {
+		if (has_number(formats, *code))
+			lose(dump, "formats that a list has twice, and keeps once", "%s",
+			     mgfx_format_name(*code).text);
+		else if (formats->count == MGFX_MAX_FORMATS)
+			lose(dump, "formats left out, past DRM's 64", "%s",
+			     mgfx_format_name(*code).text);
+		else
+			format_add(formats, *code);
 	}
-	lose("made up", "a primary plane for each CRTC");
+	if (!formats->count) {
+		lose(dump, MADE_UP, "XRGB8888 where the dump has no format");
+		format_add(formats, XRGB8888);
+	}
 }
 
 /* Keeps the first free plane of a type that the CRTC can use. */
-static bool take_plane(struct dump *dump, bool *kept, unsigned int crtc, uint32_t type)
+static struct object *take_plane(struct dump *dump, bool *kept, unsigned int crtc, uint32_t type)
 {
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
-		const struct object *plane = &dump->objects[PLANE][i];
+		struct object *plane = &dump->objects[PLANE][i];
 
-		if (!kept[i] && plane->type == type && plane->crtcs >> crtc & 1) {
+		if (!kept[i] && plane->type == type && plane->crtcs.bits >> crtc & 1) {
 			kept[i] = true;
-			return true;
+			return plane;
 		}
 	}
 
-	return false;
+	return NULL;
+}
+
+/* Failing one of the right type, it is the first that has no type, or else a new one. */
+static void take_primary(struct dump *dump, bool *kept, unsigned int crtc)
+{
+	struct object *plane;
+
+	if (take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY))
+		return;
+	plane = take_plane(dump, kept, crtc, MGFX_UNSET);
+	if (!plane) {
+		lose(dump, MADE_UP, "a primary plane for CRTC %u", crtc);
+		plane = object_new(dump, PLANE);
+		plane->crtcs = (MgfxMask){ 1u << crtc, .given = true };
+		format_add(&plane->formats, XRGB8888);
+		kept[dump->counts[PLANE] - 1] = true;
+	}
+	plane->type = MGFX_PLANE_PRIMARY;
+}
+
+static void read_type(struct dump *dump, struct object *plane)
+{
+	const struct property *type = property_find(plane, "type");
+
+	plane->type = type && type->complete && type->p.value.bits <= MGFX_PLANE_CURSOR ?
+		      type->p.value.bits : MGFX_UNSET;
+	if (plane->type == MGFX_UNSET)
+		lose(dump, MADE_UP, "the types of planes that have none");
+	if (plane->type == MGFX_UNSET && plane->formats.count == 1 &&
+	    *plane->formats.items == ARGB8888)
+		plane->type = MGFX_PLANE_CURSOR;
+	if (!plane->crtcs.given) {
+		lose(dump, MADE_UP, "the CRTCs of plane %td", plane - dump->objects[PLANE]);
+		plane->crtcs = (MgfxMask){ (1u << dump->counts[CRTC]) - 1, .given = true };
+	}
 }
 
 /* Each CRTC's primary and cursor come first. Then they take turns at what is left. */
@@ -60,18 +85,16 @@ static void choose_planes(struct dump *dump, bool *kept)
 	unsigned int crtc, crtcs = dump->counts[CRTC], count = 0, before = 0;
 
 	for (crtc = 0; crtc < crtcs; crtc++) {
-		if (!take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY))
-			die(EXIT_REFUSED, "the dump is cut short: CRTC %u has no primary plane",
-			    crtc);
-		count += 1 + take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
+		take_primary(dump, kept, crtc);
+		count += 1 + !!take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
 		struct object *plane = &dump->objects[PLANE][i];
 
-		if (!kept[i] && plane->type == MGFX_PLANE_PRIMARY && plane->crtcs) {
+		if (!kept[i] && plane->type == MGFX_PLANE_PRIMARY)
+			lose(dump, "spare primary planes made overlays, as DRM requires", "%u", i);
+		if (!kept[i] && plane->type != MGFX_PLANE_CURSOR)
 			plane->type = MGFX_PLANE_OVERLAY;
-			lose("spare primary planes made overlays", "%u", i);
-		}
 	}
 	while (count > before) {
 		before = count;
@@ -79,108 +102,123 @@ static void choose_planes(struct dump *dump, bool *kept)
 			count += take_plane(dump, kept, crtc, MGFX_PLANE_OVERLAY) ||
 				 take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
+	/* Those that no CRTC can use */
+	for (unsigned int i = 0; i < dump->counts[PLANE] && count < MGFX_MAX_PLANES; i++) {
+		count += !kept[i];
+		kept[i] = true;
+	}
 }
 
-static void import_zpos(json_object *json, const struct object *plane, unsigned int index)
+/* Those of the list that the plane has, in the plane's order */
+static MgfxNumbers common_formats(struct dump *dump, const MgfxPlaneSpec *plane,
+				  const MgfxNumbers *list)
 {
-	const struct property *p = property_find(plane, "zpos");
-	long long low, high;
-	json_object *range;
+	MgfxNumbers common = { .given = true };
 
-	/* DRM wants one on every plane or on none. */
-	if (!p) {
-		lose("made up", "a zpos for plane %u", index);
-		add_number(json, "zpos", plane->type == MGFX_PLANE_PRIMARY ? 0 :
-			   plane->type == MGFX_PLANE_CURSOR ? MGFX_MAX_ZPOS : 1);
+	MGFX_FOR_EACH(code, plane->formats)
+		if (has_number(list, *code))
+			format_add(&common, *code);
+	MGFX_FOR_EACH(code, *list)
+		if (!has_number(&common, *code))
+			lose(dump, "formats left out of IN_FORMATS, which their plane lacks", "%s",
+			     mgfx_format_name(*code).text);
+
+	return common;
+}
+
+static MgfxModifierSpec *find_modifier(const MgfxPlaneSpec *spec, uint64_t code)
+{
+	MGFX_FOR_EACH(m, spec->modifiers)
+		if (m->modifier == code)
+			return m;
+
+	return NULL;
+}
+
+static void import_async_modifiers(MgfxPlaneSpec *spec, struct dump *dump,
+				   const struct object *plane)
+{
+	if (!spec->modifiers.count || !plane->modifiers[1].count) {
+		lose(dump, LEFT_OUT, "IN_FORMATS_ASYNC, whose modifiers the dump does not tell");
 		return;
 	}
-	low = mgfx_clamp(p->min, 0, MGFX_MAX_ZPOS);
-	high = mgfx_clamp(p->max, low, MGFX_MAX_ZPOS);
-	if (p->immutable || low == high) {
-		add_number(json, "zpos", mgfx_clamp(p->value, low, high));
-		return;
+	MGFX_FOR_EACH(from, plane->modifiers[1]) {
+		MgfxModifierSpec *m = find_modifier(spec, from->modifier);
+
+		if (m)
+			m->async_formats = common_formats(dump, spec, &from->formats);
+		else
+			lose(dump, "modifiers left out, which only IN_FORMATS_ASYNC has", "%s",
+			     mgfx_modifier_name(from->modifier).text);
 	}
-	range = json_object_new_object();
-	add_number(range, "min", low);
-	add_number(range, "max", high);
-	add_number(range, "initial", mgfx_clamp(p->value, low, high));
-	json_object_object_add(json, "zpos", range);
 }
 
-/* DRM's own property always offers the first name. */
-static void import_choices(json_object *json, const char *key, const struct property *p,
-			   const MgfxNames *names)
+static void import_modifiers(MgfxPlaneSpec *spec, struct dump *dump, const struct object *plane)
 {
-	uint32_t mask = choices_of(p, names);
+	bool is_listed = property_find(plane, "IN_FORMATS");
 
-	if (p && !(mask & 1))
-		lose("made up", "%s in %s", names->names[0], p->name);
-	add_names(json, key, names, mask | !!p, 0);
-}
+	MGFX_FOR_EACH(from, plane->modifiers[0]) {
+		MgfxNumbers formats = common_formats(dump, spec, &from->formats);
+		MgfxModifierSpec *m;
 
-static void import_color(json_object *json, const struct object *plane)
-{
-	const struct property *encoding = property_find(plane, "COLOR_ENCODING");
-	const struct property *range = property_find(plane, "COLOR_RANGE");
-	uint32_t encodings = choices_of(encoding, &mgfx_encoding_names);
-	uint32_t ranges = choices_of(range, &mgfx_range_names);
-
-	if (!encoding && !range)
-		return;
-	if (!encodings || !ranges)
-		lose("made up", "%s", encodings ? "COLOR_RANGE" : "COLOR_ENCODING");
-	add_names(json, "color-encodings", &mgfx_encoding_names, encodings ?: 1,
-		  chosen_of(encoding, &mgfx_encoding_names));
-	add_names(json, "color-ranges", &mgfx_range_names, ranges ?: 1,
-		  chosen_of(range, &mgfx_range_names));
-}
-
-static void import_properties(json_object *json, const struct object *plane)
-{
-	const MgfxNames kept = MGFX_NAMES("type", "FB_ID", "IN_FENCE_FD", "CRTC_ID", "CRTC_X",
-					  "CRTC_Y", "CRTC_W", "CRTC_H", "SRC_X", "SRC_Y", "SRC_W",
-					  "SRC_H", "IN_FORMATS", "IN_FORMATS_ASYNC", "zpos",
-					  "rotation", "pixel blend mode", "COLOR_ENCODING",
-					  "COLOR_RANGE");
-	uint32_t mask = property_mask(plane, &mgfx_plane_properties);
-
-	import_choices(json, "rotations", property_find(plane, "rotation"), &mgfx_rotation_names);
-	import_choices(json, "blend-modes", property_find(plane, "pixel blend mode"),
-		       &mgfx_blend_names);
-	import_color(json, plane);
-	add_names(json, "properties", &mgfx_plane_properties, mask, 0);
-	lose_properties("plane properties left out", plane, &kept, &mgfx_plane_properties);
-}
-
-void import_planes(json_object *profile, struct dump *dump)
-{
-	json_object *list = add_list(profile, "planes"), *json;
-	bool kept[MAX_OBJECTS] = { }, has_zpos = false;
-
-	for_each_object(plane, dump, PLANE) {
-		plane->type = chosen_of(property_find(plane, "type"), &mgfx_plane_types);
-		plane->crtcs &= (1u << dump->counts[CRTC]) - 1;
+		if (from->modifier == MGFX_MODIFIER_INVALID) {
+			lose(dump, LEFT_OUT, "DRM_FORMAT_MOD_INVALID, which is no modifier");
+			continue;
+		}
+		m = append(spec->modifiers, MGFX_MAX_MODIFIERS, "modifiers");
+		m->modifier = from->modifier;
+		if (formats.count < spec->formats.count)
+			m->formats = formats;
 	}
-	if (!dump->counts[PLANE])
-		make_up_planes(dump);
+	if (!spec->modifiers.count && is_listed) {
+		lose(dump, MADE_UP, "LINEAR for an IN_FORMATS whose modifiers the dump does not tell");
+		append(spec->modifiers, 1, "modifiers");
+	}
+	/* Without the property, a plane takes linear buffers and does not say so. */
+	spec->modifiers.given |= plane->properties.count && !plane->has_gap;
+	if (property_find(plane, "IN_FORMATS_ASYNC"))
+		import_async_modifiers(spec, dump, plane);
+}
+
+static void import_size_hints(MgfxPlaneSpec *spec, struct dump *dump, const struct object *plane,
+			      MgfxSize cursor)
+{
+	MGFX_FOR_EACH(hint, plane->size_hints) {
+		if (mgfx_min(hint->width, hint->height) &&
+		    mgfx_max(hint->width, hint->height) <= MGFX_MAX_BUFFER_SIZE)
+			*append(spec->size_hints, MGFX_MAX_CHOICES, "size hints") = *hint;
+		else
+			lose(dump, "size hints left out", "%ux%u", hint->width, hint->height);
+	}
+	/* An old drm_info lists the property, but not its sizes. */
+	if (!spec->size_hints.count && property_find(plane, "SIZE_HINTS")) {
+		lose(dump, MADE_UP, "the cursor's size for SIZE_HINTS");
+		*append(spec->size_hints, 1, "size hints") = cursor;
+	}
+}
+
+void import_planes(MgfxProfile *profile, struct dump *dump)
+{
+	bool kept[MAX_OBJECTS] = { };
+
+	for_each_object(plane, dump, PLANE)
+		read_type(dump, plane);
 	choose_planes(dump, kept);
-	for (unsigned int i = 0; i < dump->counts[PLANE]; i++)
-		has_zpos |= kept[i] && property_find(&dump->objects[PLANE][i], "zpos");
 
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
 		const struct object *plane = &dump->objects[PLANE][i];
+		MgfxPlaneSpec *spec;
 
 		if (!kept[i]) {
-			lose(plane->crtcs ? "planes left out, past DRM's 32" :
-					    "planes left out, having no CRTC", "%u", i);
+			lose(dump, "planes left out, past DRM's 32", "%u", i);
 			continue;
 		}
-		json = append_object(list);
-		add_text(json, "type", mgfx_plane_types.names[plane->type]);
-		add_indices(json, "crtcs", plane->crtcs);
-		json_object_object_add(json, "formats", import_formats(plane, false));
-		if (has_zpos)
-			import_zpos(json, plane, i);
-		import_properties(json, plane);
+		spec = profile_append(profile, "planes");
+		spec->type = plane->type;
+		spec->crtcs = plane->crtcs;
+		import_formats(dump, plane, &spec->formats);
+		import_modifiers(spec, dump, plane);
+		import_size_hints(spec, dump, plane, profile->limits.cursor);
+		import_properties(dump, plane, MGFX_OF_PLANE, &spec->properties);
 	}
 }

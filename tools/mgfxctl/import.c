@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * From a dump to a profile: the choice of card, its limits and its CRTCs.
+ * From a dump to a profile: the choice of card, its capabilities and its CRTCs.
  *
  * What a profile says must come out the same from a dump of mgfx running it. So
  * whatever the dump leaves open is settled here, and not by the device.
  */
 
-#include <string.h>
+#include <inttypes.h>
 
 #include "dump.h"
-#include "formats.h"
-#include "mgfx/regs.h"
+#include "schema.h"
+#include "mgfx/commands.h"
 
 #define DRM_DEFAULT_CURSOR 64
 
@@ -34,6 +34,7 @@ static bool has_a_display(const struct dump *dump)
 static struct dump *choose_card(const struct dumps *dumps, const char *path, const char *wanted)
 {
 	struct dump *chosen = NULL;
+	struct notes others = { };
 
 	for (unsigned int i = 0; i < dumps->count; i++) {
 		struct dump *dump = dumps->cards[i];
@@ -41,144 +42,181 @@ static struct dump *choose_card(const struct dumps *dumps, const char *path, con
 		if (!chosen && has_a_display(dump) && (!wanted || is_named(dump, i, wanted)))
 			chosen = dump;
 		else
-			lose("other cards, for --card", "%u (%s%s%s)", i, dump->node,
-			     *dump->node ? " " : "", dump->driver);
+			note(&others, "other cards, for --card", "%u (%s%s%s)", i, dump->node,
+			     *dump->node ? " " : "", *dump->driver ? dump->driver : "unnamed");
 	}
-	if (!chosen && wanted && dumps->count) {
-		losses_print();
-		die(EXIT_REFUSED, "%s: has no card '%s' with a display", path, wanted);
-	}
+	if (!chosen && (!wanted || !dumps->count))
+		die(EXIT_REFUSED, "%s: not a dump by drm_info, modetest or kmsprint", path);
+	if (chosen && chosen->cut)
+		die(EXIT_REFUSED, "%s: the dump is cut short: %s%s", path, chosen->cut,
+		    strstr(chosen->cut, "JSON") ? "" : "; end it with a line \"...\" to import the rest");
+	notes_print(&others);
 	if (!chosen)
-		die(EXIT_REFUSED, "%s: not a dump by drm_info or modetest, in UTF-8 or UTF-16",
-		    path);
-	if (chosen->cut)
-		die(EXIT_REFUSED, "%s: the dump is cut short: %s", path, chosen->cut);
+		die(EXIT_REFUSED, "%s: has no card '%s' with a display", path, wanted);
 
 	return chosen;
 }
 
-json_object *import_formats(const struct object *object, bool writable)
+void *profile_append(MgfxProfile *profile, const char *key)
 {
-	json_object *list = json_object_new_array();
+	const MgfxField *field = mgfx_field_find(&mgfx_profile_schema, key);
+	void *item = list_append((MgfxList *)((char *)profile + field->offset), field->item_size,
+				 field->high, key);
 
-	for (unsigned int i = 0; i < object->formats.count; i++) {
-		const char *name = object->formats.items[i];
-		const MgfxFormat *format = mgfx_format_named(name);
+	mgfx_field_init(field->inner, item);
 
-		if (!format || (writable && !mgfx_format_is_writable(format)))
-			lose(writable ? "writeback formats left out" : "formats left out", "%s",
-			     name);
-		else if (object->linear.count && !set_has(&object->linear, name))
-			lose("formats left out, being tiled only", "%s", name);
-		else if (length_of(list) == MGFX_MAX_FORMATS)
-			lose("formats left out, past DRM's 64", "%s", name);
-		else
-			json_object_array_add(list, json_object_new_string(name));
-		if (format && format->code & MGFX_BIG_ENDIAN && !writable)
-			lose("big-endian formats, which DRM on x86 lists but refuses at AddFB2",
-			     "%s", name);
+	return item;
+}
+
+static uint32_t within(struct dump *dump, const char *what, int64_t value, uint32_t otherwise,
+		       uint32_t low, uint32_t high)
+{
+	if (value == UNTOLD) {
+		lose(dump, MADE_UP, "%s", what);
+		return otherwise;
 	}
-	if (!length_of(list)) {
-		lose("made up", "XRGB8888 where no format was left");
-		json_object_array_add(list, json_object_new_string("XRGB8888"));
+	if (value < low || value > high)
+		lose(dump, "changed to be in range", "%s, from %" PRId64, what, value);
+
+	return mgfx_clamp(value, low, high);
+}
+
+static void import_limits(MgfxLimits *limits, struct dump *dump)
+{
+	static const char sizes[] = "the sizes of framebuffers", cursor[] = "the cursor's size";
+	uint32_t max[2], min[2], side[2];
+
+	for (int i = 0; i < 2; i++) {
+		max[i] = within(dump, sizes, dump->max_size[i] ?: UNTOLD, MGFX_MAX_BUFFER_SIZE, 1,
+				INT32_MAX);
+		min[i] = within(dump, sizes, dump->min_size[i], 1, 0,
+				mgfx_min(max[i], MGFX_MAX_BUFFER_SIZE));
+		side[i] = within(dump, cursor, dump->capabilities[CAP_CURSOR_WIDTH + i] ?: UNTOLD,
+				 DRM_DEFAULT_CURSOR, 1, MGFX_MAX_BUFFER_SIZE);
 	}
-
-	return list;
+	limits->max_buffer = (MgfxSize){ max[0], max[1] };
+	limits->min_buffer = (MgfxSize){ min[0], min[1] };
+	limits->cursor = (MgfxSize){ side[0], side[1] };
 }
 
-static void add_size(json_object *limits, const char *key, const unsigned int *size,
-		     unsigned int otherwise)
+/* One that the dump does not tell of is as on most real machines. */
+static void import_capabilities(MgfxProfile *profile, struct dump *dump)
 {
-	if (size[0] > MGFX_MAX_BUFFER_SIZE || size[1] > MGFX_MAX_BUFFER_SIZE)
-		lose("reduced to 16384", "%s %ux%u", key, size[0], size[1]);
-	add_pair(limits, key, mgfx_min(size[0] ?: otherwise, MGFX_MAX_BUFFER_SIZE),
-		 mgfx_min(size[1] ?: otherwise, MGFX_MAX_BUFFER_SIZE));
+	static const char what[] = "capabilities";
+	const int64_t *caps = dump->capabilities;
+	MgfxCapabilities *c = &profile->capabilities;
+
+	c->atomic = within(dump, what, caps[CAP_ATOMIC], true, 0, 1);
+	c->preferred_depth = within(dump, what, caps[CAP_PREFERRED_DEPTH], 24, 0, 64);
+	c->prefer_shadow = within(dump, what, caps[CAP_PREFER_SHADOW], false, 0, 1);
+	c->modifiers = within(dump, what, caps[CAP_MODIFIERS], true, 0, 1);
+	c->syncobj = within(dump, what, caps[CAP_SYNCOBJ], false, 0, 1);
+	c->timelines = within(dump, what, caps[CAP_TIMELINES], false, 0, c->syncobj);
+	c->flip_target = within(dump, what, caps[CAP_FLIP_TARGET], false, 0, 1);
+	profile->async_flips = within(dump, what, caps[CAP_ASYNC], false, 0, 1);
+	if (caps[CAP_ATOMIC_ASYNC] != UNTOLD &&
+	    caps[CAP_ATOMIC_ASYNC] != (c->atomic && profile->async_flips))
+		lose(dump, "capabilities that differ",
+		     "DRM_CAP_ATOMIC_ASYNC_PAGE_FLIP follows DRM_CAP_ASYNC_PAGE_FLIP");
 }
 
-static void import_limits(json_object *profile, const struct dump *dump)
+static uint32_t import_lut_size(struct dump *dump, const struct object *crtc, const char *table,
+				const char *name)
 {
-	json_object *limits = json_object_new_object();
+	const struct property *size = property_find(crtc, name);
+	uint32_t entries;
 
-	json_object_object_add(profile, "limits", limits);
-	if (dump->min_size[0] > 1 || dump->min_size[1] > 1)
-		add_size(limits, "min-buffer-size", dump->min_size, 1);
-	add_size(limits, "max-buffer-size", dump->max_size, MGFX_MAX_BUFFER_SIZE);
-	add_size(limits, "cursor-size", dump->cursor_size, DRM_DEFAULT_CURSOR);
-	if (!dump->cursor_size[0])
-		lose("made up", "a cursor size of 64x64");
-	json_object_object_add(profile, "async-flips", json_object_new_boolean(dump->async_flips));
+	if (!property_find(crtc, table))
+		return MGFX_UNSET;
+	entries = within(dump, name, size ? (int64_t)(uint32_t)size->p.value.bits : UNTOLD,
+			 MGFX_LUT_ENTRIES, 2, MGFX_MAX_TABLE_ENTRIES);
+
+	return entries == MGFX_LUT_ENTRIES ? MGFX_UNSET : entries;
 }
 
-/* Without their section, masks tell of the CRTCs. */
-static void make_up_crtcs(struct dump *dump)
+static void import_crtc(MgfxCrtcSpec *spec, struct dump *dump, const struct object *crtc)
 {
-	uint32_t mask = 1, planes = 0;
+	uint32_t usual = property_find(crtc, "GAMMA_LUT") ? MGFX_LUT_ENTRIES : 0;
 
-	for_each_object(plane, dump, PLANE)
-		planes |= plane->crtcs;
-	for_each_object(encoder, dump, ENCODER)
-		mask |= encoder->crtcs;
-	for (mask = planes ?: mask; mask; mask >>= 1)
-		object_new(dump, CRTC);
-	lose("made up", "the CRTCs");
+	spec->degamma_size = import_lut_size(dump, crtc, "DEGAMMA_LUT", "DEGAMMA_LUT_SIZE");
+	spec->gamma_size = import_lut_size(dump, crtc, "GAMMA_LUT", "GAMMA_LUT_SIZE");
+	if (crtc->gamma_size != MGFX_UNSET && crtc->gamma_size != usual)
+		spec->legacy_gamma_size = within(dump, "the gamma size", crtc->gamma_size, 0,
+						 crtc->gamma_size ? 2 : 0, MGFX_MAX_TABLE_ENTRIES);
+	import_properties(dump, crtc, MGFX_OF_CRTC, &spec->properties);
 }
 
-static void import_lut_size(json_object *json, const char *key, const struct property *p)
+/* An upper bound of the words that the device needs for them */
+static size_t words_of(const MgfxProperties *properties)
 {
-	if (!p || p->value == MGFX_LUT_ENTRIES)
-		return;
-	if (p->value >= 2 && p->value <= MGFX_MAX_TABLE_ENTRIES)
-		add_number(json, key, p->value);
-	else
-		lose("changed to 256", "%s %lld", p->name, p->value);
+	size_t words = 0;
+
+	MGFX_FOR_EACH(p, *properties)
+		words += MGFX_PROPERTY_DETAILS + 4 + MGFX_CHOICE_WORDS * p->choices.count +
+			 p->data.count / 4;
+
+	return words;
 }
 
-static void import_crtcs(json_object *profile, struct dump *dump)
+static void check_table_size(const MgfxProfile *profile)
 {
-	const MgfxNames kept = MGFX_NAMES("ACTIVE", "MODE_ID", "OUT_FENCE_PTR", "VRR_ENABLED",
-					  "GAMMA_LUT_SIZE", "DEGAMMA_LUT_SIZE");
-	json_object *list = add_list(profile, "crtcs");
+	/* For all that has a fixed size, and for one plane's modifiers at most */
+	size_t total = 16384, reserve = 8192, largest = 0;
 
-	if (!dump->counts[CRTC])
-		make_up_crtcs(dump);
-	while (dump->counts[CRTC] > MGFX_MAX_CRTCS)
-		lose("CRTCs left out, past 8", "%u", --dump->counts[CRTC]);
+	for (unsigned int object = 0, index; object < MGFX_OBJECTS; object++) {
+		MgfxOwner owner;
+		const MgfxProperties *list = mgfx_object_properties(profile, object, &owner, &index);
 
-	for_each_object(crtc, dump, CRTC) {
-		uint32_t mask = property_mask(crtc, &mgfx_crtc_properties);
-		json_object *json = append_object(list);
-
-		add_names(json, "properties", &mgfx_crtc_properties, mask, 0);
-		import_lut_size(json, "degamma-lut-size", property_find(crtc, "DEGAMMA_LUT_SIZE"));
-		import_lut_size(json, "gamma-lut-size", property_find(crtc, "GAMMA_LUT_SIZE"));
-		lose_properties("CRTC properties left out", crtc, &kept, &mgfx_crtc_properties);
+		total += list ? words_of(list) : 0;
+		largest = mgfx_max(largest, list ? words_of(list) : 0);
 	}
+	MGFX_FOR_EACH(plane, profile->planes)
+		total += 3 * MGFX_MODIFIER_FIELDS * plane->modifiers.count + plane->size_hints.count;
+	MGFX_FOR_EACH(connector, profile->connectors)
+		total += MGFX_WHOLE_FIELDS * connector->modes.count;
+	MGFX_FOR_EACH(writeback, profile->writebacks)
+		total += MGFX_WHOLE_FIELDS * writeback->modes.count;
+	if (total > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4 || largest + reserve > MGFX_CAP_FIELDS)
+		die(EXIT_REFUSED, "the dump has more properties, modifiers and modes than %s",
+		    "the device's table of 1 MiB holds");
 }
 
-void profile_import(const char *path, const uint8_t *bytes, size_t size, const char *wanted_card)
+static void note_of_profile(void *dump, const char *heading, const char *item)
 {
-	json_object *profile = json_object_new_object();
-	char *text = paste_clean(bytes, size);
+	lose((struct dump *)dump, heading, "%s", item);
+}
+
+void profile_import(const char *path, const uint8_t *bytes, size_t size,
+		    const struct import_options *options)
+{
+	static void (*const readers[])(struct dumps *dumps, const char *text) = {
+		dump_read_json, dump_read_tree, dump_read_modetest, dump_read_kmsprint,
+	};
+	const char *text = paste_decode(bytes, size);
+	MgfxProfile profile = { };
 	struct dumps dumps = { };
 	struct dump *dump;
 
-	/* The last two take their text apart. */
-	dump_read_json(&dumps, text);
-	if (!dumps.count)
-		dump_read_tree(&dumps, strdup(text));
-	if (!dumps.count)
-		dump_read_modetest(&dumps, text);
-	dump = choose_card(&dumps, path, wanted_card);
+	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
+		readers[i](&dumps, text);
+	dump = choose_card(&dumps, path, options->card);
+	import_fill_gaps(dump);
 
-	add_number(profile, "version", MGFX_PROFILE_VERSION);
-	import_limits(profile, dump);
-	import_crtcs(profile, dump);
-	import_outputs(profile, dump);
-	import_planes(profile, dump);
-	for (unsigned int i = 0; i < dump->modifiers.count; i++)
-		lose("modifiers left out", "%s", dump->modifiers.items[i]);
+	mgfx_field_init(&mgfx_profile_schema, &profile);
+	profile.version = MGFX_PROFILE_VERSION;
+	if (options->driver_name && !*dump->driver)
+		lose(dump, MISSING, "the driver's name");
+	if (options->driver_name)
+		copy_text(profile.driver_name, dump->driver);
+	import_limits(&profile.limits, dump);
+	import_capabilities(&profile, dump);
+	for_each_object(crtc, dump, CRTC)
+		import_crtc(profile_append(&profile, "crtcs"), dump, crtc);
+	import_outputs(&profile, dump, options->keep_serials);
+	import_planes(&profile, dump);
+	check_table_size(&profile);
 
-	losses_print();
-	profile_print(profile);
-	json_object_put(profile);
+	mgfx_profile_notes(&profile, note_of_profile, dump);
+	notes_print(&dump->notes);
+	profile_print(&profile);
 }

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * Makes JSON, and prints a profile in a layout for editing.
+ * Prints a profile by its schema, in a layout for editing.
  */
 
 #include <string.h>
 
 #include "mgfxctl.h"
+#include "schema.h"
 
 #define COLUMNS 100
 
@@ -15,53 +16,98 @@ void add_text(json_object *object, const char *key, const char *text)
 	json_object_object_add(object, key, json_object_new_string(text));
 }
 
-void add_number(json_object *object, const char *key, long long number)
+static json_object *json_of(const MgfxField *field, const void *value);
+
+static json_object *json_of_text(const MgfxSpelling *spelling, const void *value)
 {
-	json_object_object_add(object, key, json_object_new_int64(number));
+	json_object *json;
+	size_t size;
+	char *text;
+	FILE *file = allocated(open_memstream(&text, &size));
+
+	spelling->print(value, file);
+	fclose(file);
+	json = json_object_new_string(text);
+	free(text);
+
+	return json;
 }
 
-json_object *add_list(json_object *object, const char *key)
+static json_object *json_of_mask(const MgfxField *field, const MgfxMask *mask)
 {
+	const MgfxField item = {
+		field->names ? MGFX_FIELD_NAME : MGFX_FIELD_NUMBER, .names = field->names,
+	};
 	json_object *list = json_object_new_array();
 
-	json_object_object_add(object, key, list);
+	if (mask->bits >> mask->first & 1)
+		json_object_array_add(list, json_of(&item, &mask->first));
+	for (uint32_t i = 0; i < 32; i++)
+		if (i != mask->first && mask->bits >> i & 1)
+			json_object_array_add(list, json_of(&item, &i));
 
 	return list;
 }
 
-json_object *append_object(json_object *list)
+static json_object *json_of_items(const MgfxField *field, const char *items, size_t item_size,
+				  size_t count)
 {
-	json_object *object = json_object_new_object();
+	json_object *list = json_object_new_array();
 
-	json_object_array_add(list, object);
+	for (size_t i = 0; i < count; i++)
+		json_object_array_add(list, json_of(field, items + i * item_size));
 
-	return object;
+	return list;
 }
 
-void add_pair(json_object *object, const char *key, unsigned int x, unsigned int y)
+/* Fields that have their defaults are left out. */
+static json_object *json_of_object(const MgfxField *object, const char *value)
 {
-	json_object *list = add_list(object, key);
+	json_object *json = json_object_new_object(), *first;
 
-	json_object_array_add(list, json_object_new_int64(x));
-	json_object_array_add(list, json_object_new_int64(y));
+	for (const MgfxField *f = object->inner; f->kind; f++)
+		if (f->required || !mgfx_field_is_default(f, value + f->offset))
+			json_object_object_add(json, f->key, json_of(f, value + f->offset));
+	if (!object->has_short_form || json_object_object_length(json) > 1)
+		return json;
+
+	first = json_object_get(member(json, object->inner->key));
+	json_object_put(json);
+
+	return first;
 }
 
-void add_indices(json_object *object, const char *key, uint32_t mask)
+static json_object *json_of(const MgfxField *field, const void *value)
 {
-	for (json_object *list = add_list(object, key); mask; mask &= mask - 1)
-		json_object_array_add(list, json_object_new_int(__builtin_ctz(mask)));
-}
+	const MgfxField side = { MGFX_FIELD_NUMBER };
+	const MgfxInteger *integer = value;
+	const uint32_t *number = value;
+	const MgfxList *list = value;
 
-void add_names(json_object *object, const char *key, const MgfxNames *names, uint32_t mask,
-	       int first)
-{
-	json_object *list = mask ? add_list(object, key) : NULL;
-
-	if (mask >> first & 1)
-		json_object_array_add(list, json_object_new_string(names->names[first]));
-	for (int i = 0; i < names->count; i++)
-		if (i != first && mask >> i & 1)
-			json_object_array_add(list, json_object_new_string(names->names[i]));
+	switch (field->kind) {
+	case MGFX_FIELD_FLAG:
+		return json_object_new_boolean(*(const bool *)value);
+	case MGFX_FIELD_RATIO:
+		return json_object_new_double((double)*number / MGFX_RATIO_ONE);
+	case MGFX_FIELD_NAME:
+		return json_object_new_string(field->names->names[*number]);
+	case MGFX_FIELD_INTEGER:
+		return integer->negative ? json_object_new_int64(integer->bits) :
+					   json_object_new_uint64(integer->bits);
+	case MGFX_FIELD_SIZE:
+		return json_of_items(&side, value, sizeof(*number), 2);
+	case MGFX_FIELD_NAMES:
+	case MGFX_FIELD_INDICES:
+		return json_of_mask(field, value);
+	case MGFX_FIELD_TEXT:
+		return json_of_text(field->spelling, value);
+	case MGFX_FIELD_OBJECT:
+		return json_of_object(field, value);
+	case MGFX_FIELD_LIST:
+		return json_of_items(field->inner, list->items, field->item_size, list->count);
+	default:
+		return json_object_new_int64(*number);
+	}
 }
 
 static void print_value(json_object *value, int indent, int column);
@@ -79,17 +125,18 @@ static void print_object(json_object *object, int indent)
 	printf("\n%*s}", indent, "");
 }
 
-/* Objects get lines of their own, and anything else fills the lines. */
+/* In a list with objects each item gets its own lines. Other lists fill their lines. */
 static void print_list(json_object *list, int indent, int column)
 {
 	bool objects = false;
 
+	for (size_t i = 0; i < length_of(list); i++)
+		objects |= json_object_is_type(json_object_array_get_idx(list, i), json_type_object);
 	putchar('[');
 	for (size_t i = 0; i < length_of(list); i++) {
 		json_object *item = json_object_array_get_idx(list, i);
 		int width = strlen(json_object_to_json_string(item)) + 2;
 
-		objects = json_object_is_type(item, json_type_object);
 		if (objects || column + width > COLUMNS) {
 			printf("%s\n", i ? "," : "");
 			column = printf("%*s", indent + 2, "");
@@ -116,8 +163,14 @@ static void print_value(json_object *value, int indent, int column)
 		fputs(line, stdout);
 }
 
-void profile_print(json_object *profile)
+void profile_print(const MgfxProfile *profile)
 {
-	print_object(profile, 0);
+	json_object *json = json_of(&mgfx_profile_schema, profile);
+
+	/* The layout adds less than this. */
+	if (2 * strlen(json_object_to_json_string(json)) > MGFX_MAX_PROFILE_SIZE)
+		die(EXIT_REFUSED, "the profile would be larger than QEMU reads");
+	print_object(json, 0);
 	putchar('\n');
+	json_object_put(json);
 }

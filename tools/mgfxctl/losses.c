@@ -1,52 +1,52 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * What a dump has and its profile does not, gathered for one report.
+ * Where a profile differs from its dump, gathered for one report.
  */
 
 #include <stdarg.h>
-#include <string.h>
 
 #include "dump.h"
 
-static struct set headings, losses[32];
+#define MAX_NOTES 2048
 
-void lose(const char *heading, const char *format, ...)
+const char MISSING[] = "missing from the dump";
+const char MADE_UP[] = "made up";
+const char LEFT_OUT[] = "left out";
+
+void note(struct notes *notes, const char *heading, const char *format, ...)
 {
-	unsigned int i = 0;
-	char text[128];
+	struct note new = { heading };
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	vsnprintf(new.text, sizeof(new.text), format, args);
 	va_end(args);
 
-	set_add(&headings, heading);
-	while (strcmp(headings.items[i], heading))
-		i++;
-	set_add(&losses[i], text);
+	if (notes->count == MAX_NOTES)
+		return;
+	MGFX_FOR_EACH(old, *notes)
+		if (!strcmp(old->text, new.text) && !strcmp(old->heading, heading))
+			return;
+	if (notes->count == MAX_NOTES - 1)
+		new = (struct note){ LEFT_OUT, "the rest of this report" };
+	*append(*notes, MAX_NOTES, "notes") = new;
 }
 
-void lose_properties(const char *heading, const struct object *object, const MgfxNames *kept,
-		     const MgfxNames *also_kept)
+/* A line for each heading, in the order of their first use */
+void notes_print(const struct notes *notes)
 {
-	for (unsigned int i = 0; i < object->property_count; i++) {
-		const char *name = object->properties[i].name;
+	MGFX_FOR_EACH(first, *notes) {
+		const struct note *n = notes->items;
 
-		if (mgfx_names_find(kept, name) < 0 &&
-		    (!also_kept || mgfx_names_find(also_kept, name) < 0))
-			lose(heading, "%s", name);
-	}
-}
-
-void losses_print(void)
-{
-	for (unsigned int i = 0; i < headings.count; i++) {
-		fprintf(stderr, "mgfxctl: %s:", headings.items[i]);
-		for (unsigned int j = 0; j < losses[i].count; j++)
-			fprintf(stderr, "%s %s", j ? "," : "", losses[i].items[j]);
+		while (strcmp(n->heading, first->heading))
+			n++;
+		if (n != first)
+			continue;
+		fprintf(stderr, "mgfxctl: %s: %s", first->heading, first->text);
+		while (++n < notes->items + notes->count)
+			if (!strcmp(n->heading, first->heading))
+				fprintf(stderr, ", %s", n->text);
 		fputc('\n', stderr);
-		losses[i] = (struct set){ };
 	}
-	headings = (struct set){ };
 }

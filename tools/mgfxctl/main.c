@@ -177,7 +177,7 @@ static void do_profile(struct card *card, char **args)
 	size_t size;
 	const uint8_t *data = read_file(args[0], &size);
 
-	profile_import(args[0], data, size, card->wanted_card);
+	profile_import(args[0], data, size, &card->import);
 }
 
 #define ANY_COUNT (-1)
@@ -198,7 +198,7 @@ static const struct verb {
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
 	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
-	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info's or modetest's output" },
+	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info, modetest or kmsprint" },
 };
 
 static void print_help(void)
@@ -215,6 +215,8 @@ static void print_help(void)
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
 	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
+	     "  --driver-name       for profile: the guest's driver takes the real one's name\n"
+	     "  --keep-serials      for profile: leave serial numbers in EDIDs\n"
 	     "\nFaults:\n"
 	     "  commit|test|alloc [every] COUNT [ERRNO]\n"
 	     "                      fail the COUNTth, or every COUNTth, commit, TEST_ONLY\n"
@@ -231,6 +233,8 @@ static void parse_options(struct card *card, int argc, char **argv)
 		{ "qmp", required_argument, NULL, 'q' },
 		{ "id", required_argument, NULL, 'i' },
 		{ "card", required_argument, NULL, 'c' },
+		{ "driver-name", no_argument, NULL, 'n' },
+		{ "keep-serials", no_argument, NULL, 's' },
 		{ "depth", required_argument, NULL, 'd' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
@@ -247,7 +251,13 @@ static void parse_options(struct card *card, int argc, char **argv)
 			card->wanted_id = optarg;
 			break;
 		case 'c':
-			card->wanted_card = optarg;
+			card->import.card = optarg;
+			break;
+		case 'n':
+			card->import.driver_name = true;
+			break;
+		case 's':
+			card->import.keep_serials = true;
 			break;
 		case 'd':
 			if (strcmp(optarg, "8") && strcmp(optarg, "16"))

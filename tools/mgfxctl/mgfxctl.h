@@ -9,7 +9,7 @@
 
 #include <json-c/json.h>
 
-#include "names.h"
+#include "model.h"
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -28,9 +28,15 @@ struct qmp {
 	unsigned int requests;
 };
 
+struct import_options {
+	const char *card;
+	bool driver_name, keep_serials;
+};
+
 struct card {
 	/* From the command line */
-	const char *socket, *wanted_id, *wanted_card;
+	const char *socket, *wanted_id;
+	struct import_options import;
 	unsigned int depth;
 	bool json;
 
@@ -45,6 +51,14 @@ struct card {
 	exit(status);							\
 } while (0)
 
+static inline void *allocated(void *pointer)
+{
+	if (!pointer)
+		die(EXIT_REFUSED, "out of memory");
+
+	return pointer;
+}
+
 /* qmp.c: these exit on any failure, and a call takes over its arguments. */
 void qmp_open(struct qmp *qmp, const char *path);
 json_object *qmp_call(struct qmp *qmp, const char *command, json_object *arguments);
@@ -56,19 +70,12 @@ void card_fault(struct card *card, const char *fault);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
 
 /* import.c */
-void profile_import(const char *path, const uint8_t *bytes, size_t size, const char *wanted_card);
+void profile_import(const char *path, const uint8_t *bytes, size_t size,
+		    const struct import_options *options);
 
 /* json.c */
 void add_text(json_object *object, const char *key, const char *text);
-void add_number(json_object *object, const char *key, long long number);
-void add_pair(json_object *object, const char *key, unsigned int x, unsigned int y);
-void add_indices(json_object *object, const char *key, uint32_t mask);
-/* Left out if empty. The name of the bit given as first leads. */
-void add_names(json_object *object, const char *key, const MgfxNames *names, uint32_t mask,
-	       int first);
-json_object *add_list(json_object *object, const char *key);
-json_object *append_object(json_object *list);
-void profile_print(json_object *profile);
+void profile_print(const MgfxProfile *profile);
 
 /* status.c */
 void status_print(json_object *status);

@@ -21,10 +21,9 @@ static void print_connectors(json_object *connectors)
 	printf(row, "CONNECTOR", "TYPE", "ENCODER", "STATE", "LINK", "MONITOR", "CRTC");
 	for (i = 0; i < length_of(connectors); i++) {
 		json_object *c = json_object_array_get_idx(connectors, i);
-		bool connected = json_object_get_boolean(member(c, "connected"));
 
 		printf(row, text_of(c, "index"), text_of(c, "type"), text_of(c, "encoder"),
-		       connected ? "connected" : "disconnected", text_of(c, "link"),
+		       text_of(c, "status"), text_of(c, "link"),
 		       text_of(c, "monitor"), text_of(c, "crtc"));
 	}
 }
@@ -90,6 +89,11 @@ static void print_layers(json_object *layers)
 		printf(row, text_of(l, "z"), text_of(l, "plane"), text_of(l, "format"), source,
 		       destination, text_of(l, "rotation"), text_of(l, "alpha"),
 		       text_of(l, "memory"));
+		if (json_object_get_boolean(member(l, "hatched")) ||
+		    strcmp(text_of(l, "modifier"), "LINEAR"))
+			printf("     modifier %s%s\n", text_of(l, "modifier"),
+			       json_object_get_boolean(member(l, "hatched")) ?
+			       ", shown as a hatch: mgfx cannot decode this buffer" : "");
 		print_list("     through ", ", ", member(l, "color-ops"));
 	}
 }
@@ -131,6 +135,23 @@ static void print_faults(json_object *faults)
 	}
 }
 
+static void print_changed_properties(json_object *properties)
+{
+	const char *heading = "\nInert properties that a client has changed:\n";
+
+	for (size_t i = 0; i < length_of(properties); i++) {
+		json_object *p = json_object_array_get_idx(properties, i);
+		const char *key = member(p, "choice") ? "choice" : "value";
+
+		if (!json_object_get_boolean(member(p, "changed")))
+			continue;
+		printf("%s  %s %s: %s = %s%s\n", heading, text_of(p, "object"), text_of(p, "index"),
+		       text_of(p, "name"), text_of(p, member(p, "bytes") ? "bytes" : key),
+		       member(p, "bytes") ? " bytes" : "");
+		heading = "";
+	}
+}
+
 void status_print(json_object *status)
 {
 	json_object *connectors = member(status, "connectors"), *crtcs = member(status, "crtcs");
@@ -142,6 +163,7 @@ void status_print(json_object *status)
 	for (i = 0; i < length_of(crtcs); i++)
 		print_crtc(json_object_array_get_idx(crtcs, i));
 	print_faults(member(status, "faults"));
+	print_changed_properties(member(status, "properties"));
 	print_list("\nNotes:\n  ", "\n  ", member(status, "notes"));
 	print_list("\nRefusals, the newest last:\n  ", "\n  ", member(status, "refusals"));
 }

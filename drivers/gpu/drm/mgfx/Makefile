@@ -7,15 +7,20 @@ mgfx-y := \
 	mgfx_caps.o \
 	mgfx_colorop.o \
 	mgfx_connector.o \
+	mgfx_connector_state.o \
 	mgfx_crtc.o \
 	mgfx_cursor.o \
+	mgfx_described.o \
 	mgfx_drv.o \
 	mgfx_fault.o \
+	mgfx_fb.o \
 	mgfx_gem.o \
 	mgfx_hotplug.o \
 	mgfx_irq.o \
 	mgfx_kms.o \
+	mgfx_legacy.o \
 	mgfx_limits.o \
+	mgfx_modes.o \
 	mgfx_panic.o \
 	mgfx_plane.o \
 	mgfx_pm.o \
@@ -27,6 +32,7 @@ mgfx-y := \
 	mgfx_sysmem.o \
 	mgfx_upload.o \
 	mgfx_vblank.o \
+	mgfx_viewport.o \
 	mgfx_vram.o \
 	mgfx_writeback.o
 

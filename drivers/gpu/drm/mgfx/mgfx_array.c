@@ -109,10 +109,24 @@ static void mgfx_emit_palette(struct mgfx_array *array, const struct drm_propert
 						  i * 255 / (size - 1) * 0x010101);
 }
 
+/* Also for a linear buffer, so that a format that the device lacks becomes a hatch. */
+static void mgfx_emit_layout(struct mgfx_array *array, const struct drm_plane_state *state)
+{
+	const u32 args[MGFX_LAYOUT_ARGS] = {
+		lower_32_bits(state->fb->modifier), upper_32_bits(state->fb->modifier),
+		state->fb->height,
+	};
+
+	if (to_mgfx(state->plane->dev)->caps.count[MGFX_CAP_MODIFIERS] &&
+	    !mgfx_plane_display_list(state))
+		mgfx_emit(array, MGFX_CMD_LAYOUT, args, ARRAY_SIZE(args));
+}
+
 static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_state *crtc_state,
 			    const struct drm_plane_state *state)
 {
 	const struct drm_format_info *format = state->fb->format;
+	u32 args[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
 	unsigned int i;
 
 	for (i = 0; i < to_mgfx_plane_state(state)->op_count; i++)
@@ -124,8 +138,11 @@ static void mgfx_emit_layer(struct mgfx_array *array, const struct drm_crtc_stat
 		mgfx_emit_palette(array,
 				  to_mgfx_plane_state(state)->palette ?: crtc_state->gamma_lut,
 				  drm_format_info_bpp(format, 0));
-	mgfx_emit(array, MGFX_CMD_LAYER, to_mgfx_plane_state(state)->layer,
-		  MGFX_LAYER_ARGS(format->num_planes));
+	mgfx_emit_layout(array, state);
+	memcpy(args, to_mgfx_plane_state(state)->layer, sizeof(args));
+	mgfx_viewport_place(crtc_state, state, args);
+	mgfx_emit(array, MGFX_CMD_LAYER, args,
+		  MGFX_LAYER_ARGS(min_t(u8, format->num_planes, MGFX_FORMAT_PLANES)));
 }
 
 static void mgfx_emit_damage(struct mgfx_array *array, struct drm_atomic_state *state,
@@ -198,9 +215,11 @@ static void mgfx_emit_writeback(struct mgfx_array *array, const struct drm_frame
 	mgfx_emit(array, MGFX_CMD_WRITEBACK, args, ARRAY_SIZE(args));
 }
 
-static u64 mgfx_layer_cost(const struct drm_plane_state *state)
+static u64 mgfx_layer_cost(const struct drm_crtc_state *crtc_state,
+			   const struct drm_plane_state *state)
 {
-	u64 pixels = (u64)drm_rect_width(&state->dst) * drm_rect_height(&state->dst);
+	struct drm_rect dst = mgfx_viewport_map(crtc_state, state);
+	u64 pixels = (u64)drm_rect_width(&dst) * drm_rect_height(&dst);
 	u64 texels = (u64)(state->src_w >> 16) * (state->src_h >> 16);
 
 	if (texels <= (u64)state->crtc_w * state->crtc_h)
@@ -214,7 +233,7 @@ static unsigned int mgfx_zpos(const struct drm_plane_state *state)
 {
 	static const u8 by_type[] = { [DRM_PLANE_TYPE_OVERLAY] = 1, [DRM_PLANE_TYPE_CURSOR] = 2 };
 
-	return state->plane->zpos_property ? state->zpos : by_type[state->plane->type];
+	return mgfx_plane_is_ordered(state->plane) ? state->zpos : by_type[state->plane->type];
 }
 
 static int mgfx_compare_zpos(const void *a, const void *b)
@@ -258,7 +277,7 @@ int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *
 		    !to_mgfx_plane_state(plane_state)->palette &&
 		    !mgfx_plane_display_list(plane_state))
 			gamma = NULL;
-		cost += mgfx_layer_cost(plane_state);
+		cost += mgfx_layer_cost(state, plane_state);
 		if (plane == to_mgfx_crtc(state->crtc)->top_plane)
 			continue;
 		layers[count++] = plane_state;

@@ -15,7 +15,8 @@
 
 #include "mgfx_drv.h"
 
-#define MGFX_CAPS_WORDS (MGFX_CAPS_SIZE / 4)
+#define MGFX_PAGE_WORDS (MGFX_CAPS_SIZE / 4)
+#define MGFX_CAPS_WORDS (MGFX_CAPS_PAGES * MGFX_PAGE_WORDS)
 
 /* DRM's plane and property code takes no more. */
 #define MGFX_MAX_FORMATS 64
@@ -30,7 +31,7 @@ static bool mgfx_mask_offers(u32 mask, unsigned int count, u32 bit)
 	return mgfx_mask_fits(mask, count) && bit < count && mask & BIT(bit);
 }
 
-static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	/* The bounds keep sizes, 16.16 coordinates and beam positions in an int. */
 	return in_range(f[MGFX_LIMIT_VRAM_PAGES], 1, SZ_2G / MGFX_PAGE_SIZE) &&
@@ -41,15 +42,19 @@ static bool mgfx_limits_valid(const struct mgfx_caps *caps, const u32 *f)
 	       in_range(f[MGFX_LIMIT_BUFFER_HEIGHT], 1, S16_MAX) &&
 	       f[MGFX_LIMIT_BUFFER_MIN_WIDTH] <= f[MGFX_LIMIT_BUFFER_WIDTH] &&
 	       f[MGFX_LIMIT_BUFFER_MIN_HEIGHT] <= f[MGFX_LIMIT_BUFFER_HEIGHT] &&
+	       f[MGFX_LIMIT_ADVERTISED_WIDTH] <= INT_MAX &&
+	       f[MGFX_LIMIT_ADVERTISED_HEIGHT] <= INT_MAX &&
 	       is_power_of_2(f[MGFX_LIMIT_PITCH_ALIGN]) &&
 	       in_range(f[MGFX_LIMIT_MIN_REFRESH], 1, f[MGFX_LIMIT_MAX_REFRESH]) &&
 	       f[MGFX_LIMIT_LAYERS] >= caps->count[MGFX_CAP_PLANE] &&
-	       f[MGFX_LIMIT_COMMANDS] >= (4 + MGFX_MAX_COLOR_OPS) * caps->count[MGFX_CAP_PLANE] + 5;
+	       f[MGFX_LIMIT_COMMANDS] >= (5 + MGFX_MAX_COLOR_OPS) * caps->count[MGFX_CAP_PLANE] + 5;
 }
 
-static bool mgfx_crtc_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_crtc_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	return f[MGFX_CAP_CRTC_DEGAMMA_SIZE] != 1 && f[MGFX_CAP_CRTC_GAMMA_SIZE] != 1 &&
+	       f[MGFX_CAP_CRTC_LEGACY_GAMMA] != 2 &&
+	       f[MGFX_CAP_CRTC_LEGACY_GAMMA] <= MGFX_MAX_TABLE_ENTRIES + 1 &&
 	       f[MGFX_CAP_CRTC_DEGAMMA_SIZE] <= MGFX_MAX_TABLE_ENTRIES &&
 	       f[MGFX_CAP_CRTC_GAMMA_SIZE] <= MGFX_MAX_TABLE_ENTRIES;
 }
@@ -68,7 +73,7 @@ static bool mgfx_op_valid(u32 kind, u32 size)
 	}
 }
 
-static bool mgfx_pipeline_valid(const u32 *f, unsigned int length)
+static bool mgfx_pipeline_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	unsigned int at;
 
@@ -79,10 +84,9 @@ static bool mgfx_pipeline_valid(const u32 *f, unsigned int length)
 	return at == length && length <= MGFX_CAP_PIPELINE_OPS + 2 * MGFX_MAX_COLOR_OPS;
 }
 
-static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	return f[MGFX_CAP_PLANE_TYPE] <= MGFX_PLANE_CURSOR &&
-	       mgfx_mask_fits(f[MGFX_CAP_PLANE_CRTCS], caps->count[MGFX_CAP_CRTC]) &&
 	       f[MGFX_CAP_PLANE_FORMATS] < caps->count[MGFX_CAP_FORMATS] &&
 	       !(f[MGFX_CAP_PLANE_ROTATIONS] & ~MGFX_ROTATIONS_ALL) &&
 	       (f[MGFX_CAP_PLANE_ROTATIONS] ?: DRM_MODE_ROTATE_0) & DRM_MODE_ROTATE_0 &&
@@ -100,50 +104,109 @@ static bool mgfx_plane_valid(const struct mgfx_caps *caps, const u32 *f)
 	       f[MGFX_CAP_PLANE_ZPOS] <= f[MGFX_CAP_PLANE_ZPOS_MAX];
 }
 
-static bool mgfx_encoder_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_encoder_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
-	return in_range(f[MGFX_CAP_ENCODER_TYPE], 1, MGFX_ENCODER_DPI) &&
+	return f[MGFX_CAP_ENCODER_TYPE] <= MGFX_ENCODER_DPI &&
 	       mgfx_mask_fits(f[MGFX_CAP_ENCODER_CRTCS], caps->count[MGFX_CAP_CRTC]) &&
 	       mgfx_mask_fits(f[MGFX_CAP_ENCODER_CLONES], caps->count[MGFX_CAP_ENCODER]);
 }
 
-static bool mgfx_connector_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_connector_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	return f[MGFX_CAP_CONNECTOR_TYPE] <= MGFX_TYPE_USB &&
 	       f[MGFX_CAP_CONNECTOR_TYPE] != MGFX_TYPE_WRITEBACK &&
+	       f[MGFX_CAP_CONNECTOR_ORIENTATION] <= DRM_MODE_PANEL_ORIENTATION_RIGHT_UP + 1 &&
 	       mgfx_mask_fits(f[MGFX_CAP_CONNECTOR_ENCODERS], caps->count[MGFX_CAP_ENCODER]);
 }
 
-static bool mgfx_writeback_valid(const struct mgfx_caps *caps, const u32 *f)
+static bool mgfx_writeback_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	return f[MGFX_CAP_WRITEBACK_ENCODER] < caps->count[MGFX_CAP_ENCODER] &&
+	       f[MGFX_CAP_WRITEBACK_STATUS] <= connector_status_unknown &&
 	       f[MGFX_CAP_WRITEBACK_FORMATS] < caps->count[MGFX_CAP_FORMATS];
 }
 
+static bool mgfx_modifiers_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
+{
+	return length % MGFX_MODIFIER_FIELDS == 1;
+}
+
+/* A record has at least the first number of fields. Up to the second, missing ones are 0. */
 static const struct {
 	const char *name;
-	unsigned int fields, min, max;
-	bool (*valid)(const struct mgfx_caps *caps, const u32 *fields);
+	unsigned int fields, known_fields, min, max;
+	bool (*valid)(const struct mgfx_caps *caps, const u32 *fields, unsigned int length);
 } mgfx_kinds[MGFX_CAP_KINDS] = {
-	[MGFX_CAP_LIMITS] = { "limits", MGFX_LIMIT_FIELDS, 1, 1, mgfx_limits_valid },
-	[MGFX_CAP_FORMATS] = { "format", 1, 1, MGFX_MAX_LISTS },
-	[MGFX_CAP_CRTC] = { "CRTC", MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS, mgfx_crtc_valid },
+	[MGFX_CAP_LIMITS] = {
+		"limits", MGFX_LIMIT_PREFERRED_DEPTH, MGFX_LIMIT_FIELDS, 1, 1, mgfx_limits_valid
+	},
+	[MGFX_CAP_FORMATS] = { "format", 1, 0, 1, MGFX_MAX_LISTS },
+	[MGFX_CAP_CRTC] = {
+		"CRTC", MGFX_CAP_CRTC_LEGACY_GAMMA, MGFX_CAP_CRTC_FIELDS, 1, MGFX_MAX_CRTCS,
+		mgfx_crtc_valid
+	},
 	[MGFX_CAP_PLANE] = {
-		"plane", MGFX_CAP_PLANE_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_plane_valid
+		"plane", MGFX_CAP_PLANE_FIELDS, 0, 1, MGFX_MAX_RECORDS, mgfx_plane_valid
 	},
 	[MGFX_CAP_ENCODER] = {
-		"encoder", MGFX_CAP_ENCODER_FIELDS, 1, MGFX_MAX_RECORDS, mgfx_encoder_valid
+		"encoder", MGFX_CAP_ENCODER_ODD_CRTCS, MGFX_CAP_ENCODER_FIELDS, 1, MGFX_MAX_RECORDS,
+		mgfx_encoder_valid
 	},
 	[MGFX_CAP_CONNECTOR] = {
-		"connector", MGFX_CAP_CONNECTOR_FIELDS, 1, MGFX_MAX_CONNECTORS,
-		mgfx_connector_valid
+		"connector", MGFX_CAP_CONNECTOR_ORIENTATION, MGFX_CAP_CONNECTOR_FIELDS, 1,
+		MGFX_MAX_CONNECTORS, mgfx_connector_valid
 	},
 	[MGFX_CAP_WRITEBACK] = {
-		"writeback", MGFX_CAP_WRITEBACK_FIELDS, 0, MGFX_MAX_CRTCS, mgfx_writeback_valid
+		"writeback", MGFX_CAP_WRITEBACK_POSITION, MGFX_CAP_WRITEBACK_FIELDS, 0,
+		MGFX_MAX_CRTCS, mgfx_writeback_valid
 	},
-	[MGFX_CAP_MODES] = { "modes", 0, 0, MGFX_MAX_CONNECTORS },
-	[MGFX_CAP_PIPELINE] = { "pipeline", MGFX_CAP_PIPELINE_OPS + 2, 0, MGFX_MAX_RECORDS },
+	[MGFX_CAP_MODES] = { "modes", 0, 0, 0, MGFX_MAX_CONNECTORS },
+	[MGFX_CAP_PIPELINE] = {
+		"pipeline", MGFX_CAP_PIPELINE_OPS + 2, 0, 0, MGFX_MAX_RECORDS, mgfx_pipeline_valid
+	},
+	[MGFX_CAP_PROPERTIES] = { "properties", 1, 0, 0, MGFX_MAX_LISTS, mgfx_described_valid },
+	[MGFX_CAP_MODIFIERS] = { "modifiers", 1, 0, 0, MGFX_MAX_RECORDS, mgfx_modifiers_valid },
+	[MGFX_CAP_WHOLE_MODES] = { "whole modes", 1, 0, 0, MGFX_MAX_LISTS },
+	[MGFX_CAP_DRIVER_NAME] = { "name", MGFX_NAME_WORDS, 0, 0, 1 },
 };
+
+/* Of a kind whose first field is an object: the other fields of its record, or NULL and 0 */
+const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
+			unsigned int object, unsigned int *length)
+{
+	unsigned int i;
+
+	for (i = 0; i < mgfx->caps.count[kind]; i++) {
+		*length = mgfx->caps.length[kind][i] - 1;
+		if (mgfx->caps.fields[kind][i][0] == object)
+			return mgfx->caps.fields[kind][i] + 1;
+	}
+	*length = 0;
+
+	return NULL;
+}
+
+/* Fills DRM_PROP_NAME_LEN bytes with a string, and returns whether that has any letter. */
+bool mgfx_cap_name(char *name, const u32 *fields)
+{
+	unsigned int i;
+
+	for (i = 0; i < DRM_PROP_NAME_LEN - 1; i++)
+		name[i] = fields[i / 4] >> i % 4 * 8;
+	name[i] = '\0';
+
+	return *name;
+}
+
+/* Words are read in order, and a table that fits one page never turns it. */
+static u32 mgfx_caps_word(struct mgfx_device *mgfx, unsigned int at, unsigned int *page)
+{
+	if (*page != at / MGFX_PAGE_WORDS)
+		mgfx_global_write(mgfx, MGFX_GLOBAL_CAPS_PAGE, at / MGFX_PAGE_WORDS);
+	*page = at / MGFX_PAGE_WORDS;
+
+	return readl(mgfx->regs + MGFX_CAPS + at % MGFX_PAGE_WORDS * 4);
+}
 
 static int mgfx_caps_bad(struct mgfx_device *mgfx, unsigned int kind, unsigned int index)
 {
@@ -152,14 +215,14 @@ static int mgfx_caps_bad(struct mgfx_device *mgfx, unsigned int kind, unsigned i
 	return -EINVAL;
 }
 
-static int mgfx_caps_read(struct mgfx_device *mgfx)
+static int mgfx_caps_read(struct mgfx_device *mgfx, unsigned int *page)
 {
 	struct mgfx_caps *caps = &mgfx->caps;
 	unsigned int at, length, kind, index, i;
 	u32 header, *fields;
 
 	for (at = 0; at < MGFX_CAPS_WORDS; at += 1 + length) {
-		header = readl(mgfx->regs + MGFX_CAPS + 4 * at);
+		header = mgfx_caps_word(mgfx, at, page);
 		kind = FIELD_GET(MGFX_CAP_KIND, header);
 		length = FIELD_GET(MGFX_CAP_FIELDS, header);
 		if (kind == MGFX_CAP_END)
@@ -173,11 +236,12 @@ static int mgfx_caps_read(struct mgfx_device *mgfx)
 		    (kind == MGFX_CAP_FORMATS && length > MGFX_MAX_FORMATS))
 			return mgfx_caps_bad(mgfx, kind, index);
 
-		fields = drmm_kcalloc(&mgfx->drm, length, sizeof(*fields), GFP_KERNEL);
+		fields = drmm_kcalloc(&mgfx->drm, max(length, mgfx_kinds[kind].known_fields),
+				      sizeof(*fields), GFP_KERNEL);
 		if (!fields)
 			return -ENOMEM;
 		for (i = 0; i < length; i++)
-			fields[i] = readl(mgfx->regs + MGFX_CAPS + 4 * (at + 1 + i));
+			fields[i] = mgfx_caps_word(mgfx, at + 1 + i, page);
 		caps->fields[kind][index] = fields;
 		caps->length[kind][index] = length;
 	}
@@ -209,11 +273,6 @@ static int mgfx_caps_check_together(struct mgfx_device *mgfx)
 		if (!mgfx_clones_agree(caps, i))
 			return mgfx_caps_bad(mgfx, MGFX_CAP_ENCODER, i);
 
-	for (i = 0; i < caps->count[MGFX_CAP_PIPELINE]; i++)
-		if (!mgfx_pipeline_valid(caps->fields[MGFX_CAP_PIPELINE][i],
-					 caps->length[MGFX_CAP_PIPELINE][i]))
-			return mgfx_caps_bad(mgfx, MGFX_CAP_PIPELINE, i);
-
 	for (i = 0; i < caps->count[MGFX_CAP_PLANE]; i++) {
 		primaries += caps->fields[MGFX_CAP_PLANE][i][MGFX_CAP_PLANE_TYPE] ==
 			     MGFX_PLANE_PRIMARY;
@@ -227,10 +286,12 @@ static int mgfx_caps_check_together(struct mgfx_device *mgfx)
 int mgfx_caps_init(struct mgfx_device *mgfx)
 {
 	struct mgfx_caps *caps = &mgfx->caps;
-	unsigned int kind, i;
+	unsigned int kind, i, page = 0;
 	int ret;
 
-	ret = mgfx_caps_read(mgfx);
+	ret = mgfx_caps_read(mgfx, &page);
+	if (page)
+		mgfx_global_write(mgfx, MGFX_GLOBAL_CAPS_PAGE, 0);
 	if (ret)
 		return ret;
 
@@ -238,7 +299,8 @@ int mgfx_caps_init(struct mgfx_device *mgfx)
 		if (caps->count[kind] < mgfx_kinds[kind].min)
 			return mgfx_caps_bad(mgfx, kind, 0);
 		for (i = 0; mgfx_kinds[kind].valid && i < caps->count[kind]; i++)
-			if (!mgfx_kinds[kind].valid(caps, caps->fields[kind][i]))
+			if (!mgfx_kinds[kind].valid(caps, caps->fields[kind][i],
+						    caps->length[kind][i]))
 				return mgfx_caps_bad(mgfx, kind, i);
 	}
 	mgfx->limits = caps->fields[MGFX_CAP_LIMITS][0];

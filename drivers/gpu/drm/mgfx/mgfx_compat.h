@@ -47,6 +47,17 @@
 #define mgfx_panic_set_pages(sb, list) ((sb)->pages = (list), 0)
 #endif
 
+#if KERNEL_VERSION(6, 17, 0) > LINUX_VERSION_CODE
+#include <drm/drm_gem_framebuffer_helper.h>
+#define mgfx_fb_create(drm, file, info, cmd) mgfx_fb_create(drm, file, cmd)
+#define drm_gem_fb_create(drm, file, info, cmd) drm_gem_fb_create(drm, file, cmd)
+#define MGFX_FORMAT_INFO_PARAMETERS const struct drm_mode_fb_cmd2 *cmd
+#define MGFX_FORMAT_INFO_ARGUMENTS cmd->pixel_format, cmd->modifier[0]
+#else
+#define MGFX_FORMAT_INFO_PARAMETERS u32 format, u64 modifier
+#define MGFX_FORMAT_INFO_ARGUMENTS format, modifier
+#endif
+
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE
 #define invalidate_mappings move_notify
 #define mgfx_colorops_init(drm) 0

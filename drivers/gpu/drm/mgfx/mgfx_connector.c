@@ -8,7 +8,6 @@
  */
 
 #include <drm/drm_atomic.h>
-#include <drm/drm_atomic_state_helper.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_edid.h>
 #include <drm/drm_encoder.h>
@@ -19,6 +18,7 @@
 
 /* A narrower range is the tolerance of a fixed-rate monitor. */
 #define MGFX_MIN_VRR_RANGE 10
+#define MGFX_USUAL_MIN_REFRESH 40
 
 static void mgfx_connector_set_min_refresh(struct drm_connector *connector, unsigned int hertz)
 {
@@ -33,7 +33,8 @@ static enum drm_connector_status mgfx_connector_detect(struct drm_connector *con
 	if (!mconn->own_probe)
 		complete_all(&mconn->probed);
 	if (mconn->monitor->status & MGFX_STATUS_CONNECTED)
-		return connector_status_connected;
+		return mconn->monitor->status & MGFX_STATUS_UNKNOWN ? connector_status_unknown :
+								      connector_status_connected;
 
 	mgfx_connector_set_min_refresh(connector, 0);
 
@@ -56,51 +57,38 @@ static int mgfx_edid_block(void *data, u8 *buffer, unsigned int block, size_t le
 	return 0;
 }
 
-/* DRM goes on to validate them. */
-static int mgfx_add_listed_modes(struct drm_connector *connector)
+static bool mgfx_is_exact(const struct mgfx_port *port)
 {
-	struct mgfx_port *port = to_mgfx_connector(connector)->port;
-	unsigned int i, index = port - port->mgfx->ports;
-	const struct mgfx_caps *caps = &port->mgfx->caps;
-	const u32 *f = caps->fields[MGFX_CAP_MODES][index];
-	struct drm_display_mode *mode;
+	return port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_EXACT;
+}
 
-	for (i = 0; i < caps->length[MGFX_CAP_MODES][index] / MGFX_CAP_MODE_FIELDS; i++) {
-		mode = drm_mode_create(connector->dev);
-		if (!mode)
-			break;
+static unsigned int mgfx_monitor_min_refresh(struct mgfx_connector *mconn)
+{
+	const struct drm_monitor_range_info *range = &mconn->base.display_info.monitor_range;
+	unsigned int hertz = range->max_vfreq - range->min_vfreq > MGFX_MIN_VRR_RANGE ?
+			     range->min_vfreq : 0;
+	u32 status = mconn->monitor->status;
 
-		mode->clock = f[MGFX_CAP_MODE_CLOCK];
-		mode->hdisplay = f[MGFX_CAP_MODE_WIDTH];
-		mode->htotal = f[MGFX_CAP_MODE_HTOTAL];
-		mode->hsync_start = mode->hdisplay + (mode->htotal - mode->hdisplay) / 4;
-		mode->hsync_end = (mode->hdisplay + mode->htotal) / 2;
-		mode->vdisplay = f[MGFX_CAP_MODE_HEIGHT];
-		mode->vtotal = f[MGFX_CAP_MODE_VTOTAL];
-		mode->vsync_start = mode->vdisplay + (mode->vtotal - mode->vdisplay) / 4;
-		mode->vsync_end = (mode->vdisplay + mode->vtotal) / 2;
-		mode->flags = DRM_MODE_FLAG_PHSYNC | DRM_MODE_FLAG_NVSYNC;
-		mode->type = DRM_MODE_TYPE_DRIVER | (i ? 0 : DRM_MODE_TYPE_PREFERRED);
-		drm_mode_set_name(mode);
-		drm_mode_probed_add(connector, mode);
-		f += MGFX_CAP_MODE_FIELDS;
-	}
+	/* A profile's word counts for more than its EDID. */
+	if (mgfx_is_exact(mconn->port) && status & MGFX_STATUS_LISTED_MODES)
+		return status & MGFX_STATUS_VRR ? hertz ?: MGFX_USUAL_MIN_REFRESH : 0;
 
-	return i;
+	return hertz;
 }
 
 static int mgfx_connector_get_modes(struct drm_connector *connector)
 {
-	struct mgfx_monitor *monitor = to_mgfx_connector(connector)->monitor;
+	struct mgfx_connector *mconn = to_mgfx_connector(connector);
 	struct drm_display_info *info = &connector->display_info;
-	const struct drm_monitor_range_info *range = &info->monitor_range;
+	struct mgfx_monitor *monitor = mconn->monitor;
 	bool listed = monitor->status & MGFX_STATUS_LISTED_MODES;
 	const struct drm_edid *edid;
 	int count;
 
 	edid = drm_edid_read_custom(connector, mgfx_edid_block, monitor);
 	drm_edid_connector_update(connector, edid);
-	count = listed ? mgfx_add_listed_modes(connector) : drm_edid_connector_add_modes(connector);
+	count = listed ? mgfx_modes_add_short(connector, mconn->port - mconn->port->mgfx->ports) :
+			 drm_edid_connector_add_modes(connector);
 	drm_edid_free(edid);
 
 	info->subpixel_order = monitor->subpixel;
@@ -108,10 +96,62 @@ static int mgfx_connector_get_modes(struct drm_connector *connector)
 		info->width_mm = monitor->width_mm;
 		info->height_mm = monitor->height_mm;
 	}
-	mgfx_connector_set_min_refresh(connector, range->max_vfreq - range->min_vfreq >
-				       MGFX_MIN_VRR_RANGE ? range->min_vfreq : 0);
+	info->non_desktop = monitor->status & MGFX_STATUS_NON_DESKTOP ||
+			    (info->non_desktop && !listed);
+	drm_object_property_set_value(&connector->base,
+				      connector->dev->mode_config.non_desktop_property,
+				      info->non_desktop);
+	mgfx_connector_set_min_refresh(connector, mgfx_monitor_min_refresh(mconn));
 
 	return count;
+}
+
+/* The preferred mode, or else the first */
+static void mgfx_connector_note_native(struct drm_connector *connector)
+{
+	struct drm_modeset_lock *lock = &connector->dev->mode_config.connection_mutex;
+	struct drm_display_mode *mode, *best = NULL;
+
+	list_for_each_entry(mode, &connector->modes, head)
+		if (!best || mode->type & ~best->type & DRM_MODE_TYPE_PREFERRED)
+			best = mode;
+	if (!best)
+		return;
+
+	drm_modeset_lock(lock, NULL);
+	drm_mode_init(&to_mgfx_connector(connector)->native, best);
+	drm_modeset_unlock(lock);
+}
+
+/* The helper sorts and merges modes, and makes some up for a monitor that has none. */
+static int mgfx_connector_fill_modes(struct drm_connector *connector, u32 width, u32 height)
+{
+	int count = drm_helper_probe_single_connector_modes(connector, width, height);
+	struct mgfx_port *port = to_mgfx_connector(connector)->port;
+	u32 status = to_mgfx_connector(connector)->monitor->status;
+	unsigned int length;
+	const u32 *modes = mgfx_caps_of(port->mgfx, MGFX_CAP_WHOLE_MODES,
+					MGFX_OBJECT_CONNECTOR(port - port->mgfx->ports), &length);
+
+	if (connector->status == connector_status_disconnected)
+		return count;
+
+	if (status & MGFX_STATUS_NO_MODES)
+		mgfx_modes_replace(connector, NULL, 0, width, height);
+	else if (modes && status & MGFX_STATUS_LISTED_MODES)
+		mgfx_modes_replace(connector, modes, length, width, height);
+	/* Not from the console's probe, which leaves out what exceeds its framebuffer */
+	if (width >= connector->dev->mode_config.max_width)
+		mgfx_connector_note_native(connector);
+
+	return list_count_nodes(&connector->modes);
+}
+
+static int mgfx_connector_check(struct drm_connector *connector, struct drm_atomic_state *state)
+{
+	mgfx_viewport_check_connector(connector, state);
+
+	return mgfx_signal_check_connector(connector, state);
 }
 
 static struct drm_encoder *mgfx_connector_best_encoder(struct drm_connector *connector,
@@ -129,7 +169,7 @@ static struct drm_encoder *mgfx_connector_best_encoder(struct drm_connector *con
 
 static const struct drm_connector_helper_funcs mgfx_connector_helpers = {
 	.get_modes = mgfx_connector_get_modes,
-	.atomic_check = mgfx_signal_check_connector,
+	.atomic_check = mgfx_connector_check,
 	.atomic_best_encoder = mgfx_connector_best_encoder,
 };
 
@@ -142,26 +182,11 @@ static void mgfx_connector_destroy(struct drm_connector *connector)
 	kfree(mconn);
 }
 
-/* Unlike the helper, it keeps the old state if there is no memory for a new one. */
-void mgfx_connector_reset(struct drm_connector *connector)
-{
-	struct drm_connector_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
-
-	if (!state)
-		return;
-	if (connector->state)
-		drm_atomic_helper_connector_destroy_state(connector, connector->state);
-	__drm_atomic_helper_connector_reset(connector, state);
-	state->max_requested_bpc = MGFX_DEFAULT_DEPTH;
-}
-
 static const struct drm_connector_funcs mgfx_connector_funcs = {
 	.detect = mgfx_connector_detect,
-	.fill_modes = drm_helper_probe_single_connector_modes,
+	.fill_modes = mgfx_connector_fill_modes,
 	.destroy = mgfx_connector_destroy,
-	.reset = mgfx_connector_reset,
-	.atomic_duplicate_state = drm_atomic_helper_connector_duplicate_state,
-	.atomic_destroy_state = drm_atomic_helper_connector_destroy_state,
+	MGFX_CONNECTOR_STATE_FUNCS,
 };
 
 static bool mgfx_is_dynamic(const struct mgfx_port *port)
@@ -172,17 +197,23 @@ static bool mgfx_is_dynamic(const struct mgfx_port *port)
 static int mgfx_connector_add_properties(struct drm_connector *connector, struct mgfx_port *port)
 {
 	struct mgfx_device *mgfx = port->mgfx;
+	u32 features = mgfx_is_exact(port) ? port->caps[MGFX_CAP_CONNECTOR_FEATURES] : U32_MAX;
+	u32 orientation = port->caps[MGFX_CAP_CONNECTOR_ORIENTATION];
 	char path[32];
 
 	/* DRM leaves it out for this type. */
-	if (connector->connector_type == DRM_MODE_CONNECTOR_VIRTUAL)
+	if (connector->connector_type == DRM_MODE_CONNECTOR_VIRTUAL &&
+	    features & MGFX_CONNECTOR_HAS_EDID)
 		drm_connector_attach_edid_property(connector);
-	drm_object_attach_property(&connector->base, mgfx->vrr_capable_property, 0);
-	connector->vrr_capable_property = mgfx->vrr_capable_property;
+	if (features & MGFX_CONNECTOR_HAS_VRR) {
+		drm_object_attach_property(&connector->base, mgfx->vrr_capable_property, 0);
+		connector->vrr_capable_property = mgfx->vrr_capable_property;
+	}
 	if (!(port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_IMPERSONATED))
 		drm_object_attach_property(&connector->base, mgfx->mode_update_property, 1);
 	if (!mgfx_is_dynamic(port))
-		return 0;
+		return orientation ? drm_connector_set_panel_orientation(connector, orientation - 1) :
+				     0;
 
 	drm_object_attach_property(&connector->base, mgfx->drm.mode_config.path_property, 0);
 	snprintf(path, sizeof(path), "mst:%u-%td", mgfx->path_root, port - mgfx->ports);
@@ -196,6 +227,8 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 	struct mgfx_connector *mconn = kzalloc(sizeof(*mconn), GFP_KERNEL);
 	u32 type = port->caps[MGFX_CAP_CONNECTOR_TYPE];
 	struct drm_device *drm = &port->mgfx->drm;
+	const struct mgfx_described *described =
+		&port->mgfx->described[MGFX_OBJECT_CONNECTOR(port - port->mgfx->ports)];
 	struct drm_connector *connector;
 	int ret = -ENOMEM;
 
@@ -210,7 +243,7 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 	connector->polled = DRM_CONNECTOR_POLL_HPD;
 	connector->possible_encoders = port->caps[MGFX_CAP_CONNECTOR_ENCODERS];
 	/* Once the connector is on DRM's list, a commit may want its state. */
-	mgfx_connector_reset(connector);
+	mgfx_connector_init_state(connector, described);
 	if (!connector->state)
 		goto err_free;
 
@@ -219,12 +252,13 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 	else
 		ret = drm_connector_init(drm, connector, &mgfx_connector_funcs, type);
 	if (ret) {
-		kfree(connector->state);
+		mgfx_connector_destroy_state(connector, connector->state);
 		goto err_free;
 	}
 
 	ret = mgfx_connector_add_properties(connector, port) ?:
-	      mgfx_signal_add_properties(connector, port->caps[MGFX_CAP_CONNECTOR_FEATURES]);
+	      mgfx_signal_add_properties(connector, port->caps[MGFX_CAP_CONNECTOR_FEATURES]) ?:
+	      mgfx_described_attach(described, &connector->base);
 	if (ret) {
 		drm_connector_put(connector);
 		return ERR_PTR(ret);
@@ -253,8 +287,8 @@ void mgfx_connectors_probe(struct drm_device *drm)
 			continue;
 
 		to_mgfx_connector(connector)->own_probe = true;
-		drm_helper_probe_single_connector_modes(connector, drm->mode_config.max_width,
-							drm->mode_config.max_height);
+		mgfx_connector_fill_modes(connector, drm->mode_config.max_width,
+					  drm->mode_config.max_height);
 		to_mgfx_connector(connector)->own_probe = false;
 	}
 	drm_connector_list_iter_end(&iter);

@@ -29,7 +29,7 @@ static unsigned int mgfx_lut_size(struct drm_device *drm, unsigned int crtc,
 	return to_mgfx(drm)->caps.fields[MGFX_CAP_CRTC][crtc][which] ?: MGFX_LUT_ENTRIES;
 }
 
-/* The legacy ioctl makes a GAMMA_LUT of 256 entries, whatever its size is. */
+/* The legacy ioctl makes a table of its own size, and the console one of 256 entries. */
 static int mgfx_crtc_check_lut(struct drm_crtc_state *state, enum mgfx_cap_crtc which)
 {
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(state);
@@ -38,7 +38,8 @@ static int mgfx_crtc_check_lut(struct drm_crtc_state *state, enum mgfx_cap_crtc 
 	unsigned int size = mgfx_lut_size(state->crtc->dev, state->crtc->index, which);
 	unsigned int entries = lut ? drm_color_lut_size(lut) : size;
 
-	if (entries != size && !(gamma && entries == MGFX_LUT_ENTRIES))
+	if (entries != size && entries != state->crtc->gamma_size &&
+	    !(gamma && entries == MGFX_LUT_ENTRIES))
 		return mgfx_refuse(state->crtc, "%s has %u entries, not %u",
 				   gamma ? "GAMMA_LUT" : "DEGAMMA_LUT", entries, size);
 
@@ -50,12 +51,25 @@ static int mgfx_crtc_check_lut(struct drm_crtc_state *state, enum mgfx_cap_crtc 
 static u32 mgfx_crtc_vtotal_max(const struct drm_crtc_state *state)
 {
 	unsigned int hertz = state->vrr_enabled ? mgfx_connectors_min_refresh(state) : 0;
+	const struct drm_display_mode *mode = &state->adjusted_mode;
 
 	if (!hertz || !(to_mgfx_crtc(state->crtc)->features & MGFX_CRTC_HAS_VRR))
 		return 0;
 
-	return min_t(u64, div_u64(state->mode.clock * 1000ULL, hertz * state->mode.htotal),
+	return min_t(u64, div_u64(mode->clock * 1000ULL, hertz * mode->htotal),
 		     MGFX_VTOTAL_MAX_LIMIT);
+}
+
+static bool mgfx_crtc_viewport_changed(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *old_state = drm_atomic_get_old_crtc_state(state, crtc);
+	struct drm_crtc_state *new_state = drm_atomic_get_new_crtc_state(state, crtc);
+	struct mgfx_crtc_state *old = to_mgfx_crtc_state(old_state);
+	struct mgfx_crtc_state *new = to_mgfx_crtc_state(new_state);
+
+	return !drm_rect_equals(&old->viewport, &new->viewport) ||
+	       mgfx_values_of_role(&old->values, MGFX_ROLE_FILTER) !=
+	       mgfx_values_of_role(&new->values, MGFX_ROLE_FILTER);
 }
 
 static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state *state)
@@ -78,8 +92,13 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 	if (new->active && drm_atomic_crtc_needs_modeset(new) && drm_dev_is_unplugged(crtc->dev))
 		return -ENODEV;
 
-	/* GAMMA_LUT may be the cursor's palette. */
-	if (new->color_mgmt_changed && top && new->plane_mask & drm_plane_mask(top)) {
+	ret = mgfx_signal_check_crtc(new) ?: mgfx_viewport_check_crtc(new);
+	if (ret)
+		return ret;
+
+	/* GAMMA_LUT may be the cursor's palette, and a viewport moves and scales the cursor. */
+	if ((new->color_mgmt_changed || mgfx_crtc_viewport_changed(crtc, state)) && top &&
+	    new->plane_mask & drm_plane_mask(top)) {
 		cursor = drm_atomic_get_plane_state(state, top);
 		if (IS_ERR(cursor))
 			return PTR_ERR(cursor);
@@ -94,9 +113,13 @@ static int mgfx_crtc_atomic_check(struct drm_crtc *crtc, struct drm_atomic_state
 		writeback = conn_state->writeback_job->fb;
 		mstate->writeback = drm_connector_to_writeback(connector);
 	}
+	if (writeback && (writeback->width != new->adjusted_mode.hdisplay ||
+			  writeback->height != new->adjusted_mode.vdisplay))
+		return mgfx_refuse(crtc, "no writeback of a mode that is sent as %ux%u",
+				   new->adjusted_mode.hdisplay, new->adjusted_mode.vdisplay);
 	mstate->vtotal_max = mgfx_crtc_vtotal_max(new);
 
-	return mgfx_signal_check_crtc(new) ?: mgfx_array_build_main(new, writeback);
+	return mgfx_array_build_main(new, writeback);
 }
 
 static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_state *state)
@@ -240,16 +263,24 @@ static void mgfx_crtc_destroy_state(struct drm_crtc *crtc, struct drm_crtc_state
 	__drm_atomic_helper_crtc_destroy_state(state);
 	mgfx_upload_put(&to_mgfx_crtc_state(state)->degamma);
 	mgfx_upload_put(&to_mgfx_crtc_state(state)->gamma);
+	mgfx_values_release(&to_mgfx_crtc_state(state)->values);
 	kvfree(to_mgfx_crtc_state(state)->array);
 	kfree(to_mgfx_crtc_state(state));
+}
+
+static const struct mgfx_described *mgfx_crtc_described(const struct drm_crtc *crtc)
+{
+	return &to_mgfx(crtc->dev)->described[MGFX_OBJECT_CRTC(crtc->index)];
 }
 
 static void mgfx_crtc_reset(struct drm_crtc *crtc)
 {
 	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
 
-	if (!state)
+	if (!state || mgfx_values_init(&state->values, mgfx_crtc_described(crtc), NULL)) {
+		kfree(state);
 		return;
+	}
 	if (crtc->state)
 		mgfx_crtc_destroy_state(crtc, crtc->state);
 	__drm_atomic_helper_crtc_reset(crtc, &state->base);
@@ -260,11 +291,14 @@ static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)
 	struct mgfx_crtc_state *old = to_mgfx_crtc_state(crtc->state);
 	struct mgfx_crtc_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
 
-	if (!state)
+	if (!state || mgfx_values_init(&state->values, old->values.described, &old->values)) {
+		kfree(state);
 		return NULL;
+	}
 
 	__drm_atomic_helper_crtc_duplicate_state(crtc, &state->base);
 	state->bandwidth = old->bandwidth;
+	state->viewport = old->viewport;
 	state->degamma = old->degamma;
 	state->gamma = old->gamma;
 	mgfx_upload_get(&state->degamma);
@@ -274,12 +308,28 @@ static struct drm_crtc_state *mgfx_crtc_duplicate_state(struct drm_crtc *crtc)
 	return &state->base;
 }
 
+static int mgfx_crtc_set_property(struct drm_crtc *crtc, struct drm_crtc_state *state,
+				  struct drm_property *property, u64 value)
+{
+	int place = mgfx_values_set(&to_mgfx_crtc_state(state)->values, property, value);
+
+	return min(place, 0);
+}
+
+static int mgfx_crtc_get_property(struct drm_crtc *crtc, const struct drm_crtc_state *state,
+				  struct drm_property *property, u64 *value)
+{
+	return mgfx_values_get(&to_mgfx_crtc_state(state)->values, property, value);
+}
+
 static const struct drm_crtc_funcs mgfx_crtc_funcs = {
 	.set_config = drm_atomic_helper_set_config,
 	.page_flip = drm_atomic_helper_page_flip,
 	.reset = mgfx_crtc_reset,
 	.atomic_duplicate_state = mgfx_crtc_duplicate_state,
 	.atomic_destroy_state = mgfx_crtc_destroy_state,
+	.atomic_set_property = mgfx_crtc_set_property,
+	.atomic_get_property = mgfx_crtc_get_property,
 	.enable_vblank = mgfx_vblank_enable,
 	.disable_vblank = mgfx_vblank_disable,
 	.get_vblank_counter = mgfx_vblank_counter,
@@ -294,7 +344,8 @@ static bool mgfx_is_always_on_top(struct drm_plane *cursor, unsigned int crtc)
 	struct drm_plane *other;
 
 	drm_for_each_plane(other, cursor->dev)
-		if (other != cursor && other->possible_crtcs & BIT(crtc) && other->zpos_property &&
+		if (other != cursor && other->possible_crtcs & BIT(crtc) &&
+		    mgfx_plane_is_ordered(other) &&
 		    mgfx_plane_caps(other)[MGFX_CAP_PLANE_ZPOS_MAX] >=
 		    mgfx_plane_caps(cursor)[MGFX_CAP_PLANE_ZPOS_MIN])
 			return false;
@@ -305,7 +356,9 @@ static bool mgfx_is_always_on_top(struct drm_plane *cursor, unsigned int crtc)
 int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
 		   struct drm_plane *cursor)
 {
-	u32 features = mgfx->caps.fields[MGFX_CAP_CRTC][index][MGFX_CAP_CRTC_FEATURES];
+	const u32 *caps = mgfx->caps.fields[MGFX_CAP_CRTC][index];
+	u32 features = caps[MGFX_CAP_CRTC_FEATURES];
+	u32 legacy_size = features & MGFX_CRTC_HAS_GAMMA ? MGFX_LUT_ENTRIES : 0;
 	unsigned int degamma_size = mgfx_lut_size(&mgfx->drm, index, MGFX_CAP_CRTC_DEGAMMA_SIZE);
 	unsigned int gamma_size = mgfx_lut_size(&mgfx->drm, index, MGFX_CAP_CRTC_GAMMA_SIZE);
 	struct mgfx_crtc *crtc = &mgfx->crtcs[index];
@@ -321,8 +374,13 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 	if (ret)
 		return ret;
 
-	ret = drmm_crtc_init_with_planes(&mgfx->drm, &crtc->base, primary, cursor,
-					 &mgfx_crtc_funcs, NULL);
+	crtc->funcs = mgfx_crtc_funcs;
+	if (!(features & MGFX_CRTC_HAS_GAMMA))
+		crtc->funcs.gamma_set = mgfx_legacy_gamma_set;
+	if (mgfx_has_limit(&mgfx->drm, MGFX_LIMIT_FLIP_TARGET))
+		crtc->funcs.page_flip_target = mgfx_legacy_flip_target;
+	ret = drmm_crtc_init_with_planes(&mgfx->drm, &crtc->base, primary, cursor, &crtc->funcs,
+					 NULL);
 	if (ret)
 		return ret;
 	drm_crtc_helper_add(&crtc->base, &mgfx_crtc_helpers);
@@ -335,8 +393,10 @@ int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plan
 				   features & MGFX_CRTC_HAS_DEGAMMA ? degamma_size : 0,
 				   features & MGFX_CRTC_HAS_MATRIX,
 				   features & MGFX_CRTC_HAS_GAMMA ? gamma_size : 0);
-	if (features & MGFX_CRTC_HAS_GAMMA)
-		return drm_mode_crtc_set_gamma_size(&crtc->base, MGFX_LUT_ENTRIES);
+	if (caps[MGFX_CAP_CRTC_LEGACY_GAMMA])
+		legacy_size = caps[MGFX_CAP_CRTC_LEGACY_GAMMA] - 1;
+	if (legacy_size)
+		ret = drm_mode_crtc_set_gamma_size(&crtc->base, legacy_size);
 
-	return 0;
+	return ret ?: mgfx_described_attach(mgfx_crtc_described(&crtc->base), &crtc->base.base);
 }

@@ -24,6 +24,9 @@
 
 #include "mgfx_drv.h"
 
+/* The first that has the report */
+#define MGFX_OLDEST_VERSION 0x00010001
+
 static unsigned int mgfx_fbdev_bpp = 32;
 module_param_named(fbdev_bpp, mgfx_fbdev_bpp, uint, 0444);
 MODULE_PARM_DESC(fbdev_bpp, "Bits a pixel of the console and /dev/fb0: 8, 16, 24 or 32 (default)");
@@ -42,7 +45,8 @@ static const struct file_operations mgfx_fops = {
 };
 
 static const struct drm_driver mgfx_driver = {
-	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET,
+	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET | DRIVER_SYNCOBJ |
+			   DRIVER_SYNCOBJ_TIMELINE,
 	.fops = &mgfx_fops,
 	.name = "mgfx",
 	.desc = "mgfx virtual display controller",
@@ -94,11 +98,31 @@ static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
 	version = mgfx_global_read(mgfx, MGFX_GLOBAL_VERSION);
 	if ((version ^ MGFX_VERSION) & MGFX_VERSION_MAJOR)
 		return dev_err_probe(&pdev->dev, -ENODEV, "unknown revision %#x\n", version);
-	if (version < MGFX_VERSION)
+	if (version < MGFX_OLDEST_VERSION)
 		return dev_err_probe(&pdev->dev, -ENODEV, "revision %#x is too old: update QEMU\n",
 				     version);
 
 	return 0;
+}
+
+/* The hardware that the device impersonates may have fewer features, and another name. */
+static void mgfx_follow_table(struct mgfx_device *mgfx)
+{
+	struct drm_device *drm = &mgfx->drm;
+
+	if (mgfx_has_limit(drm, MGFX_LIMIT_NO_ATOMIC))
+		drm->driver_features &= ~DRIVER_ATOMIC;
+	if (!mgfx_has_limit(drm, MGFX_LIMIT_SYNCOBJ))
+		drm->driver_features &= ~DRIVER_SYNCOBJ;
+	if (!mgfx_has_limit(drm, MGFX_LIMIT_TIMELINES))
+		drm->driver_features &= ~DRIVER_SYNCOBJ_TIMELINE;
+
+	if (mgfx->caps.count[MGFX_CAP_DRIVER_NAME] &&
+	    mgfx_cap_name(mgfx->name, mgfx->caps.fields[MGFX_CAP_DRIVER_NAME][0])) {
+		mgfx->driver = mgfx_driver;
+		mgfx->driver.name = mgfx->name;
+		drm->driver = &mgfx->driver;
+	}
 }
 
 static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
@@ -124,6 +148,8 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	ret = mgfx_caps_init(mgfx);
 	if (ret)
 		return ret;
+
+	mgfx_follow_table(mgfx);
 
 	ret = aperture_remove_conflicting_pci_devices(pdev, mgfx_driver.name);
 	if (ret)

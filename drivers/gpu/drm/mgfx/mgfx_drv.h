@@ -12,6 +12,7 @@
 #include <drm/drm_connector.h>
 #include <drm/drm_crtc.h>
 #include <drm/drm_device.h>
+#include <drm/drm_drv.h>
 #include <drm/drm_mm.h>
 #include <drm/drm_plane.h>
 #include <drm/drm_print.h>
@@ -36,8 +37,8 @@ struct sg_table;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
-/* Each plane and each writeback connector may have formats of its own. */
-#define MGFX_MAX_LISTS (MGFX_MAX_RECORDS + MGFX_MAX_CRTCS)
+/* Of the other kinds, each object may have a record of its own. */
+#define MGFX_MAX_LISTS MGFX_OBJECTS
 
 /* What "max bpc" starts as, so that a client has to ask for more */
 #define MGFX_DEFAULT_DEPTH 8
@@ -45,7 +46,7 @@ struct sg_table;
 /* The most commands of one plane; and a top array, with its end and its palette */
 #define MGFX_LAYER_WORDS \
 	(4 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES) + \
-	 MGFX_DAMAGE_ARGS + MGFX_MAX_COLOR_OPS * (1 + MGFX_OP_ARGS))
+	 1 + MGFX_LAYOUT_ARGS + MGFX_DAMAGE_ARGS + MGFX_MAX_COLOR_OPS * (1 + MGFX_OP_ARGS))
 #define MGFX_TOP_WORDS (MGFX_LAYER_WORDS + 1 + MGFX_PALETTE_ENTRIES)
 
 /**
@@ -58,6 +59,54 @@ struct mgfx_caps {
 	unsigned int count[MGFX_CAP_KINDS];
 	const u32 *fields[MGFX_CAP_KINDS][MGFX_MAX_LISTS];
 	u16 length[MGFX_CAP_KINDS][MGFX_MAX_LISTS];
+};
+
+/**
+ * struct mgfx_description - a property that the capability table describes
+ * @fields: its part of the record
+ * @property: the DRM property, which other objects may share
+ * @first: the description that made @property
+ * @role: what it acts on
+ * @initial: its value after a reset
+ * @warned: in @first, bit 0 says that the log has called it inert
+ */
+struct mgfx_description {
+	const u32 *fields;
+	struct drm_property *property;
+	struct mgfx_description *first;
+	enum mgfx_role role;
+	u64 initial;
+	unsigned long warned;
+};
+
+/**
+ * struct mgfx_described - the described properties of one object
+ * @count: their number
+ * @items: in the order of the table
+ */
+struct mgfx_described {
+	unsigned int count;
+	struct mgfx_description *items;
+};
+
+/**
+ * struct mgfx_value - the value of a described property
+ * @number: as clients see it
+ * @blob: the blob of which that is the id, if it is one
+ */
+struct mgfx_value {
+	u64 number;
+	struct drm_property_blob *blob;
+};
+
+/**
+ * struct mgfx_values - the described properties in an object's state
+ * @described: the properties
+ * @items: a value for each
+ */
+struct mgfx_values {
+	const struct mgfx_described *described;
+	struct mgfx_value *items;
 };
 
 /**
@@ -80,6 +129,7 @@ struct mgfx_sample {
 /**
  * struct mgfx_crtc - a CRTC
  * @base: the DRM CRTC
+ * @funcs: its callbacks, since some exist only if the table says so
  * @regs: its control page
  * @features: MGFX_CRTC_HAS_ bits
  * @top_plane: the cursor, if nothing can lie over it; the top array has this alone
@@ -96,6 +146,7 @@ struct mgfx_sample {
  */
 struct mgfx_crtc {
 	struct drm_crtc base;
+	struct drm_crtc_funcs funcs;
 	void __iomem *regs;
 	u32 features;
 	struct drm_plane *top_plane;
@@ -132,6 +183,8 @@ struct mgfx_upload {
  * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
  * @gamma: GAMMA_LUT likewise
  * @signal: the arguments of its signal command
+ * @viewport: where its picture lies in the adjusted mode; empty if it is not moved
+ * @values: its described properties
  */
 struct mgfx_crtc_state {
 	struct drm_crtc_state base;
@@ -142,6 +195,8 @@ struct mgfx_crtc_state {
 	u64 bandwidth;
 	struct mgfx_upload degamma, gamma;
 	u32 signal[MGFX_SIGNAL_ARGS];
+	struct drm_rect viewport;
+	struct mgfx_values values;
 };
 
 /**
@@ -153,6 +208,7 @@ struct mgfx_crtc_state {
  * @op_count: the colour operations that are not bypassed
  * @ops: the arguments of their commands
  * @uploads: the data of each colorop, by its place in the pipeline
+ * @values: its described properties
  */
 struct mgfx_plane_state {
 	struct drm_plane_state base;
@@ -161,6 +217,17 @@ struct mgfx_plane_state {
 	unsigned int op_count;
 	u32 ops[MGFX_MAX_COLOR_OPS][MGFX_OP_ARGS];
 	struct mgfx_upload uploads[MGFX_MAX_COLOR_OPS];
+	struct mgfx_values values;
+};
+
+/**
+ * struct mgfx_connector_state - a connector's state
+ * @base: the DRM state
+ * @values: its described properties
+ */
+struct mgfx_connector_state {
+	struct drm_connector_state base;
+	struct mgfx_values values;
 };
 
 /**
@@ -187,6 +254,7 @@ struct mgfx_monitor {
  * @probed: completes when a client probes the connector
  * @own_probe: the probe under way is not a client's; under the same mutex
  * @min_refresh: the monitor's lowest variable rate in hertz, or 0
+ * @native: the monitor's best mode, or zeros; under &drm_mode_config.connection_mutex
  */
 struct mgfx_connector {
 	struct drm_connector base;
@@ -195,6 +263,7 @@ struct mgfx_connector {
 	struct completion probed;
 	bool own_probe;
 	unsigned int min_refresh;
+	struct drm_display_mode native;
 };
 
 /**
@@ -263,6 +332,8 @@ struct mgfx_saved_range {
 /**
  * struct mgfx_device - a card
  * @drm: the DRM device
+ * @driver: a copy of the DRM driver, if the table gives it another name
+ * @name: that name
  * @regs: BAR0
  * @irq: the interrupt
  * @caps: the capability table
@@ -290,12 +361,16 @@ struct mgfx_saved_range {
  * @colorspace_property: likewise
  * @broadcast_rgb_property: likewise
  * @path_root: id of the connector that dynamic ones claim to hang from
+ * @described: by MGFX_OBJECT_ number
+ * @values_lock: guards the registers that tell the host of a property's value
  * @refusals: for debugfs
  * @crtcs: by the device's numbering, which is also DRM's
  * @ports: likewise
  */
 struct mgfx_device {
 	struct drm_device drm;
+	struct drm_driver driver;
+	char name[DRM_PROP_NAME_LEN];
 	void __iomem *regs;
 	int irq;
 	struct mgfx_caps caps;
@@ -322,6 +397,8 @@ struct mgfx_device {
 	u32 signal_features;
 	struct drm_property *max_bpc_property, *colorspace_property, *broadcast_rgb_property;
 	u32 path_root;
+	struct mgfx_described described[MGFX_OBJECTS];
+	struct mutex values_lock; /* see above */
 	struct mgfx_refusals refusals;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
 	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
@@ -329,9 +406,10 @@ struct mgfx_device {
 
 #define to_mgfx(ptr) container_of(ptr, struct mgfx_device, drm)
 #define to_mgfx_crtc(ptr) container_of(ptr, struct mgfx_crtc, base)
-#define to_mgfx_crtc_state(ptr) container_of(ptr, struct mgfx_crtc_state, base)
+#define to_mgfx_crtc_state(ptr) container_of_const(ptr, struct mgfx_crtc_state, base)
 #define to_mgfx_plane_state(ptr) container_of_const(ptr, struct mgfx_plane_state, base)
 #define to_mgfx_connector(ptr) container_of(ptr, struct mgfx_connector, base)
+#define to_mgfx_connector_state(ptr) container_of_const(ptr, struct mgfx_connector_state, base)
 
 /* Records why atomic_check refuses a plane, CRTC or connector, and gives -EINVAL. */
 #define mgfx_refuse(object, format, ...) ({						\
@@ -347,6 +425,23 @@ struct mgfx_device {
 static inline const u32 *mgfx_plane_caps(const struct drm_plane *plane)
 {
 	return to_mgfx(plane->dev)->caps.fields[MGFX_CAP_PLANE][plane->index];
+}
+
+/* Whether planes lie by their z-positions, and not by their types */
+static inline bool mgfx_plane_is_ordered(const struct drm_plane *plane)
+{
+	return mgfx_plane_caps(plane)[MGFX_CAP_PLANE_FEATURES] &
+	       (MGFX_PLANE_HAS_ZPOS | MGFX_PLANE_HAS_ORDER);
+}
+
+static inline u64 mgfx_cap_u64(const u32 *fields)
+{
+	return (u64)fields[1] << 32 | fields[0];
+}
+
+static inline bool mgfx_has_limit(struct drm_device *drm, u32 flag)
+{
+	return to_mgfx(drm)->limits[MGFX_LIMIT_FLAGS] & flag;
 }
 
 static inline u32 mgfx_global_read(struct mgfx_device *mgfx, u32 reg)
@@ -385,6 +480,9 @@ vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address
 
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
+const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
+			unsigned int object, unsigned int *length);
+bool mgfx_cap_name(char *name, const u32 *fields);
 
 /* mgfx_colorop.c */
 #ifdef MGFX_HAS_COLOROP
@@ -397,9 +495,28 @@ int mgfx_colorops_check(struct drm_plane_state *state);
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
 void mgfx_connectors_acknowledge(struct drm_atomic_state *state);
-void mgfx_connector_reset(struct drm_connector *connector);
 void mgfx_connectors_probe(struct drm_device *drm);
 unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
+
+/* mgfx_connector_state.c */
+void mgfx_connector_init_state(struct drm_connector *connector,
+			       const struct mgfx_described *described);
+void mgfx_connector_reset(struct drm_connector *connector);
+struct drm_connector_state *mgfx_connector_duplicate_state(struct drm_connector *connector);
+void mgfx_connector_destroy_state(struct drm_connector *connector,
+				  struct drm_connector_state *state);
+int mgfx_connector_set_property(struct drm_connector *connector, struct drm_connector_state *state,
+				struct drm_property *property, u64 value);
+int mgfx_connector_get_property(struct drm_connector *connector,
+				const struct drm_connector_state *state,
+				struct drm_property *property, u64 *value);
+
+#define MGFX_CONNECTOR_STATE_FUNCS					\
+	.reset = mgfx_connector_reset,					\
+	.atomic_duplicate_state = mgfx_connector_duplicate_state,	\
+	.atomic_destroy_state = mgfx_connector_destroy_state,		\
+	.atomic_set_property = mgfx_connector_set_property,		\
+	.atomic_get_property = mgfx_connector_get_property
 
 /* mgfx_crtc.c */
 int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
@@ -411,6 +528,19 @@ void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *
 struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
 int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
 
+/* mgfx_described.c */
+bool mgfx_described_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length);
+int mgfx_described_init(struct mgfx_device *mgfx);
+int mgfx_described_attach(const struct mgfx_described *described, struct drm_mode_object *obj);
+int mgfx_described_find(const struct mgfx_described *described, enum mgfx_role role);
+void mgfx_described_commit(struct drm_atomic_state *state);
+int mgfx_values_init(struct mgfx_values *values, const struct mgfx_described *described,
+		     const struct mgfx_values *from);
+void mgfx_values_release(struct mgfx_values *values);
+int mgfx_values_set(struct mgfx_values *values, struct drm_property *property, u64 number);
+int mgfx_values_get(const struct mgfx_values *values, struct drm_property *property, u64 *number);
+u32 mgfx_values_of_role(const struct mgfx_values *values, enum mgfx_role role);
+
 /* mgfx_drv.c */
 void mgfx_hw_start(struct mgfx_device *mgfx);
 
@@ -418,6 +548,14 @@ void mgfx_hw_start(struct mgfx_device *mgfx);
 bool mgfx_fault_is_due(struct mgfx_device *mgfx);
 long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 long mgfx_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
+
+/* mgfx_fb.c */
+bool mgfx_plane_takes(struct drm_plane *plane, u32 format, u64 modifier,
+		      enum mgfx_cap_modifier formats);
+const struct drm_format_info *mgfx_fb_format_info(u32 format, u64 modifier);
+struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *file,
+				       const struct drm_format_info *info,
+				       const struct drm_mode_fb_cmd2 *cmd);
 
 /* mgfx_gem.c */
 int mgfx_gem_init(struct mgfx_device *mgfx);
@@ -428,6 +566,7 @@ int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
 
 /* mgfx_hotplug.c */
 int mgfx_hotplug_init(struct mgfx_device *mgfx);
+int mgfx_port_init(struct mgfx_device *mgfx, unsigned int index);
 void mgfx_hotplug_start(struct mgfx_device *mgfx);
 void mgfx_hotplug_flush(struct mgfx_device *mgfx);
 void mgfx_hotplug_stop(struct mgfx_device *mgfx);
@@ -440,9 +579,23 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable);
 /* mgfx_kms.c */
 int mgfx_kms_init(struct mgfx_device *mgfx);
 
+/* mgfx_legacy.c */
+int mgfx_legacy_gamma_set(struct drm_crtc *crtc, u16 *red, u16 *green, u16 *blue, u32 size,
+			  struct drm_modeset_acquire_ctx *ctx);
+int mgfx_legacy_flip_target(struct drm_crtc *crtc, struct drm_framebuffer *fb,
+			    struct drm_pending_vblank_event *event, u32 flags, u32 target,
+			    struct drm_modeset_acquire_ctx *ctx);
+
 /* mgfx_limits.c */
 int mgfx_limits_check_plane(const struct drm_plane_state *state);
 int mgfx_limits_check(struct drm_atomic_state *state);
+
+/* mgfx_modes.c */
+bool mgfx_mode_flatten(struct drm_display_mode *mode);
+enum drm_mode_status mgfx_mode_valid(struct drm_device *drm, const struct drm_display_mode *mode);
+int mgfx_modes_add_short(struct drm_connector *connector, unsigned int index);
+void mgfx_modes_replace(struct drm_connector *connector, const u32 *f, unsigned int length,
+			u32 max_width, u32 max_height);
 
 /* mgfx_panic.c */
 int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb);
@@ -462,6 +615,7 @@ u64 mgfx_prime_address(struct drm_gem_object *obj);
 
 /* mgfx_property.c */
 int mgfx_properties_init(struct mgfx_device *mgfx);
+void mgfx_plane_apply(struct drm_plane_state *state, unsigned int place);
 int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
 			    struct drm_property *property, u64 value);
 int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_state *state,
@@ -510,6 +664,14 @@ int mgfx_crc_verify(struct drm_crtc *crtc, const char *source, size_t *values);
 int mgfx_crc_set(struct drm_crtc *crtc, const char *source);
 void mgfx_crc_drain(struct mgfx_crtc *crtc);
 
+/* mgfx_viewport.c */
+void mgfx_viewport_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
+int mgfx_viewport_check_crtc(struct drm_crtc_state *crtc_state);
+struct drm_rect mgfx_viewport_map(const struct drm_crtc_state *crtc_state,
+				  const struct drm_plane_state *state);
+void mgfx_viewport_place(const struct drm_crtc_state *crtc_state,
+			 const struct drm_plane_state *state, u32 *args);
+
 /* mgfx_vram.c */
 extern const struct drm_gem_object_funcs mgfx_vram_funcs;
 extern const struct dma_buf_ops mgfx_vram_dma_buf_ops;
@@ -518,6 +680,6 @@ struct drm_gem_object *mgfx_vram_create(struct mgfx_device *mgfx, size_t size);
 u64 mgfx_vram_address(struct drm_gem_object *obj);
 
 /* mgfx_writeback.c */
-int mgfx_writeback_init(struct mgfx_device *mgfx, const u32 *caps, struct drm_encoder *encoder);
+int mgfx_writeback_init(struct mgfx_device *mgfx, unsigned int index, struct drm_encoder *encoder);
 
 #endif

@@ -101,8 +101,10 @@ static void mgfx_port_unplug_briefly(struct mgfx_connector *mconn)
 
 static void mgfx_port_change_monitor(struct mgfx_connector *mconn, struct mgfx_monitor *monitor)
 {
+	/* An EDID that comes late is from the same monitor. */
 	if (mconn->monitor->status & monitor->status & MGFX_STATUS_CONNECTED &&
-	    !(monitor->status & MGFX_STATUS_SEAMLESS))
+	    !(monitor->status & MGFX_STATUS_SEAMLESS) &&
+	    !(mconn->monitor->status & MGFX_STATUS_NO_MODES))
 		mgfx_port_unplug_briefly(mconn);
 
 	scoped_guard(mutex, &mconn->base.dev->mode_config.mutex) {
@@ -251,38 +253,37 @@ void mgfx_hotplug_stop(struct mgfx_device *mgfx)
 		cancel_work_sync(&mgfx->ports[i].work);
 }
 
-/* Makes the connectors that always exist. The others come once hotplug starts. */
+/* Makes its connector if that always exists. The others come once hotplug starts. */
+int mgfx_port_init(struct mgfx_device *mgfx, unsigned int index)
+{
+	struct mgfx_port *port = &mgfx->ports[index];
+	struct mgfx_monitor *monitor;
+	int ret;
+
+	port->mgfx = mgfx;
+	port->regs = mgfx->regs + MGFX_CONNECTOR(index);
+	port->caps = mgfx->caps.fields[MGFX_CAP_CONNECTOR][index];
+	INIT_WORK(&port->work, mgfx_port_work);
+	if (port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC)
+		return 0;
+
+	monitor = mgfx_monitor_read(port);
+	ret = monitor ? mgfx_port_create(port, monitor) : -ENOMEM;
+	if (!ret && !mgfx->path_root)
+		mgfx->path_root = port->connector->base.base.id;
+
+	return ret;
+}
+
 int mgfx_hotplug_init(struct mgfx_device *mgfx)
 {
 	struct drm_device *drm = &mgfx->drm;
-	struct mgfx_monitor *monitor;
-	unsigned int i;
-	int ret;
 
 	mgfx->vrr_capable_property = drm_property_create_bool(drm, DRM_MODE_PROP_IMMUTABLE,
 							      "vrr_capable");
 	/* As with qxl and vmwgfx, it asks desktops to follow the preferred mode. */
 	mgfx->mode_update_property = drm_property_create_range(drm, DRM_MODE_PROP_IMMUTABLE,
 							       "hotplug_mode_update", 0, 1);
-	if (!mgfx->vrr_capable_property || !mgfx->mode_update_property)
-		return -ENOMEM;
 
-	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++) {
-		struct mgfx_port *port = &mgfx->ports[i];
-
-		port->mgfx = mgfx;
-		port->regs = mgfx->regs + MGFX_CONNECTOR(i);
-		port->caps = mgfx->caps.fields[MGFX_CAP_CONNECTOR][i];
-		INIT_WORK(&port->work, mgfx_port_work);
-		if (port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC)
-			continue;
-
-		monitor = mgfx_monitor_read(port);
-		ret = monitor ? mgfx_port_create(port, monitor) : -ENOMEM;
-		if (ret)
-			return ret;
-		mgfx->path_root = mgfx->path_root ?: port->connector->base.base.id;
-	}
-
-	return 0;
+	return mgfx->vrr_capable_property && mgfx->mode_update_property ? 0 : -ENOMEM;
 }

@@ -13,38 +13,10 @@
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_encoder.h>
-#include <drm/drm_gem_framebuffer_helper.h>
 #include <drm/drm_managed.h>
 #include <drm/drm_vblank.h>
 
 #include "mgfx_drv.h"
-
-static enum drm_mode_status mgfx_mode_valid(struct drm_device *drm,
-					    const struct drm_display_mode *mode)
-{
-	const u32 *limits = to_mgfx(drm)->limits;
-	u64 pixels = (u64)mode->htotal * mode->vtotal;
-	u64 hertz = mode->clock * 1000ULL;
-
-	if (mode->flags & DRM_MODE_FLAG_INTERLACE)
-		return MODE_NO_INTERLACE;
-	if (mode->flags & DRM_MODE_FLAG_DBLSCAN)
-		return MODE_NO_DBLESCAN;
-	if (mode->vscan > 1)
-		return MODE_NO_VSCAN;
-	if (mode->hdisplay > limits[MGFX_LIMIT_MODE_SIZE] ||
-	    mode->htotal > limits[MGFX_LIMIT_MODE_TOTAL])
-		return MODE_BAD_HVALUE;
-	if (mode->vdisplay > limits[MGFX_LIMIT_MODE_SIZE] ||
-	    mode->vtotal > limits[MGFX_LIMIT_MODE_TOTAL])
-		return MODE_BAD_VVALUE;
-	if (hertz < pixels * limits[MGFX_LIMIT_MIN_REFRESH])
-		return MODE_CLOCK_LOW;
-	if (hertz > pixels * limits[MGFX_LIMIT_MAX_REFRESH])
-		return MODE_CLOCK_HIGH;
-
-	return MODE_OK;
-}
 
 static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
 {
@@ -73,9 +45,14 @@ static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *s
 	return drm_atomic_helper_commit(drm, state, nonblock);
 }
 
+static const struct drm_format_info *mgfx_get_format_info(MGFX_FORMAT_INFO_PARAMETERS)
+{
+	return mgfx_fb_format_info(MGFX_FORMAT_INFO_ARGUMENTS);
+}
+
 static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
-	/* Memory is scanned out as it stands, so no dirty callback is needed. */
-	.fb_create = drm_gem_fb_create,
+	.fb_create = mgfx_fb_create,
+	.get_format_info = mgfx_get_format_info,
 	.mode_valid = mgfx_mode_valid,
 	.atomic_check = mgfx_atomic_check,
 	.atomic_commit = mgfx_atomic_commit,
@@ -88,6 +65,7 @@ static void mgfx_commit_tail(struct drm_atomic_state *state)
 	struct drm_device *drm = state->dev;
 
 	mgfx_connectors_acknowledge(state);
+	mgfx_described_commit(state);
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
@@ -146,16 +124,52 @@ static int mgfx_create_crtcs(struct mgfx_device *mgfx)
 	return drm_vblank_init(drm, i);
 }
 
+/* DRM has just validated the masks. Those of old drivers would not have passed. */
+static int mgfx_encoder_late_register(struct drm_encoder *encoder)
+{
+	const u32 *caps = to_mgfx(encoder->dev)->caps.fields[MGFX_CAP_ENCODER][encoder->index];
+
+	encoder->possible_crtcs ^= caps[MGFX_CAP_ENCODER_ODD_CRTCS];
+	encoder->possible_clones ^= caps[MGFX_CAP_ENCODER_ODD_CLONES];
+
+	return 0;
+}
+
+static const struct drm_encoder_funcs mgfx_encoder_funcs = {
+	.late_register = mgfx_encoder_late_register,
+};
+
+/* A writeback connector comes at its position, or else after all the others. */
+static int mgfx_create_connectors(struct mgfx_device *mgfx, struct drm_encoder **encoders)
+{
+	const unsigned int *count = mgfx->caps.count;
+	unsigned int port = 0, writeback;
+	int ret = mgfx_hotplug_init(mgfx);
+	const u32 *caps;
+
+	for (writeback = 0; !ret && writeback < count[MGFX_CAP_WRITEBACK]; writeback++) {
+		caps = mgfx->caps.fields[MGFX_CAP_WRITEBACK][writeback];
+		while (!ret && port < count[MGFX_CAP_CONNECTOR] &&
+		       port + writeback < caps[MGFX_CAP_WRITEBACK_POSITION] - 1)
+			ret = mgfx_port_init(mgfx, port++);
+		ret = ret ?: mgfx_writeback_init(mgfx, writeback,
+						 encoders[caps[MGFX_CAP_WRITEBACK_ENCODER]]);
+	}
+	while (!ret && port < count[MGFX_CAP_CONNECTOR])
+		ret = mgfx_port_init(mgfx, port++);
+
+	return ret;
+}
+
 static int mgfx_create_outputs(struct mgfx_device *mgfx)
 {
 	struct drm_encoder *encoders[MGFX_MAX_RECORDS];
 	const u32 *caps;
 	unsigned int i;
-	int ret;
 
 	for (i = 0; i < mgfx->caps.count[MGFX_CAP_ENCODER]; i++) {
 		caps = mgfx->caps.fields[MGFX_CAP_ENCODER][i];
-		encoders[i] = drmm_plain_encoder_alloc(&mgfx->drm, NULL,
+		encoders[i] = drmm_plain_encoder_alloc(&mgfx->drm, &mgfx_encoder_funcs,
 						       caps[MGFX_CAP_ENCODER_TYPE], NULL);
 		if (IS_ERR(encoders[i]))
 			return PTR_ERR(encoders[i]);
@@ -163,13 +177,7 @@ static int mgfx_create_outputs(struct mgfx_device *mgfx)
 		encoders[i]->possible_clones = caps[MGFX_CAP_ENCODER_CLONES];
 	}
 
-	ret = mgfx_hotplug_init(mgfx);
-	for (i = 0; !ret && i < mgfx->caps.count[MGFX_CAP_WRITEBACK]; i++) {
-		caps = mgfx->caps.fields[MGFX_CAP_WRITEBACK][i];
-		ret = mgfx_writeback_init(mgfx, caps, encoders[caps[MGFX_CAP_WRITEBACK_ENCODER]]);
-	}
-
-	return ret;
+	return mgfx_create_connectors(mgfx, encoders);
 }
 
 /* A reset cannot report that it had no memory. The later ones, on resume, keep the old state. */
@@ -207,11 +215,16 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 
 	config->min_width = mgfx->limits[MGFX_LIMIT_BUFFER_MIN_WIDTH];
 	config->min_height = mgfx->limits[MGFX_LIMIT_BUFFER_MIN_HEIGHT];
-	config->max_width = mgfx->limits[MGFX_LIMIT_BUFFER_WIDTH];
-	config->max_height = mgfx->limits[MGFX_LIMIT_BUFFER_HEIGHT];
+	config->max_width = mgfx->limits[MGFX_LIMIT_ADVERTISED_WIDTH] ?:
+			    mgfx->limits[MGFX_LIMIT_BUFFER_WIDTH];
+	config->max_height = mgfx->limits[MGFX_LIMIT_ADVERTISED_HEIGHT] ?:
+			     mgfx->limits[MGFX_LIMIT_BUFFER_HEIGHT];
 	config->cursor_width = mgfx->limits[MGFX_LIMIT_CURSOR_WIDTH];
 	config->cursor_height = mgfx->limits[MGFX_LIMIT_CURSOR_HEIGHT];
-	config->preferred_depth = 24;
+	config->preferred_depth = mgfx->limits[MGFX_LIMIT_PREFERRED_DEPTH] ?
+				  mgfx->limits[MGFX_LIMIT_PREFERRED_DEPTH] - 1 : 24;
+	config->prefer_shadow = mgfx_has_limit(drm, MGFX_LIMIT_PREFER_SHADOW);
+	config->fb_modifiers_not_supported = mgfx_has_limit(drm, MGFX_LIMIT_NO_MODIFIERS);
 	config->funcs = &mgfx_mode_config_funcs;
 	config->helper_private = &mgfx_mode_config_helpers;
 	/* Count and timestamps need no interrupt, and the host's timer stops with it. */
@@ -222,6 +235,10 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 		return ret;
 
 	ret = mgfx_properties_init(mgfx);
+	if (ret)
+		return ret;
+
+	ret = drmm_mutex_init(drm, &mgfx->values_lock) ?: mgfx_described_init(mgfx);
 	if (ret)
 		return ret;
 

@@ -104,7 +104,7 @@ int mgfx_limits_check_plane(const struct drm_plane_state *state)
 	unsigned int i;
 
 	for (i = 0; i < state->fb->format->num_planes; i++)
-		if (!IS_ALIGNED(state->fb->pitches[i], align))
+		if (state->fb->format->char_per_block[i] && !IS_ALIGNED(state->fb->pitches[i], align))
 			return mgfx_refuse(state->plane, "pitch %u is not a multiple of %u",
 					   state->fb->pitches[i], align);
 

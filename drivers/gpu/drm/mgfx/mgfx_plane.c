@@ -83,7 +83,7 @@ void mgfx_plane_build_layer(struct drm_plane_state *state)
 	args[MGFX_LAYER_DST_Y] = state->crtc_y;
 	args[MGFX_LAYER_DST_W] = state->crtc_w;
 	args[MGFX_LAYER_DST_H] = state->crtc_h;
-	for (i = 0; i < state->fb->format->num_planes; i++)
+	for (i = 0; i < min_t(u8, state->fb->format->num_planes, MGFX_FORMAT_PLANES); i++)
 		mgfx_array_put_plane(&args[MGFX_LAYER_ARGS(i)], state->fb, i);
 }
 
@@ -142,6 +142,13 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
 		return ret;
 
+	if (crtc_state->async_flip &&
+	    new->fb != drm_atomic_get_old_plane_state(state, plane)->fb &&
+	    !mgfx_plane_takes(plane, new->fb->format->format, new->fb->modifier,
+			      MGFX_MODIFIER_ASYNC_FORMATS))
+		return mgfx_refuse(plane, "IN_FORMATS_ASYNC lacks %p4cc with modifier %#llx",
+				   &new->fb->format->format, new->fb->modifier);
+
 	ret = mgfx_plane_check_size(new) ?: mgfx_limits_check_plane(new);
 	if (!ret)
 		mgfx_plane_build_layer(new);
@@ -173,28 +180,42 @@ static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_s
 		mgfx_upload_put(&to_mgfx_plane_state(state)->uploads[i]);
 	drm_property_blob_put(to_mgfx_plane_state(state)->palette);
 	drm_property_blob_put(to_mgfx_plane_state(state)->display_list);
+	mgfx_values_release(&to_mgfx_plane_state(state)->values);
 	kfree(to_mgfx_plane_state(state));
+}
+
+static const struct mgfx_described *mgfx_plane_described(const struct drm_plane *plane)
+{
+	return &to_mgfx(plane->dev)->described[MGFX_OBJECT_PLANE(plane->index)];
 }
 
 static void mgfx_plane_reset(struct drm_plane *plane)
 {
 	struct mgfx_plane_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+	unsigned int i;
 
-	if (!state)
+	if (!state || mgfx_values_init(&state->values, mgfx_plane_described(plane), NULL)) {
+		kfree(state);
 		return;
+	}
 	if (plane->state)
 		mgfx_plane_destroy_state(plane, plane->state);
 	__drm_atomic_helper_plane_reset(plane, &state->base);
+	state->base.zpos = mgfx_plane_caps(plane)[MGFX_CAP_PLANE_ZPOS];
+	for (i = 0; i < state->values.described->count; i++)
+		mgfx_plane_apply(&state->base, i);
 }
 
 static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plane)
 {
-	struct mgfx_plane_state *state;
+	const struct mgfx_plane_state *old = to_mgfx_plane_state(plane->state);
+	struct mgfx_plane_state *state = kmemdup(old, sizeof(*state), GFP_KERNEL);
 	unsigned int i;
 
-	state = kmemdup(to_mgfx_plane_state(plane->state), sizeof(*state), GFP_KERNEL);
-	if (!state)
+	if (!state || mgfx_values_init(&state->values, old->values.described, &old->values)) {
+		kfree(state);
 		return NULL;
+	}
 
 	__drm_atomic_helper_plane_duplicate_state(plane, &state->base);
 	if (state->palette)
@@ -207,22 +228,44 @@ static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plan
 	return &state->base;
 }
 
-/* Every format flips asynchronously as well. */
 static bool mgfx_plane_takes_modifier(struct drm_plane *plane, u32 format, u64 modifier)
 {
-	return modifier == DRM_FORMAT_MOD_LINEAR;
+	return mgfx_plane_takes(plane, format, modifier, MGFX_MODIFIER_FORMATS);
 }
 
-static const struct drm_plane_funcs mgfx_plane_funcs = {
+#define MGFX_PLANE_FUNCS					\
+	.update_plane = drm_atomic_helper_update_plane,		\
+	.disable_plane = drm_atomic_helper_disable_plane,	\
+	.reset = mgfx_plane_reset,				\
+	.atomic_duplicate_state = mgfx_plane_duplicate_state,	\
+	.atomic_destroy_state = mgfx_plane_destroy_state,	\
+	.atomic_set_property = mgfx_plane_set_property,		\
+	.atomic_get_property = mgfx_plane_get_property
+
+/* DRM makes its IN_FORMATS. Every format flips asynchronously as well. */
+static const struct drm_plane_funcs mgfx_linear_plane_funcs = {
 	.format_mod_supported_async = mgfx_plane_takes_modifier,
-	.update_plane = drm_atomic_helper_update_plane,
-	.disable_plane = drm_atomic_helper_disable_plane,
-	.reset = mgfx_plane_reset,
-	.atomic_duplicate_state = mgfx_plane_duplicate_state,
-	.atomic_destroy_state = mgfx_plane_destroy_state,
-	.atomic_set_property = mgfx_plane_set_property,
-	.atomic_get_property = mgfx_plane_get_property,
+	MGFX_PLANE_FUNCS,
 };
+
+/* The table lists its modifiers, and describes any IN_FORMATS that it has. */
+static const struct drm_plane_funcs mgfx_listed_plane_funcs = {
+	.format_mod_supported = mgfx_plane_takes_modifier,
+	MGFX_PLANE_FUNCS,
+};
+
+/* DRM itself reads and resets the rotation, for the console. */
+static int mgfx_plane_add_described(struct drm_plane *plane)
+{
+	const struct mgfx_described *described = mgfx_plane_described(plane);
+	int place = mgfx_described_find(described, MGFX_ROLE_ROTATION);
+
+	if (place >= 0 &&
+	    drm_property_type_is(described->items[place].property, DRM_MODE_PROP_BITMASK))
+		plane->rotation_property = described->items[place].property;
+
+	return mgfx_described_attach(described, &plane->base);
+}
 
 static int mgfx_plane_add_zpos(struct drm_plane *plane, const u32 *caps)
 {
@@ -270,21 +313,26 @@ struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index
 {
 	static const u64 modifiers[] = { DRM_FORMAT_MOD_LINEAR, DRM_FORMAT_MOD_INVALID };
 	const u32 *caps = mgfx->caps.fields[MGFX_CAP_PLANE][index];
-	unsigned int list = caps[MGFX_CAP_PLANE_FORMATS];
+	unsigned int length, list = caps[MGFX_CAP_PLANE_FORMATS];
+	bool listed = mgfx_caps_of(mgfx, MGFX_CAP_MODIFIERS, MGFX_OBJECT_PLANE(index), &length) ||
+		      mgfx->drm.mode_config.fb_modifiers_not_supported;
 	struct drm_plane *plane;
 	int ret;
 
 	plane = __drmm_universal_plane_alloc(&mgfx->drm, sizeof(*plane), 0,
-					     caps[MGFX_CAP_PLANE_CRTCS], &mgfx_plane_funcs,
+					     caps[MGFX_CAP_PLANE_CRTCS],
+					     listed ? &mgfx_listed_plane_funcs :
+						      &mgfx_linear_plane_funcs,
 					     mgfx->caps.fields[MGFX_CAP_FORMATS][list],
-					     mgfx->caps.length[MGFX_CAP_FORMATS][list], modifiers,
-					     caps[MGFX_CAP_PLANE_TYPE], NULL);
+					     mgfx->caps.length[MGFX_CAP_FORMATS][list],
+					     &modifiers[listed], caps[MGFX_CAP_PLANE_TYPE], NULL);
 	if (IS_ERR(plane))
 		return plane;
 
 	drm_plane_helper_add(plane, &mgfx_plane_helpers);
 
-	ret = mgfx_plane_add_properties(plane, caps) ?: mgfx_colorops_create(plane);
+	ret = mgfx_plane_add_properties(plane, caps) ?: mgfx_colorops_create(plane) ?:
+	      mgfx_plane_add_described(plane);
 
 	return ret ? ERR_PTR(ret) : plane;
 }

@@ -13,6 +13,7 @@
  */
 
 #include <drm/drm_atomic.h>
+#include <drm/drm_blend.h>
 #include <drm/drm_color_mgmt.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_fourcc.h>
@@ -54,6 +55,50 @@ static int mgfx_check_display_list(struct drm_plane *plane, const struct drm_pro
 	return 0;
 }
 
+/* From the property's range to DRM's, which ends at 65535 */
+static u16 mgfx_alpha_of(const struct drm_property *property, u64 value)
+{
+	u64 max = property->num_values == 2 ? property->values[1] : 0;
+
+	return value >= max ? DRM_BLEND_ALPHA_OPAQUE :
+			      (mul_u64_u64_div_u64(value, 2 * DRM_BLEND_ALPHA_OPAQUE, max) + 1) / 2;
+}
+
+/* Makes a described property act. An initial value need not be in its range. */
+void mgfx_plane_apply(struct drm_plane_state *state, unsigned int place)
+{
+	const struct mgfx_values *values = &to_mgfx_plane_state(state)->values;
+	const struct mgfx_description *d = &values->described->items[place];
+	u64 value = values->items[place].number;
+
+	switch (d->role) {
+	case MGFX_ROLE_ALPHA:
+		state->alpha = mgfx_alpha_of(d->property, value);
+		break;
+	case MGFX_ROLE_ZPOS:
+		state->zpos = min_t(u64, value, INT_MAX);
+		break;
+	case MGFX_ROLE_ROTATION:
+		if (is_power_of_2(value & DRM_MODE_ROTATE_MASK))
+			state->rotation = value & MGFX_ROTATIONS_ALL;
+		break;
+	case MGFX_ROLE_BLEND:
+		state->pixel_blend_mode = value <= DRM_MODE_BLEND_PIXEL_NONE ? value : 0;
+		break;
+	case MGFX_ROLE_ENCODING:
+		state->color_encoding = value < DRM_COLOR_ENCODING_MAX ? value : 0;
+		break;
+	case MGFX_ROLE_RANGE:
+		state->color_range = value < DRM_COLOR_RANGE_MAX ? value : 0;
+		break;
+	case MGFX_ROLE_FILTER:
+		state->scaling_filter = value == DRM_SCALING_FILTER_NEAREST_NEIGHBOR;
+		break;
+	default:
+		break;
+	}
+}
+
 int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
 			    struct drm_property *property, u64 value)
 {
@@ -63,8 +108,12 @@ int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *sta
 	struct drm_property_blob *blob = NULL;
 	int ret = 0;
 
-	if (!palette && property != mgfx->display_list_property)
-		return -EINVAL;
+	if (!palette && property != mgfx->display_list_property) {
+		ret = mgfx_values_set(&mstate->values, property, value);
+		if (ret >= 0)
+			mgfx_plane_apply(state, ret);
+		return min(ret, 0);
+	}
 
 	if (value) {
 		blob = drm_property_lookup_blob(plane->dev, value);
@@ -91,7 +140,7 @@ int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_stat
 	else if (property == mgfx->display_list_property)
 		blob = to_mgfx_plane_state(state)->display_list;
 	else
-		return -EINVAL;
+		return mgfx_values_get(&to_mgfx_plane_state(state)->values, property, value);
 
 	*value = blob ? blob->base.id : 0;
 

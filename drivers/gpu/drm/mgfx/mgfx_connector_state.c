@@ -1,0 +1,105 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: connector state
+ *
+ * Writeback connectors and the others have the same state: DRM's, and the values
+ * of their described properties.
+ */
+
+#include <drm/drm_atomic_state_helper.h>
+
+#include "mgfx_drv.h"
+
+static void mgfx_connector_apply(struct mgfx_connector_state *mstate, unsigned int place)
+{
+	struct drm_connector_state *state = &mstate->base;
+	u64 value = mstate->values.items[place].number;
+
+	switch (mstate->values.described->items[place].role) {
+	case MGFX_ROLE_MAX_BPC:
+		state->max_requested_bpc =
+			clamp_t(u64, value ?: MGFX_DEFAULT_DEPTH, MGFX_MIN_DEPTH, MGFX_MAX_DEPTH);
+		break;
+	case MGFX_ROLE_COLORSPACE:
+		state->colorspace = value < DRM_MODE_COLORIMETRY_COUNT ? value : 0;
+		break;
+	case MGFX_ROLE_BROADCAST_RGB:
+		state->hdmi.broadcast_rgb = value <= DRM_HDMI_BROADCAST_RGB_LIMITED ? value : 0;
+		break;
+	case MGFX_ROLE_CONTENT_TYPE:
+		state->content_type = value < MGFX_CONTENT_TYPES ? value : 0;
+		break;
+	case MGFX_ROLE_SCALING_MODE:
+		state->scaling_mode = value <= DRM_MODE_SCALE_ASPECT ? value : 0;
+		break;
+	default:
+		break;
+	}
+}
+
+void mgfx_connector_destroy_state(struct drm_connector *connector,
+				  struct drm_connector_state *state)
+{
+	__drm_atomic_helper_connector_destroy_state(state);
+	mgfx_values_release(&to_mgfx_connector_state(state)->values);
+	kfree(to_mgfx_connector_state(state));
+}
+
+/* Unlike the helper, it keeps the old state if there is no memory for a new one. */
+void mgfx_connector_init_state(struct drm_connector *connector,
+			       const struct mgfx_described *described)
+{
+	struct mgfx_connector_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+	unsigned int i;
+
+	if (!state || mgfx_values_init(&state->values, described, NULL)) {
+		kfree(state);
+		return;
+	}
+	if (connector->state)
+		mgfx_connector_destroy_state(connector, connector->state);
+	__drm_atomic_helper_connector_reset(connector, &state->base);
+	state->base.max_requested_bpc = MGFX_DEFAULT_DEPTH;
+	for (i = 0; i < described->count; i++)
+		mgfx_connector_apply(state, i);
+}
+
+void mgfx_connector_reset(struct drm_connector *connector)
+{
+	mgfx_connector_init_state(connector,
+				  to_mgfx_connector_state(connector->state)->values.described);
+}
+
+struct drm_connector_state *mgfx_connector_duplicate_state(struct drm_connector *connector)
+{
+	const struct mgfx_values *old = &to_mgfx_connector_state(connector->state)->values;
+	struct mgfx_connector_state *state = kzalloc(sizeof(*state), GFP_KERNEL);
+
+	if (!state || mgfx_values_init(&state->values, old->described, old)) {
+		kfree(state);
+		return NULL;
+	}
+	__drm_atomic_helper_connector_duplicate_state(connector, &state->base);
+
+	return &state->base;
+}
+
+int mgfx_connector_set_property(struct drm_connector *connector, struct drm_connector_state *state,
+				struct drm_property *property, u64 value)
+{
+	int place = mgfx_values_set(&to_mgfx_connector_state(state)->values, property, value);
+
+	if (place < 0)
+		return place;
+	mgfx_connector_apply(to_mgfx_connector_state(state), place);
+
+	return 0;
+}
+
+int mgfx_connector_get_property(struct drm_connector *connector,
+				const struct drm_connector_state *state,
+				struct drm_property *property, u64 *value)
+{
+	return mgfx_values_get(&to_mgfx_connector_state(state)->values, property, value);
+}

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * What the files of this folder share. They check what the schema cannot, and
+ * turn a profile into the capability table.
+ */
+#ifndef HW_DISPLAY_MGFX_PROFILE_BUILDER_H
+#define HW_DISPLAY_MGFX_PROFILE_BUILDER_H
+
+#include "qemu/bitops.h"
+#include "../engine/beam.h"
+#include "../engine/decode.h"
+#include "profile.h"
+
+typedef struct MgfxBuilder {
+    const MgfxProfile *profile;
+    MgfxCard *card;
+    MgfxConnector *connectors;
+    GArray *table;
+    unsigned format_lists;
+    /* The object under way, as in "planes[2]" */
+    char path[40];
+    /* Only the first error is kept. Building goes on, and must stay safe. */
+    Error *error;
+} MgfxBuilder;
+
+/* caps.c */
+void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,
+                   const uint32_t *fields, uint32_t count);
+void mgfx_caps_limits(const MgfxCard *card, uint32_t *limits);
+void mgfx_caps_end(GArray *table, const char *driver_name);
+void mgfx_words_add(GArray *words, uint32_t word);
+void mgfx_words_add_64(GArray *words, uint64_t number);
+/* Little-endian, and padded with zeros */
+void mgfx_words_add_bytes(GArray *words, const void *bytes, size_t size);
+
+static inline uint32_t mgfx_caps_lut_size(uint32_t entries)
+{
+    return entries == MGFX_LUT_ENTRIES ? 0 : entries;
+}
+
+/* builder.c: the text goes on from the path, as in ".zpos: is too large". */
+void mgfx_builder_enter(MgfxBuilder *b, const char *list, unsigned index);
+void mgfx_builder_fail(MgfxBuilder *b, const char *format, ...)
+    G_GNUC_PRINTF(2, 3);
+/* The bits of the objects that exist. The mask must be of those alone. */
+uint32_t mgfx_builder_indices(MgfxBuilder *b, const char *key, MgfxMask mask,
+                              unsigned count);
+/* Adds a list of formats to the table, and returns its number. */
+uint32_t mgfx_builder_formats(MgfxBuilder *b, const MgfxNumbers *formats,
+                              bool writable);
+
+/* properties.c */
+GArray *mgfx_properties_begin(MgfxBuilder *b, unsigned object, MgfxOwner owner,
+                              const MgfxProperties *properties);
+void mgfx_properties_add_blob(GArray *record, const char *name,
+                              const GArray *words);
+void mgfx_properties_end(MgfxBuilder *b, GArray *record, unsigned count);
+/* The bits of the standard properties that are there by name */
+uint32_t mgfx_properties_named(MgfxBuilder *b, MgfxOwner owner,
+                               const MgfxProperties *properties);
+
+/* modifiers.c: adds the plane's record, and its blobs to its properties. */
+unsigned mgfx_build_modifiers(MgfxBuilder *b, unsigned plane, GArray *record);
+
+void mgfx_build_planes(MgfxBuilder *b);
+void mgfx_build_pipelines(MgfxBuilder *b);
+void mgfx_build_outputs(MgfxBuilder *b);
+
+#endif

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/*
+ * The standard blobs of planes and writeback connectors, from their bytes.
+ */
+
+#include "dump.h"
+
+/* Of Linux's struct drm_format_modifier_blob, and of its struct drm_format_modifier */
+enum { VERSION, FORMAT_COUNT = 2, FORMATS_OFFSET, MODIFIER_COUNT, MODIFIERS_OFFSET, WORDS };
+#define MODIFIER_SIZE 24
+
+static void decode_in_formats(const MgfxBytes *blob, struct modifiers *modifiers)
+{
+	uint64_t header[WORDS];
+
+	if (blob->count < 4 * WORDS)
+		return;
+	for (int i = 0; i < WORDS; i++)
+		header[i] = mgfx_le32(blob->items + 4 * i);
+	if (header[VERSION] != 1 ||
+	    header[FORMATS_OFFSET] + 4 * header[FORMAT_COUNT] > blob->count ||
+	    header[MODIFIERS_OFFSET] + MODIFIER_SIZE * header[MODIFIER_COUNT] != blob->count)
+		return;
+
+	/* The bytes are exact, where a program's reading of them has only names. */
+	*modifiers = (struct modifiers){ .given = true };
+	for (uint32_t at = header[MODIFIERS_OFFSET]; at < blob->count; at += MODIFIER_SIZE) {
+		MgfxModifierSpec *m = modifier_new(modifiers, mgfx_le64(blob->items + at + 16));
+		uint64_t mask = mgfx_le64(blob->items + at), i = mgfx_le32(blob->items + at + 8);
+
+		for (; mask && i < header[FORMAT_COUNT]; mask >>= 1, i++)
+			if (mask & 1)
+				format_add(&m->formats,
+					   mgfx_le32(blob->items + header[FORMATS_OFFSET] + 4 * i));
+	}
+}
+
+void dump_decode_blobs(struct object *o)
+{
+	bool has_formats = o->formats.count, has_hints = o->size_hints.count;
+
+	MGFX_FOR_EACH(property, o->properties) {
+		const MgfxBytes *blob = &property->p.data;
+		const char *name = property->p.name;
+
+		if (after(name, "IN_FORMATS"))
+			decode_in_formats(blob, &o->modifiers[!!after(name, "IN_FORMATS_ASYNC")]);
+		for (uint32_t at = 0; at + 4 <= blob->count; at += 4) {
+			const uint8_t *word = blob->items + at;
+
+			if (!has_formats && !strcmp(name, "WRITEBACK_PIXEL_FORMATS"))
+				format_add(&o->formats, mgfx_le32(word));
+			if (!has_hints && !strcmp(name, "SIZE_HINTS"))
+				*append(o->size_hints, MGFX_MAX_CHOICES, "size hints") =
+					(MgfxSize){ mgfx_le16(word), mgfx_le16(word + 2) };
+		}
+	}
+}
