@@ -154,7 +154,7 @@ def test_half_floats_are_written_back_beyond_white_and_black(crtc, rng):
     ([0xB03, 1, 0, 0], Error.ARGUMENTS), ([0xC03, 0, 0, 0], Error.VALUE),
     ([0xD03, 4096, (16 << 20) - 8, 0], Error.RANGE),
     *(([0xE08, depth, flags, *[0] * 6], Error.VALUE)
-      for depth, flags in ((5, 0), (17, 0), (8, 0x10), (8, 0x500), (8, 0x800))),
+      for depth, flags in ((5, 0), (17, 0), (8, 0x500), (8, 0x800))),
     ([0xB04, 1, 0, 0, 0] * 13, Error.LIMIT), ([0xB04, 5, 65, 0, 0] * 2, Error.LIMIT),
 ])
 def test_a_bad_command_is_skipped(crtc, rng, command, error):

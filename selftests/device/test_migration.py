@@ -10,6 +10,7 @@ import pytest
 
 import qtest as q
 import snapshots
+import tiles
 from arrays import frame
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
@@ -231,3 +232,22 @@ def test_stopping_for_migration_does_not_deadlock_with_the_dirty_log(start_cpus)
         dev.qmp.call("cont")
         dev.migrate("exec:cat >/dev/null")
     assert dev.get("status")["crtcs"][0]["frame"] > 40
+
+
+def test_tiles_hatches_inert_values_and_odd_monitors_travel(launch, tmp_path, rng):
+    options = "profile=tiled-desktop,vram-size=1M"
+    dev, image = launch(options), Image.random(rng, "XRGB8888", 101, 80)
+    compressed = Image("XRGB8888", 20, 20, b"", [0], [0], 1 << 56 | 4)
+    dev.native(101, 80)
+    dev.flip(Scene(101, 80, [Layer(tiles.tiled(image, "INTEL_Y_TILED"), (0, 0, 101, 80)),
+                             Layer(compressed, (0, 0, 20, 20))]))
+    dev[q.VALUE_LOW], dev[q.PROPERTY] = 5, 2
+    dev.set("connector0.status", "unknown")
+    dev.set("connector0.non-desktop", True)
+    before = dev.get("status")
+    dev = load(launch, save(dev, tmp_path / "stream"), options)
+    expected = render(Scene(101, 80, [Layer(image, (0, 0, 101, 80))]))
+    expected[:20, :20] = tiles.hatch(20, 20)
+    assert_same(dev.screen(), expected)
+    assert dev.get("status") == before and before["connectors"][0]["status"] == "unknown"
+    assert [p["value"] for p in before["properties"] if p.get("changed")] == [5]

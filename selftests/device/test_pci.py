@@ -15,7 +15,7 @@ from reference import ON_PLANES, WRITABLE, Scene, fourcc
 def test_identity(start):
     dev = start("vram-size=3M")
     assert (dev.config(0), dev.config(8) >> 16) == (0x10F71AF4, 0x0380)
-    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10001)
+    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10002)
     dev.config(0x18, 0xFFFFFFFF)
     assert dev.config(0x18) == -(4 << 20) % 2**32 | 0xC
 
@@ -65,7 +65,8 @@ def test_capability_table(start):
     assert (len(crtcs), len(encoders), len(writebacks)) == (3, 9, 3)
     assert [plane[:2] for plane in planes] == (
         [[1, 1], [1, 2], [1, 4]] + [[0, 7]] * 5 + [[2, 1], [2, 2], [2, 4]])
-    assert connectors[:4] == [[15, 1, 0, 31], [11, 2, 0, 31], [15, 4, 0, 31], [10, 0b111000, 1, 31]]
+    assert connectors[:4] == [[15, 1, 0, 31, 0], [11, 2, 0, 31, 0], [15, 4, 0, 31, 0],
+                              [10, 0b111000, 1, 31, 0]]
     for i, (_, _, clones) in enumerate(encoders):
         assert clones == sum(1 << j for j, other in enumerate(encoders) if other[2] >> i & 1)
 

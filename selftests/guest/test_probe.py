@@ -72,12 +72,12 @@ def test_revisions(vm):
 
 @pytest.mark.parametrize("kind, field, value, message", [
     (LIMITS, -1, 0, "limits record 0"),
-    (LIMITS, -1, LIMITS << 16 | 0xFFFF, "limits record 0"),
+    (LIMITS, -1, LIMITS << 16 | 3, "limits record 0"),
     (LIMITS, 0, 0x1000, "do not suit the BAR"),
     (LIMITS, 2, 1 << 20, "limits record 0"),
     (CRTC, -1, LIMITS << 16 | 1, "limits record 1"),
     (PLANE, 0, 0, "no primary plane"),
-    (PLANE, 1, 2, "plane record 0"),
+    (PLANE, 1, 2, "no primary plane"),
     (PLANE, 2, 9, "plane record 0"),
     (ENCODER, 2, 0, "encoder record 0"),
     (CONNECTOR, 1, 1 << 31, "connector record 0"),

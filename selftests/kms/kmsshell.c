@@ -186,6 +186,8 @@ static int do_commit(void)
 {
 	uint32_t flags = number(), object, property;
 
+	/* A request that was refused or only tested is still there. */
+	drmModeAtomicSetCursor(kms.request, 0);
 	while ((object = number())) {
 		property = number();
 		drmModeAtomicAddProperty(kms.request, object, property, number());

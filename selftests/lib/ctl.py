@@ -5,7 +5,7 @@ import subprocess
 from mgfx_vm.machine import TOP
 
 MGFXCTL = TOP / "build/bin/mgfxctl"
-SHIPPED = sorted(path.stem for path in (TOP / "profiles").iterdir())
+SHIPPED = sorted(path.stem for path in (TOP / "profiles").glob("*.json"))
 # Real dumps, if they have been laid beside the checkout
 DUMPS = sorted((TOP.parent / "shared/samples/dumps").glob("*"))
 

@@ -272,3 +272,26 @@ def test_serial_numbers_are_blanked_unless_asked_for():
         assert profile["connectors"][0]["edid"] == blank.hex() and "blanked" in messages
         profile, messages = import_dump(dump, "--keep-serials")
         assert profile["connectors"][0]["edid"] == edid.hex() and "blanked" not in messages
+
+
+def test_a_plane_of_no_type_does_not_take_an_earlier_crtcs_primary():
+    dump = """CRTCs:
+id fb pos size
+30 0 (0,0) (0x0)
+31 0 (0,0) (0x0)
+Planes:
+id crtc fb CRTC x,y x,y gamma size possible crtcs
+40 0 0 0,0 0,0 0 0x00000003
+formats: XR24
+41 0 0 0,0 0,0 0 0x00000001
+formats: XR24
+props:
+8 type:
+flags: immutable enum
+enums: Overlay=0 Primary=1 Cursor=2
+value: 1
+"""
+    profile, messages = import_dump(dump)
+    assert [(p["type"], p["crtcs"]) for p in profile["planes"]] == [
+        ("primary", [1]), ("primary", [0])]
+    assert "CRTC 0 of plane 0" in messages

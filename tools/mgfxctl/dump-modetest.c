@@ -8,7 +8,7 @@
 
 #include "dump-modetest.h"
 
-/* How far someone's remarks may part a property's name from its flags */
+/* How far someone's remarks may part two lines that belong together */
 #define MAX_PROSE_LINES 8
 
 struct parser {
@@ -223,17 +223,18 @@ static bool is_of_another(struct parser *p, bool has_it)
 	return true;
 }
 
-/* A sentence may look like the name of a property, but has no flags under it. */
-static bool flags_follow(const char *text)
+/* Prose may look like a heading or a property's name, but lacks the line that goes under it. */
+static bool is_followed_by(const char *text, const char *start)
 {
 	for (int lines = 0; *text && lines < MAX_PROSE_LINES; lines++) {
 		char line[128], name[MGFX_NAME_SIZE];
 		size_t length = strcspn(text, "\n");
 
 		snprintf(line, sizeof(line), "%.*s", (int)mgfx_min(length, sizeof(line) - 1), text);
-		if (after(line, "flags:"))
+		if (after(line, start))
 			return true;
-		if (modetest_is_property(line, name) || paste_is_snip(line))
+		if (modetest_is_property(line, name) || modetest_section(line) < KINDS ||
+		    paste_is_snip(line))
 			return false;
 		text += length + !!text[length];
 	}
@@ -260,7 +261,7 @@ static bool read_object_line(struct parser *p, char *line)
 	if (modetest_is_mode(line))
 		return is_of_another(p, o->properties.count) ||
 		       (!o->properties.count && read_mode(p, line));
-	if (modetest_is_property(line, name) && flags_follow(p->next)) {
+	if (modetest_is_property(line, name) && is_followed_by(p->next, "flags:")) {
 		if (!is_of_another(p, property_find(o, name)))
 			p->property = property_new(o, name);
 		return true;
@@ -289,8 +290,7 @@ static bool read_line(struct parser *p, char *line)
 	enum kind section = modetest_section(line), kind;
 	struct object row;
 
-	/* The heading of its table tells a section from prose. */
-	if (section < KINDS && after(p->next, "id ")) {
+	if (section < KINDS && *p->next && is_followed_by(p->next, "id ")) {
 		begin_section(p, section);
 		return true;
 	}

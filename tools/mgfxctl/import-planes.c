@@ -45,13 +45,11 @@ static struct object *take_plane(struct dump *dump, bool *kept, unsigned int crt
 }
 
 /* Failing one of the right type, it is the first that has no type, or else a new one. */
-static void take_primary(struct dump *dump, bool *kept, unsigned int crtc)
+static unsigned int take_primary(struct dump *dump, bool *kept, unsigned int crtc)
 {
-	struct object *plane;
+	struct object *plane = take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY) ?:
+			       take_plane(dump, kept, crtc, MGFX_UNSET);
 
-	if (take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY))
-		return;
-	plane = take_plane(dump, kept, crtc, MGFX_UNSET);
 	if (!plane) {
 		lose(dump, MADE_UP, "a primary plane for CRTC %u", crtc);
 		plane = object_new(dump, PLANE);
@@ -60,6 +58,21 @@ static void take_primary(struct dump *dump, bool *kept, unsigned int crtc)
 		kept[dump->counts[PLANE] - 1] = true;
 	}
 	plane->type = MGFX_PLANE_PRIMARY;
+
+	return plane - dump->objects[PLANE];
+}
+
+/* The driver gives each CRTC the first primary that it can use, which must not be another's. */
+static void keep_for_its_crtc(struct dump *dump, const unsigned int *primaries, unsigned int crtc)
+{
+	MgfxMask *crtcs = &dump->objects[PLANE][primaries[crtc]].crtcs;
+
+	for (unsigned int earlier = 0; earlier < crtc; earlier++) {
+		if (primaries[earlier] > primaries[crtc] && crtcs->bits >> earlier & 1) {
+			crtcs->bits &= ~(1u << earlier);
+			lose(dump, LEFT_OUT, "CRTC %u of plane %u", earlier, primaries[crtc]);
+		}
+	}
 }
 
 static void read_type(struct dump *dump, struct object *plane)
@@ -83,9 +96,11 @@ static void read_type(struct dump *dump, struct object *plane)
 static void choose_planes(struct dump *dump, bool *kept)
 {
 	unsigned int crtc, crtcs = dump->counts[CRTC], count = 0, before = 0;
+	unsigned int primaries[MGFX_MAX_CRTCS];
 
 	for (crtc = 0; crtc < crtcs; crtc++) {
-		take_primary(dump, kept, crtc);
+		primaries[crtc] = take_primary(dump, kept, crtc);
+		keep_for_its_crtc(dump, primaries, crtc);
 		count += 1 + !!take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
