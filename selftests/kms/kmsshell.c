@@ -185,15 +185,19 @@ static int do_blob(void)
 static int do_commit(void)
 {
 	uint32_t flags = number(), object, property;
+	int ret;
 
-	/* A request that was refused or only tested is still there. */
-	drmModeAtomicSetCursor(kms.request, 0);
 	while ((object = number())) {
 		property = number();
 		drmModeAtomicAddProperty(kms.request, object, property, number());
 	}
 
-	return kms_commit(&kms, flags);
+	ret = kms_commit(&kms, flags);
+	/* The next request adds to one that has passed its test, but not to a refused one. */
+	if (ret)
+		drmModeAtomicSetCursor(kms.request, 0);
+
+	return ret;
 }
 
 static int do_fences(void)
