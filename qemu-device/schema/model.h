@@ -23,11 +23,11 @@ typedef struct MgfxList {
 
 #define MGFX_LIST(type) union {                                                \
     MgfxList list;                                                             \
-    struct { type *items; uint32_t count; bool given; };                       \
+    struct { __typeof__((type *)0) items; uint32_t count; bool given; };                       \
 }
 
 #define MGFX_FOR_EACH(item, list)                                              \
-    for (__typeof__(*(list).items) *item = (list).items;                       \
+    for (__auto_type item = (list).items;                                      \
          item && item < (list).items + (list).count; item++)
 
 /* A list of indices or of names, and the one that it begins with */
@@ -238,7 +238,7 @@ uint32_t mgfx_property_linux_flags(const MgfxProperty *p);
 uint32_t mgfx_property_linux_object(const MgfxProperty *p);
 void mgfx_property_from_linux(MgfxProperty *p, uint32_t type, uint32_t object);
 bool mgfx_property_is_honoured(MgfxOwner owner, const MgfxProperty *p);
-/* An object's properties by its MGFX_OBJECT_ number, or NULL if there is none */
+/* By the object's MGFX_OBJECT_ number; NULL if there is no such object */
 const MgfxProperties *mgfx_object_properties(const MgfxProfile *p,
                                              unsigned object, MgfxOwner *owner,
                                              unsigned *index);

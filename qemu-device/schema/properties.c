@@ -42,8 +42,8 @@ static const MgfxNames plane_types = MGFX_NAMES("Overlay", "Primary", "Cursor");
 static const MgfxNames orientations = MGFX_NAMES(
     "Normal", "Upside Down", "Left Side Up", "Right Side Up");
 
-#define PLANE(name, role) name, MGFX_OF_PLANE, MGFX_ROLE_##role
-#define CONNECTOR(name, role) name, MGFX_OF_CONNECTOR, MGFX_ROLE_##role
+#define PLANE(text, id) .name = text, MGFX_OF_PLANE, MGFX_ROLE_##id
+#define CONNECTOR(text, id) .name = text, MGFX_OF_CONNECTOR, MGFX_ROLE_##id
 
 /* A row without choices is a range. Case does not count. */
 static const struct {

@@ -3,7 +3,6 @@
  * The values that a profile spells as strings.
  */
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include "../engine/formats.h"
@@ -73,13 +72,27 @@ static void print_modifier(const void *value, FILE *file)
     fputs(mgfx_modifier_name(*(const uint64_t *)value).text, file);
 }
 
+static unsigned digit_value(char digit)
+{
+    int lower = tolower((unsigned char)digit);
+
+    return isdigit(lower) ? lower - '0' : lower - 'a' + 10;
+}
+
 bool mgfx_parse_number(const char *text, uint64_t *value)
 {
-    char *end;
+    unsigned base = strncmp(text, "0x", 2) ? 10 : 16;
 
-    errno = 0;
-    *value = strtoull(text, &end, strncmp(text, "0x", 2) ? 10 : 16);
-    return isdigit((unsigned char)*text) && !*end && !errno;
+    text += base == 16 ? 2 : 0;
+    *value = 0;
+    do {
+        if (!isxdigit((unsigned char)*text) || digit_value(*text) >= base ||
+            __builtin_mul_overflow(*value, base, value) ||
+            __builtin_add_overflow(*value, digit_value(*text), value)) {
+            return false;
+        }
+    } while (*++text);
+    return true;
 }
 
 static bool parse_choice(const char *text, void *value, MgfxMessage *cause)
@@ -114,10 +127,7 @@ static bool parse_bytes(const char *text, void *value, MgfxMessage *cause)
         abort();
     }
     for (size_t i = 0; i < digits; i++) {
-        int digit = tolower((unsigned char)text[i]);
-
-        bytes->items[i / 2] = bytes->items[i / 2] << 4 |
-                              (isdigit(digit) ? digit - '0' : digit - 'a' + 10);
+        bytes->items[i / 2] = bytes->items[i / 2] << 4 | digit_value(text[i]);
     }
     return true;
 }

@@ -2,8 +2,8 @@
 """A running guest: QEMU, and the streams of the command inside it."""
 
 import contextlib
-import dataclasses
 import ctypes
+import dataclasses
 import os
 import secrets
 import select

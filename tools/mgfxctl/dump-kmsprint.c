@@ -57,10 +57,8 @@ static bool is_start(const char *line)
 {
 	uint32_t index, id;
 	const char *rest;
-	int at = 0;
-
 	/* A mode has an index and a size, and in new versions an @ before its rate. */
-	sscanf(line, "%*u %*ux%*u%n", &at);
+	int at = matching(line, "%*u %*ux%*u");
 
 	return read_heading(line, &index, &id, &rest) < KINDS || find_value(line) ||
 	       after(line, "FB ") || (at && strchr("@i ", line[at]) && line[at]);
@@ -218,9 +216,10 @@ static bool is_of_this_card(struct dump *dump, enum kind kind, uint32_t index, u
 
 static uint32_t type_of(enum kind kind, const char *rest)
 {
-	char word[32] = "";
+	char word[32];
 
-	sscanf(rest, "%31s", word);
+	if (sscanf(rest, "%31s", word) != 1)
+		return MGFX_UNSET;
 	if (kind == CONNECTOR)
 		return connector_type_named(word);
 
@@ -228,44 +227,44 @@ static uint32_t type_of(enum kind kind, const char *rest)
 }
 
 /* In the tree, an encoder comes under its connector and a CRTC under its encoder. */
-static void link_to_parent(struct parser *p, enum kind kind, uint32_t id)
+static void link_to_parent(struct parser *p, enum kind what, uint32_t id)
 {
 	struct object *connector = p->last[CONNECTOR];
 
 	if (p->is_list || !connector)
 		return;
-	if (kind == ENCODER && !has_number(&connector->encoders, id))
+	if (what == ENCODER && !has_number(&connector->encoders, id))
 		*append(connector->encoders, MAX_OBJECTS, "encoders") = id;
-	if (kind == CRTC && p->kind == ENCODER) {
+	if (what == CRTC && p->kind == ENCODER) {
 		p->last[ENCODER]->source = id;
 		connector->source = p->last[ENCODER]->id;
 	}
 }
 
-static void read_object(struct parser *p, enum kind kind, uint32_t index, uint32_t id,
+static void read_object(struct parser *p, enum kind what, uint32_t index, uint32_t id,
 			const char *rest)
 {
-	uint32_t type = type_of(kind, rest);
+	uint32_t type = type_of(what, rest);
 	char status[16] = "";
 
-	if (!p->dump || !is_of_this_card(p->dump, kind, index, id, type))
+	if (!p->dump || !is_of_this_card(p->dump, what, index, id, type))
 		*p = (struct parser){ p->dumps, dump_new(p->dumps), .kind = KINDS };
-	if (kind == CONNECTOR && !index)
+	if (what == CONNECTOR && !index)
 		p->is_list = false;
-	p->is_list |= kind == CONNECTOR && p->kind == CONNECTOR && index &&
+	p->is_list |= what == CONNECTOR && p->kind == CONNECTOR && index &&
 		      !p->object->modes.count;
-	link_to_parent(p, kind, id);
-	p->object = object_by_id(p->dump, kind, id) ?: object_new(p->dump, kind);
-	p->last[kind] = p->object;
-	p->kind = kind;
+	link_to_parent(p, what, id);
+	p->object = object_by_id(p->dump, what, id) ?: object_new(p->dump, what);
+	p->last[what] = p->object;
+	p->kind = what;
 	p->object->id = id;
 	p->object->index = mgfx_min(index, MAX_OBJECTS - 1);
 	p->object->type = type;
-	if (kind == CONNECTOR && sscanf(rest, "%*s (%15[a-z]", status) == 1)
+	if (what == CONNECTOR && sscanf(rest, "%*s (%15[a-z]", status) == 1)
 		p->object->status = name_find(&mgfx_status_names, status);
-	if (kind == CRTC && !p->object->modes.count)
+	if (what == CRTC && !p->object->modes.count)
 		read_mode(p, rest);
-	if (kind == PLANE)
+	if (what == PLANE)
 		read_plane(p, rest);
 }
 

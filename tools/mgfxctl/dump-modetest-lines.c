@@ -86,13 +86,11 @@ enum kind modetest_read_row(const char *line, struct object *row)
 /* It has an index, or a name and then numbers. An unused CRTC's has no name. */
 bool modetest_is_mode(const char *line)
 {
-	int at = 0;
-
 	if (*line == '#')
 		return isdigit(line[1]) && strchr(line, ' ');
-	sscanf(line, "%*s %*f %*u %*u %*u%n", &at);
 
-	return at && (strchr(line, 'x') || strstr(line, "flags:") || after(line, "0 0 0 0"));
+	return matching(line, "%*s %*f %*u %*u %*u") &&
+	       (strchr(line, 'x') || strstr(line, "flags:") || after(line, "0 0 0 0"));
 }
 
 bool modetest_is_property(const char *line, char *name)
@@ -138,10 +136,8 @@ static bool is_start(const char *line)
 {
 	char name[MGFX_NAME_SIZE];
 	struct object row;
-	int at = 0;
-
 	/* The first columns of a row, whose rest may be on the next line */
-	sscanf(line, "%*u %*u %*[A-Za-z]%n", &at);
+	int at = matching(line, "%*u %*u %*[A-Za-z]");
 
 	return modetest_is_label(line) || modetest_section(line) < KINDS ||
 	       (modetest_is_mode(line) && (*line == '#' || strchr(line, 'x'))) ||

@@ -133,8 +133,8 @@ void tree_read_property(struct property *property, const char *line)
 		return;
 	p->atomic = memmem(flags, type - flags, "tomic", 5);
 	p->immutable = memmem(flags, type - flags, "mmutable", 8);
-	sscanf(type, "%15[A-Za-z] %15s", word, object);
-	p->type = name_find(&types, word);
+	p->type = sscanf(type, "%15[A-Za-z] %15s", word, object) > 0 ? name_find(&types, word) :
+								       MGFX_UNSET;
 	details = strpbrk(type, "[{");
 	if (p->type <= MGFX_SIGNED_RANGE && details && strchr(details, ',')) {
 		p->min.bits = read_number(details + 1);

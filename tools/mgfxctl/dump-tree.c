@@ -243,7 +243,8 @@ static void read_attribute(struct parser *p, char *line)
 	} else if (!p->object) {
 		return;
 	} else if (after(line, "Physical size:")) {
-		sscanf(value, "%9u%*[x?]%9u", &o->size_mm.width, &o->size_mm.height);
+		if (sscanf(value, "%9u%*[x?]%9u", &o->size_mm.width, &o->size_mm.height) != 2)
+			o->size_mm = (MgfxSize){ };
 	} else if (after(line, "Subpixel:")) {
 		o->subpixel = name_find(&mgfx_subpixel_orders, value);
 	} else if (after(line, "Encoders:")) {
@@ -338,12 +339,12 @@ static enum kind read_heading(const char *line, uint32_t *index)
 	return kind;
 }
 
-static void begin_object(struct parser *p, enum kind kind, uint32_t index)
+static void begin_object(struct parser *p, enum kind what, uint32_t index)
 {
-	if (kind != p->kind)
+	if (what != p->kind)
 		end_section(p);
-	p->kind = kind;
-	p->object = object_new(p->dump, kind);
+	p->kind = what;
+	p->object = object_new(p->dump, what);
 	p->object->index = index;
 	p->object->mode_count = 0;
 	p->property = NULL;
@@ -433,7 +434,7 @@ void dump_read_tree(struct dumps *dumps, const char *pasted)
 
 		if (node) {
 			end_card(&p);
-			sscanf(node, "%63[!-~]", p.node);
+			snprintf(p.node, sizeof(p.node), "%.*s", matching(node, "%*63[!-~]"), node);
 		} else if (*words != '"' && !strchr(words, ':') && paste_is_snip(words)) {
 			read_snip(&p);
 		} else if (has_branch(line)) {

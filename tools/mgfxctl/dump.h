@@ -140,7 +140,7 @@ void dump_read_kmsprint(struct dumps *dumps, const char *text);
 void dump_decode_blobs(struct object *object);
 
 /* losses.c: headings that several files use */
-extern const char MISSING[], MADE_UP[], LEFT_OUT[];
+extern const char *const MISSING, *const MADE_UP, *const LEFT_OUT;
 __attribute__((format(printf, 3, 4)))
 void note(struct notes *notes, const char *heading, const char *format, ...);
 void notes_print(const struct notes *notes);

@@ -10,9 +10,9 @@
 
 #define MAX_NOTES 2048
 
-const char MISSING[] = "missing from the dump";
-const char MADE_UP[] = "made up";
-const char LEFT_OUT[] = "left out";
+const char *const MISSING = "missing from the dump";
+const char *const MADE_UP = "made up";
+const char *const LEFT_OUT = "left out";
 
 void note(struct notes *notes, const char *heading, const char *format, ...)
 {

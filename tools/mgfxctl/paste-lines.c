@@ -74,15 +74,11 @@ static char *skip_prefix(char *line, const char *prefix)
 		prefix += strspn(prefix, " \t");
 		line += strspn(line, " \t");
 		length = word_length(prefix, &varies) ?: 1;
-		if (varies) {
-			line += word_length(line, &has_digit);
-			if (!has_digit)
-				return NULL;
-		} else if (strncmp(line, prefix, length)) {
+		if (!varies && strncmp(line, prefix, length))
 			return NULL;
-		} else {
-			line += length;
-		}
+		line += varies ? word_length(line, &has_digit) : length;
+		if (varies && !has_digit)
+			return NULL;
 		prefix += length;
 	}
 
@@ -237,15 +233,15 @@ static void find_terminal_width(struct paste *p)
 {
 	size_t best = 0;
 
-	for (enum measure measure = 0; measure < MEASURES; measure++) {
-		unsigned int width = widest_start(p, measure);
+	for (enum measure way = 0; way < MEASURES; way++) {
+		unsigned int width = widest_start(p, way);
 		size_t broken = width >= MIN_WIDTH && width <= MAX_WIDTH ?
-				count_broken(p, measure, width) : 0;
+				count_broken(p, way, width) : 0;
 
 		if (broken > best) {
 			best = broken;
 			p->width = width;
-			p->measure = measure;
+			p->measure = way;
 		}
 	}
 }

@@ -58,6 +58,10 @@ static inline bool consists_of(const char *text, const char *characters)
 	return *text && !text[strspn(text, characters)];
 }
 
+/* The characters at the start of a text that match a pattern of sscanf(), or 0 */
+#define matching(text, pattern) \
+	({ int matched = 0; sscanf(text, pattern "%n", &matched) < 0 ? 0 : matched; })
+
 static inline char last_of(const char *text)
 {
 	return *text ? text[strlen(text) - 1] : '\0';

@@ -52,10 +52,10 @@
 #define mgfx_fb_create(drm, file, info, cmd) mgfx_fb_create(drm, file, cmd)
 #define drm_gem_fb_create(drm, file, info, cmd) drm_gem_fb_create(drm, file, cmd)
 #define MGFX_FORMAT_INFO_PARAMETERS const struct drm_mode_fb_cmd2 *cmd
-#define MGFX_FORMAT_INFO_ARGUMENTS cmd->pixel_format, cmd->modifier[0]
+#define MGFX_FORMAT_INFO_CALL(function) function(cmd->pixel_format, cmd->modifier[0])
 #else
 #define MGFX_FORMAT_INFO_PARAMETERS u32 format, u64 modifier
-#define MGFX_FORMAT_INFO_ARGUMENTS format, modifier
+#define MGFX_FORMAT_INFO_CALL(function) function(format, modifier)
 #endif
 
 #if KERNEL_VERSION(7, 3, 0) > LINUX_VERSION_CODE

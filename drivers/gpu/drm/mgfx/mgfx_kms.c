@@ -47,7 +47,7 @@ static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *s
 
 static const struct drm_format_info *mgfx_get_format_info(MGFX_FORMAT_INFO_PARAMETERS)
 {
-	return mgfx_fb_format_info(MGFX_FORMAT_INFO_ARGUMENTS);
+	return MGFX_FORMAT_INFO_CALL(mgfx_fb_format_info);
 }
 
 static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
