@@ -154,11 +154,9 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
             return;
         }
     }
-    if (!init_bars(d, errp)) {
+    if ((!d->profile && !mgfx_card_build(&s->card, s->connectors, errp)) ||
+        !init_bars(d, errp)) {
         return;
-    }
-    if (!d->profile) {
-        mgfx_caps_build(&s->card, s->connectors);
     }
     s->faults.budget = s->card.budget;
     s->scratch = g_new0(MgfxScene, 1);
@@ -168,6 +166,7 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
     }
     s->plugged = true;
     mgfx_scanout_reset(s);
+    mgfx_cables_update(s);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         if (i >= MGFX_MAX_CRTCS) {
             mgfx_control_add_properties(&d->heads[i]);
@@ -184,6 +183,7 @@ static void mgfx_exit(PCIDevice *pci)
     MgfxState *d = MGFX(pci);
 
     d->scanout.plugged = false;
+    mgfx_cables_update(&d->scanout);
     qemu_del_vm_change_state_handler(d->run_state_handler);
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         mgfx_console_close(&d->heads[i]);
@@ -272,6 +272,7 @@ static void mgfx_init(Object *obj)
     s->view_ready = mgfx_consoles_show;
     s->view_opaque = d->heads;
     qemu_mutex_init(&d->dumps.lock);
+    mgfx_behavior_add_properties(s);
     object_property_add_uint32_ptr(obj, "x-stuck-offset", &d->stuck_offset,
                                    OBJ_PROP_FLAG_READWRITE);
     object_property_add_uint32_ptr(obj, "x-stuck-value", &d->stuck_value,
@@ -304,6 +305,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_BOOL("rgb332", MgfxState, scanout.card.rgb332, false),
     DEFINE_PROP_STRING("profile", MgfxState, profile),
     DEFINE_PROP_STRING("driver-name", MgfxState, scanout.card.driver_name),
+    DEFINE_PROP_STRING("rule-set", MgfxState, scanout.card.rule_set),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dumps.directory),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
 };
@@ -323,6 +325,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "rgb332", "Pixel mode 8 is 3-3-2, not 2-3-3" },
         { "profile", "Hardware to impersonate: a file, or a shipped name" },
         { "driver-name", "The name that the guest's DRM driver reports" },
+        { "rule-set", "What a driver refuses: a file, a shipped name or none" },
         { "fault", "Injects a fault into the running device" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },

@@ -84,6 +84,39 @@ static const VMStateDescription vmstate_odd_monitor = {
     },
 };
 
+static bool has_odd_cable(void *opaque)
+{
+    MgfxConnector *k = opaque;
+
+    return k->sleep || k->wakefulness || k->flap_ms || k->link_rate;
+}
+
+static bool cable_is_valid(void *opaque, int version)
+{
+    MgfxConnector *k = opaque;
+
+    return k->sleep <= MGFX_SLEEP_BOUNCES &&
+           k->wakefulness <= MGFX_MONITOR_ASLEEP &&
+           (!k->flap_ms || k->flap_ms >= MGFX_MIN_FLAP_MS) &&
+           k->link_rate <= MGFX_MAX_LINK_RATE &&
+           k->link_failures <= MGFX_MAX_LINK_FAILURES;
+}
+
+static const VMStateDescription vmstate_cable = {
+    .name = "mgfx/connector/cable",
+    .version_id = 1,
+    .needed = has_odd_cable,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(sleep, MgfxConnector),
+        VMSTATE_UINT32(wakefulness, MgfxConnector),
+        VMSTATE_UINT32(flap_ms, MgfxConnector),
+        VMSTATE_UINT32(link_rate, MgfxConnector),
+        VMSTATE_UINT32(link_failures, MgfxConnector),
+        VMSTATE_VALIDATE("cable", cable_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 const VMStateDescription vmstate_mgfx_connector = {
     .name = "mgfx/connector",
     .version_id = 1,
@@ -119,6 +152,6 @@ const VMStateDescription vmstate_mgfx_connector = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_link, &vmstate_hdr, &vmstate_odd_monitor, NULL
+        &vmstate_link, &vmstate_hdr, &vmstate_odd_monitor, &vmstate_cable, NULL
     },
 };

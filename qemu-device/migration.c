@@ -296,7 +296,8 @@ static int mgfx_post_load(void *opaque, int version)
         return -EINVAL;
     }
     if (loaded->card.profile_crc != s->card.profile_crc) {
-        error_report("mgfx: profile differs");
+        error_report("mgfx: %s differs", s->card.profile
+                     ? "profile" : "profile, behavior or rule-set");
         return -EINVAL;
     }
     memcpy(s, loaded, offsetof(MgfxScanout, end_saved_fields));
@@ -308,6 +309,7 @@ static int mgfx_post_load(void *opaque, int version)
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         mgfx_console_open(&d->heads[i]);
     }
+    mgfx_cables_update(s);
     mgfx_stream_free(d);
     return 0;
 }

@@ -28,6 +28,9 @@ enum mgfx_cap_kind {
 	MGFX_CAP_MODIFIERS,
 	MGFX_CAP_WHOLE_MODES,
 	MGFX_CAP_DRIVER_NAME,
+	/* These two are in behavior.h. */
+	MGFX_CAP_BEHAVIOR,
+	MGFX_CAP_RULE,
 	MGFX_CAP_KINDS
 };
 
@@ -62,9 +65,8 @@ enum mgfx_cap_limits {
 #define MGFX_LIMIT_SYNCOBJ		0x08
 #define MGFX_LIMIT_TIMELINES		0x10
 #define MGFX_LIMIT_FLIP_TARGET		0x20
-#define MGFX_LIMIT_NO_ATOMIC		0x40
 /* Modes may be interlaced, or scan each line more than once. */
-#define MGFX_LIMIT_ANY_SCAN		0x80
+#define MGFX_LIMIT_ANY_SCAN		0x40
 
 enum mgfx_cap_crtc {
 	MGFX_CAP_CRTC_FEATURES,

@@ -144,6 +144,9 @@
 #define MGFX_GLOBAL_PROPERTY		0x64
 #define   MGFX_PROPERTY_OBJECT		0xffff0000
 #define   MGFX_PROPERTY_INDEX		0x0000ffff
+/* What a driver has to know before it can read the capability table */
+#define MGFX_GLOBAL_FEATURES		0x68
+#define   MGFX_FEATURE_RENDER_NODE	0x01
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0
@@ -179,6 +182,7 @@
 #define MGFX_CONNECTOR_EDID_BLOCKS	0x1c
 #define MGFX_CONNECTOR_EDID_SELECT	0x20
 #define MGFX_CONNECTOR_LINK_FAILED	0x24
+#define MGFX_CONNECTOR_LINK_RATE	0x28
 #define MGFX_CONNECTOR_EDID		0x80
 #define   MGFX_EDID_BLOCK		128
 #define   MGFX_EDID_MAX_BLOCKS		256

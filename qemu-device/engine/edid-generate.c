@@ -119,7 +119,7 @@ static uint8_t *put_data_block(uint8_t *at, uint8_t tag, uint8_t size)
     return put(at, tag | size << 16, 3);
 }
 
-/* A DisplayID 1.3 extension, for a mode that no descriptor can hold */
+/* A DisplayID 1.3 extension, for a tile or a mode that no descriptor holds */
 static void put_displayid(uint8_t *block, Detail d, const MgfxMonitor *m)
 {
     uint8_t *at = put(block, 0x70 | 0x13 << 8 | 0x03 << 24, 4) + 1;
@@ -148,6 +148,16 @@ static void put_displayid(uint8_t *block, Detail d, const MgfxMonitor *m)
     at = put(at, (HFRONT - 1) | 0x8000 | (HSYNC - 1) << 16, 4);
     at = put(at, (d.height - 1) | (d.vblank - 1) << 16, 4);
     at = put(at, (VFRONT - 1) | (VSYNC - 1) << 16, 4);
+    if (m->tile.columns) {
+        /* Topology, of up to 16 by 16 tiles in one enclosure and no bezels */
+        at = put_data_block(at, 0x12, 22);
+        at = put(at, 0x82 | (m->tile.columns - 1) << 12 |
+                 (m->tile.rows - 1) << 8 | m->tile.column << 20 |
+                 m->tile.row << 16, 4);
+        at = put(at, (d.width - 1) | (d.height - 1) << 16, 4) + 5;
+        memcpy(at, m->tile.group, sizeof(m->tile.group));
+        at += sizeof(m->tile.group);
+    }
 
     block[2] = at - block - 5;
     *at = -mgfx_edid_sum(block + 1, at - block - 1);
@@ -183,6 +193,7 @@ void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
     };
     MgfxMonitor m = *monitor;
     Detail preferred = detail(m.width, m.height), first = preferred;
+    bool has_displayid = !fits_descriptor(preferred) || m.tile.columns;
     uint8_t *base = edid->bytes;
 
     m.analog &= !m.hdr;
@@ -194,7 +205,7 @@ void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
         first = detail(mgfx_max(first.width / 2, MGFX_MONITOR_MIN_SIZE),
                        mgfx_max(first.height / 2, MGFX_MONITOR_MIN_SIZE));
     }
-    edid->size = MGFX_EDID_BLOCK * (1 + m.hdr + !fits_descriptor(preferred));
+    edid->size = MGFX_EDID_BLOCK * (1 + m.hdr + has_displayid);
     memset(base, 0, edid->size);
 
     memcpy(base, MGFX_EDID_HEADER, MGFX_EDID_HEADER_SIZE);
@@ -223,7 +234,7 @@ void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor)
     if (m.hdr) {
         put_hdr(base + MGFX_EDID_BLOCK);
     }
-    if (!fits_descriptor(preferred)) {
+    if (has_displayid) {
         put_displayid(base + edid->size - MGFX_EDID_BLOCK, preferred, &m);
     }
     for (uint8_t *b = base; b < base + edid->size; b += MGFX_EDID_BLOCK) {

@@ -182,3 +182,35 @@ bool mgfx_edid_parse(MgfxEdid *edid, const uint8_t *data, size_t size,
     find_flaws(edid, message);
     return true;
 }
+
+/* The topology block of DisplayID 1 or 2, from its tag on */
+static MgfxEdidTile read_topology(const uint8_t *at)
+{
+    MgfxEdidTile tile = {
+        .columns = 1 + (at[4] >> 4 | (at[6] >> 6) << 4),
+        .rows = 1 + ((at[4] & 15) | (at[6] >> 4 & 3) << 4),
+        .column = at[5] >> 4 | (at[6] >> 2 & 3) << 4,
+        .row = (at[5] & 15) | (at[6] & 3) << 4,
+    };
+
+    memcpy(tile.group, at + 16, sizeof(tile.group));
+    return tile;
+}
+
+MgfxEdidTile mgfx_edid_tile(const MgfxEdid *edid)
+{
+    enum { DISPLAYID = 0x70, TOPOLOGY = 0x12, TOPOLOGY_2 = 0x28, SIZE = 25 };
+
+    for (size_t start = MGFX_EDID_BLOCK; start < edid->size;
+         start += MGFX_EDID_BLOCK) {
+        const uint8_t *block = edid->bytes + start;
+
+        for (size_t at = 5; *block == DISPLAYID && at + SIZE < MGFX_EDID_BLOCK;
+             at += 3 + block[at + 2]) {
+            if (block[at] == TOPOLOGY || block[at] == TOPOLOGY_2) {
+                return read_topology(block + at);
+            }
+        }
+    }
+    return (MgfxEdidTile) { };
+}

@@ -24,12 +24,21 @@ typedef struct MgfxEdid {
     uint8_t bytes[MGFX_EDID_MAX];
 } MgfxEdid;
 
+/* A part of a monitor that has a cable for each */
+typedef struct MgfxEdidTile {
+    /* The numbers of tiles are 0 for a monitor that is not tiled. */
+    uint32_t columns, rows, column, row;
+    /* The same for all its tiles: its vendor, product and serial number */
+    uint8_t group[9];
+} MgfxEdidTile;
+
 typedef struct MgfxMonitor {
     uint32_t width, height;
     /* Zero for 96 pixels an inch */
     uint32_t width_mm, height_mm;
     uint32_t serial;
     bool analog, vrr, hdr;
+    MgfxEdidTile tile;
 } MgfxMonitor;
 
 typedef struct MgfxMessage {
@@ -47,6 +56,8 @@ static inline uint8_t mgfx_edid_sum(const uint8_t *bytes, size_t size)
 }
 
 void mgfx_edid_generate(MgfxEdid *edid, const MgfxMonitor *monitor);
+
+MgfxEdidTile mgfx_edid_tile(const MgfxEdid *edid);
 
 /*
  * Finds the EDID in a file's contents, binary or text. The message is the

@@ -111,6 +111,8 @@ static bool set_status(MgfxHead *head, const char *text, Error **errp)
     k->connected = status != MGFX_DISCONNECTED;
     k->unknown = status == MGFX_STATUS_NOT_KNOWN;
     k->status_given = true;
+    k->wakefulness = MGFX_MONITOR_AWAKE;
+    mgfx_cable_schedule(head->scanout, k);
     return true;
 }
 
@@ -247,7 +249,75 @@ static bool set_link(MgfxHead *head, const char *text, Error **errp)
         return false;
     }
     k->link_bad = k->link_failed = bad;
+    k->link_failures = MIN(bad ? k->link_failures + 1 : 0,
+                           MGFX_MAX_LINK_FAILURES);
     return true;
+}
+
+/* 0 turns it off. */
+static bool parse_amount(const char *text, uint32_t low, uint32_t high,
+                         uint32_t *value, Error **errp)
+{
+    uint64_t number;
+
+    if (!mgfx_parse_number(text, &number) || (number && number < low) ||
+        number > high) {
+        error_setg(errp, "must be 0, or from %u to %u, not '%s'", low, high,
+                   text);
+        return false;
+    }
+    *value = number;
+    return true;
+}
+
+static char *get_link_rate(MgfxConnector *k)
+{
+    return g_strdup_printf("%u", k->link_rate);
+}
+
+static bool set_link_rate(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+
+    if (!parse_amount(text, 1, MGFX_MAX_LINK_RATE, &k->link_rate, errp)) {
+        return false;
+    }
+    k->link_failures = 0;
+    return true;
+}
+
+static char *get_flap(MgfxConnector *k)
+{
+    return g_strdup_printf("%u", k->flap_ms);
+}
+
+/* A cable that stops flapping stays plugged in. */
+static bool set_flap(MgfxHead *head, const char *text, Error **errp)
+{
+    MgfxConnector *k = head->connector;
+    bool flapped = k->flap_ms;
+
+    if (!parse_amount(text, MGFX_MIN_FLAP_MS, MGFX_MAX_FLAP_MS, &k->flap_ms,
+                      errp)) {
+        return false;
+    }
+    if (flapped && !k->connected) {
+        k->connected = true;
+        mgfx_connector_new_monitor(head->scanout, k);
+    }
+    k->wakefulness = MGFX_MONITOR_AWAKE;
+    mgfx_cable_schedule(head->scanout, k);
+    return true;
+}
+
+static char *get_sleep(MgfxConnector *k)
+{
+    return format_name(&mgfx_sleep_names, k->sleep);
+}
+
+static bool set_sleep(MgfxHead *head, const char *text, Error **errp)
+{
+    return parse_name(&mgfx_sleep_names, text, &head->connector->sleep, errp);
 }
 
 static bool set_present(MgfxHead *head, bool present, Error **errp)
@@ -266,6 +336,8 @@ static bool set_present(MgfxHead *head, bool present, Error **errp)
     k->present = present;
     k->connected = true;
     k->instance++;
+    k->wakefulness = MGFX_MONITOR_AWAKE;
+    mgfx_cable_schedule(head->scanout, k);
     k->source = MGFX_SOURCE_NONE;
     mgfx_console_open(head);
     return true;
@@ -315,6 +387,12 @@ static const Control controls[] = {
     { "edid-file", "The same from a file, binary or text",
       MONITOR, NULL, set_edid_file },
     { "link", "good or bad", STATUS, get_link, set_link },
+    { "link-rate", "Mbit/s that the link carries, or 0 for no limit",
+      STATUS, get_link_rate, set_link_rate },
+    { "flap-ms", "The monitor comes and goes at this interval; 0 ends that",
+      NOTHING, get_flap, set_flap },
+    { "sleep", "Without a signal the monitor stays, disconnects or bounces",
+      NOTHING, get_sleep, set_sleep },
     { "connected", "A monitor is plugged in", MONITOR, FLAG(connected),
       .set_flag = set_connected },
     { "vrr", "A generated monitor has variable refresh",
@@ -323,6 +401,8 @@ static const Control controls[] = {
       MONITOR, FLAG(monitor.hdr) },
     { "screenshot", "Writes the signal to this file, as a 16-bit PNG",
       NOTHING, NULL, mgfx_screenshot },
+    { "screenshot-tiles", "The same of all tiles of its monitor",
+      NOTHING, NULL, mgfx_screenshot_tiles },
     { "seamless", "A new monitor arrives without an unplug",
       STATUS, FLAG(seamless) },
     { "present", "Creates or destroys a dynamic connector",

@@ -12,13 +12,6 @@
 
 static const MgfxNames requests = MGFX_NAMES("commit", "test", "alloc");
 
-/* The guest's numbers, which need not be the host's */
-static const MgfxNames errors = MGFX_NAMES(
-    [1] = "EPERM", [2] = "ENOENT", [4] = "EINTR", [5] = "EIO", [7] = "E2BIG",
-    [11] = "EAGAIN", [12] = "ENOMEM", [13] = "EACCES", [14] = "EFAULT",
-    [16] = "EBUSY", [19] = "ENODEV", [22] = "EINVAL", [28] = "ENOSPC",
-    [34] = "ERANGE", [95] = "EOPNOTSUPP", [110] = "ETIMEDOUT");
-
 static bool parse_number(const char *text, uint32_t low, uint32_t high,
                          uint32_t *value, Error **errp)
 {
@@ -34,13 +27,13 @@ static bool parse_number(const char *text, uint32_t low, uint32_t high,
 
 static bool parse_error(const char *text, uint32_t *value, Error **errp)
 {
-    int found = mgfx_names_find(&errors, text);
+    int found = mgfx_names_find(&mgfx_errors, text);
 
     if (found >= 0) {
         *value = found;
     } else if (!parse_number(text, 1, MAX_ERRNO, value, NULL)) {
         error_setg(errp, "'%s' is not an errno: give 1 to %u, or one of %s",
-                   text, MAX_ERRNO, mgfx_names_list(&errors).text);
+                   text, MAX_ERRNO, mgfx_names_list(&mgfx_errors).text);
         return false;
     }
     return true;
@@ -50,8 +43,8 @@ static bool parse_error(const char *text, uint32_t *value, Error **errp)
 static void set_request(MgfxFaults *f, int request, char **words, Error **errp)
 {
     MgfxFault fault = {
-        .error = mgfx_names_find(&errors, request == MGFX_REQUEST_ALLOC
-                                          ? "ENOMEM" : "EINVAL"),
+        .error = mgfx_names_find(&mgfx_errors, request == MGFX_REQUEST_ALLOC
+                                               ? "ENOMEM" : "EINVAL"),
     };
     bool every = !g_strcmp0(*words, "every");
 

@@ -40,6 +40,10 @@ typedef struct MgfxDumps {
 
 extern const QEnumLookup mgfx_engines;
 
+/* behavior.c */
+void mgfx_behavior_add_properties(MgfxScanout *s);
+QDict *mgfx_behavior_status(const MgfxCard *card);
+
 /* console.c: the opaque pointer is the array of heads. */
 MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head);
 void mgfx_console_open(MgfxHead *head);
@@ -58,6 +62,7 @@ QDict *mgfx_faults_status(const MgfxScanout *s);
 
 /* screenshot.c */
 bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp);
+bool mgfx_screenshot_tiles(MgfxHead *head, const char *path, Error **errp);
 
 /* status.c */
 QDict *mgfx_status(MgfxScanout *s);

@@ -83,35 +83,119 @@ static bool write_file(FILE *file, const MgfxSignal *signal,
 }
 #endif
 
-bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp)
+/* Its rows have no padding, and the image is wider than its pixels need. */
+typedef struct Picture {
+    pixman_image_t *image;
+    MgfxRect size;
+    MgfxSignal signal;
+} Picture;
+
+static uint16_t *samples_of(const Picture *p)
+{
+    return (uint16_t *)pixman_image_get_data(p->image);
+}
+
+static bool take_picture(MgfxHead *head, Picture *p, Error **errp)
 {
     MgfxCrtc *c = mgfx_shown_crtc(head);
-    MgfxSignal signal = c ? c->scenes->color.signal : (MgfxSignal) { };
-    g_autoptr(pixman_image_t) image = NULL;
-    MgfxRect size = { };
-    bool written;
-    FILE *file;
 
     if (!head->console) {
         error_setg(errp, "needs a device that runs");
         return false;
     }
-    size.x1 = qemu_console_get_width(head->console, 0);
-    size.y1 = qemu_console_get_height(head->console, 0);
-    size = c ? mgfx_crtc_rect(c) : size;
-    image = c ? mgfx_crtc_copy_signal(c, MGFX_SCREENSHOT_LIMIT_MS * SCALE_MS)
-              : mgfx_image_new(2 * size.x1, size.y1);
-    if (!image) {
-        error_setg(errp, "the picture takes too long to make");
-        return false;
+    if (c) {
+        p->signal = c->scenes->color.signal;
+        p->size = mgfx_crtc_rect(c);
+        p->image = mgfx_crtc_copy_signal(c,
+                                         MGFX_SCREENSHOT_LIMIT_MS * SCALE_MS);
+    } else {
+        p->size.x1 = qemu_console_get_width(head->console, 0);
+        p->size.y1 = qemu_console_get_height(head->console, 0);
+        p->image = mgfx_image_new(2 * p->size.x1, p->size.y1);
     }
-    file = fopen(path, "wb");
-    written = file &&
-              write_file(file, &signal,
-                         (uint16_t *)pixman_image_get_data(image), size);
+    if (!p->image) {
+        error_setg(errp, "the picture takes too long to make");
+    }
+    return p->image;
+}
+
+/* Also frees the picture. */
+static bool save_picture(Picture *p, const char *path, Error **errp)
+{
+    FILE *file = fopen(path, "wb");
+    bool written = file && write_file(file, &p->signal, samples_of(p), p->size);
+
     if (!written) {
         error_setg_errno(errp, errno, "cannot write %s", path);
     }
     g_clear_pointer(&file, fclose);
+    pixman_image_unref(p->image);
     return written;
+}
+
+bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp)
+{
+    Picture picture = { };
+
+    return take_picture(head, &picture, errp) &&
+           save_picture(&picture, path, errp);
+}
+
+static void paste_tile(Picture *whole, const Picture *part, MgfxEdidTile tile)
+{
+    size_t width = whole->size.x1 / tile.columns;
+    size_t height = whole->size.y1 / tile.rows;
+
+    for (size_t y = 0; y < MIN(height, part->size.y1); y++) {
+        memcpy(samples_of(whole) + 3 * ((tile.row * height + y) *
+                                        whole->size.x1 + tile.column * width),
+               samples_of(part) + 3 * y * part->size.x1,
+               3 * sizeof(uint16_t) * MIN(width, part->size.x1));
+    }
+}
+
+static bool is_of_same_monitor(MgfxEdidTile a, MgfxEdidTile b)
+{
+    return a.columns == b.columns && a.rows == b.rows && b.column < b.columns &&
+           b.row < b.rows && !memcmp(a.group, b.group, sizeof(a.group));
+}
+
+/* Each tile has the size of this head's picture. One that is off is black. */
+bool mgfx_screenshot_tiles(MgfxHead *head, const char *path, Error **errp)
+{
+    MgfxEdidTile own = mgfx_edid_tile(&head->connector->edid);
+    MgfxHead *heads = head - head->index;
+    Picture whole = { };
+
+    if (!own.columns || own.columns * own.rows > MGFX_MAX_CRTCS) {
+        error_setg(errp, "the monitor is not made of 1 to 8 tiles");
+        return false;
+    }
+    if (!take_picture(head, &whole, errp)) {
+        return false;
+    }
+    pixman_image_unref(whole.image);
+    whole.size.x1 *= own.columns;
+    whole.size.y1 *= own.rows;
+    if ((uint64_t)whole.size.x1 * whole.size.y1 >
+        MGFX_MAX_SIZE * MGFX_MAX_SIZE) {
+        error_setg(errp, "the tiles have more pixels than 8192x8192");
+        return false;
+    }
+    whole.image = mgfx_image_new(2 * whole.size.x1, whole.size.y1);
+    for (MgfxHead *h = heads; h < heads + MGFX_MAX_CONNECTORS; h++) {
+        MgfxEdidTile tile = mgfx_edid_tile(&h->connector->edid);
+        Picture part = { };
+
+        if (!mgfx_shown_crtc(h) || !is_of_same_monitor(own, tile)) {
+            continue;
+        }
+        if (!take_picture(h, &part, errp)) {
+            pixman_image_unref(whole.image);
+            return false;
+        }
+        paste_tile(&whole, &part, tile);
+        pixman_image_unref(part.image);
+    }
+    return save_picture(&whole, path, errp);
 }

@@ -187,6 +187,9 @@ static QDict *connector_status(const MgfxScanout *s, unsigned index)
     qdict_put_str(dict, "link", k->link_bad ? "bad" : "good");
     qdict_put_str(dict, "link-status", k->link_failed ? "bad" : "good");
     qdict_put_str(dict, "monitor", monitor);
+    if (k->link_rate) {
+        qdict_put_int(dict, "link-rate", mgfx_connector_link_rate(k));
+    }
     if (k->source == MGFX_SOURCE_NONE) {
         qdict_put_null(dict, "crtc");
     } else {
@@ -236,6 +239,7 @@ QDict *mgfx_status(MgfxScanout *s)
     qdict_put(status, "refusals", refusals_status(&s->refusals));
     if (s->plugged) {
         qdict_put(status, "properties", mgfx_properties_status(s));
+        qdict_put(status, "behavior", mgfx_behavior_status(&s->card));
         qdict_put(status, "notes", mgfx_notes_status(s->card.profile));
     }
     return status;

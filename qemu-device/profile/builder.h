@@ -27,6 +27,9 @@ typedef struct MgfxBuilder {
 void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,
                    const uint32_t *fields, uint32_t count);
 void mgfx_caps_limits(const MgfxCard *card, uint32_t *limits);
+/* Adds the objects of a card that has no profile. */
+void mgfx_caps_build(GArray *table, const MgfxCard *card,
+                     const MgfxConnector *connectors);
 void mgfx_caps_end(GArray *table, const char *driver_name);
 void mgfx_words_add(GArray *words, uint32_t word);
 void mgfx_words_add_64(GArray *words, uint64_t number);
@@ -62,6 +65,7 @@ uint32_t mgfx_properties_named(MgfxBuilder *b, MgfxOwner owner,
 /* modifiers.c: adds the plane's record, and its blobs to its properties. */
 unsigned mgfx_build_modifiers(MgfxBuilder *b, unsigned plane, GArray *record);
 
+bool mgfx_build_behavior(MgfxBuilder *b, const MgfxProfile *set);
 void mgfx_build_planes(MgfxBuilder *b);
 void mgfx_build_pipelines(MgfxBuilder *b);
 void mgfx_build_outputs(MgfxBuilder *b);

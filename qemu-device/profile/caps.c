@@ -188,9 +188,9 @@ void mgfx_caps_limits(const MgfxCard *card, uint32_t *limits)
     memcpy(limits, fields, sizeof(fields));
 }
 
-void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors)
+void mgfx_caps_build(GArray *table, const MgfxCard *card,
+                     const MgfxConnector *connectors)
 {
-    GArray *table = g_array_new(false, false, sizeof(uint32_t));
     uint32_t limits[MGFX_LIMIT_FIELDS];
 
     mgfx_caps_limits(card, limits);
@@ -215,6 +215,4 @@ void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors)
     }
     add_outputs(table, card, connectors);
     add_pipeline(table, card);
-    mgfx_caps_end(table, card->driver_name);
-    card->caps = table;
 }

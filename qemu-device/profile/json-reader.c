@@ -278,7 +278,8 @@ static bool read_value(const Node *n, const MgfxField *field, void *value)
     }
 }
 
-bool mgfx_json_read_profile(QObject *json, MgfxProfile *profile, Error **errp)
+bool mgfx_json_read_profile(QObject *json, const MgfxField *schema,
+                            MgfxProfile *profile, Error **errp)
 {
     const MgfxField any = { MGFX_FIELD_NUMBER, .low = 1, .high = UINT32_MAX };
     Node root = { json, profile, errp }, version = member_of(&root, "version");
@@ -295,5 +296,5 @@ bool mgfx_json_read_profile(QObject *json, MgfxProfile *profile, Error **errp)
         return fail(&version, "is newer than this mgfx, which reads %d",
                     MGFX_PROFILE_VERSION);
     }
-    return read_value(&root, &mgfx_profile_schema, profile);
+    return read_value(&root, schema, profile);
 }

@@ -10,6 +10,7 @@
 #include "../schema/schema.h"
 
 /* The profile must be all zeros, and has to be freed also after a failure. */
-bool mgfx_json_read_profile(QObject *json, MgfxProfile *profile, Error **errp);
+bool mgfx_json_read_profile(QObject *json, const MgfxField *schema,
+                            MgfxProfile *profile, Error **errp);
 
 #endif

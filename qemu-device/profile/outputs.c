@@ -130,6 +130,9 @@ static void take_monitor(MgfxBuilder *b, const MgfxConnectorSpec *c,
         k->unknown = c->status == MGFX_STATUS_NOT_KNOWN;
     }
     k->non_desktop |= c->non_desktop;
+    k->sleep = k->sleep ?: c->sleep;
+    k->flap_ms = k->flap_ms ?: c->flap_ms;
+    k->link_rate = k->link_rate ?: c->link_rate;
     k->subpixel = k->subpixel ?: c->subpixel;
     m->vrr &= c->vrr;
     m->hdr |= c->hdr;

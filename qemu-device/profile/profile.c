@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A profile's file, limits and CRTCs. See Documentation/profiles.rst.
+ * A profile's files, limits and CRTCs. See Documentation/profile-format.rst.
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
@@ -13,20 +13,20 @@
 
 #define BOM "\xef\xbb\xbf"
 
-static FILE *open_profile(const char *name)
+static FILE *open_profile(const char *folder, const char *name)
 {
-    g_autofree char *shipped = g_strdup_printf("profiles/%s.json", name);
+    g_autofree char *shipped = g_strdup_printf("%s/%s.json", folder, name);
     g_autofree char *path = strpbrk(name, "./") ? NULL :
                             qemu_find_file(QEMU_FILE_TYPE_BIOS, shipped);
 
     return fopen(path ?: name, "r");
 }
 
-static QObject *read_json(const char *name, Error **errp)
+static QObject *read_json(const char *folder, const char *name, Error **errp)
 {
     ERRP_GUARD();
     g_autofree char *text = g_malloc0(MGFX_MAX_PROFILE_SIZE + 2);
-    FILE *file = open_profile(name);
+    FILE *file = open_profile(folder, name);
     size_t size = file ? fread(text, 1, MGFX_MAX_PROFILE_SIZE + 1, file) : 0;
     QObject *json = NULL;
 
@@ -66,7 +66,6 @@ static uint32_t limit_flags(const MgfxProfile *p)
            (has_syncobj ? MGFX_LIMIT_SYNCOBJ : 0) |
            (has_syncobj && c->timelines ? MGFX_LIMIT_TIMELINES : 0) |
            (c->flip_target ? MGFX_LIMIT_FLIP_TARGET : 0) |
-           (c->atomic ? 0 : MGFX_LIMIT_NO_ATOMIC) |
            (needs_any_scan(p) ? MGFX_LIMIT_ANY_SCAN : 0);
 }
 
@@ -136,11 +135,9 @@ static void build_table(MgfxBuilder *b)
     mgfx_build_planes(b);
     mgfx_build_outputs(b);
     mgfx_build_pipelines(b);
-    mgfx_caps_end(b->table, b->card->driver_name ?: b->profile->driver_name);
     *b->path = '\0';
-    if (b->table->len > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4) {
-        mgfx_builder_fail(b, "its properties, modifiers and modes take more "
-                          "than 1 MiB in the capability table");
+    if (strpbrk(b->profile->rule_set, "./")) {
+        mgfx_builder_fail(b, "rule-set: must be the name of a shipped one");
     }
 }
 
@@ -185,23 +182,80 @@ void mgfx_card_free(MgfxCard *card)
     g_clear_pointer(&card->caps, g_array_unref);
 }
 
+const char *mgfx_card_rule_set(const MgfxCard *card)
+{
+    const char *name = card->rule_set;
+
+    if (!name && card->profile) {
+        name = card->profile->rule_set;
+    }
+    return name && *name && strcmp(name, "none") ? name : NULL;
+}
+
+static bool read_file(const char *folder, const char *name,
+                      const MgfxField *schema, MgfxProfile *into, Error **errp)
+{
+    QObject *json = read_json(folder, name, errp);
+    bool good = json && mgfx_json_read_profile(json, schema, into, errp);
+
+    qobject_unref(json);
+    return good;
+}
+
+/* Adds what cards with and without a profile both have, and ends the table. */
+static void finish_table(MgfxBuilder *b)
+{
+    const char *name = mgfx_card_rule_set(b->card);
+    const char *driver_name = b->profile ? b->profile->driver_name : NULL;
+    MgfxProfile set = { };
+    bool is_unusual = b->profile;
+
+    if (name && !read_file("profiles/rules", name, &mgfx_rule_set_schema, &set,
+                           &b->error)) {
+        error_prepend(&b->error, "rule-set %s: ", name);
+    } else {
+        is_unusual |= mgfx_build_behavior(b, name ? &set : NULL);
+    }
+    mgfx_field_free(&mgfx_rule_set_schema, &set);
+    mgfx_caps_end(b->table, b->card->driver_name ?: driver_name);
+    if (b->table->len > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4) {
+        mgfx_builder_fail(b, "its properties, modifiers and modes take more "
+                          "than 1 MiB in the capability table");
+    }
+    if (is_unusual && !b->error) {
+        b->card->profile_crc = checksum(b->table);
+    }
+}
+
+bool mgfx_card_build(MgfxCard *card, MgfxConnector *connectors, Error **errp)
+{
+    MgfxBuilder b = { .card = card, .connectors = connectors };
+
+    b.table = card->caps = g_array_new(false, false, sizeof(uint32_t));
+    mgfx_caps_build(b.table, card, connectors);
+    finish_table(&b);
+    error_propagate(errp, b.error);
+    return !b.error;
+}
+
 bool mgfx_profile_load(const char *name, MgfxCard *card,
                        MgfxConnector *connectors, Error **errp)
 {
     MgfxBuilder b = { .card = card, .connectors = connectors };
-    QObject *json = read_json(name, &b.error);
 
     b.profile = card->profile = g_new0(MgfxProfile, 1);
     b.table = card->caps = g_array_new(false, false, sizeof(uint32_t));
-    if (json && mgfx_json_read_profile(json, card->profile, &b.error)) {
+    if (read_file("profiles", name, &mgfx_profile_schema, card->profile,
+                  &b.error)) {
         build_table(&b);
     }
-    qobject_unref(json);
+    if (!b.error) {
+        finish_table(&b);
+    }
     if (b.error) {
         error_propagate_prepend(errp, b.error, "profile %s: ", name);
         mgfx_card_free(card);
         return false;
     }
-    card->profile_crc = checksum(card->caps);
     return true;
 }

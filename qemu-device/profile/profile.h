@@ -11,6 +11,15 @@ typedef struct MgfxBudget {
     uint32_t bandwidth, scalers;
 } MgfxBudget;
 
+typedef enum MgfxWakefulness {
+    MGFX_MONITOR_AWAKE,
+    MGFX_MONITOR_FALLING_ASLEEP,
+    MGFX_MONITOR_ASLEEP,
+} MgfxWakefulness;
+
+/* Each failure halves a link's rate, this many times at most. */
+#define MGFX_MAX_LINK_FAILURES 3
+
 typedef struct MgfxConnector {
     /* The host's side, which a reset leaves alone */
     uint32_t type, encoder, subpixel, orientation;
@@ -18,6 +27,10 @@ typedef struct MgfxConnector {
     /* A monitor is there, but cannot be detected; or gives no EDID or modes. */
     bool unknown, no_modes;
     bool non_desktop;
+    /* An MgfxSleep and an MgfxWakefulness; and 0 for a cable that holds */
+    uint32_t sleep, wakefulness, flap_ms;
+    /* In Mbit/s before any failure, or 0 for no limit */
+    uint32_t link_rate, link_failures;
     /* The user has set the status, so the profile's does not count. */
     bool status_given;
     /* The monitor is the profile's, and has the capability table's modes. */
@@ -40,24 +53,35 @@ static inline MgfxStatus mgfx_connector_status(const MgfxConnector *k)
     return k->unknown ? MGFX_STATUS_NOT_KNOWN : MGFX_CONNECTED;
 }
 
+static inline uint32_t mgfx_connector_link_rate(const MgfxConnector *k)
+{
+    return DIV_ROUND_UP(k->link_rate, 1 << k->link_failures);
+}
+
 /* Nothing here changes once the device is realized. */
 typedef struct MgfxCard {
     uint32_t heads, crtc_count, overlays, lut_size;
     uint64_t vram_size;
     bool rgb332, takes_dynamic;
     MgfxBudget budget;
-    char *driver_name;
+    char *driver_name, *rule_set;
+    MgfxBehavior behavior;
+    /* A bit for each field of that which a property has set */
+    uint32_t behavior_given;
+    uint32_t rule_count, features;
     /* NULL for the default card */
     MgfxProfile *profile;
-    /* The capability table, and its checksum if a profile made it */
+    /* The capability table, and its checksum unless it is the usual one */
     GArray *caps;
     uint32_t profile_crc;
 } MgfxCard;
 
 /* Each makes the capability table. A profile also fills in the rest. */
-void mgfx_caps_build(MgfxCard *card, const MgfxConnector *connectors);
+bool mgfx_card_build(MgfxCard *card, MgfxConnector *connectors, Error **errp);
 bool mgfx_profile_load(const char *name, MgfxCard *card,
                        MgfxConnector *connectors, Error **errp);
+/* The name of its set of rules, or NULL */
+const char *mgfx_card_rule_set(const MgfxCard *card);
 void mgfx_card_free(MgfxCard *card);
 
 #endif

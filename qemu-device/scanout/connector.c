@@ -46,6 +46,7 @@ void mgfx_connector_new_monitor(MgfxScanout *s, MgfxConnector *k)
         generate_edid(s, k);
         k->monitor_count++;
         k->link_bad = k->link_failed = false;
+        k->link_failures = 0;
         mgfx_connector_changed(s, k);
     }
 }
@@ -126,6 +127,9 @@ bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
     case MGFX_CONNECTOR_LINK_FAILED:
         *value = k->link_failed;
         break;
+    case MGFX_CONNECTOR_LINK_RATE:
+        *value = mgfx_connector_link_rate(k);
+        break;
     case MGFX_CONNECTOR_EDID ... MGFX_CONNECTOR_EDID + MGFX_EDID_BLOCK - 4:
         *value = k->edid_select >= blocks ? 0 :
                  ldl_le_p(&k->edid.bytes[k->edid_select * MGFX_EDID_BLOCK +
@@ -144,6 +148,9 @@ uint32_t mgfx_connector_write(MgfxScanout *s, MgfxConnector *k, hwaddr offset,
     case MGFX_CONNECTOR_SOURCE:
         if (value != MGFX_SOURCE_NONE && value >= s->card.crtc_count) {
             return MGFX_ERROR_VALUE;
+        }
+        if (value != k->source) {
+            mgfx_cable_signal_changed(s, k, value != MGFX_SOURCE_NONE);
         }
         k->source = value;
         /* Routing a CRTC here trains the link anew. */

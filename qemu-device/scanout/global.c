@@ -122,6 +122,7 @@ static const uint32_t *stored_register(const MgfxScanout *s, hwaddr offset)
         [MGFX_GLOBAL_SCALERS / 4] = &s->faults.budget.scalers,
         [MGFX_GLOBAL_REPORT / 4] = &s->report,
         [MGFX_GLOBAL_CAPS_PAGE / 4] = &s->caps_page,
+        [MGFX_GLOBAL_FEATURES / 4] = &s->card.features,
     };
 
     return offset < 4 * ARRAY_SIZE(registers) ? registers[offset / 4] : NULL;

@@ -136,6 +136,11 @@ typedef struct MgfxInertValues {
     uint64_t values[MGFX_OBJECTS][MGFX_MAX_PROPERTIES];
 } MgfxInertValues;
 
+typedef struct MgfxCable {
+    MgfxScanout *scanout;
+    QEMUTimer timer;
+} MgfxCable;
+
 struct MgfxScanout {
     uint32_t refresh;
     MgfxError error;
@@ -155,6 +160,7 @@ struct MgfxScanout {
     uint32_t reset_engine;
     MgfxCrtc *crtcs;
     MgfxScene *scratch;
+    MgfxCable cables[MGFX_MAX_CONNECTORS];
     /* From realize until the device is unplugged */
     bool plugged;
     /* The current access is a vCPU's own, and not another device's DMA. */
@@ -196,6 +202,11 @@ void mgfx_scanout_reset(MgfxScanout *s);
 bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value);
 uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value);
 void mgfx_report_faults(MgfxScanout *s);
+
+/* cable.c */
+void mgfx_cables_update(MgfxScanout *s);
+void mgfx_cable_schedule(MgfxScanout *s, MgfxConnector *k);
+void mgfx_cable_signal_changed(MgfxScanout *s, MgfxConnector *k, bool on);
 
 /* connector.c */
 bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,

@@ -7,6 +7,7 @@
 #define MGFX_SCHEMA_MODEL_H
 
 #include <stdio.h>
+#include "mgfx/behavior.h"
 #include "../engine/edid.h"
 #include "../engine/names.h"
 
@@ -21,10 +22,15 @@ typedef struct MgfxList {
     bool given;
 } MgfxList;
 
-#define MGFX_LIST(type) union {                                                \
-    MgfxList list;                                                             \
-    struct { __typeof__((type *)0) items; uint32_t count; bool given; };                       \
-}
+#define MGFX_LIST(type)                  \
+    union {                              \
+        MgfxList list;                   \
+        struct {                         \
+            __typeof__((type *)0) items; \
+            uint32_t count;              \
+            bool given;                  \
+        };                               \
+    }
 
 #define MGFX_FOR_EACH(item, list)                                              \
     for (__auto_type item = (list).items;                                      \
@@ -144,8 +150,19 @@ typedef struct MgfxEncoderSpec {
     MgfxMask crtcs, clones;
 } MgfxEncoderSpec;
 
+#define MGFX_MIN_FLAP_MS 10
+#define MGFX_MAX_FLAP_MS 3600000
+#define MGFX_MAX_LINK_RATE 1000000
+
+/* What a monitor does when its signal ends */
+typedef enum MgfxSleep {
+    MGFX_SLEEP_STAYS,
+    MGFX_SLEEP_DISCONNECTS,
+    MGFX_SLEEP_BOUNCES,
+} MgfxSleep;
+
 typedef struct MgfxConnectorSpec {
-    uint32_t type, status, subpixel, orientation;
+    uint32_t type, status, subpixel, orientation, sleep, flap_ms, link_rate;
     MgfxMask encoders;
     bool connected, vrr, hdr, non_desktop;
     MgfxSize size_mm;
@@ -180,8 +197,33 @@ typedef struct MgfxLimits {
 
 typedef struct MgfxCapabilities {
     uint32_t preferred_depth;
-    bool atomic, prefer_shadow, modifiers, syncobj, timelines, flip_target;
+    bool prefer_shadow, modifiers, syncobj, timelines, flip_target;
 } MgfxCapabilities;
+
+typedef enum MgfxAsyncCommits {
+    MGFX_ASYNC_ANY,
+    MGFX_ASYNC_REFUSED,
+    MGFX_ASYNC_PRIMARY_ONLY,
+} MgfxAsyncCommits;
+
+typedef struct MgfxBehavior {
+    bool atomic, vblank, modesetting, render_node, manual_update;
+    bool shared_modeset, contiguous, late_writeback, stale_modes, plain_uevents;
+    uint32_t async_commits, modeset_ms, scanout_memory;
+} MgfxBehavior;
+
+typedef struct MgfxCondition {
+    uint32_t fact, operator, count;
+    uint64_t values[16];
+    char text[256];
+} MgfxCondition;
+
+typedef struct MgfxRule {
+    MGFX_LIST(MgfxCondition) conditions;
+    uint32_t stage, error;
+    bool needs_modeset;
+    char reason[4 * MGFX_REASON_WORDS];
+} MgfxRule;
 
 typedef struct MgfxProfile {
     uint32_t version;
@@ -189,6 +231,9 @@ typedef struct MgfxProfile {
     MgfxLimits limits;
     MgfxCapabilities capabilities;
     bool async_flips;
+    MgfxBehavior behavior;
+    MGFX_LIST(MgfxRule) rules;
+    char rule_set[MGFX_NAME_SIZE];
     MGFX_LIST(MgfxCrtcSpec) crtcs;
     MGFX_LIST(MgfxEncoderSpec) encoders;
     MGFX_LIST(MgfxConnectorSpec) connectors;
@@ -196,6 +241,10 @@ typedef struct MgfxProfile {
     MGFX_LIST(MgfxPlaneSpec) planes;
     MGFX_LIST(MgfxPipelineSpec) pipelines;
 } MgfxProfile;
+
+/* schema.c: the errors have the numbers that they have in Linux on x86. */
+#define MGFX_EINVAL 22
+extern const MgfxNames mgfx_errors, mgfx_sleep_names;
 
 /* modes.c */
 void mgfx_mode_from_rate(MgfxMode *mode, uint32_t width, uint32_t height,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The fields of a profile. Documentation/profiles.rst explains them.
+ * The fields of a profile. Documentation/profile-format.rst explains them.
  */
 #include "../engine/scene.h"
 #include "schema.h"
@@ -30,6 +30,18 @@
 #define MODES LIST(MgfxMode, 0, MGFX_MAX_MODES, TEXT(mode))
 #define PROPERTIES LIST(MgfxProperty, 0, MGFX_MAX_PROPERTIES,                  \
                         OBJECT(property), .has_short_form = true)
+
+const MgfxNames mgfx_errors = MGFX_NAMES(
+    [1] = "EPERM", [2] = "ENOENT", [4] = "EINTR", [5] = "EIO", [7] = "E2BIG",
+    [11] = "EAGAIN", [12] = "ENOMEM", [13] = "EACCES", [14] = "EFAULT",
+    [16] = "EBUSY", [19] = "ENODEV", [22] = "EINVAL", [28] = "ENOSPC",
+    [34] = "ERANGE", [95] = "EOPNOTSUPP", [110] = "ETIMEDOUT");
+
+const MgfxNames mgfx_sleep_names = MGFX_NAMES("stays", "disconnects",
+                                              "bounces");
+static const MgfxNames async_commits = MGFX_NAMES("any", "refused",
+                                                  "primary-only");
+static const MgfxNames stages = MGFX_NAMES("commit", "AddFB2");
 
 static const MgfxField property[] = {
     { AT(MgfxProperty, "name", name), TEXT(name), REQUIRED },
@@ -65,7 +77,6 @@ static const MgfxField limits[] = {
 };
 
 static const MgfxField capabilities[] = {
-    { AT(MgfxCapabilities, "atomic", atomic), FLAG(true) },
     { AT(MgfxCapabilities, "preferred-depth", preferred_depth),
       NUMBER(0, 64, 24) },
     { AT(MgfxCapabilities, "prefer-shadow", prefer_shadow), FLAG(false) },
@@ -73,6 +84,60 @@ static const MgfxField capabilities[] = {
     { AT(MgfxCapabilities, "syncobj", syncobj), FLAG(true) },
     { AT(MgfxCapabilities, "timelines", timelines), FLAG(true) },
     { AT(MgfxCapabilities, "flip-target", flip_target), FLAG(false) },
+    { },
+};
+
+static const MgfxField behavior[] = {
+    { AT(MgfxBehavior, "atomic", atomic), FLAG(true),
+      .help = "Off: only legacy ioctls" },
+    { AT(MgfxBehavior, "vblank", vblank), FLAG(true),
+      .help = "Off: waits for a vblank fail, and flips complete at once" },
+    { AT(MgfxBehavior, "modesetting", modesetting), FLAG(true),
+      .help = "Off: a render node and no display" },
+    { AT(MgfxBehavior, "render-node", render_node), FLAG(false),
+      .help = "A render node beside the card" },
+    { AT(MgfxBehavior, "manual-update", manual_update), FLAG(false),
+      .help = "Only what is flipped or reported dirty shows" },
+    { AT(MgfxBehavior, "async-commits", async_commits),
+      NAME(async_commits, MGFX_ASYNC_ANY),
+      .help = "any, refused or primary-only" },
+    { AT(MgfxBehavior, "shared-modeset", shared_modeset), FLAG(false),
+      .help = "A modeset keeps all active CRTCs busy" },
+    { AT(MgfxBehavior, "modeset-ms", modeset_ms),
+      NUMBER(0, MGFX_MAX_MODESET_MS, 0),
+      .help = "The time that a modeset takes, 0-5000" },
+    { AT(MgfxBehavior, "scanout-memory", scanout_memory), NUMBER(0, 2048, 0),
+      .help = "MiB for all buffers, or 0 to go on into guest RAM" },
+    { AT(MgfxBehavior, "contiguous", contiguous), FLAG(false),
+      .help = "Scattered buffers cannot be imported" },
+    { AT(MgfxBehavior, "late-writeback", late_writeback), FLAG(false),
+      .help = "A writeback completes a frame after its flip" },
+    { AT(MgfxBehavior, "stale-modes", stale_modes), FLAG(false),
+      .help = "After a hotplug, the old modes stay until a probe" },
+    { AT(MgfxBehavior, "plain-uevents", plain_uevents), FLAG(false),
+      .help = "Uevents name no connector" },
+    { },
+};
+
+static const MgfxField rule[] = {
+    { AT(MgfxRule, "when", conditions),
+      LIST(MgfxCondition, 1, 8, TEXT(condition)), REQUIRED },
+    { AT(MgfxRule, "at", stage), NAME(stages, MGFX_STAGE_COMMIT) },
+    { AT(MgfxRule, "error", error), NAME(mgfx_errors, MGFX_EINVAL) },
+    { AT(MgfxRule, "needs-modeset", needs_modeset), FLAG(false) },
+    { AT(MgfxRule, "reason", reason), TEXT(reason), REQUIRED },
+    { MGFX_FIELD_COMMENT, "source" },
+    { },
+};
+
+#define RULES LIST(MgfxRule, 0, MGFX_MAX_RULES, OBJECT(rule))
+
+static const MgfxField rule_set[] = {
+    { AT(MgfxProfile, "version", version), NUMBER(2, MGFX_PROFILE_VERSION, 0),
+      REQUIRED },
+    { MGFX_FIELD_COMMENT, "description" },
+    { AT(MgfxProfile, "behavior", behavior), OBJECT(behavior), V2 },
+    { AT(MgfxProfile, "rules", rules), RULES, V2 },
     { },
 };
 
@@ -109,6 +174,12 @@ static const MgfxField connector[] = {
     { AT(MgfxConnectorSpec, "orientation", orientation),
       NAME(mgfx_orientation_names, MGFX_UNSET), V2 },
     { AT(MgfxConnectorSpec, "non-desktop", non_desktop), FLAG(false), V2 },
+    { AT(MgfxConnectorSpec, "sleep", sleep),
+      NAME(mgfx_sleep_names, MGFX_SLEEP_STAYS), V2 },
+    { AT(MgfxConnectorSpec, "flap-ms", flap_ms),
+      NUMBER(MGFX_MIN_FLAP_MS, MGFX_MAX_FLAP_MS, 0), V2 },
+    { AT(MgfxConnectorSpec, "link-rate", link_rate),
+      NUMBER(0, MGFX_MAX_LINK_RATE, 0), V2 },
     { AT(MgfxConnectorSpec, "vrr", vrr), FLAG(false) },
     { AT(MgfxConnectorSpec, "hdr", hdr), FLAG(false) },
     { AT(MgfxConnectorSpec, "edid", edid), TEXT(bytes), V2 },
@@ -196,6 +267,9 @@ static const MgfxField profile[] = {
     { AT(MgfxProfile, "version", version), NUMBER(1, MGFX_PROFILE_VERSION, 0),
       REQUIRED },
     { MGFX_FIELD_COMMENT, "description" },
+    { AT(MgfxProfile, "behavior", behavior), OBJECT(behavior), V2 },
+    { AT(MgfxProfile, "rules", rules), RULES, V2 },
+    { AT(MgfxProfile, "rule-set", rule_set), TEXT(name), V2 },
     { AT(MgfxProfile, "driver-name", driver_name), TEXT(name), V2 },
     { AT(MgfxProfile, "limits", limits), OBJECT(limits) },
     { AT(MgfxProfile, "capabilities", capabilities), OBJECT(capabilities), V2 },
@@ -217,3 +291,5 @@ static const MgfxField profile[] = {
 };
 
 const MgfxField mgfx_profile_schema = { OBJECT(profile) };
+const MgfxField mgfx_rule_set_schema = { OBJECT(rule_set) };
+const MgfxField mgfx_behavior_schema = { OBJECT(behavior) };

@@ -52,12 +52,16 @@ struct MgfxField {
     size_t item_size;
     /* A number or string in place of the object is its first field. */
     bool has_short_form;
+    /* For one that is also a property of the device */
+    const char *help;
 };
 
-extern const MgfxField mgfx_profile_schema;
+/* A set of rules is an MgfxProfile with few fields. */
+extern const MgfxField mgfx_profile_schema, mgfx_rule_set_schema,
+    mgfx_behavior_schema;
 extern const MgfxSpelling mgfx_name_spelling, mgfx_format_spelling,
     mgfx_modifier_spelling, mgfx_mode_spelling, mgfx_choice_spelling,
-    mgfx_bytes_spelling;
+    mgfx_bytes_spelling, mgfx_reason_spelling, mgfx_condition_spelling;
 
 /* The value is the field's own, and not the structure that it is in. */
 void mgfx_field_init(const MgfxField *field, void *value);

@@ -10,21 +10,27 @@
 
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 
-static bool take_name(char *name, const char *text, size_t length)
+static bool take_text(char *to, size_t size, const char *text, size_t length)
 {
     for (size_t i = 0; i < length; i++) {
-        if (text[i] < ' ' || text[i] > '~' || i == MGFX_NAME_SIZE - 1) {
+        if (text[i] < ' ' || text[i] > '~' || i == size - 1) {
             return false;
         }
-        name[i] = text[i];
+        to[i] = text[i];
     }
     return length;
 }
 
 static bool parse_name(const char *text, void *value, MgfxMessage *cause)
 {
-    return take_name(value, text, strlen(text)) ||
+    return take_text(value, MGFX_NAME_SIZE, text, strlen(text)) ||
            mgfx_refuse_text(cause, "1 to 31 printable ASCII characters", text);
+}
+
+static bool parse_reason(const char *text, void *value, MgfxMessage *cause)
+{
+    return take_text(value, 4 * MGFX_REASON_WORDS, text, strlen(text)) ||
+           mgfx_refuse_text(cause, "1 to 95 printable ASCII characters", text);
 }
 
 static void print_name(const void *value, FILE *file)
@@ -100,7 +106,8 @@ static bool parse_choice(const char *text, void *value, MgfxMessage *cause)
     const char *equals = strrchr(text, '=');
     MgfxChoice *choice = value;
 
-    return (equals && take_name(choice->name, text, equals - text) &&
+    return (equals &&
+            take_text(choice->name, MGFX_NAME_SIZE, text, equals - text) &&
             mgfx_parse_number(equals + 1, &choice->value)) ||
            mgfx_refuse_text(cause, "NAME=NUMBER, with a name of 1 to 31 "
                             "characters", text);
@@ -151,6 +158,9 @@ bool mgfx_refuse_text(MgfxMessage *cause, const char *wanted, const char *text)
 
 const MgfxSpelling mgfx_name_spelling = {
     MGFX_NAME_SIZE, parse_name, print_name,
+};
+const MgfxSpelling mgfx_reason_spelling = {
+    4 * MGFX_REASON_WORDS, parse_reason, print_name,
 };
 const MgfxSpelling mgfx_format_spelling = {
     sizeof(uint32_t), parse_format, print_format,

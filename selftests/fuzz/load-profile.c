@@ -12,11 +12,15 @@
 
 #include "fuzz.h"
 #include "profile/profile.h"
+#include "schema/schema.h"
 
-/* The loader's file refers to this, but has no use for it here. */
+/* For the shipped sets of rules */
 char *qemu_find_file(int type, const char *name)
 {
-	abort();
+	g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
+	g_autofree char *folder = g_path_get_dirname(program);
+
+	return g_strdup_printf("%s/../share/mgfx/%s", folder, name);
 }
 
 QObject *__real_qobject_from_json(const char *text, Error **errp);
@@ -44,6 +48,7 @@ char *load_profile(int fd)
 	memset(connectors, 0, sizeof(connectors));
 	for (MgfxConnector *k = connectors; k < connectors + MGFX_MAX_CONNECTORS; k++)
 		k->type = k->encoder = k->orientation = MGFX_UNSET;
+	mgfx_field_init(&mgfx_behavior_schema, &card.behavior);
 	if (!mgfx_profile_load(path, &card, connectors, &error)) {
 		text = strdup(error_get_pretty(error));
 		error_free(error);

@@ -55,8 +55,10 @@ static size_t replace(uint8_t *data, size_t size, size_t max_size, struct span s
 size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsigned int seed)
 {
 	static const char *const edges[] = {
-		"0", "1", "2", "8", "9", "17", "31", "32", "33", "64", "255", "256", "8193", "16385",
-		"65536", "2147483648", "4294967295", "18446744073709551615", "-1", "1e99",
+		"0",	"1",	 "2",	  "8",		"9",	      "17",
+		"31",	"32",	 "33",	  "64",		"255",	      "256",
+		"8193", "16385", "65536", "2147483648", "4294967295", "18446744073709551615",
+		"-1",	"1e99",
 	};
 	const char *edge = edges[rand_r(&seed) % MGFX_COUNT(edges)];
 	int choice = size ? rand_r(&seed) % 6 : 0;

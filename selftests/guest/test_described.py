@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """What version 2 of profiles adds, as a client meets it."""
 
-import contextlib
 import errno
 import struct
 
@@ -9,45 +8,19 @@ import numpy as np
 import pytest
 
 import tiles
+from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
-from reference import Image, Layer, Scene, assert_same, fourcc, render
-from vm import ALLOW_MODESET, KERNELS, TEST_ONLY, Kms, Vm
+from reference import Image, Layer, Scene, assert_same, render
+from vm import ALLOW_MODESET, KERNELS, Vm
 
-ASYNC, TARGET_RELATIVE = 0x2, 0x8
+TARGET_RELATIVE = 0x8
 CCS = 1 << 56 | 4
 on_all_kernels = pytest.mark.parametrize("kernel", KERNELS)
 
 
-@contextlib.contextmanager
-def card(tmp_path, profile, kernel=KERNELS[0]):
-    with Vm(tmp_path, [f"profile={profile}"], kernel=kernel, qmp=tmp_path / "qmp") as vm:
-        vm.socket = tmp_path / "qmp"
-        with contextlib.closing(Kms(vm)) as kms:
-            yield vm, kms
-
-
-def solid(color, width, height, name="XRGB8888"):
-    return Image(name, width, height, struct.pack("<I", color) * width * height, [0], [4 * width])
-
-
-def put(kms, plane, image, dst=None):
-    return kms.place(plane, kms.framebuffer(image)[1], image.width, image.height, dst)
-
-
-def add_fb(kms, modifier, name, size, *planes):
-    buffer = kms.call("buffer", "dumb", size)
-    kms.call("modifier", modifier)
-    return kms.attempt("fb", buffer, name if isinstance(name, int) else fourcc(name), 128, 100,
-                       *planes)
-
-
-def try_commit(kms, values, flags=0):
-    return kms.attempt("commit", TEST_ONLY | flags, *kms.request(values))
-
-
 @on_all_kernels
 def test_modifiers_are_taken_and_refused_as_listed(tmp_path, rng, kernel):
-    with card(tmp_path, "tiled-desktop", kernel) as (vm, kms):
+    with card(tmp_path, "profile=tiled-desktop", kernel) as (vm, kms):
         primary, overlay = kms.primaries[0], kms.overlays[0]
         kms.light(320, 100)
         kms.commit({kms.connectors[0]: {"max bpc": 8}})
@@ -80,7 +53,7 @@ def test_modifiers_are_taken_and_refused_as_listed(tmp_path, rng, kernel):
 
 @on_all_kernels
 def test_async_flips_follow_their_own_list_and_hinted_cursors_work(tmp_path, kernel):
-    with card(tmp_path, "tiled-desktop", kernel) as (vm, kms):
+    with card(tmp_path, "profile=tiled-desktop", kernel) as (vm, kms):
         image, primary = solid(0x123456, 320, 100), kms.primaries[0]
         kms.light(320, 100, planes=put(kms, primary, image))
         for name, result in (("INTEL_X_TILED", 0), ("INTEL_Y_TILED", -errno.EINVAL)):
@@ -96,7 +69,7 @@ def test_async_flips_follow_their_own_list_and_hinted_cursors_work(tmp_path, ker
 
 @on_all_kernels
 def test_an_inert_property_is_checked_stored_shown_and_warned_of_once(tmp_path, kernel):
-    with card(tmp_path, "tiled-desktop", kernel) as (vm, kms):
+    with card(tmp_path, "profile=tiled-desktop", kernel) as (vm, kms):
         primary, overlay, connector = kms.primaries[0], kms.overlays[0], kms.connectors[0]
         kms.light(320, 100, planes=put(kms, primary, solid(0x123456, 320, 100)))
         assert try_commit(kms, {primary: {"VENDOR_SHARPNESS": 9}}) == -errno.EINVAL
@@ -125,7 +98,7 @@ def test_an_inert_property_is_checked_stored_shown_and_warned_of_once(tmp_path, 
 
 
 def test_a_vendors_zpos_and_alpha_act_and_the_legacy_gamma_too(tmp_path):
-    with card(tmp_path, "handheld") as (vm, kms):
+    with card(tmp_path, "profile=handheld") as (vm, kms):
         primary, overlay = kms.primaries[0], kms.overlays[0]
         kms.light(720, 1280, planes=put(kms, primary, solid(0x0000C8, 8, 8))
                   | put(kms, overlay, solid(0xC80000, 8, 8)))
@@ -159,7 +132,7 @@ def framed(size, viewport, color):
 
 @on_all_kernels
 def test_scaling_modes_send_the_panels_own_mode(tmp_path, kernel):
-    with card(tmp_path, "handheld", kernel) as (vm, kms):
+    with card(tmp_path, "profile=handheld", kernel) as (vm, kms):
         # It hangs over the edges, and must not reach the borders.
         planes = put(kms, kms.primaries[0], solid(0x102030, 50, 50), (-20, -20, 400, 400))
         kms.light(360, 240, hertz=30, planes=planes)
@@ -177,7 +150,7 @@ def test_scaling_modes_send_the_panels_own_mode(tmp_path, kernel):
 
 
 def test_margins_and_underscan_shrink_the_picture_and_its_cursor(tmp_path):
-    with card(tmp_path, "tv-board") as (vm, kms):
+    with card(tmp_path, "profile=tv-board") as (vm, kms):
         kms.light(400, 200, planes=put(kms, kms.primaries[0], solid(0x102030, 400, 200))
                   | put(kms, kms.cursors[0], solid(0xFFFFFFFF, 64, 64, "ARGB8888"), (0, 0, 64, 64)))
         for values, (x, y, width, height) in (
@@ -196,7 +169,7 @@ def test_margins_and_underscan_shrink_the_picture_and_its_cursor(tmp_path):
 def test_the_vblank_rate_follows_interlace_and_double_scan(tmp_path):
     keys = ("clock hdisplay hsync_start hsync_end htotal hskew vdisplay vsync_start vsync_end "
             "vtotal vscan vrefresh flags type")
-    with card(tmp_path, "tv-board") as (vm, kms):
+    with card(tmp_path, "profile=tv-board") as (vm, kms):
         modes = kms.objects[kms.connectors[0]]["modes"]
         assert [mode["name"] for mode in modes] == ["1280x720", "1920x1080i", "1280x720", "320x240"]
         for mode, hertz in zip(modes, (60, 50, 59.94, 60.058), strict=True):
@@ -209,7 +182,7 @@ def test_the_vblank_rate_follows_interlace_and_double_scan(tmp_path):
 
 
 def test_video_tilings_unknown_formats_and_flip_targets(tmp_path, rng):
-    with card(tmp_path, "tv-board") as (vm, kms):
+    with card(tmp_path, "profile=tv-board") as (vm, kms):
         kms.light(256, 128, planes=put(kms, kms.primaries[0], solid(0, 256, 128)))
         image = Image.random(rng, "NV12", 256, 128)
         expected = render(Scene(256, 128, [Layer(image, (0, 0, 256, 128))]))

@@ -21,6 +21,9 @@
  *	gamma CRTC FILE		the legacy ioctl
  *	cursor CRTC BUFFER SIZE X Y
  *	flip CRTC FB FLAGS TARGET	the legacy ioctl
+ *	dirty FB X1 Y1 X2 Y2
+ *	vblank	waits for the next one of the first CRTC
+ *	lag CRTC WRITEBACK FB	gives the microseconds from a flip to its writeback's fence
  *	period CRTC	gives the microseconds between vblanks, measured over 30
  */
 
@@ -29,6 +32,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "kms.h"
@@ -77,18 +81,19 @@ static int do_buffer(void)
 {
 	const char *kind = word();
 	struct buffer buffer = { .size = (number() + 4095) & ~4095 };
-	int dmabuf;
+	int dmabuf, ret;
 
 	if (!strcmp(kind, "dumb")) {
-		int ret = buffer_create(kms.fd, &buffer, 1024, buffer.size / 4096, 32);
-
+		ret = buffer_create(kms.fd, &buffer, 1024, buffer.size / 4096, 32);
 		if (ret)
 			return ret;
 		buffer_map(kms.fd, &buffer);
 	} else {
 		dmabuf = kind[0] == '/' ? make_foreign(&buffer, kind) : udmabuf_create(&buffer);
-		must(!drmPrimeFDToHandle(kms.fd, dmabuf, &buffer.handle));
+		ret = drmPrimeFDToHandle(kms.fd, dmabuf, &buffer.handle) ? -errno : 0;
 		close(dmabuf);
+		if (ret)
+			return ret;
 	}
 	must(buffer.handle < MAX_BUFFERS);
 	buffers[buffer.handle] = buffer;
@@ -173,6 +178,40 @@ static int do_flip(void)
 	uint32_t crtc = number(), fb = number(), flags = number();
 
 	return drmModePageFlipTarget(kms.fd, crtc, fb, flags, NULL, number());
+}
+
+static int do_dirty(void)
+{
+	uint32_t fb = number(), x1 = number(), y1 = number(), x2 = number();
+	struct drm_clip_rect clip = { x1, y1, x2, number() };
+
+	return drmModeDirtyFB(kms.fd, fb, &clip, 1);
+}
+
+static int do_vblank(void)
+{
+	drmVBlank wait = { .request = { DRM_VBLANK_RELATIVE, 1 } };
+
+	return drmWaitVBlank(kms.fd, &wait) ? -errno : 0;
+}
+
+static int do_lag(void)
+{
+	uint32_t crtc = number(), writeback = number();
+	struct timespec flipped, written;
+	int32_t fence = -1;
+
+	kms_set(&kms, writeback, "CRTC_ID", crtc);
+	kms_set(&kms, writeback, "WRITEBACK_FB_ID", number());
+	kms_set(&kms, writeback, "WRITEBACK_OUT_FENCE_PTR", (uintptr_t)&fence);
+	must(!kms_commit(&kms, DRM_MODE_ATOMIC_ALLOW_MODESET));
+	clock_gettime(CLOCK_MONOTONIC, &flipped);
+	must(is_ready(fence, 5000));
+	clock_gettime(CLOCK_MONOTONIC, &written);
+	close(fence);
+
+	return (written.tv_sec - flipped.tv_sec) * 1000000 +
+	       (written.tv_nsec - flipped.tv_nsec) / 1000;
 }
 
 static int do_blob(void)
@@ -317,7 +356,8 @@ int main(void)
 		{ "gamma", do_gamma }, { "cursor", do_cursor }, { "fences", do_fences },
 		{ "setcrtc", do_setcrtc }, { "import", do_import }, { "cap", do_cap },
 		{ "property", do_property }, { "value", do_value }, { "modifier", do_modifier },
-		{ "period", do_period }, { "flip", do_flip }, { }
+		{ "period", do_period }, { "flip", do_flip }, { "dirty", do_dirty },
+		{ "vblank", do_vblank }, { "lag", do_lag }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

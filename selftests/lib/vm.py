@@ -23,6 +23,7 @@ TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|DMA-API|DMAR: \[|
 TEST_ONLY, ALLOW_MODESET = 0x100, 0x400
 OVERLAY, PRIMARY, CURSOR = range(3)
 WRITEBACK = 18
+CLEARED_AT_CLOSE = ("ACTIVE", "MODE_ID", "CRTC_ID", "FB_ID", "GAMMA_LUT", "FB_DAMAGE_CLIPS")
 
 
 class Vm(Shell):
@@ -159,8 +160,7 @@ class Kms:
         values = {}
         for target, name in self._changed:
             old = self.objects[target]["properties"][name]["raw_value"]
-            values.setdefault(target, {})[name] = (
-                0 if name in ("ACTIVE", "MODE_ID", "CRTC_ID", "FB_ID", "GAMMA_LUT") else old)
+            values.setdefault(target, {})[name] = 0 if name in CLEARED_AT_CLOSE else old
         self.commit(values)
         self.vm.run("exec {KMS[1]}>&-; wait $KMS_PID")
 

@@ -76,7 +76,8 @@ static void set_video(struct stage *stage)
 
 		pixels_of(stage, layer, 0)[i] = 40 + abs((x + y) % 320 - 160);
 		if (y < 360)
-			pixels_of(stage, layer, 1)[i] = 100 + abs((x % 2 ? x / 8 : y / 2) % 112 - 56);
+			pixels_of(stage, layer, 1)[i] = 100 +
+							abs((x % 2 ? x / 8 : y / 2) % 112 - 56);
 	}
 	fill_screen(layer);
 }

@@ -204,8 +204,10 @@ static void draw_cursor(uint32_t *pixels, const struct ws_shape *shape)
 		for (unsigned int x = 0; x < WS_CURSOR_MAX; x++) {
 			int i = bit_at(shape->image, shape, x, y);
 
-			*pixels++ = !bit_at(shape->mask, shape, x, y) ? 0 : 0xff000000 |
-				shape->cmap[0][i] << 16 | shape->cmap[1][i] << 8 | shape->cmap[2][i];
+			*pixels++ = !bit_at(shape->mask, shape, x, y) ?
+					    0 :
+					    0xff000000 | shape->cmap[0][i] << 16 |
+						    shape->cmap[1][i] << 8 | shape->cmap[2][i];
 		}
 	}
 }

@@ -18,9 +18,10 @@ MAX_REQUEST = 1 << 17
 # Not edid-file, which would read the host's files
 PROPERTY = re.compile(
     r"status|fault|connector[0-9]{1,2}\."
-    r"(connected|edid|hdr|link|present|seamless|size|size-mm|subpixel|vrr)"
+    r"(connected|edid|flap-ms|hdr|link|link-rate|modes|non-desktop|present|seamless|size|size-mm"
+    r"|sleep|status|subpixel|vrr)"
 )
-SCREENSHOT = re.compile(r"connector[0-9]{1,2}\.screenshot")
+SCREENSHOT = re.compile(r"connector[0-9]{1,2}\.screenshot(-tiles)?")
 REFUSAL = "the guest may use only the verbs of mgfxctl"
 
 

@@ -127,8 +127,9 @@ void card_screenshot(struct card *card, unsigned int connector, const char *path
 	/* QEMU has a working directory of its own. */
 	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
 		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
-	if (card->depth == 16)
-		result = set_property(card, connector, "screenshot",
+	if (card->depth == 16 || card->tiles)
+		result = set_property(card, connector,
+				      card->tiles ? "screenshot-tiles" : "screenshot",
 				      json_object_new_string(absolute));
 	else
 		result = screendump(card, connector, absolute);

@@ -253,7 +253,8 @@ static bool read_object_line(struct parser *p, char *line)
 			return true;
 		for (char *word; (word = strsep(&line, " "));)
 			if (*word && !format_of_letters(word))
-				lose(p->dump, "formats left out, having no known code", "%.40s", word);
+				lose(p->dump, "formats left out, having no known code", "%.40s",
+				     word);
 			else if (*word)
 				format_add(&o->formats, format_of_letters(word));
 		return true;

@@ -125,7 +125,8 @@ static void find_encoder(struct dump *dump, struct object *connector)
 		    !is_used(dump, &dump->objects[ENCODER][i]))
 			id = dump->objects[ENCODER][i].id;
 	*append(connector->encoders, 1, "encoders") = id;
-	lose(dump, MADE_UP, "which encoder connector %td has", connector - dump->objects[CONNECTOR]);
+	lose(dump, MADE_UP, "which encoder connector %td has",
+	     connector - dump->objects[CONNECTOR]);
 }
 
 static void make_up_encoders(struct dump *dump, struct object *connector)
@@ -146,7 +147,8 @@ static void make_up_encoders(struct dump *dump, struct object *connector)
 		}
 		if (encoder->type == MGFX_UNSET) {
 			encoder->type = mgfx_usual_encoder(connector->type);
-			lose(dump, MADE_UP, "the type of encoder %td", encoder - dump->objects[ENCODER]);
+			lose(dump, MADE_UP, "the type of encoder %td",
+			     encoder - dump->objects[ENCODER]);
 		}
 	}
 }

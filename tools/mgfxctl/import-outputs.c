@@ -110,11 +110,13 @@ static void import_edid(MgfxConnectorSpec *spec, struct dump *dump, const struct
 		spec->edid.given = true;
 	} else if (!property || !property->p.data.count) {
 		lose(dump, MADE_UP, "the EDID of connector %td", index);
-	} else if (!mgfx_edid_parse(&edid, property->p.data.items, property->p.data.count, &cause)) {
+	} else if (!mgfx_edid_parse(&edid, property->p.data.items, property->p.data.count,
+				    &cause)) {
 		lose(dump, MADE_UP, "the EDID of connector %td (%.80s)", index, cause.text);
 	} else {
 		if (*cause.text)
-			lose(dump, "EDIDs that are amiss", "connector %td (%.80s)", index, cause.text);
+			lose(dump, "EDIDs that are amiss", "connector %td (%.80s)", index,
+			     cause.text);
 		if (!keep_serials && edid_blank_serials(edid.bytes, edid.size))
 			lose(dump, "serial numbers blanked (--keep-serials leaves them)",
 			     "connector %td", index);
@@ -177,7 +179,8 @@ static void import_connector(MgfxProfile *profile, struct dump *dump, struct obj
 	uint64_t orientation = value_of(connector, "panel orientation", MGFX_UNSET);
 
 	if (!has_name(&mgfx_connector_types, connector->type)) {
-		lose(dump, MADE_UP, "the type of connector %td", connector - dump->objects[CONNECTOR]);
+		lose(dump, MADE_UP, "the type of connector %td",
+		     connector - dump->objects[CONNECTOR]);
 		connector->type = 0;
 	}
 	spec->type = connector->type;

@@ -186,7 +186,8 @@ static void import_modifiers(MgfxPlaneSpec *spec, struct dump *dump, const struc
 			m->formats = formats;
 	}
 	if (!spec->modifiers.count && is_listed) {
-		lose(dump, MADE_UP, "LINEAR for an IN_FORMATS whose modifiers the dump does not tell");
+		lose(dump, MADE_UP,
+		     "LINEAR for an IN_FORMATS whose modifiers the dump does not tell");
 		append(spec->modifiers, 1, "modifiers");
 	}
 	/* Without the property, a plane takes linear buffers and does not say so. */

@@ -32,7 +32,10 @@ static const MgfxNames immutable_ones = MGFX_NAMES(
 static const struct {
 	const char *name;
 	unsigned int count;
-} choice_counts[] = { { "type", 3 }, { "DPMS", 4 }, { "link-status", 2 }, { "panel orientation", 4 } };
+} choice_counts[] = { { "type", 3 },
+		      { "DPMS", 4 },
+		      { "link-status", 2 },
+		      { "panel orientation", 4 } };
 
 static void compare_with_drm(struct dump *dump, const struct property *property)
 {

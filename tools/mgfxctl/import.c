@@ -49,7 +49,9 @@ static struct dump *choose_card(const struct dumps *dumps, const char *path, con
 		die(EXIT_REFUSED, "%s: not a dump by drm_info, modetest or kmsprint", path);
 	if (chosen && chosen->cut)
 		die(EXIT_REFUSED, "%s: the dump is cut short: %s%s", path, chosen->cut,
-		    strstr(chosen->cut, "JSON") ? "" : "; end it with a line \"...\" to import the rest");
+		    strstr(chosen->cut, "JSON") ?
+			    "" :
+			    "; end it with a line \"...\" to import the rest");
 	notes_print(&others);
 	if (!chosen)
 		die(EXIT_REFUSED, "%s: has no card '%s' with a display", path, wanted);
@@ -106,7 +108,7 @@ static void import_capabilities(MgfxProfile *profile, struct dump *dump)
 	const int64_t *caps = dump->capabilities;
 	MgfxCapabilities *c = &profile->capabilities;
 
-	c->atomic = within(dump, what, caps[CAP_ATOMIC], true, 0, 1);
+	profile->behavior.atomic = within(dump, what, caps[CAP_ATOMIC], true, 0, 1);
 	c->preferred_depth = within(dump, what, caps[CAP_PREFERRED_DEPTH], 24, 0, 64);
 	c->prefer_shadow = within(dump, what, caps[CAP_PREFER_SHADOW], false, 0, 1);
 	c->modifiers = within(dump, what, caps[CAP_MODIFIERS], true, 0, 1);
@@ -115,7 +117,7 @@ static void import_capabilities(MgfxProfile *profile, struct dump *dump)
 	c->flip_target = within(dump, what, caps[CAP_FLIP_TARGET], false, 0, 1);
 	profile->async_flips = within(dump, what, caps[CAP_ASYNC], false, 0, 1);
 	if (caps[CAP_ATOMIC_ASYNC] != UNTOLD &&
-	    caps[CAP_ATOMIC_ASYNC] != (c->atomic && profile->async_flips))
+	    caps[CAP_ATOMIC_ASYNC] != (profile->behavior.atomic && profile->async_flips))
 		lose(dump, "capabilities that differ",
 		     "DRM_CAP_ATOMIC_ASYNC_PAGE_FLIP follows DRM_CAP_ASYNC_PAGE_FLIP");
 }
@@ -161,17 +163,18 @@ static size_t words_of(const MgfxProperties *properties)
 static void check_table_size(const MgfxProfile *profile)
 {
 	/* For all that has a fixed size, and for one plane's modifiers at most */
-	size_t total = 16384, reserve = 8192, largest = 0;
+	size_t total = 20480, reserve = 8192, largest = 0;
 
 	for (unsigned int object = 0, index; object < MGFX_OBJECTS; object++) {
 		MgfxOwner owner;
-		const MgfxProperties *list = mgfx_object_properties(profile, object, &owner, &index);
+		const MgfxProperties *list = mgfx_object_properties(profile, object, &owner,
+								    &index);
 
 		total += list ? words_of(list) : 0;
 		largest = mgfx_max(largest, list ? words_of(list) : 0);
 	}
 	MGFX_FOR_EACH(plane, profile->planes)
-		total += 3 * MGFX_MODIFIER_FIELDS * plane->modifiers.count + plane->size_hints.count;
+	total += 3 * MGFX_MODIFIER_FIELDS * plane->modifiers.count + plane->size_hints.count;
 	MGFX_FOR_EACH(connector, profile->connectors)
 		total += MGFX_WHOLE_FIELDS * connector->modes.count;
 	MGFX_FOR_EACH(writeback, profile->writebacks)
@@ -179,6 +182,33 @@ static void check_table_size(const MgfxProfile *profile)
 	if (total > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4 || largest + reserve > MGFX_CAP_FIELDS)
 		die(EXIT_REFUSED, "the dump has more properties, modifiers and modes than %s",
 		    "the device's table of 1 MiB holds");
+}
+
+/* A dump shows no limits, but its driver's name tells whose they are. */
+static void import_rule_set(MgfxProfile *profile, struct dump *dump)
+{
+	const struct {
+		const char *name;
+		MgfxNames drivers;
+	} sets[] = {
+		{ "i915-gen9", MGFX_NAMES("i915") },
+		{ "amdgpu-dcn", MGFX_NAMES("amdgpu") },
+		{ "vc4", MGFX_NAMES("vc4") },
+		{ "msm", MGFX_NAMES("msm", "msm-kms") },
+		{ "rockchip", MGFX_NAMES("rockchip") },
+		{ "spi-panel", MGFX_NAMES("panel-mipi-dbi", "hx8357d", "ili9163", "ili9225",
+					  "ili9341", "ili9486", "mi0283qt", "st7586", "st7735r") },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(sets); i++) {
+		if (mgfx_names_have(&sets[i].drivers, dump->driver)) {
+			copy_text(profile->rule_set, sets[i].name);
+			lose(dump, "rules added for its driver (--no-rules leaves them out)", "%s",
+			     sets[i].name);
+		}
+	}
+	/* A panel without vblanks cannot flip at one. */
+	profile->capabilities.flip_target &= !!strcmp(profile->rule_set, "spi-panel");
 }
 
 static void note_of_profile(void *dump, const char *heading, const char *item)
@@ -210,6 +240,8 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 		copy_text(profile.driver_name, dump->driver);
 	import_limits(&profile.limits, dump);
 	import_capabilities(&profile, dump);
+	if (!options->no_rules)
+		import_rule_set(&profile, dump);
 	for_each_object(crtc, dump, CRTC)
 		import_crtc(profile_append(&profile, "crtcs"), dump, crtc);
 	import_outputs(&profile, dump, options->keep_serials);

@@ -131,7 +131,8 @@ static void print_list(json_object *list, int indent, int column)
 	bool objects = false;
 
 	for (size_t i = 0; i < length_of(list); i++)
-		objects |= json_object_is_type(json_object_array_get_idx(list, i), json_type_object);
+		objects |= json_object_is_type(json_object_array_get_idx(list, i),
+					       json_type_object);
 	putchar('[');
 	for (size_t i = 0; i < length_of(list); i++) {
 		json_object *item = json_object_array_get_idx(list, i);

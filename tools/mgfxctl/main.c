@@ -13,6 +13,7 @@
 
 #include "edid.h"
 #include "mgfxctl.h"
+#include "scene.h"
 
 #define MAX_FILE_SIZE (16 << 20)
 
@@ -79,16 +80,34 @@ static void read_edid(MgfxEdid *edid, const char *path)
 		fprintf(stderr, "mgfxctl: warning: %s: %s\n", path, message.text);
 }
 
-static void do_edid(struct card *card, char **args)
+static void set_edid(struct card *card, unsigned int connector, const MgfxEdid *edid)
 {
 	static char hex[2 * MGFX_EDID_MAX + 1];
+
+	for (unsigned int i = 0; i < edid->size; i++)
+		sprintf(&hex[2 * i], "%02x", edid->bytes[i]);
+	card_set(card, connector, "edid", json_object_new_string(hex));
+}
+
+static void do_edid(struct card *card, char **args)
+{
 	static MgfxEdid edid;
-	unsigned int i, connector = parse_connector(args[0]);
+	unsigned int connector = parse_connector(args[0]);
 
 	read_edid(&edid, args[1]);
-	for (i = 0; i < edid.size; i++)
-		sprintf(&hex[2 * i], "%02x", edid.bytes[i]);
-	card_set(card, connector, "edid", json_object_new_string(hex));
+	set_edid(card, connector, &edid);
+}
+
+/* The device has the names and values, so that qom-set has them too. */
+static void do_set(struct card *card, char **args)
+{
+	bool on = !strcmp(args[2], "on");
+
+	if (strlen(args[1]) > 32)
+		die(EXIT_USAGE, "'%.32s...' is no property of a connector", args[1]);
+	card_set(card, parse_connector(args[0]), args[1],
+		 on || !strcmp(args[2], "off") ? json_object_new_boolean(on) :
+						 json_object_new_string(args[2]));
 }
 
 static void do_resize(struct card *card, char **args)
@@ -150,6 +169,32 @@ static void do_destroy(struct card *card, char **args)
 		 json_object_new_boolean(false));
 }
 
+static void do_tile(struct card *card, char **args)
+{
+	MgfxMonitor half = { .tile = { .columns = 2, .rows = 1, .group = "MGF\xf7\x10" } };
+	unsigned int connectors[2];
+	static MgfxEdid edid;
+	char more;
+
+	if (sscanf(args[2], "%5ux%5u%c", &half.width, &half.height, &more) != 2 || half.width % 2 ||
+	    mgfx_min(half.width / 2, half.height) < MGFX_MONITOR_MIN_SIZE ||
+	    mgfx_max(half.width / 2, half.height) > MGFX_MAX_SIZE)
+		die(EXIT_USAGE, "'%s' is not a size such as 5120x2880, with halves of 64 to 8192",
+		    args[2]);
+	for (int i = 0; i < 2; i++)
+		connectors[i] = existing_connector(card, args[i]);
+	if (connectors[0] == connectors[1])
+		die(EXIT_USAGE, "a tiled monitor needs two connectors");
+
+	half.width /= 2;
+	half.serial = half.tile.group[5] = connectors[0] + 1;
+	for (; half.tile.column < 2; half.tile.column++) {
+		mgfx_edid_generate(&edid, &half);
+		set_edid(card, connectors[half.tile.column], &edid);
+		do_plug(card, args + half.tile.column);
+	}
+}
+
 static void do_screenshot(struct card *card, char **args)
 {
 	card_screenshot(card, existing_connector(card, args[0]), args[1]);
@@ -194,6 +239,8 @@ static const struct verb {
 	{ "edid", "N FILE", 2, do_edid, "swap in a real monitor: binary or hex text, - for stdin" },
 	{ "resize", "N WxH", 2, do_resize, "swap in a generated monitor of this size" },
 	{ "link", "N good|bad", 2, do_link, "mend or break the link" },
+	{ "tile", "N M WxH", 3, do_tile, "plug in one monitor as a left and a right half" },
+	{ "set", "N NAME VALUE", 3, do_set, "set another property, as in: set 0 flap-ms 200" },
 	{ "create", "", 0, do_create, "add a DisplayPort MST connector and print its N" },
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
@@ -214,9 +261,11 @@ static void print_help(void)
 	     "                      started with mgfx-vm --guest-control\n"
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
 	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
+	     "  --tiles             for screenshot: all tiles of the monitor, with 16 bits\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
 	     "  --driver-name       for profile: the guest's driver takes the real one's name\n"
 	     "  --keep-serials      for profile: leave serial numbers in EDIDs\n"
+	     "  --no-rules          for profile: add no rules of the real driver\n"
 	     "\nFaults:\n"
 	     "  commit|test|alloc [every] COUNT [ERRNO]\n"
 	     "                      fail the COUNTth, or every COUNTth, commit, TEST_ONLY\n"
@@ -235,6 +284,8 @@ static void parse_options(struct card *card, int argc, char **argv)
 		{ "card", required_argument, NULL, 'c' },
 		{ "driver-name", no_argument, NULL, 'n' },
 		{ "keep-serials", no_argument, NULL, 's' },
+		{ "no-rules", no_argument, NULL, 'r' },
+		{ "tiles", no_argument, NULL, 't' },
 		{ "depth", required_argument, NULL, 'd' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
@@ -258,6 +309,12 @@ static void parse_options(struct card *card, int argc, char **argv)
 			break;
 		case 's':
 			card->import.keep_serials = true;
+			break;
+		case 'r':
+			card->import.no_rules = true;
+			break;
+		case 't':
+			card->tiles = true;
 			break;
 		case 'd':
 			if (strcmp(optarg, "8") && strcmp(optarg, "16"))

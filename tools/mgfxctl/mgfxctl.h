@@ -30,7 +30,7 @@ struct qmp {
 
 struct import_options {
 	const char *card;
-	bool driver_name, keep_serials;
+	bool driver_name, keep_serials, no_rules;
 };
 
 struct card {
@@ -38,7 +38,7 @@ struct card {
 	const char *socket, *wanted_id;
 	struct import_options import;
 	unsigned int depth;
-	bool json;
+	bool json, tiles;
 
 	struct qmp qmp;
 	char id[256], path[300];

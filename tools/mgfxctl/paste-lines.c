@@ -21,12 +21,12 @@
 #define MAX_JOINED 16384
 
 /* Programs count a line's width in different ways. */
-enum measure { COLUMNS, COLUMNS_AFTER_PREFIX, CHARACTERS, BYTES, MEASURES };
+enum unit { COLUMNS, COLUMNS_AFTER_PREFIX, CHARACTERS, BYTES, UNITS };
 
 struct line {
 	/* Without the prefix, and that trimmed too */
 	char *text, *trimmed;
-	unsigned int widths[MEASURES];
+	unsigned int widths[UNITS];
 	bool is_start;
 };
 
@@ -36,7 +36,7 @@ struct paste {
 	const struct grammar *grammar;
 	/* The width at which a terminal has broken lines, or 0 */
 	unsigned int width;
-	enum measure measure;
+	enum unit measure;
 };
 
 bool paste_is_snip(const char *line)
@@ -172,7 +172,7 @@ static bool may_be_a_rest(const struct line *line)
 	return *line->text && !line->is_start && !paste_is_snip(line->trimmed);
 }
 
-static unsigned int widest_start(const struct paste *p, enum measure measure)
+static unsigned int widest_start(const struct paste *p, enum unit measure)
 {
 	unsigned int widest = 0;
 
@@ -206,7 +206,7 @@ static int breaks_a_word(const struct grammar *grammar, const char *before, cons
  * do not tell, most lines that may be broken must be as wide as it, less a space that
  * has been trimmed. One alone could also be a whole line with prose after it.
  */
-static size_t count_broken(const struct paste *p, enum measure measure, unsigned int width)
+static size_t count_broken(const struct paste *p, enum unit measure, unsigned int width)
 {
 	bool is_plausible = !(width % 20) || width == 132;
 	size_t full = 0, shorter = 0;
@@ -233,7 +233,7 @@ static void find_terminal_width(struct paste *p)
 {
 	size_t best = 0;
 
-	for (enum measure way = 0; way < MEASURES; way++) {
+	for (enum unit way = 0; way < UNITS; way++) {
 		unsigned int width = widest_start(p, way);
 		size_t broken = width >= MIN_WIDTH && width <= MAX_WIDTH ?
 				count_broken(p, way, width) : 0;

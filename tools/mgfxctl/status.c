@@ -126,12 +126,14 @@ static void print_faults(json_object *faults)
 	json_object_object_foreach(faults, kind, fault) {
 		if (member(fault, "errno"))
 			printf("  %s: %s, next in %s%s%s\n", kind,
-			       strerrorname_np(number_of(fault, "errno")) ?: text_of(fault, "errno"),
+			       strerrorname_np(number_of(fault, "errno")) ?:
+									    text_of(fault, "errno"),
 			       text_of(fault, "next"), number_of(fault, "every") ? ", every " : "",
 			       number_of(fault, "every") ? text_of(fault, "every") : "");
 		else
 			printf("  %s: %s\n", kind,
-			       json_object_get_int(fault) < 0 ? "unlimited" : text_of(faults, kind));
+			       json_object_get_int(fault) < 0 ? "unlimited" :
+								text_of(faults, kind));
 	}
 }
 
@@ -154,6 +156,7 @@ static void print_changed_properties(json_object *properties)
 
 void status_print(json_object *status)
 {
+	json_object *behavior = member(status, "behavior");
 	json_object *connectors = member(status, "connectors"), *crtcs = member(status, "crtcs");
 	size_t i;
 
@@ -164,6 +167,8 @@ void status_print(json_object *status)
 		print_crtc(json_object_array_get_idx(crtcs, i));
 	print_faults(member(status, "faults"));
 	print_changed_properties(member(status, "properties"));
+	if (json_object_is_type(behavior, json_type_object) && json_object_object_length(behavior))
+		printf("\nBehavior: %s\n", json_object_to_json_string(behavior));
 	print_list("\nNotes:\n  ", "\n  ", member(status, "notes"));
 	print_list("\nRefusals, the newest last:\n  ", "\n  ", member(status, "refusals"));
 }

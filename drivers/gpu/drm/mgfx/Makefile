@@ -12,6 +12,7 @@ mgfx-y := \
 	mgfx_cursor.o \
 	mgfx_described.o \
 	mgfx_drv.o \
+	mgfx_facts.o \
 	mgfx_fault.o \
 	mgfx_fb.o \
 	mgfx_gem.o \
@@ -20,7 +21,9 @@ mgfx-y := \
 	mgfx_kms.o \
 	mgfx_legacy.o \
 	mgfx_limits.o \
+	mgfx_link.o \
 	mgfx_modes.o \
+	mgfx_panel.o \
 	mgfx_panic.o \
 	mgfx_plane.o \
 	mgfx_pm.o \
@@ -28,6 +31,7 @@ mgfx-y := \
 	mgfx_property.o \
 	mgfx_refusal.o \
 	mgfx_report.o \
+	mgfx_rules.o \
 	mgfx_signal.o \
 	mgfx_sysmem.o \
 	mgfx_upload.o \

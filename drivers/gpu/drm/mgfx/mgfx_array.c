@@ -153,7 +153,8 @@ static void mgfx_emit_damage(struct mgfx_array *array, struct drm_atomic_state *
 	struct drm_rect rect;
 	u32 args[MGFX_DAMAGE_ARGS];
 
-	if (!new || !new->fb_damage_clips || !drm_atomic_helper_damage_merged(old, new, &rect))
+	if (!new || !new->fb_damage_clips || to_mgfx_plane_state(new)->panel ||
+	    !drm_atomic_helper_damage_merged(old, new, &rect))
 		return;
 
 	args[MGFX_DAMAGE_X] = rect.x1;
@@ -236,15 +237,18 @@ static unsigned int mgfx_zpos(const struct drm_plane_state *state)
 	return mgfx_plane_is_ordered(state->plane) ? state->zpos : by_type[state->plane->type];
 }
 
+bool mgfx_plane_is_below(const struct drm_plane_state *a, const struct drm_plane_state *b)
+{
+	if (mgfx_zpos(a) != mgfx_zpos(b))
+		return mgfx_zpos(a) < mgfx_zpos(b);
+
+	return a->plane->base.id < b->plane->base.id;
+}
+
 static int mgfx_compare_zpos(const void *a, const void *b)
 {
-	const struct drm_plane_state *sa = *(const struct drm_plane_state *const *)a;
-	const struct drm_plane_state *sb = *(const struct drm_plane_state *const *)b;
-
-	if (mgfx_zpos(sa) != mgfx_zpos(sb))
-		return mgfx_zpos(sa) < mgfx_zpos(sb) ? -1 : 1;
-
-	return sa->plane->base.id < sb->plane->base.id ? -1 : 1;
+	return mgfx_plane_is_below(*(const struct drm_plane_state *const *)a,
+				   *(const struct drm_plane_state *const *)b) ? -1 : 1;
 }
 
 /**

@@ -131,6 +131,11 @@ static bool mgfx_modifiers_valid(const struct mgfx_caps *caps, const u32 *f, uns
 	return length % MGFX_MODIFIER_FIELDS == 1;
 }
 
+static bool mgfx_behavior_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
+{
+	return f[MGFX_BEHAVIOR_MODESET_MS] <= MGFX_MAX_MODESET_MS;
+}
+
 /* A record has at least the first number of fields. Up to the second, missing ones are 0. */
 static const struct {
 	const char *name;
@@ -168,6 +173,8 @@ static const struct {
 	[MGFX_CAP_MODIFIERS] = { "modifiers", 1, 0, 0, MGFX_MAX_RECORDS, mgfx_modifiers_valid },
 	[MGFX_CAP_WHOLE_MODES] = { "whole modes", 1, 0, 0, MGFX_MAX_LISTS },
 	[MGFX_CAP_DRIVER_NAME] = { "name", MGFX_NAME_WORDS, 0, 0, 1 },
+	[MGFX_CAP_BEHAVIOR] = { "behavior", MGFX_BEHAVIOR_FIELDS, 0, 0, 1, mgfx_behavior_valid },
+	[MGFX_CAP_RULE] = { "rule", MGFX_RULE_TESTS, 0, 0, MGFX_MAX_RULES, mgfx_rule_valid },
 };
 
 /* Of a kind whose first field is an object: the other fields of its record, or NULL and 0 */
@@ -186,14 +193,19 @@ const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
 	return NULL;
 }
 
-/* Fills DRM_PROP_NAME_LEN bytes with a string, and returns whether that has any letter. */
-bool mgfx_cap_name(char *name, const u32 *fields)
+void mgfx_cap_text(char *text, size_t size, const u32 *fields)
 {
 	unsigned int i;
 
-	for (i = 0; i < DRM_PROP_NAME_LEN - 1; i++)
-		name[i] = fields[i / 4] >> i % 4 * 8;
-	name[i] = '\0';
+	for (i = 0; i < size - 1; i++)
+		text[i] = fields[i / 4] >> i % 4 * 8;
+	text[i] = '\0';
+}
+
+/* Fills DRM_PROP_NAME_LEN bytes with a string, and returns whether that has any letter. */
+bool mgfx_cap_name(char *name, const u32 *fields)
+{
+	mgfx_cap_text(name, DRM_PROP_NAME_LEN, fields);
 
 	return *name;
 }
@@ -285,6 +297,7 @@ static int mgfx_caps_check_together(struct mgfx_device *mgfx)
 
 int mgfx_caps_init(struct mgfx_device *mgfx)
 {
+	static const u32 usual_behavior[MGFX_BEHAVIOR_FIELDS];
 	struct mgfx_caps *caps = &mgfx->caps;
 	unsigned int kind, i, page = 0;
 	int ret;
@@ -304,6 +317,7 @@ int mgfx_caps_init(struct mgfx_device *mgfx)
 				return mgfx_caps_bad(mgfx, kind, i);
 	}
 	mgfx->limits = caps->fields[MGFX_CAP_LIMITS][0];
+	mgfx->behavior = caps->fields[MGFX_CAP_BEHAVIOR][0] ?: usual_behavior;
 
 	return mgfx_caps_check_together(mgfx);
 }

@@ -45,12 +45,16 @@
 #define mgfx_panic_set_pages(sb, list) (-ENODEV)
 #else
 #define mgfx_panic_set_pages(sb, list) ((sb)->pages = (list), 0)
+#define drm_gem_vmap_unlocked drm_gem_vmap
+#define drm_gem_vunmap_unlocked drm_gem_vunmap
 #endif
 
 #if KERNEL_VERSION(6, 17, 0) > LINUX_VERSION_CODE
 #include <drm/drm_gem_framebuffer_helper.h>
 #define mgfx_fb_create(drm, file, info, cmd) mgfx_fb_create(drm, file, cmd)
 #define drm_gem_fb_create(drm, file, info, cmd) drm_gem_fb_create(drm, file, cmd)
+#define drm_gem_fb_create_with_dirty(drm, file, info, cmd) \
+	drm_gem_fb_create_with_dirty(drm, file, cmd)
 #define MGFX_FORMAT_INFO_PARAMETERS const struct drm_mode_fb_cmd2 *cmd
 #define MGFX_FORMAT_INFO_CALL(function) function(cmd->pixel_format, cmd->modifier[0])
 #else

@@ -140,6 +140,7 @@ static int mgfx_connector_fill_modes(struct drm_connector *connector, u32 width,
 		mgfx_modes_replace(connector, NULL, 0, width, height);
 	else if (modes && status & MGFX_STATUS_LISTED_MODES)
 		mgfx_modes_replace(connector, modes, length, width, height);
+	mgfx_link_prune_modes(connector);
 	/* Not from the console's probe, which leaves out what exceeds its framebuffer */
 	if (width >= connector->dev->mode_config.max_width)
 		mgfx_connector_note_native(connector);
@@ -189,11 +190,6 @@ static const struct drm_connector_funcs mgfx_connector_funcs = {
 	MGFX_CONNECTOR_STATE_FUNCS,
 };
 
-static bool mgfx_is_dynamic(const struct mgfx_port *port)
-{
-	return port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC;
-}
-
 static int mgfx_connector_add_properties(struct drm_connector *connector, struct mgfx_port *port)
 {
 	struct mgfx_device *mgfx = port->mgfx;
@@ -212,8 +208,9 @@ static int mgfx_connector_add_properties(struct drm_connector *connector, struct
 	if (!(port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_IMPERSONATED))
 		drm_object_attach_property(&connector->base, mgfx->mode_update_property, 1);
 	if (!mgfx_is_dynamic(port))
-		return orientation ? drm_connector_set_panel_orientation(connector, orientation - 1) :
-				     0;
+		return orientation ?
+			       drm_connector_set_panel_orientation(connector, orientation - 1) :
+			       0;
 
 	drm_object_attach_property(&connector->base, mgfx->drm.mode_config.path_property, 0);
 	snprintf(path, sizeof(path), "mst:%u-%td", mgfx->path_root, port - mgfx->ports);
@@ -270,6 +267,16 @@ err_free:
 	kfree(mconn);
 	kvfree(monitor);
 	return ERR_PTR(ret);
+}
+
+/* All that DRM's own hotplug helper does: the modes and the EDID wait for a client's probe. */
+void mgfx_connector_update_status(struct drm_connector *connector)
+{
+	guard(mutex)(&connector->dev->mode_config.mutex);
+
+	to_mgfx_connector(connector)->own_probe = true;
+	connector->status = mgfx_connector_detect(connector, false);
+	to_mgfx_connector(connector)->own_probe = false;
 }
 
 /* For sysfs and for clients that may not force a probe, which are all but the master */

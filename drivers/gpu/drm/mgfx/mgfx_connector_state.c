@@ -81,6 +81,7 @@ struct drm_connector_state *mgfx_connector_duplicate_state(struct drm_connector 
 		return NULL;
 	}
 	__drm_atomic_helper_connector_duplicate_state(connector, &state->base);
+	state->link_load = to_mgfx_connector_state(connector->state)->link_load;
 
 	return &state->base;
 }

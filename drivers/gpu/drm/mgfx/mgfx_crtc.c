@@ -127,6 +127,7 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
 	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	bool at_once = new->async_flip || !drm_dev_has_vblank(crtc->dev);
 	struct drm_plane_state *cursor = NULL;
 	u32 flags = MGFX_FLIP_MAIN;
 	int idx;
@@ -144,9 +145,9 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 		flags |= MGFX_FLIP_TOP;
 	}
 	/* The last frame's CRC may still need the old buffers, which the event gives back. */
-	if (new->async_flip && READ_ONCE(mcrtc->crc_enabled))
+	if (at_once && READ_ONCE(mcrtc->crc_enabled))
 		flags |= MGFX_FLIP_ASYNC;
-	else if (new->async_flip || state->legacy_cursor_update)
+	else if (at_once || state->legacy_cursor_update)
 		flags |= MGFX_FLIP_NOW;
 
 	if (mcrtc->vtotal_max != mstate->vtotal_max)
@@ -190,8 +191,10 @@ static void mgfx_crtc_atomic_enable(struct drm_crtc *crtc, struct drm_atomic_sta
 		drm_dev_exit(idx);
 	}
 
-	drm_crtc_set_max_vblank_count(crtc, U32_MAX);
-	drm_crtc_vblank_on(crtc);
+	if (drm_dev_has_vblank(crtc->dev)) {
+		drm_crtc_set_max_vblank_count(crtc, U32_MAX);
+		drm_crtc_vblank_on(crtc);
+	}
 	mgfx_irq_enable(to_mgfx_crtc(crtc), MGFX_IRQ_RUNNING, true);
 }
 
@@ -237,7 +240,9 @@ static void mgfx_crtc_atomic_disable(struct drm_crtc *crtc, struct drm_atomic_st
 	}
 	/* A flip is pending here only if waiting for it has timed out. */
 	mgfx_flip_done(mcrtc, false);
-	drm_crtc_vblank_off(crtc);
+	mgfx_late_writeback_done(mcrtc, true);
+	if (drm_dev_has_vblank(crtc->dev))
+		drm_crtc_vblank_off(crtc);
 	if (present) {
 		mgfx_crtc_stop(crtc, state);
 		drm_dev_exit(idx);

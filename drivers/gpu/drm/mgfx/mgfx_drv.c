@@ -44,20 +44,24 @@ static const struct file_operations mgfx_fops = {
 	.fop_flags = FOP_UNSIGNED_OFFSET,
 };
 
-static const struct drm_driver mgfx_driver = {
-	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET | DRIVER_SYNCOBJ |
-			   DRIVER_SYNCOBJ_TIMELINE,
-	.fops = &mgfx_fops,
-	.name = "mgfx",
-	.desc = "mgfx virtual display controller",
-	.major = 1,
-	.minor = 0,
-	.master_drop = mgfx_master_drop,
-	.dumb_create = mgfx_gem_dumb_create,
-	.gem_create_object = mgfx_sysmem_alloc,
-	.gem_prime_import = mgfx_prime_import,
-	MGFX_FBDEV_OPS,
-};
+#define MGFX_DRIVER(features) {							\
+	.driver_features = DRIVER_ATOMIC | DRIVER_GEM | DRIVER_MODESET |	\
+			   DRIVER_SYNCOBJ | DRIVER_SYNCOBJ_TIMELINE | (features),	\
+	.fops = &mgfx_fops,							\
+	.name = "mgfx",								\
+	.desc = "mgfx virtual display controller",				\
+	.major = 1,								\
+	.minor = 0,								\
+	.master_drop = mgfx_master_drop,					\
+	.dumb_create = mgfx_gem_dumb_create,					\
+	.gem_create_object = mgfx_sysmem_alloc,					\
+	.gem_prime_import = mgfx_prime_import,					\
+	MGFX_FBDEV_OPS,								\
+}
+
+/* DRM decides on a render node as it allocates the device. */
+static const struct drm_driver mgfx_driver = MGFX_DRIVER(0);
+static const struct drm_driver mgfx_render_driver = MGFX_DRIVER(DRIVER_RENDER);
 
 /* Leaves the device as software that knows no driver expects to find it. */
 static void mgfx_hw_reset(void *mgfx)
@@ -78,31 +82,44 @@ void mgfx_hw_start(struct mgfx_device *mgfx)
 	mgfx_global_write(mgfx, MGFX_GLOBAL_REPORT, mgfx->report.start / 4);
 }
 
-static int mgfx_map_registers(struct mgfx_device *mgfx, struct pci_dev *pdev)
+/* Maps the registers, and allocates the device if they are those of an mgfx. */
+static struct mgfx_device *mgfx_identify(struct pci_dev *pdev)
 {
+	const struct drm_driver *driver = &mgfx_driver;
+	struct mgfx_device *mgfx;
+	void __iomem *regs;
 	u32 version;
 	int ret;
 
 	if (pci_resource_len(pdev, MGFX_BAR_REGS) < MGFX_REGS_SIZE)
-		return dev_err_probe(&pdev->dev, -ENODEV, "the register BAR is too small\n");
+		return dev_err_ptr_probe(&pdev->dev, -ENODEV, "the register BAR is too small\n");
 
 	ret = pcim_iomap_regions(pdev, BIT(MGFX_BAR_REGS), "mgfx");
 	if (ret)
-		return ret;
-	mgfx->regs = pcim_iomap_table(pdev)[MGFX_BAR_REGS];
+		return ERR_PTR(ret);
+	regs = pcim_iomap_table(pdev)[MGFX_BAR_REGS];
 
 	/* The PCI id is for experiments, and others may use it too. */
-	if (mgfx_global_read(mgfx, MGFX_GLOBAL_MAGIC) != MGFX_MAGIC)
-		return -ENODEV;
+	if (readl(regs + MGFX_GLOBAL + MGFX_GLOBAL_MAGIC) != MGFX_MAGIC)
+		return ERR_PTR(-ENODEV);
 
-	version = mgfx_global_read(mgfx, MGFX_GLOBAL_VERSION);
+	version = readl(regs + MGFX_GLOBAL + MGFX_GLOBAL_VERSION);
 	if ((version ^ MGFX_VERSION) & MGFX_VERSION_MAJOR)
-		return dev_err_probe(&pdev->dev, -ENODEV, "unknown revision %#x\n", version);
+		return dev_err_ptr_probe(&pdev->dev, -ENODEV, "unknown revision %#x\n", version);
 	if (version < MGFX_OLDEST_VERSION)
-		return dev_err_probe(&pdev->dev, -ENODEV, "revision %#x is too old: update QEMU\n",
-				     version);
+		return dev_err_ptr_probe(&pdev->dev, -ENODEV,
+					 "revision %#x is too old: update QEMU\n", version);
+	if (version >= MGFX_VERSION_WITH_BEHAVIOR &&
+	    readl(regs + MGFX_GLOBAL + MGFX_GLOBAL_FEATURES) & MGFX_FEATURE_RENDER_NODE)
+		driver = &mgfx_render_driver;
 
-	return 0;
+	mgfx = devm_drm_dev_alloc(&pdev->dev, driver, struct mgfx_device, drm);
+	if (IS_ERR(mgfx))
+		return mgfx;
+	mgfx->regs = regs;
+	mgfx->version = version;
+
+	return mgfx;
 }
 
 /* The hardware that the device impersonates may have fewer features, and another name. */
@@ -110,7 +127,7 @@ static void mgfx_follow_table(struct mgfx_device *mgfx)
 {
 	struct drm_device *drm = &mgfx->drm;
 
-	if (mgfx_has_limit(drm, MGFX_LIMIT_NO_ATOMIC))
+	if (mgfx_behaves(drm, MGFX_BEHAVES_NO_ATOMIC))
 		drm->driver_features &= ~DRIVER_ATOMIC;
 	if (!mgfx_has_limit(drm, MGFX_LIMIT_SYNCOBJ))
 		drm->driver_features &= ~DRIVER_SYNCOBJ;
@@ -119,7 +136,7 @@ static void mgfx_follow_table(struct mgfx_device *mgfx)
 
 	if (mgfx->caps.count[MGFX_CAP_DRIVER_NAME] &&
 	    mgfx_cap_name(mgfx->name, mgfx->caps.fields[MGFX_CAP_DRIVER_NAME][0])) {
-		mgfx->driver = mgfx_driver;
+		mgfx->driver = *drm->driver;
 		mgfx->driver.name = mgfx->name;
 		drm->driver = &mgfx->driver;
 	}
@@ -130,20 +147,16 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	struct mgfx_device *mgfx;
 	int ret;
 
-	mgfx = devm_drm_dev_alloc(&pdev->dev, &mgfx_driver, struct mgfx_device, drm);
+	ret = pcim_enable_device(pdev);
+	if (ret)
+		return ret;
+
+	mgfx = mgfx_identify(pdev);
 	if (IS_ERR(mgfx))
 		return PTR_ERR(mgfx);
 	pci_set_drvdata(pdev, mgfx);
 	spin_lock_init(&mgfx->faults_lock);
 	INIT_LIST_HEAD(&mgfx->faults);
-
-	ret = pcim_enable_device(pdev);
-	if (ret)
-		return ret;
-
-	ret = mgfx_map_registers(mgfx, pdev);
-	if (ret)
-		return ret;
 
 	ret = mgfx_caps_init(mgfx);
 	if (ret)
@@ -182,13 +195,18 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return ret;
 
+	/* Its KMS objects stay, out of everyone's reach, so that nothing else has to differ. */
+	if (mgfx_behaves(&mgfx->drm, MGFX_BEHAVES_NO_MODESETTING))
+		mgfx->drm.driver_features &= ~(DRIVER_MODESET | DRIVER_ATOMIC);
+
 	ret = drm_dev_register(&mgfx->drm, 0);
 	if (ret)
 		return ret;
 
 	mgfx_hotplug_start(mgfx);
 	mgfx_hotplug_flush(mgfx);
-	mgfx_fbdev_setup(&mgfx->drm, mgfx_fbdev_bpp);
+	if (drm_core_check_feature(&mgfx->drm, DRIVER_MODESET))
+		mgfx_fbdev_setup(&mgfx->drm, mgfx_fbdev_bpp);
 
 	return 0;
 }
@@ -207,8 +225,10 @@ static void mgfx_remove(struct pci_dev *pdev)
 	mgfx_hw_reset(mgfx);
 	pci_clear_master(pdev);
 	synchronize_irq(mgfx->irq);
-	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++) {
 		mgfx_flip_done(&mgfx->crtcs[i], false);
+		mgfx_late_writeback_done(&mgfx->crtcs[i], true);
+	}
 	mgfx_aperture_revoke(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 }

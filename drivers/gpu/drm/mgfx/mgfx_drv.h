@@ -5,6 +5,7 @@
 
 #include <linux/bitfield.h>
 #include <linux/io.h>
+#include <linux/iosys-map.h>
 #include <linux/mm_types.h>
 #include <linux/mutex.h>
 #include <linux/workqueue.h>
@@ -19,6 +20,7 @@
 
 #include <uapi/drm/mgfx_drm.h>
 
+#include <mgfx/behavior.h>
 #include <mgfx/caps.h>
 #include <mgfx/commands.h>
 #include <mgfx/display_list.h>
@@ -39,6 +41,9 @@ struct sg_table;
 #define MGFX_MAX_RECORDS 32
 /* Of the other kinds, each object may have a record of its own. */
 #define MGFX_MAX_LISTS MGFX_OBJECTS
+
+/* The first revision of the device that has FEATURES and LINK_RATE */
+#define MGFX_VERSION_WITH_BEHAVIOR 0x00010002
 
 /* What "max bpc" starts as, so that a client has to ask for more */
 #define MGFX_DEFAULT_DEPTH 8
@@ -140,6 +145,9 @@ struct mgfx_sample {
  * @irq_enable: copy of the register
  * @event: what the pending flip completes; under &drm_device.event_lock
  * @writeback: the connector whose job the pending flip does; likewise
+ * @late_writeback: the connector whose job is done, but not yet reported; likewise
+ * @late_result: what to report
+ * @late_vblank: and at which vblank
  * @crc_enabled: whether debugfs has asked for CRCs
  * @vtotal_max: copy of the register
  * @sample: the latest one; under &mgfx_device.report_lock
@@ -157,6 +165,9 @@ struct mgfx_crtc {
 	u32 irq_enable;
 	struct drm_pending_vblank_event *event;
 	struct drm_writeback_connector *writeback;
+	struct drm_writeback_connector *late_writeback;
+	int late_result;
+	u64 late_vblank;
 	bool crc_enabled;
 	u32 vtotal_max;
 	struct mgfx_sample sample;
@@ -209,6 +220,8 @@ struct mgfx_crtc_state {
  * @ops: the arguments of their commands
  * @uploads: the data of each colorop, by its place in the pipeline
  * @values: its described properties
+ * @panel: what a manual-update panel has been sent of it, or NULL
+ * @map: the framebuffer, while a commit copies it there
  */
 struct mgfx_plane_state {
 	struct drm_plane_state base;
@@ -218,16 +231,20 @@ struct mgfx_plane_state {
 	u32 ops[MGFX_MAX_COLOR_OPS][MGFX_OP_ARGS];
 	struct mgfx_upload uploads[MGFX_MAX_COLOR_OPS];
 	struct mgfx_values values;
+	struct drm_gem_object *panel;
+	struct iosys_map map;
 };
 
 /**
  * struct mgfx_connector_state - a connector's state
  * @base: the DRM state
  * @values: its described properties
+ * @link_load: the kbit/s of its signal, if it has a CRTC
  */
 struct mgfx_connector_state {
 	struct drm_connector_state base;
 	struct mgfx_values values;
+	u64 link_load;
 };
 
 /**
@@ -273,6 +290,7 @@ struct mgfx_connector {
  * @caps: its capability record
  * @work: follows its changes
  * @connector: the connector that it has now, if any; @work owns this
+ * @link_rate: Mbit/s that its link carries, or 0 for any; @work writes this
  */
 struct mgfx_port {
 	struct mgfx_device *mgfx;
@@ -280,6 +298,7 @@ struct mgfx_port {
 	const u32 *caps;
 	struct work_struct work;
 	struct mgfx_connector *connector;
+	u32 link_rate;
 };
 
 /**
@@ -335,9 +354,11 @@ struct mgfx_saved_range {
  * @driver: a copy of the DRM driver, if the table gives it another name
  * @name: that name
  * @regs: BAR0
+ * @version: the device's revision
  * @irq: the interrupt
  * @caps: the capability table
  * @limits: its limits record
+ * @behavior: its behaviour record
  * @report: VRAM for the device's report
  * @report_lock: guards taking a report, and @slow_reads
  * @slow_reads: reports in a row that took too long to give a good timestamp
@@ -372,9 +393,10 @@ struct mgfx_device {
 	struct drm_driver driver;
 	char name[DRM_PROP_NAME_LEN];
 	void __iomem *regs;
+	u32 version;
 	int irq;
 	struct mgfx_caps caps;
-	const u32 *limits;
+	const u32 *limits, *behavior;
 
 	struct drm_mm_node report;
 	spinlock_t report_lock; /* see above */
@@ -444,6 +466,16 @@ static inline bool mgfx_has_limit(struct drm_device *drm, u32 flag)
 	return to_mgfx(drm)->limits[MGFX_LIMIT_FLAGS] & flag;
 }
 
+static inline bool mgfx_behaves(struct drm_device *drm, u32 flag)
+{
+	return to_mgfx(drm)->behavior[MGFX_BEHAVIOR_FLAGS] & flag;
+}
+
+static inline bool mgfx_is_dynamic(const struct mgfx_port *port)
+{
+	return port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC;
+}
+
 static inline u32 mgfx_global_read(struct mgfx_device *mgfx, u32 reg)
 {
 	return readl(mgfx->regs + MGFX_GLOBAL + reg);
@@ -465,6 +497,7 @@ void mgfx_aperture_revoke(struct mgfx_device *mgfx);
 /* mgfx_array.c */
 size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
 void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
+bool mgfx_plane_is_below(const struct drm_plane_state *a, const struct drm_plane_state *b);
 int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *writeback);
 void mgfx_array_start(struct drm_crtc *crtc);
 void mgfx_array_write_main(const struct mgfx_crtc_state *state);
@@ -482,6 +515,7 @@ vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address
 int mgfx_caps_init(struct mgfx_device *mgfx);
 const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
 			unsigned int object, unsigned int *length);
+void mgfx_cap_text(char *text, size_t size, const u32 *fields);
 bool mgfx_cap_name(char *name, const u32 *fields);
 
 /* mgfx_colorop.c */
@@ -495,6 +529,7 @@ int mgfx_colorops_check(struct drm_plane_state *state);
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
 void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
 void mgfx_connectors_acknowledge(struct drm_atomic_state *state);
+void mgfx_connector_update_status(struct drm_connector *connector);
 void mgfx_connectors_probe(struct drm_device *drm);
 unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
 
@@ -544,6 +579,11 @@ u32 mgfx_values_of_role(const struct mgfx_values *values, enum mgfx_role role);
 /* mgfx_drv.c */
 void mgfx_hw_start(struct mgfx_device *mgfx);
 
+/* mgfx_facts.c */
+void mgfx_facts_of_fb(u64 *facts, const struct drm_framebuffer *fb);
+bool mgfx_facts_of_commit(u64 *facts, struct drm_crtc_state *crtc_state,
+			  const struct drm_plane_state *state);
+
 /* mgfx_fault.c */
 bool mgfx_fault_is_due(struct mgfx_device *mgfx);
 long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
@@ -587,8 +627,17 @@ int mgfx_legacy_flip_target(struct drm_crtc *crtc, struct drm_framebuffer *fb,
 			    struct drm_modeset_acquire_ctx *ctx);
 
 /* mgfx_limits.c */
+struct drm_rect mgfx_turned_source(const struct drm_plane_state *state);
+bool mgfx_is_scaled(const struct drm_plane_state *state);
 int mgfx_limits_check_plane(const struct drm_plane_state *state);
 int mgfx_limits_check(struct drm_atomic_state *state);
+
+/* mgfx_link.c */
+bool mgfx_link_follow(struct mgfx_port *port);
+void mgfx_link_prune_modes(struct drm_connector *connector);
+int mgfx_link_fit(struct drm_connector_state *state, const struct drm_crtc_state *crtc_state,
+		  u32 *depth);
+int mgfx_link_check_branch(struct drm_atomic_state *state);
 
 /* mgfx_modes.c */
 bool mgfx_mode_flatten(struct drm_display_mode *mode);
@@ -596,6 +645,12 @@ enum drm_mode_status mgfx_mode_valid(struct drm_device *drm, const struct drm_di
 int mgfx_modes_add_short(struct drm_connector *connector, unsigned int index);
 void mgfx_modes_replace(struct drm_connector *connector, const u32 *f, unsigned int length,
 			u32 max_width, u32 max_height);
+
+/* mgfx_panel.c */
+int mgfx_panel_check(const struct drm_plane_state *old, struct drm_plane_state *new);
+int mgfx_panel_begin_access(struct drm_plane *plane, struct drm_plane_state *new);
+void mgfx_panel_end_access(struct drm_plane *plane, struct drm_plane_state *new);
+void mgfx_panel_update(struct drm_plane *plane, struct drm_atomic_state *state);
 
 /* mgfx_panic.c */
 int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb);
@@ -634,6 +689,11 @@ u32 mgfx_report_interrupt(struct mgfx_device *mgfx, u32 *causes);
 struct mgfx_sample mgfx_report_sample(struct drm_crtc *crtc);
 void mgfx_report_expire(struct mgfx_crtc *crtc);
 
+/* mgfx_rules.c */
+bool mgfx_rule_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length);
+int mgfx_rules_check_fb(struct drm_device *drm, const struct drm_framebuffer *fb);
+int mgfx_rules_check(struct drm_atomic_state *state);
+
 /* mgfx_signal.c */
 int mgfx_signal_add_properties(struct drm_connector *connector, u32 features);
 int mgfx_signal_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
@@ -659,6 +719,7 @@ bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hp
 			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode);
 void mgfx_flip(struct mgfx_crtc_state *state, u32 flags);
 void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched);
+void mgfx_late_writeback_done(struct mgfx_crtc *crtc, bool even_if_early);
 const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count);
 int mgfx_crc_verify(struct drm_crtc *crtc, const char *source, size_t *values);
 int mgfx_crc_set(struct drm_crtc *crtc, const char *source);

@@ -122,7 +122,7 @@ static int mgfx_fb_check_tiles(const struct drm_framebuffer *fb, unsigned int pl
 	return 0;
 }
 
-/* Memory is scanned out as it stands, so no dirty callback is needed. */
+/* Memory is scanned out as it stands, so only a manual-update panel needs a dirty callback. */
 struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *file,
 				       const struct drm_format_info *info,
 				       const struct drm_mode_fb_cmd2 *cmd)
@@ -131,7 +131,7 @@ struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *
 	const u32 *limits = to_mgfx(drm)->limits;
 	struct drm_mode_fb_cmd2 without_aux = *cmd;
 	struct drm_framebuffer *fb;
-	int ret = 0;
+	int ret;
 
 	if (cmd->width > limits[MGFX_LIMIT_BUFFER_WIDTH] ||
 	    cmd->height > limits[MGFX_LIMIT_BUFFER_HEIGHT]) {
@@ -144,12 +144,16 @@ struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *
 	/* The helper would take an auxiliary plane to have as many rows as the picture. */
 	for (i = planes; i < DRM_FORMAT_MAX_PLANES; i++)
 		without_aux.pitches[i] = 0;
-	fb = drm_gem_fb_create(drm, file, info, &without_aux);
+	if (mgfx_behaves(drm, MGFX_BEHAVES_MANUAL_UPDATE))
+		fb = drm_gem_fb_create_with_dirty(drm, file, info, &without_aux);
+	else
+		fb = drm_gem_fb_create(drm, file, info, &without_aux);
 	if (IS_ERR(fb))
 		return fb;
 	for (i = planes; i < fb->format->num_planes; i++)
 		fb->pitches[i] = cmd->pitches[i];
 
+	ret = mgfx_rules_check_fb(drm, fb);
 	for (i = 0; !ret && i < planes; i++)
 		ret = mgfx_fb_check_tiles(fb, i);
 	if (ret)

@@ -9,6 +9,7 @@
  */
 
 #include <linux/pci.h>
+#include <linux/sizes.h>
 
 #include <drm/drm_gem.h>
 #include <drm/drm_managed.h>
@@ -29,7 +30,13 @@ struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size)
 {
 	struct drm_gem_object *obj = mgfx_vram_create(mgfx, size);
 
-	return obj == ERR_PTR(-ENOSPC) ? mgfx_sysmem_create(mgfx, size) : obj;
+	if (obj != ERR_PTR(-ENOSPC))
+		return obj;
+	if (mgfx->behavior[MGFX_BEHAVIOR_MEMORY] ||
+	    mgfx_behaves(&mgfx->drm, MGFX_BEHAVES_CONTIGUOUS))
+		return ERR_PTR(-ENOMEM);
+
+	return mgfx_sysmem_create(mgfx, size);
 }
 
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
@@ -100,6 +107,7 @@ int mgfx_gem_init(struct mgfx_device *mgfx)
 	if (!mgfx->vram)
 		return -ENOMEM;
 
+	size = min_not_zero((u64)size, (u64)mgfx->behavior[MGFX_BEHAVIOR_MEMORY] * SZ_1M);
 	/* A reset overwrites the first word. */
 	drm_mm_init(&mgfx->vram_mm, PAGE_SIZE, size - PAGE_SIZE);
 	drm_mm_init(&mgfx->aperture_mm, 0, tables);

@@ -63,8 +63,11 @@ static struct mgfx_monitor *mgfx_monitor_read(struct mgfx_port *port)
 static void mgfx_hotplug_uevent(struct drm_device *drm, struct drm_connector *connector)
 {
 	/* The console, which is told first, drops every mode larger than its framebuffer. */
-	mgfx_connectors_probe(drm);
-	if (connector)
+	if (!mgfx_behaves(drm, MGFX_BEHAVES_STALE_MODES))
+		mgfx_connectors_probe(drm);
+	else if (connector)
+		mgfx_connector_update_status(connector);
+	if (connector && !mgfx_behaves(drm, MGFX_BEHAVES_PLAIN_UEVENTS))
 		drm_sysfs_connector_hotplug_event(connector);
 	else
 		drm_sysfs_hotplug_event(drm);
@@ -127,10 +130,14 @@ static void mgfx_port_follow_link(struct mgfx_port *port)
 	was = connector->state->link_status;
 	drm_modeset_unlock(&config->connection_mutex);
 
-	if (was != now) {
-		drm_connector_set_link_status_property(connector, now);
+	if (was == now)
+		return;
+
+	drm_connector_set_link_status_property(connector, now);
+	if (mgfx_behaves(connector->dev, MGFX_BEHAVES_PLAIN_UEVENTS))
+		drm_sysfs_hotplug_event(connector->dev);
+	else
 		drm_sysfs_connector_property_event(connector, config->link_status_property);
-	}
 }
 
 static int mgfx_port_create(struct mgfx_port *port, struct mgfx_monitor *monitor)
@@ -174,13 +181,14 @@ static int mgfx_port_add(struct mgfx_port *port, struct mgfx_monitor *monitor)
 
 static int mgfx_port_update(struct mgfx_port *port)
 {
-	bool dynamic = port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC;
 	struct mgfx_monitor *monitor = mgfx_monitor_read(port);
+	bool dynamic = mgfx_is_dynamic(port), has_new_rate;
 	int ret = 0;
 
 	if (!monitor)
 		return -ENOMEM;
 
+	has_new_rate = mgfx_link_follow(port);
 	if (dynamic && port->connector && (!(monitor->status & MGFX_STATUS_PRESENT) ||
 					   monitor->instance != port->connector->monitor->instance))
 		mgfx_port_destroy(port);
@@ -194,6 +202,8 @@ static int mgfx_port_update(struct mgfx_port *port)
 
 	if (port->connector)
 		mgfx_port_follow_link(port);
+	if (port->connector && has_new_rate)
+		mgfx_hotplug_event(&port->mgfx->drm, &port->connector->base);
 
 	return ret;
 }
@@ -228,6 +238,9 @@ void mgfx_hotplug_irq(struct mgfx_device *mgfx)
 void mgfx_hotplug_start(struct mgfx_device *mgfx)
 {
 	unsigned int count = mgfx->caps.count[MGFX_CAP_CONNECTOR];
+
+	if (!drm_core_check_feature(&mgfx->drm, DRIVER_MODESET))
+		return;
 
 	mgfx_global_write(mgfx, MGFX_GLOBAL_HOTPLUG_ENABLE, GENMASK(count - 1, 0));
 	mgfx_hotplug_queue(mgfx, ULONG_MAX);
@@ -264,9 +277,10 @@ int mgfx_port_init(struct mgfx_device *mgfx, unsigned int index)
 	port->regs = mgfx->regs + MGFX_CONNECTOR(index);
 	port->caps = mgfx->caps.fields[MGFX_CAP_CONNECTOR][index];
 	INIT_WORK(&port->work, mgfx_port_work);
-	if (port->caps[MGFX_CAP_CONNECTOR_FLAGS] & MGFX_CONNECTOR_DYNAMIC)
+	if (mgfx_is_dynamic(port))
 		return 0;
 
+	mgfx_link_follow(port);
 	monitor = mgfx_monitor_read(port);
 	ret = monitor ? mgfx_port_create(port, monitor) : -ENOMEM;
 	if (!ret && !mgfx->path_root)

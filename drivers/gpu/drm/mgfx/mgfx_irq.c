@@ -35,8 +35,10 @@ void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
 
 static void mgfx_crtc_irq(struct mgfx_crtc *crtc, u32 status)
 {
-	if (status & MGFX_IRQ_VBLANK)
+	if (status & MGFX_IRQ_VBLANK) {
 		drm_crtc_handle_vblank(&crtc->base);
+		mgfx_late_writeback_done(crtc, false);
+	}
 	if (status & MGFX_IRQ_CRC)
 		mgfx_crc_drain(crtc);
 	if (status & MGFX_IRQ_FLIP)

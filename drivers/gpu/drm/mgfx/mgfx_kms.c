@@ -7,6 +7,7 @@
  * device's indices and masks are also DRM's.
  */
 
+#include <linux/delay.h>
 #include <linux/dma-fence.h>
 
 #include <drm/drm_atomic.h>
@@ -18,13 +19,52 @@
 
 #include "mgfx_drv.h"
 
+static bool mgfx_lights_a_crtc(struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *crtc_state;
+	struct drm_crtc *crtc;
+	int i;
+
+	for_each_new_crtc_in_state(state, crtc, crtc_state, i)
+		if (crtc_state->active && drm_atomic_crtc_needs_modeset(crtc_state))
+			return true;
+
+	return false;
+}
+
+/* As where CRTCs share a clock: the others keep their modes, but are busy with the commit. */
+static int mgfx_share_modeset(struct drm_atomic_state *state)
+{
+	struct drm_crtc *crtc;
+	int ret;
+
+	if (!mgfx_behaves(state->dev, MGFX_BEHAVES_SHARED_MODESET) || !state->allow_modeset)
+		return 0;
+
+	ret = drm_atomic_helper_check_modeset(state->dev, state);
+	if (ret || !mgfx_lights_a_crtc(state))
+		return ret;
+
+	drm_for_each_crtc(crtc, state->dev) {
+		ret = drm_modeset_lock(&crtc->mutex, state->acquire_ctx);
+		if (!ret && crtc->state->active)
+			ret = PTR_ERR_OR_ZERO(drm_atomic_get_crtc_state(state, crtc));
+		if (ret)
+			return ret;
+	}
+
+	return 0;
+}
+
 static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
 {
 	/* The ioctl returns the error that the host has asked for. */
 	if (mgfx_fault_is_due(to_mgfx(drm)))
 		return -EINVAL;
 
-	return drm_atomic_helper_check(drm, state) ?: mgfx_limits_check(state);
+	return mgfx_rules_check(state) ?: mgfx_share_modeset(state) ?:
+	       drm_atomic_helper_check(drm, state) ?: mgfx_limits_check(state) ?:
+	       mgfx_link_check_branch(state);
 }
 
 static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
@@ -61,12 +101,15 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 /* Only a running CRTC latches, and an async flip must not wait for a vblank. */
 static void mgfx_commit_tail(struct drm_atomic_state *state)
 {
+	u32 modeset_ms = to_mgfx(state->dev)->behavior[MGFX_BEHAVIOR_MODESET_MS];
 	bool signalling = dma_fence_begin_signalling();
 	struct drm_device *drm = state->dev;
 
 	mgfx_connectors_acknowledge(state);
 	mgfx_described_commit(state);
 	drm_atomic_helper_commit_modeset_disables(drm, state);
+	if (modeset_ms && mgfx_lights_a_crtc(state))
+		msleep(modeset_ms);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
 	drm_atomic_helper_commit_hw_done(state);
@@ -121,7 +164,7 @@ static int mgfx_create_crtcs(struct mgfx_device *mgfx)
 			return ret;
 	}
 
-	return drm_vblank_init(drm, i);
+	return mgfx_behaves(drm, MGFX_BEHAVES_NO_VBLANK) ? 0 : drm_vblank_init(drm, i);
 }
 
 /* DRM has just validated the masks. Those of old drivers would not have passed. */

@@ -36,7 +36,7 @@ static struct mgfx_decimal mgfx_decimal(u64 ratio)
 }
 
 /* The source in 16.16, as it lies on the screen */
-static struct drm_rect mgfx_turned_source(const struct drm_plane_state *state)
+struct drm_rect mgfx_turned_source(const struct drm_plane_state *state)
 {
 	if (drm_rotation_90_or_270(state->rotation))
 		return DRM_RECT_INIT(0, 0, state->src_h, state->src_w);
@@ -104,7 +104,8 @@ int mgfx_limits_check_plane(const struct drm_plane_state *state)
 	unsigned int i;
 
 	for (i = 0; i < state->fb->format->num_planes; i++)
-		if (state->fb->format->char_per_block[i] && !IS_ALIGNED(state->fb->pitches[i], align))
+		if (state->fb->format->char_per_block[i] &&
+		    !IS_ALIGNED(state->fb->pitches[i], align))
 			return mgfx_refuse(state->plane, "pitch %u is not a multiple of %u",
 					   state->fb->pitches[i], align);
 
@@ -113,7 +114,7 @@ int mgfx_limits_check_plane(const struct drm_plane_state *state)
 	       mgfx_check_scale(state->plane, source.y2, state->crtc_h);
 }
 
-static bool mgfx_is_scaled(const struct drm_plane_state *state)
+bool mgfx_is_scaled(const struct drm_plane_state *state)
 {
 	struct drm_rect source = mgfx_turned_source(state);
 

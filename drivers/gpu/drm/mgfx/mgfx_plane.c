@@ -68,6 +68,7 @@ static u32 mgfx_layer_flags(const struct drm_plane_state *state)
 
 void mgfx_plane_build_layer(struct drm_plane_state *state)
 {
+	struct drm_gem_object *panel = to_mgfx_plane_state(state)->panel;
 	u32 *args = to_mgfx_plane_state(state)->layer;
 	unsigned int i;
 
@@ -85,6 +86,10 @@ void mgfx_plane_build_layer(struct drm_plane_state *state)
 	args[MGFX_LAYER_DST_H] = state->crtc_h;
 	for (i = 0; i < min_t(u8, state->fb->format->num_planes, MGFX_FORMAT_PLANES); i++)
 		mgfx_array_put_plane(&args[MGFX_LAYER_ARGS(i)], state->fb, i);
+	if (panel) {
+		args[MGFX_LAYER_PLANES + MGFX_PLANE_ADDRESS_LOW] = mgfx_vram_address(panel);
+		args[MGFX_LAYER_PLANES + MGFX_PLANE_ADDRESS_HIGH] = 0;
+	}
 }
 
 static int mgfx_plane_check_display_list(struct drm_plane_state *state)
@@ -124,6 +129,7 @@ static int mgfx_plane_check_size(struct drm_plane_state *state)
 
 static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_state *state)
 {
+	struct drm_plane_state *old = drm_atomic_get_old_plane_state(state, plane);
 	struct drm_plane_state *new = drm_atomic_get_new_plane_state(state, plane);
 	struct drm_crtc_state *crtc_state = NULL;
 	int ret;
@@ -138,12 +144,11 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 	}
 
 	ret = drm_atomic_helper_check_plane_state(new, crtc_state, 0, INT_MAX, true, true) ?:
-	      mgfx_colorops_check(new);
+	      mgfx_colorops_check(new) ?: mgfx_panel_check(old, new);
 	if (ret || !new->fb || !new->crtc_w || !new->crtc_h)
 		return ret;
 
-	if (crtc_state->async_flip &&
-	    new->fb != drm_atomic_get_old_plane_state(state, plane)->fb &&
+	if (crtc_state->async_flip && new->fb != old->fb &&
 	    !mgfx_plane_takes(plane, new->fb->format->format, new->fb->modifier,
 			      MGFX_MODIFIER_ASYNC_FORMATS))
 		return mgfx_refuse(plane, "IN_FORMATS_ASYNC lacks %p4cc with modifier %#llx",
@@ -156,15 +161,13 @@ static int mgfx_plane_atomic_check(struct drm_plane *plane, struct drm_atomic_st
 	return ret;
 }
 
-static void mgfx_plane_atomic_update(struct drm_plane *plane, struct drm_atomic_state *state)
-{
-	/* The CRTC's flush writes all layers at once. */
-}
-
+/* An update has no layer to write: the CRTC's flush writes them all at once. */
 static const struct drm_plane_helper_funcs mgfx_plane_helpers = {
 	.prepare_fb = drm_gem_plane_helper_prepare_fb,
 	.atomic_check = mgfx_plane_atomic_check,
-	.atomic_update = mgfx_plane_atomic_update,
+	.begin_fb_access = mgfx_panel_begin_access,
+	.end_fb_access = mgfx_panel_end_access,
+	.atomic_update = mgfx_panel_update,
 	.atomic_async_check = mgfx_cursor_async_check,
 	.atomic_async_update = mgfx_cursor_async_update,
 	.get_scanout_buffer = mgfx_panic_buffer,
@@ -181,6 +184,7 @@ static void mgfx_plane_destroy_state(struct drm_plane *plane, struct drm_plane_s
 	drm_property_blob_put(to_mgfx_plane_state(state)->palette);
 	drm_property_blob_put(to_mgfx_plane_state(state)->display_list);
 	mgfx_values_release(&to_mgfx_plane_state(state)->values);
+	drm_gem_object_put(to_mgfx_plane_state(state)->panel);
 	kfree(to_mgfx_plane_state(state));
 }
 
@@ -218,6 +222,9 @@ static struct drm_plane_state *mgfx_plane_duplicate_state(struct drm_plane *plan
 	}
 
 	__drm_atomic_helper_plane_duplicate_state(plane, &state->base);
+	iosys_map_clear(&state->map);
+	if (state->panel)
+		drm_gem_object_get(state->panel);
 	if (state->palette)
 		drm_property_blob_get(state->palette);
 	if (state->display_list)

@@ -57,6 +57,13 @@ static int mgfx_prime_map(struct mgfx_binding *binding)
 		dma_buf_detach(bo->dma_buf, bo->attach);
 		return PTR_ERR(sgt);
 	}
+	if (mgfx_behaves(bo->base.dev, MGFX_BEHAVES_CONTIGUOUS) &&
+	    drm_prime_get_contiguous_size(sgt) < bo->dma_buf->size) {
+		dma_buf_unmap_attachment_unlocked(bo->attach, sgt, DMA_BIDIRECTIONAL);
+		dma_buf_detach(bo->dma_buf, bo->attach);
+		mgfx_refusal(bo->base.dev, "import: the buffer is not contiguous");
+		return -EINVAL;
+	}
 	binding->sgt = sgt;
 
 	return 0;
@@ -92,10 +99,22 @@ static struct dma_buf *mgfx_prime_export(struct drm_gem_object *obj, int flags)
 	return to_mgfx_prime(obj)->dma_buf;
 }
 
+static int mgfx_prime_vmap(struct drm_gem_object *obj, struct iosys_map *map)
+{
+	return dma_buf_vmap(to_mgfx_prime(obj)->dma_buf, map);
+}
+
+static void mgfx_prime_vunmap(struct drm_gem_object *obj, struct iosys_map *map)
+{
+	dma_buf_vunmap(to_mgfx_prime(obj)->dma_buf, map);
+}
+
 /* As with any driver, it is mapped through the dma-buf and not through its handle. */
 const struct drm_gem_object_funcs mgfx_prime_funcs = {
 	.free = mgfx_prime_free,
 	.export = mgfx_prime_export,
+	.vmap = mgfx_prime_vmap,
+	.vunmap = mgfx_prime_vunmap,
 };
 
 struct drm_gem_object *mgfx_prime_import(struct drm_device *drm, struct dma_buf *dma_buf)

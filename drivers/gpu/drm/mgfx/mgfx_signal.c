@@ -157,6 +157,9 @@ int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state)
 			continue;
 
 		mgfx_signal_of(state, args);
+		ret = mgfx_link_fit(state, crtc_state, &args[MGFX_SIGNAL_DEPTH]);
+		if (ret)
+			return ret;
 		if (signal[MGFX_SIGNAL_DEPTH] &&
 		    memcmp(&signal[MGFX_SIGNAL_FLAGS], &args[MGFX_SIGNAL_FLAGS],
 			   sizeof(args) - sizeof(u32)))

@@ -59,6 +59,12 @@ static u64 mgfx_vblank_now(struct drm_crtc *crtc, struct mgfx_sample *sample, kt
 	int tries = 8;
 	u64 count;
 
+	if (!drm_dev_has_vblank(crtc->dev)) {
+		*sample = (struct mgfx_sample){ };
+		*time = ktime_get();
+		return 0;
+	}
+
 	do {
 		*sample = mgfx_report_sample(crtc);
 		drm_crtc_accurate_vblank_count(crtc);
@@ -125,6 +131,43 @@ static void mgfx_send_flip_event(struct mgfx_crtc *crtc, bool latched)
 	drm_send_event_timestamp_locked(crtc->base.dev, &e->base, time);
 }
 
+static void mgfx_signal_late_writeback(struct mgfx_crtc *crtc)
+{
+	if (!crtc->late_writeback)
+		return;
+
+	drm_writeback_signal_completion(crtc->late_writeback, crtc->late_result);
+	drm_crtc_vblank_put(&crtc->base);
+	crtc->late_writeback = NULL;
+}
+
+void mgfx_late_writeback_done(struct mgfx_crtc *crtc, bool even_if_early)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&crtc->base.dev->event_lock, flags);
+	if (crtc->late_writeback &&
+	    (even_if_early || drm_crtc_vblank_count(&crtc->base) >= crtc->late_vblank))
+		mgfx_signal_late_writeback(crtc);
+	spin_unlock_irqrestore(&crtc->base.dev->event_lock, flags);
+}
+
+/* Real hardware writes a frame as it scans it out, and so is done only at the next vblank. */
+static void mgfx_writeback_done(struct mgfx_crtc *crtc, bool latched)
+{
+	int result = mgfx_writeback_result(crtc);
+
+	mgfx_signal_late_writeback(crtc);
+	if (latched && mgfx_behaves(crtc->base.dev, MGFX_BEHAVES_LATE_WRITEBACK) &&
+	    !drm_crtc_vblank_get(&crtc->base)) {
+		crtc->late_writeback = crtc->writeback;
+		crtc->late_result = result;
+		crtc->late_vblank = drm_crtc_accurate_vblank_count(&crtc->base) + 1;
+	} else {
+		drm_writeback_signal_completion(crtc->writeback, result);
+	}
+}
+
 /* Completes the pending flip. @latched says that the device has reported it. */
 void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched)
 {
@@ -132,7 +175,7 @@ void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched)
 
 	spin_lock_irqsave(&crtc->base.dev->event_lock, flags);
 	if (crtc->writeback)
-		drm_writeback_signal_completion(crtc->writeback, mgfx_writeback_result(crtc));
+		mgfx_writeback_done(crtc, latched);
 	if (crtc->event)
 		mgfx_send_flip_event(crtc, latched);
 	crtc->writeback = NULL;

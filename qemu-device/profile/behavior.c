@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * How the driver is to behave, and its rules, as records of the capability
+ * table. The device's properties win over the profile, and that over its set of
+ * rules.
+ */
+#include "qemu/osdep.h"
+#include "qemu/units.h"
+#include "../schema/schema.h"
+#include "builder.h"
+
+/* The rules that each value of async-commits stands for */
+static const struct {
+    MgfxAsyncCommits when;
+    const char *conditions[3], *reason;
+} async_rules[] = {
+    { MGFX_ASYNC_REFUSED, { "async" }, "async flips are refused" },
+    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "buffer-changed", "type != primary" },
+      "only the primary plane flips asynchronously" },
+    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "format-changed" },
+      "an async flip cannot change the format" },
+    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "modifier-changed" },
+      "an async flip cannot change the modifier" },
+    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "pitch-changed" },
+      "an async flip cannot change the pitch" },
+};
+
+static void add_rule(MgfxBuilder *b, const MgfxRule *rule)
+{
+    g_autoptr(GArray) record = g_array_new(false, false, sizeof(uint32_t));
+
+    if (++b->card->rule_count > MGFX_MAX_RULES) {
+        mgfx_builder_fail(b, ": is past the %d that a card can have in all",
+                          MGFX_MAX_RULES);
+    }
+    if (rule->needs_modeset && rule->stage != MGFX_STAGE_COMMIT) {
+        mgfx_builder_fail(b, ".needs-modeset: makes no sense at AddFB2");
+    }
+    mgfx_words_add(record, rule->stage);
+    mgfx_words_add(record, rule->needs_modeset ? 0 : rule->error);
+    mgfx_words_add_bytes(record, rule->reason, sizeof(rule->reason));
+    MGFX_FOR_EACH(c, rule->conditions) {
+        if (rule->stage == MGFX_STAGE_ADDFB && c->fact > MGFX_FACT_PITCH) {
+            mgfx_builder_fail(b, ".when: '%s' is not known at AddFB2", c->text);
+        }
+        for (unsigned i = 0; i < c->count; i++) {
+            bool or_next = c->operator == MGFX_EQUAL && i + 1 < c->count;
+
+            mgfx_words_add(record, MGFX_PUT(MGFX_TEST_FACT, c->fact) |
+                                   MGFX_PUT(MGFX_TEST_OPERATOR, c->operator) |
+                                   (or_next ? MGFX_TEST_OR_NEXT : 0));
+            mgfx_words_add_64(record, c->values[i]);
+        }
+    }
+    mgfx_caps_add(b->table, MGFX_CAP_RULE, (uint32_t *)record->data,
+                  record->len);
+}
+
+static void add_async_rules(MgfxBuilder *b)
+{
+    for (size_t i = 0; i < ARRAY_SIZE(async_rules); i++) {
+        MgfxCondition conditions[ARRAY_SIZE(async_rules->conditions)];
+        MgfxRule rule = { .conditions.list = { conditions },
+                          .error = MGFX_EINVAL };
+        MgfxMessage cause;
+
+        for (size_t j = 0; j < ARRAY_SIZE(conditions) &&
+                           async_rules[i].conditions[j]; j++) {
+            mgfx_condition_spelling.parse(async_rules[i].conditions[j],
+                                          &conditions[j], &cause);
+            rule.conditions.count++;
+        }
+        g_strlcpy(rule.reason, async_rules[i].reason, sizeof(rule.reason));
+        if (async_rules[i].when == b->card->behavior.async_commits) {
+            add_rule(b, &rule);
+        }
+    }
+}
+
+static void add_rules(MgfxBuilder *b, const MgfxProfile *from)
+{
+    for (unsigned i = 0; from && i < from->rules.count; i++) {
+        mgfx_builder_enter(b, "rules", i);
+        add_rule(b, &from->rules.items[i]);
+    }
+    *b->path = '\0';
+}
+
+/* Takes over whatever is not the default, unless a property has set it. */
+static void merge(MgfxCard *card, const MgfxProfile *from)
+{
+    const MgfxField *fields = mgfx_behavior_schema.inner;
+
+    for (const MgfxField *f = fields; f->kind; f++) {
+        const char *value = from ? (char *)&from->behavior + f->offset : NULL;
+        char *to = (char *)&card->behavior + f->offset;
+
+        if (value && !(card->behavior_given & BIT(f - fields)) &&
+            !mgfx_field_is_default(f, value)) {
+            memcpy(to, value, f->kind == MGFX_FIELD_FLAG ? sizeof(bool)
+                                                         : sizeof(uint32_t));
+        }
+    }
+}
+
+static uint32_t flags_of(const MgfxBehavior *h)
+{
+    return (h->atomic ? 0 : MGFX_BEHAVES_NO_ATOMIC) |
+           (h->vblank ? 0 : MGFX_BEHAVES_NO_VBLANK) |
+           (h->modesetting ? 0 : MGFX_BEHAVES_NO_MODESETTING) |
+           (h->manual_update ? MGFX_BEHAVES_MANUAL_UPDATE : 0) |
+           (h->shared_modeset ? MGFX_BEHAVES_SHARED_MODESET : 0) |
+           (h->contiguous ? MGFX_BEHAVES_CONTIGUOUS : 0) |
+           (h->late_writeback ? MGFX_BEHAVES_LATE_WRITEBACK : 0) |
+           (h->stale_modes ? MGFX_BEHAVES_STALE_MODES : 0) |
+           (h->plain_uevents ? MGFX_BEHAVES_PLAIN_UEVENTS : 0);
+}
+
+static void check_sense(MgfxBuilder *b)
+{
+    const MgfxBehavior *h = &b->card->behavior;
+    const MgfxProfile *p = b->profile;
+    uint32_t of_a_display = flags_of(h) & ~(MGFX_BEHAVES_NO_MODESETTING |
+                                            MGFX_BEHAVES_CONTIGUOUS);
+    const struct {
+        bool holds;
+        const char *complaint;
+    } cases[] = {
+        { h->late_writeback && !h->vblank, "late-writeback needs vblank" },
+        { h->late_writeback && !h->atomic, "late-writeback needs atomic" },
+        { h->late_writeback && p && !p->writebacks.count,
+          "late-writeback needs a writeback connector" },
+        { h->shared_modeset && b->card->crtc_count < 2,
+          "shared-modeset needs two CRTCs" },
+        { !h->vblank && p && p->capabilities.flip_target,
+          "flip-target needs vblank" },
+        { h->async_commits && p && !p->async_flips,
+          "async-commits needs async-flips" },
+        { h->scanout_memory * MiB > b->card->vram_size,
+          "scanout-memory is more than vram-size" },
+        { !h->modesetting &&
+          (of_a_display || h->modeset_ms || b->card->rule_count),
+          "modesetting=off leaves no display for rules or other behavior" },
+    };
+
+    for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+        if (cases[i].holds) {
+            mgfx_builder_fail(b, "%s", cases[i].complaint);
+        }
+    }
+}
+
+/* Returns whether it has added any record. The set of rules may be NULL. */
+bool mgfx_build_behavior(MgfxBuilder *b, const MgfxProfile *set)
+{
+    MgfxCard *card = b->card;
+    uint32_t f[MGFX_BEHAVIOR_FIELDS];
+
+    merge(card, set);
+    merge(card, b->profile);
+    add_async_rules(b);
+    add_rules(b, b->profile);
+    add_rules(b, set);
+    check_sense(b);
+    card->features = card->behavior.render_node || !card->behavior.modesetting
+                     ? MGFX_FEATURE_RENDER_NODE : 0;
+    f[MGFX_BEHAVIOR_FLAGS] = flags_of(&card->behavior);
+    f[MGFX_BEHAVIOR_MODESET_MS] = card->behavior.modeset_ms;
+    f[MGFX_BEHAVIOR_MEMORY] = card->behavior.scanout_memory;
+    if (mgfx_field_is_default(&mgfx_behavior_schema, &card->behavior)) {
+        return card->rule_count;
+    }
+    mgfx_caps_add(b->table, MGFX_CAP_BEHAVIOR, f, ARRAY_SIZE(f));
+    return true;
+}
