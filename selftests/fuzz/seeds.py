@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Good inputs for each fuzzer to start from, the same at each run."""
 
+import json
 import random
 import struct
 from collections.abc import Callable, Iterator
@@ -51,7 +52,10 @@ def display_list() -> Iterator[bytes]:
 
 
 def profile() -> Iterator[bytes]:
-    return (path.read_bytes() for path in sorted((TOP / "profiles").iterdir()))
+    yield from (path.read_bytes() for path in sorted((TOP / "profiles").glob("*.json")))
+    base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
+    for path in sorted((TOP / "profiles/rules").iterdir()):
+        yield json.dumps(base | json.loads(path.read_text()) | {"rule-set": "vc4"}).encode()
 
 
 def dump() -> Iterator[bytes]:
