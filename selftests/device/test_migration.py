@@ -133,7 +133,7 @@ def test_a_stream_of_version_1_loads(launch, tmp_path):
 
 @pytest.mark.parametrize("option, name", [
     ("overlays=3", "overlays"), ("crtcs=5", "crtcs"), ("rgb332=on", "rgb332"),
-    ("connector0.type=DP", "type"),
+    ("connector0.type=DP", "type"), ("vblank=off", "behavior or rule-set"),
 ])
 def test_another_configuration_is_refused(launch, stream, option, name):
     assert f"{name} differs" in load(launch, stream, f"{OPTIONS},{option}").text("err")

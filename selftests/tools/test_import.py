@@ -295,3 +295,8 @@ value: 1
     assert [(p["type"], p["crtcs"]) for p in profile["planes"]] == [
         ("primary", [1]), ("primary", [0])]
     assert "CRTC 0 of plane 0" in messages
+
+
+def test_a_capability_that_the_dumps_kernel_lacks_is_named():
+    old = re.sub(r"(DRM_CAP_CURSOR_WIDTH) = \d+", r"\1 not supported", TREE)
+    assert "the guest's has: DRM_CAP_CURSOR_WIDTH" in import_dump(old)[1]

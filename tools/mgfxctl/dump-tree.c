@@ -297,6 +297,9 @@ static void read_card_line(struct dump *dump, const char *line)
 	if (name && sscanf(name, "%39[A-Z0-9_]", word) == 1)
 		dump_set_capability(dump, word, after(line, "DRM_CLIENT"),
 				    value ? atoll(value + 1) : !strstr(line, "not supported"));
+	if (after(line, "DRM_CAP_") && strstr(line, "not supported"))
+		lose(dump, "capabilities that its kernel lacks, but the guest's has",
+		     "%.*s", (int)strcspn(line, " "), line);
 	if ((after(line, "Width: [") || after(line, "Height: [")) && strchr(line, ',')) {
 		dump->min_size[axis] = mgfx_max(atoll(value + 1), 0);
 		dump->max_size[axis] = mgfx_max(atoll(strchr(line, ',') + 1), 0);

@@ -102,8 +102,10 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 static void mgfx_commit_tail(struct drm_atomic_state *state)
 {
 	u32 modeset_ms = to_mgfx(state->dev)->behavior[MGFX_BEHAVIOR_MODESET_MS];
-	bool signalling = dma_fence_begin_signalling();
 	struct drm_device *drm = state->dev;
+	/* Unmapping a panel's framebuffer takes its reservation, as with DRM's shadow planes. */
+	bool signalling = mgfx_behaves(drm, MGFX_BEHAVES_MANUAL_UPDATE) ||
+			  dma_fence_begin_signalling();
 
 	mgfx_connectors_acknowledge(state);
 	mgfx_described_commit(state);
