@@ -305,6 +305,10 @@ void mgfx_crtc_await_pass(MgfxCrtc *c)
     if (c->vblank_deferred && mgfx_is_classic_array(c)) {
         mgfx_crtc_start_pass(c);
         mgfx_jobs_wait(c, c->last_serial, PASS_LIMIT_NS);
+        /* The next vblank may come before the main loop sees the pass end. */
+        if (c->pass.state == MGFX_REDRAW_AWAITS_WORKER) {
+            advance_redraw(c, &c->pass, false, mgfx_queue_pass);
+        }
         c->vblank_deferred = false;
         c->irq_status |= MGFX_IRQ_VBLANK;
     }

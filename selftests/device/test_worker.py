@@ -186,8 +186,9 @@ def test_a_writeback_stops_with_bus_mastering(dev, rng):
     assert not any(dev.peek(0x20000, 4096))
 
 
+@pytest.mark.alone
 def test_a_classic_guest_that_polls_loses_no_frame(start_cpus):
-    """It replaces its array as soon as it sees the vblank."""
+    """It replaces its array as soon as it sees the vblank. A busy host may skip passes."""
     dev = start_cpus("refresh=200")
     dev.commit(1280, 1024)
     dev.store(1000, 0xFFFFFF)
