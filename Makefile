@@ -63,7 +63,7 @@ include tools/guest/programs.mk
 
 guest: guest-$(KERNEL)
 
-guest-stable guest-latest guest-debug: guest-%: guest-root kernel-source $(GUEST_FILES)
+guest-stable guest-latest guest-debug: guest-%: guest-root kernel-source guest-runtime
 	@$(B)/kernel $*
 	@$(B)/module $*
 	@$(B)/initramfs $*

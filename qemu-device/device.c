@@ -130,7 +130,10 @@ static void for_each_crtc(MgfxScanout *s, void (*function)(MgfxCrtc *c))
 
 static void mgfx_reset_hold(Object *obj, ResetType type)
 {
-    mgfx_scanout_reset(&MGFX(obj)->scanout);
+    MgfxState *d = MGFX(obj);
+
+    mgfx_scanout_reset(&d->scanout);
+    d->heads[0].boot.shown = d->boot_display;
 }
 
 static void run_state_changed(void *opaque, bool running, RunState state)
@@ -155,9 +158,14 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
         }
     }
     if ((!d->profile && !mgfx_card_build(&s->card, s->connectors, errp)) ||
-        !init_bars(d, errp)) {
+        (d->boot_display && !mgfx_boot_display_realize(d->heads, errp))) {
         return;
     }
+    if (!init_bars(d, errp)) {
+        mgfx_boot_display_unrealize(d->heads);
+        return;
+    }
+    s->card.features |= d->boot_display ? MGFX_FEATURE_BOOT_DISPLAY : 0;
     s->faults.budget = s->card.budget;
     s->scratch = g_new0(MgfxScene, 1);
     s->crtcs = g_new0(MgfxCrtc, s->card.crtc_count);
@@ -188,6 +196,7 @@ static void mgfx_exit(PCIDevice *pci)
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         mgfx_console_close(&d->heads[i]);
     }
+    mgfx_boot_display_unrealize(d->heads);
     for_each_crtc(&d->scanout, mgfx_crtc_unplug);
     msix_uninit_exclusive_bar(pci);
     vmstate_unregister_ram(&d->scanout.bus.vram, DEVICE(d));
@@ -232,6 +241,7 @@ static void get_status(Object *obj, Visitor *v, const char *name, void *opaque,
     g_autoptr(QDict) status = mgfx_status(&MGFX(obj)->scanout);
     QObject *value = QOBJECT(status);
 
+    qdict_put_bool(status, "boot-display", MGFX(obj)->heads[0].boot.shown);
     visit_type_any(v, name, &value, errp);
 }
 
@@ -303,6 +313,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_UINT32("yres", MgfxState, yres, 800),
     DEFINE_PROP_STRING("engine", MgfxState, engine_name),
     DEFINE_PROP_BOOL("rgb332", MgfxState, scanout.card.rgb332, false),
+    DEFINE_PROP_BOOL("boot-display", MgfxState, boot_display, false),
     DEFINE_PROP_STRING("profile", MgfxState, profile),
     DEFINE_PROP_STRING("driver-name", MgfxState, scanout.card.driver_name),
     DEFINE_PROP_STRING("rule-set", MgfxState, scanout.card.rule_set),
@@ -323,6 +334,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "engine", "After reset: commands, linear or display-list" },
         { "refresh", "Hertz of the classic and linear screens, 1-1000" },
         { "rgb332", "Pixel mode 8 is 3-3-2, not 2-3-3" },
+        { "boot-display", "Firmware and boot loaders draw on head 0" },
         { "profile", "Hardware to impersonate: a file, or a shipped name" },
         { "driver-name", "The name that the guest's DRM driver reports" },
         { "rule-set", "What a driver refuses: a file, a shipped name or none" },

@@ -20,6 +20,7 @@ struct MgfxState {
 
     uint32_t xres, yres;
     char *engine_name, *profile;
+    bool boot_display;
     /* For testing drivers: a register, if not 0, and what it reads as */
     uint32_t stuck_offset, stuck_value;
 

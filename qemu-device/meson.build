@@ -39,6 +39,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'migration.c',
   'registers.c',
   'host/behavior.c',
+  'host/boot-display.c',
   'host/console.c',
   'host/control.c',
   'host/dump.c',

@@ -110,6 +110,7 @@ static MemTxResult mgfx_write(void *opaque, hwaddr offset, uint64_t value,
         return MEMTX_DECODE_ERROR;
     }
     trace_mgfx_write(offset, value);
+    d->heads[0].boot.shown = false;
     if (size == 4 && !(offset % 4)) {
         error = write_word(d, offset, value);
     }

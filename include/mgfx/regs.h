@@ -147,6 +147,7 @@
 /* What a driver has to know before it can read the capability table */
 #define MGFX_GLOBAL_FEATURES		0x68
 #define   MGFX_FEATURE_RENDER_NODE	0x01
+#define   MGFX_FEATURE_BOOT_DISPLAY	0x02
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0

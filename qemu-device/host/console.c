@@ -90,6 +90,12 @@ static void console_update(void *opaque)
 {
     MgfxHead *head = opaque;
 
+    if (mgfx_boot_display_update(head)) {
+        head->awaited = NULL;
+        timer_del(head->deadline);
+        graphic_hw_update_done(head->console);
+        return;
+    }
     head->awaited = mgfx_shown_crtc(head);
     if (!head->awaited) {
         finish_update(head);

@@ -7,10 +7,16 @@
 #define HW_DISPLAY_MGFX_HOST_H
 
 #include "ui/console.h"
+#include "hw/display/ramfb.h"
 #include "../scanout/scanout.h"
 
 /* A screenshot that waits holds up all of QMP. */
 #define MGFX_SCREENSHOT_LIMIT_MS 10000LL
+
+typedef struct MgfxBootDisplay {
+    RAMFBState *ramfb;
+    bool shown;
+} MgfxBootDisplay;
 
 /* A connector's console */
 typedef struct MgfxHead {
@@ -19,6 +25,8 @@ typedef struct MgfxHead {
     unsigned index;
 
     QemuConsole *console;
+    /* Only head 0 can have one. */
+    MgfxBootDisplay boot;
     bool blank;
     MgfxDamage unsent;
     /* The strip at which to go on sending */
@@ -43,6 +51,11 @@ extern const QEnumLookup mgfx_engines;
 /* behavior.c */
 void mgfx_behavior_add_properties(MgfxScanout *s);
 QDict *mgfx_behavior_status(const MgfxCard *card);
+
+/* boot-display.c */
+bool mgfx_boot_display_realize(MgfxHead *head, Error **errp);
+void mgfx_boot_display_unrealize(MgfxHead *head);
+bool mgfx_boot_display_update(MgfxHead *head);
 
 /* console.c: the opaque pointer is the array of heads. */
 MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head);

@@ -132,7 +132,7 @@ suite_update()
 	# Only a linter comes from unstable, whose index expires on a mirror that lags by a week.
 	[ "$suite" != sid ] || source="[check-valid-until=no ${source#[}"
 	echo "deb $source main" >"$state/sources.list"
-	[ "$suite" = sid ] || printf '%s main\n' "deb-src $source" "deb $source-backports" \
+	[ "$suite" != trixie ] || printf '%s main\n' "deb-src $source" "deb $source-backports" \
 		>>"$state/sources.list"
 	suite_apt update --error-on=any
 )
@@ -166,4 +166,11 @@ in_guest_root()
 		--bind "$top" /mnt --ro-bind "$cache" /srv --chdir /mnt --die-with-parent \
 		--unsetenv MAKEFLAGS --unsetenv MAKELEVEL --setenv LC_ALL C.UTF-8 \
 		--setenv PATH /usr/bin:/usr/sbin "$@"
+}
+
+# pack_cpio DIRECTORY FILE: a part of an initramfs
+pack_cpio()
+{
+	(cd "$1" && find . -mindepth 1 | LC_ALL=C sort | cpio -o -H newc -R 0:0 --quiet) >"$2.part"
+	mv "$2.part" "$2"
 }

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 #
-# What the guest gets in /usr/local. Included by the top-level Makefile.
+# Our programs for the guest. Included by the top-level Makefile.
 
 LOCAL := build/guest/local
 LIBRARIES := $(LOCAL)/lib/libmgfx.a $(LOCAL)/lib/libwsdisplay.a
@@ -26,8 +26,19 @@ $(LOCAL)/include: $(HEADERS) tools/libmgfx/mgfx.h tools/libwsdisplay/dev/wscons/
 	@rm -rf $@ && mkdir -p $@
 	@cp -r include/mgfx include/uapi/drm tools/libmgfx/mgfx.h tools/libwsdisplay/dev $@/
 
+# These two run on any root.
 $(LOCAL)/bin/mgfxctl: $(MGFXCTL) | guest-root
-	$(call compile,$(GUEST_CC),-ljson-c)
+	$(call compile,$(GUEST_CC),-static -s -ljson-c -lm)
+
+build/guest/bin/mgfx-run: tools/guest/run.c | guest-root
+	$(call compile,$(GUEST_CC),-static -s)
+
+build/guest/bin/mgfx-login: tools/guest/login.c | guest-root
+	$(call compile,$(GUEST_CC),-s -lsystemd)
+
+.PHONY: guest-runtime
+guest-runtime: $(GUEST_FILES) build/guest/bin/mgfx-run build/guest/bin/mgfx-login
+	@$(B)/runtime
 
 $(LOCAL)/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root
 	$(call compile,$(GUEST_CC),-ldrm -ludev)

@@ -15,14 +15,18 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, TypeVar
 
 from . import control
-from .machine import LaunchError, Machine, ensure_built, qemu_command, write_initramfs
+from .images import find_images
+from .initramfs import write_initramfs
+from .machine import LaunchError, Machine
 from .profiles import with_profile
+from .qemu import qemu_command
 from .qmp import Qmp, QmpError
 
 Sink = Callable[[bytes], object]
+AnyGuest = TypeVar("AnyGuest", bound="Guest")
 STATUS_DIGITS = 3
 PR_SET_PDEATHSIG = 1
 
@@ -68,7 +72,7 @@ class Guest:
         self._sockets: dict[str, socket.socket] = {}
         self._streams: dict[socket.socket, Stream] = {}
 
-    def __enter__(self) -> Self:
+    def __enter__(self: AnyGuest) -> AnyGuest:
         try:
             self._start()
         except BaseException:
@@ -81,13 +85,14 @@ class Guest:
 
     def _start(self) -> None:
         machine = self.machine
-        ensure_built(machine)
+        images = find_images(machine)
         directory = Path(self.cleanup.enter_context(self.scratch_directory()))
         machine = dataclasses.replace(machine, devices=[
             with_profile(options, directory / f"profile{i}.json")
             for i, options in enumerate(machine.devices)])
         self.kernel_log = machine.kernel_log or directory / "kernel.log"
-        self.initramfs = write_initramfs(machine, directory, self._marker)
+        self.initramfs = directory / "initramfs"
+        write_initramfs(machine, images, self._marker, self.initramfs)
 
         names = ["monitor", *self._sinks]
         names += [] if machine.terminal else ["stdin"]
@@ -98,7 +103,7 @@ class Guest:
                 ours, other = socket.socketpair()
                 self._sockets[name] = self.cleanup.enter_context(ours)
                 descriptors[name] = theirs.enter_context(other).fileno()
-            command = qemu_command(machine, self.initramfs, self.kernel_log, descriptors)
+            command = qemu_command(machine, images, self.initramfs, self.kernel_log, descriptors)
             self._qemu = self.spawn(command, descriptors)
         self.pid = self._qemu.pid
         self.cleanup.callback(self._stop)

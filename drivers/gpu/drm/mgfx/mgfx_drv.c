@@ -88,7 +88,7 @@ static struct mgfx_device *mgfx_identify(struct pci_dev *pdev)
 	const struct drm_driver *driver = &mgfx_driver;
 	struct mgfx_device *mgfx;
 	void __iomem *regs;
-	u32 version;
+	u32 version, features = 0;
 	int ret;
 
 	if (pci_resource_len(pdev, MGFX_BAR_REGS) < MGFX_REGS_SIZE)
@@ -109,9 +109,20 @@ static struct mgfx_device *mgfx_identify(struct pci_dev *pdev)
 	if (version < MGFX_OLDEST_VERSION)
 		return dev_err_ptr_probe(&pdev->dev, -ENODEV,
 					 "revision %#x is too old: update QEMU\n", version);
-	if (version >= MGFX_VERSION_WITH_BEHAVIOR &&
-	    readl(regs + MGFX_GLOBAL + MGFX_GLOBAL_FEATURES) & MGFX_FEATURE_RENDER_NODE)
+	if (version >= MGFX_VERSION_WITH_BEHAVIOR)
+		features = readl(regs + MGFX_GLOBAL + MGFX_GLOBAL_FEATURES);
+	if (features & MGFX_FEATURE_RENDER_NODE)
 		driver = &mgfx_render_driver;
+
+	/*
+	 * The firmware's framebuffer lies in RAM, so no BAR of ours conflicts with it.
+	 * It goes before our device is allocated, which can then take its card number.
+	 */
+	if (features & MGFX_FEATURE_BOOT_DISPLAY) {
+		ret = aperture_remove_all_conflicting_devices(driver->name);
+		if (ret)
+			return ERR_PTR(ret);
+	}
 
 	mgfx = devm_drm_dev_alloc(&pdev->dev, driver, struct mgfx_device, drm);
 	if (IS_ERR(mgfx))

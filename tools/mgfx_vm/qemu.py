@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""A machine as QEMU's command line."""
+
+import os
+from pathlib import Path
+
+from .images import Images
+from .machine import QEMU, Machine, escape, has_kvm
+
+Options = list[tuple[str, str]]
+
+# The bundle brings the C library of its programs, and so its loader too.
+LIBRARIES = QEMU.parents[1] / "lib"
+BUNDLED_QEMU = LIBRARIES / "qemu-system-x86_64"
+KERNEL_ARGUMENTS = ("console=ttyS0 loglevel=5 panic=-1 mitigations=off tsc=reliable "
+                    "no_timer_check cryptomgr.notests initcall_blacklist=jent_mod_init")
+FUNCTIONS_IN_A_SLOT = 8
+# Clear of the numbers that a user's own --qemu-arg is likely to have
+FIRST_CHASSIS = 100
+
+
+def program() -> list[str]:
+    if BUNDLED_QEMU.exists():
+        return [str(LIBRARIES / "qemu-loader"), "--library-path", str(LIBRARIES), str(BUNDLED_QEMU)]
+    return [str(QEMU)]
+
+
+def has_slots(machine: Machine) -> bool:
+    return machine.pcie_slots or machine.root is not None
+
+
+def card_options(machine: Machine) -> Options:
+    options: Options = []
+    for i, (card, extra) in enumerate(zip(machine.card_ids, machine.devices, strict=True)):
+        words = [f"mgfx,id={card}", extra]
+        if has_slots(machine):
+            options.append(("-device", f"pcie-root-port,id={card}-slot,chassis={FIRST_CHASSIS},"
+                                       f"slot={i}"))
+            words.append(f"bus={card}-slot")
+        options.append(("-device", ",".join(filter(None, words))))
+    return options
+
+
+def share_options(machine: Machine) -> Options:
+    """Sleep resets a virtio device, which 9p does not survive, unless it is in a PCIe slot."""
+    exports = {f"share{i}": escape(share) for i, share in enumerate(machine.all_shares)}
+    if machine.root and not os.environ.get("XROOT"):
+        exports["root"] = f"{escape(machine.root)},readonly=on"
+    options: Options = []
+    for i, (tag, path) in enumerate(exports.items()):
+        slot, function = divmod(i, FUNCTIONS_IN_A_SLOT)
+        device = f"virtio-9p-pci,fsdev={tag},mount_tag={tag}"
+        if has_slots(machine):
+            if not function:
+                options.append(("-device", f"pcie-root-port,id=shares{slot},hotplug=off,"
+                                           f"chassis={FIRST_CHASSIS + 1},slot={slot}"))
+            device += (f",bus=shares{slot},addr=0.{function},multifunction=on,"
+                       "x-pcie-pm-no-soft-reset=on")
+        options.append(("-fsdev", f"local,id={tag},path={path},security_model=none,"
+                                  "multidevs=remap"))
+        options.append(("-device", device))
+    return options
+
+
+def port_options(sockets: dict[str, int]) -> Options:
+    options: Options = []
+    for name, descriptor in sockets.items():
+        options.append(("-chardev", f"socket,id={name},fd={descriptor}"))
+        if name == "monitor":
+            options.append(("-mon", "chardev=monitor,mode=control"))
+        elif name == "terminal":
+            options.append(("-device", "virtconsole,chardev=terminal"))
+        else:
+            options.append(("-device", f"virtserialport,chardev={name},name={name}"))
+    return options
+
+
+def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: Path,
+                 sockets: dict[str, int]) -> list[str]:
+    """The sockets are descriptors: "monitor", and one for each serial port."""
+    kvm = machine.accel == "kvm" or (machine.accel == "auto" and has_kvm())
+    options = [
+        ("-machine", "q35,sata=off,smbus=off,vmport=off"),
+        ("-accel", "kvm" if kvm else "tcg"),
+        # Emulated AVX and string instructions are slower than going without.
+        ("-cpu", "host" if kvm else "Nehalem"),
+        ("-smp", str(machine.cpus or min(2, len(os.sched_getaffinity(0))))),
+        ("-m", machine.memory),
+        ("-display", "gtk,zoom-to-fit=off" if machine.window else "none"),
+        ("-kernel", str(images.kernel)),
+        ("-initrd", str(initramfs)),
+        ("-append", f"{KERNEL_ARGUMENTS} {machine.append}"),
+        ("-chardev", f"file,id=log,path={escape(kernel_log)}"),
+        ("-serial", "chardev:log"),
+        *card_options(machine),
+        *(("-drive", f"if=virtio,format=raw,readonly=on,file={escape(disk)}")
+          for disk in images.disks.values()),
+        ("-device", "virtio-serial-pci"),
+        ("-device", "virtio-tablet-pci"),
+        *port_options(sockets),
+        *share_options(machine),
+    ]
+    if machine.network:
+        options.append(("-netdev", "user,id=network,ipv6=off"))
+        options.append(("-device", "virtio-net-pci,netdev=network,romfile="))
+    if machine.qmp:
+        path = escape(machine.qmp)
+        options.append(("-chardev", f"socket,id=qmp,path={path},server=on,wait=off"))
+        options.append(("-mon", "chardev=qmp,mode=control"))
+    if machine.vnc is not None:
+        options.append(("-vnc", f"127.0.0.1:{machine.vnc}"))
+    words = [word for option in options for word in option]
+    return [*program(), "-nodefaults", "-no-reboot", *words, *machine.qemu_args]
