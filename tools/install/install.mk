@@ -15,7 +15,7 @@ build/lib/libwsdisplay.a: $(call objects,libwsdisplay,lib)
 $(HOST_LIBRARIES):
 	@rm -f $@ && $(AR) rc $@ $^
 
-.PHONY: install uninstall deb
+.PHONY: install uninstall deb bundle
 install: $(INSTALLED)
 	@tools/install/tree install '$(DESTDIR)' '$(PREFIX)' $(VERSION)
 
@@ -24,3 +24,6 @@ uninstall:
 
 deb: $(INSTALLED)
 	@tools/install/deb $(VERSION)
+
+bundle: host $(HOST_LIBRARIES) guest-stable
+	@tools/install/bundle $(VERSION)

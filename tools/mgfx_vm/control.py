@@ -22,7 +22,26 @@ PROPERTY = re.compile(
     r"|sleep|status|subpixel|vrr)"
 )
 SCREENSHOT = re.compile(r"connector[0-9]{1,2}\.screenshot(-tiles)?")
+INPUT_NAME = re.compile(r"[a-z0-9_-]{1,32}")
+TABLET_MAX = 0x7FFF
 REFUSAL = "the guest may use only the verbs of mgfxctl"
+
+
+def input_event(event: Any) -> dict[str, Any]:
+    match event:
+        case {"type": "key", "data": {
+            "down": bool(down), "key": {"data": str(name)},
+        }} if INPUT_NAME.fullmatch(name):
+            return {"type": "key", "data": {"down": down, "key": {"type": "qcode", "data": name}}}
+        case {"type": "btn", "data": {
+            "down": bool(down), "button": str(name),
+        }} if INPUT_NAME.fullmatch(name):
+            return {"type": "btn", "data": {"down": down, "button": name}}
+        case {"type": "abs", "data": {
+            "axis": "x" | "y" as axis, "value": int(value),
+        }} if 0 <= value <= TABLET_MAX:
+            return {"type": "abs", "data": {"axis": axis, "value": int(value)}}
+    raise QmpError(REFUSAL)
 
 
 def execute(request: Any, qmp: Qmp, cards: list[str], scratch: Path) -> Any:
@@ -33,7 +52,12 @@ def execute(request: Any, qmp: Qmp, cards: list[str], scratch: Path) -> Any:
         case {"execute": "qmp_capabilities"}:
             return {}
         case {"execute": "qom-list", "arguments": {"path": "/machine/peripheral"}}:
-            return [{"name": card, "type": "child<mgfx>"} for card in cards]
+            children = qmp.call("qom-list", path="/machine/peripheral")
+            return [child for child in children if child["name"] in cards]
+        case {"execute": "device_del", "arguments": {"id": path}} if path in paths:
+            return qmp.call("device_del", id=path)
+        case {"execute": "input-send-event", "arguments": {"events": list(events)}}:
+            return qmp.call("input-send-event", events=list(map(input_event, events)))
         case {
             "execute": "qom-get",
             "arguments": {"path": path, "property": str(name)},

@@ -124,8 +124,11 @@ class Guest:
         return tempfile.TemporaryDirectory(prefix="mgfx-")
 
     def spawn(self, command: list[str], sockets: dict[str, int]) -> subprocess.Popen[bytes]:
+        # These are meant for the user's program, and get to it through the initramfs.
+        environment = {name: value for name, value in os.environ.items()
+                       if not (self.machine.root and name.startswith("LD_"))}
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=list(sockets.values()),
-                                start_new_session=True, preexec_fn=_die_with_parent)
+                                env=environment, start_new_session=True, preexec_fn=_die_with_parent)
 
     def _stop(self) -> None:
         # Not a signal, of which QEMU would complain

@@ -9,7 +9,7 @@ from pathlib import Path
 from . import kernel_tree
 from .machine import GUESTS, INSTALLED, KERNELS, QEMU, TOP, LaunchError, Machine
 
-ROOT_IMAGE = GUESTS / ("root.img" if INSTALLED else "stable/root.img")
+ROOT_IMAGE = GUESTS / "root.img"
 NO_GUEST = ("it is in the package mgfx-guest, and comes with 'make install'. "
             "Without it, use --root /")
 
@@ -29,7 +29,7 @@ def has_debian_guest() -> bool:
 
 def ensure_built(kernel: str) -> None:
     needed = [QEMU, GUESTS / "runtime.cpio", GUESTS / kernel / "modules.cpio",
-              GUESTS / kernel / "modules.img"]
+              GUESTS / kernel / "modules.img", *([] if INSTALLED else [ROOT_IMAGE])]
     if all(path.exists() for path in needed):
         return
     if INSTALLED:
@@ -61,8 +61,7 @@ def find_images(machine: Machine) -> Images:
         archives.append(GUESTS / "logind.cpio")
     if not machine.root:
         archives.append(GUESTS / "local.cpio")
-        disks["root_disk"] = ROOT_IMAGE if INSTALLED or not shipped else (
-            GUESTS / machine.kernel / "root.img")
+        disks["root_disk"] = ROOT_IMAGE
     if shipped:
         directory = GUESTS / machine.kernel
         kernel, modules = directory / "vmlinux", directory / "modules.cpio"

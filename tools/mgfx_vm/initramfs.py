@@ -72,7 +72,6 @@ def settings(machine: Machine, images: Images, marker: str) -> dict[str, object]
         directory = str(cwd)
     variables = environment(machine, user, directory)
     values: dict[str, object] = {
-        "root": os.environ.get("XROOT", "9p") if machine.root else "disk",
         **{name: f"vd{letter}" for name, letter in zip(images.disks, string.ascii_lowercase,
                                                        strict=False)},
         "shares": shlex.join(map(str, shares)),

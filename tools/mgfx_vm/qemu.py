@@ -41,25 +41,29 @@ def card_options(machine: Machine) -> Options:
     return options
 
 
-def share_options(machine: Machine) -> Options:
-    """Sleep resets a virtio device, which 9p does not survive, unless it is in a PCIe slot."""
-    exports = {f"share{i}": escape(share) for i, share in enumerate(machine.all_shares)}
-    if machine.root and not os.environ.get("XROOT"):
-        exports["root"] = f"{escape(machine.root)},readonly=on"
+def lasting_options(machine: Machine, devices: list[str]) -> Options:
+    """Sleep resets a virtio device, and so ends its mount or ports, unless it is in a PCIe slot."""
     options: Options = []
-    for i, (tag, path) in enumerate(exports.items()):
+    for i, device in enumerate(devices):
         slot, function = divmod(i, FUNCTIONS_IN_A_SLOT)
-        device = f"virtio-9p-pci,fsdev={tag},mount_tag={tag}"
         if has_slots(machine):
             if not function:
-                options.append(("-device", f"pcie-root-port,id=shares{slot},hotplug=off,"
+                options.append(("-device", f"pcie-root-port,id=virtio-slot{slot},hotplug=off,"
                                            f"chassis={FIRST_CHASSIS + 1},slot={slot}"))
-            device += (f",bus=shares{slot},addr=0.{function},multifunction=on,"
+            device += (f",bus=virtio-slot{slot},addr=0.{function},multifunction=on,"
                        "x-pcie-pm-no-soft-reset=on")
-        options.append(("-fsdev", f"local,id={tag},path={path},security_model=none,"
-                                  "multidevs=remap"))
         options.append(("-device", device))
     return options
+
+
+def virtio_options(machine: Machine) -> Options:
+    exports = {f"share{i}": escape(share) for i, share in enumerate(machine.all_shares)}
+    if machine.root:
+        exports["root"] = f"{escape(machine.root)},readonly=on"
+    devices = ["virtio-serial-pci", "virtio-tablet-pci",
+               *(f"virtio-9p-pci,fsdev={tag},mount_tag={tag}" for tag in exports)]
+    return [*(("-fsdev", f"local,id={tag},path={path},security_model=none,multidevs=remap")
+              for tag, path in exports.items()), *lasting_options(machine, devices)]
 
 
 def port_options(sockets: dict[str, int]) -> Options:
@@ -95,10 +99,8 @@ def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: 
         *card_options(machine),
         *(("-drive", f"if=virtio,format=raw,readonly=on,file={escape(disk)}")
           for disk in images.disks.values()),
-        ("-device", "virtio-serial-pci"),
-        ("-device", "virtio-tablet-pci"),
+        *virtio_options(machine),
         *port_options(sockets),
-        *share_options(machine),
     ]
     if machine.network:
         options.append(("-netdev", "user,id=network,ipv6=off"))

@@ -32,15 +32,30 @@ static void find_card_in(struct card *card, const char *parent)
 	json_object_put(children);
 }
 
-static void card_open(struct card *card)
+static void card_connect(struct card *card)
 {
-	if (card->id[0])
+	if (card->qmp.replies)
 		return;
 
 	if (!card->socket && access(GUEST_PORT, F_OK))
 		die(EXIT_USAGE, "give --qmp SOCKET, or start this guest with --guest-control");
 	qmp_open(&card->qmp, card->socket ?: GUEST_PORT);
+}
 
+/* For a command to the machine, which may have no card */
+json_object *card_call(struct card *card, const char *command, json_object *arguments)
+{
+	card_connect(card);
+
+	return qmp_call(&card->qmp, command, arguments);
+}
+
+static void card_open(struct card *card)
+{
+	if (card->id[0])
+		return;
+
+	card_connect(card);
 	find_card_in(card, "/machine/peripheral");
 	if (!card->id[0] && !card->wanted_id) {
 		card->anonymous = true;
@@ -91,6 +106,16 @@ void card_fault(struct card *card, const char *fault)
 
 	add_text(arguments, "value", fault);
 	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+}
+
+void card_eject(struct card *card)
+{
+	json_object *arguments = json_object_new_object();
+
+	card_open(card);
+	add_text(arguments, "id", card->path);
+	card->qmp.advice = "; mgfx-vm needs --pcie-slots for this";
+	json_object_put(qmp_call(&card->qmp, "device_del", arguments));
 }
 
 static void write_hex(const char *path, const char *hex)

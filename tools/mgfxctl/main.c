@@ -217,6 +217,11 @@ static void do_fault(struct card *card, char **args)
 	card_fault(card, fault);
 }
 
+static void do_eject(struct card *card, char **args)
+{
+	card_eject(card);
+}
+
 static void do_profile(struct card *card, char **args)
 {
 	size_t size;
@@ -244,6 +249,11 @@ static const struct verb {
 	{ "create", "", 0, do_create, "add a DisplayPort MST connector and print its N" },
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
+	{ "key", "KEYS...", ANY_COUNT, input_key, "press and release, as in: key ctrl-alt-f2 ret" },
+	{ "type", "TEXT", 1, input_type, "type ASCII text on a US keyboard" },
+	{ "pointer", "X Y", 2, input_pointer, "move to a pixel of the first screen, or to 50% 50%" },
+	{ "click", "[BUTTON]", ANY_COUNT, input_click, "left, middle, right, wheel-up, wheel-down" },
+	{ "eject", "", 0, do_eject, "ask the guest to give the card up, and remove it" },
 	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
 	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info, modetest or kmsprint" },
 };

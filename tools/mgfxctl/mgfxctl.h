@@ -26,6 +26,8 @@ struct qmp {
 	int fd;
 	FILE *replies;
 	unsigned int requests;
+	/* Follows QEMU's message if it refuses. */
+	const char *advice;
 };
 
 struct import_options {
@@ -66,12 +68,20 @@ json_object *qmp_call(struct qmp *qmp, const char *command, json_object *argumen
 /* card.c: likewise */
 json_object *card_status(struct card *card);
 void card_set(struct card *card, unsigned int connector, const char *name, json_object *value);
+json_object *card_call(struct card *card, const char *command, json_object *arguments);
+void card_eject(struct card *card);
 void card_fault(struct card *card, const char *fault);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
 
 /* import.c */
 void profile_import(const char *path, const uint8_t *bytes, size_t size,
 		    const struct import_options *options);
+
+/* input.c: verbs */
+void input_key(struct card *card, char **args);
+void input_type(struct card *card, char **args);
+void input_pointer(struct card *card, char **args);
+void input_click(struct card *card, char **args);
 
 /* json.c */
 void add_text(json_object *object, const char *key, const char *text);

@@ -106,7 +106,8 @@ json_object *qmp_call(struct qmp *qmp, const char *command, json_object *argumen
 	reply = read_reply(qmp, id);
 	alarm(0);
 	if (member(reply, "error"))
-		die(EXIT_REFUSED, "%s", text_of(member(reply, "error"), "desc"));
+		die(EXIT_REFUSED, "%s%s", text_of(member(reply, "error"), "desc"),
+		    qmp->advice ?: "");
 	result = json_object_get(member(reply, "return"));
 	json_object_put(reply);
 

@@ -56,7 +56,8 @@ static const struct file_operations mgfx_fops = {
 	.dumb_create = mgfx_gem_dumb_create,					\
 	.gem_create_object = mgfx_sysmem_alloc,					\
 	.gem_prime_import = mgfx_prime_import,					\
-	MGFX_FBDEV_OPS,								\
+	MGFX_FBDEV_OPS								\
+	MGFX_DRIVER_DATE							\
 }
 
 /* DRM decides on a render node as it allocates the device. */
