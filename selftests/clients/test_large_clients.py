@@ -4,15 +4,11 @@
 import numpy as np
 import pytest
 
-from clients import CARD, is_near, running
+from clients import CARD, LARGE, is_near, running
 from mgfx_vm.shell import eventually
 from vm import CURSOR, OVERLAY
 
-GUEST = {"devices": [CARD], "memory": "3G", "packages": [
-    "dbus", "gstreamer1.0-plugins-bad", "gstreamer1.0-plugins-base", "gstreamer1.0-tools",
-    "kwin-wayland", "libpam-systemd", "libsdl2-tests", "mpv", "mutter",
-    "mutter-common-bin", "swaybg", "systemd",
-]}
+GUEST = {"devices": [CARD], "memory": "3G", "session": "logind", "packages": LARGE}
 ORANGE = (0xE0, 0x80, 0x20)
 
 
@@ -41,25 +37,12 @@ def test_mpv(vm):
         assert not vm.screen()[:58].any() and not vm.screen()[422:].any()
 
 
-@pytest.fixture(scope="module")
-def logind(booted):
-    """Mutter takes its devices only from logind, so systemd runs, as in a container."""
-    booted.run("systemd-machine-id-setup; setsid -f env container=test unshare --pid --fork "
-               "--mount-proc /usr/lib/systemd/systemd --unit=basic.target >/dev/null 2>&1")
-    enter = "nsenter -a -t $(pgrep -xo systemd)"
-    booted.run(f"until {enter} systemctl start systemd-logind; do sleep 1; done; "
-               "udevadm trigger --settle -s drm -s input -s graphics", 300)
-    return (f"{enter} systemd-run --wait --pipe --quiet -p PAMName=login -p User=root "
-            "-E XDG_SEAT=seat0 -E XDG_VTNR=2 -E XDG_SESSION_TYPE=wayland")
-
-
 @pytest.mark.parametrize("name, command", [
     ("mutter", "mutter --wayland --display-server --no-x11 -- weston-terminal"),
     ("kwin", "kwin_wayland --drm --no-lockscreen weston-terminal"),
 ])
-def test_a_desktop_with_a_hardware_cursor(vm, logind, name, command):
-    vm.run("chvt 2")
-    with running(vm, name, f"{logind} -u {name} dbus-run-session -- {command}") as client:
+def test_a_desktop_with_a_hardware_cursor(vm, name, command):
+    with running(vm, name, command) as client:
         try:
             # The terminal's text and frame
             client.expect(lambda: len(np.unique(vm.screen().reshape(-1, 3), axis=0)) > 50,
@@ -103,11 +86,10 @@ def test_mpv_switches_to_pq(vm, hdr):
                                       np.where(bars, 3, 30)), "colour bars")
 
 
-def test_mutter_switches_to_pq(vm, logind, hdr):
+def test_mutter_switches_to_pq(vm, hdr):
     session = ("sh -c \"gdctl set --logical-monitor --primary --monitor Virtual-1 "
                "--color-mode bt2100; exec weston-terminal\"")
-    vm.run("chvt 2")
-    with running(vm, "mutter-hdr", f"{logind} -u mutter-hdr dbus-run-session -- "
+    with running(vm, "mutter-hdr",
                  f"mutter --wayland --display-server --no-x11 -- {session}") as client:
         try:
             client.expect(hdr, "PQ")

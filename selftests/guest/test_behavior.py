@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import deep
+import snapshots
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
 from mgfx_vm.shell import eventually
@@ -229,3 +230,30 @@ def test_a_tiled_monitor_is_plugged_and_pictured_as_one(tmp_path):
         expected = np.zeros((200, 640, 3), np.uint16)
         expected[:, :320, 2] = expected[:, 320:, 0] = 65535
         assert_same(deep.read_png(tmp_path / "whole.png")[0], expected)
+
+
+def test_a_snapshot_keeps_the_drivers_ways_and_the_odd_monitors(tmp_path):
+    options = ("heads=3,manual-update=on,async-commits=refused,modeset-ms=300,shared-modeset=on,"
+               "scanout-memory=16,contiguous=on,late-writeback=on,stale-modes=on,plain-uevents=on,"
+               "render-node=on,rule-set=vc4,connector0.link-rate=4500,connector1.status=unknown,"
+               "connector1.non-desktop=on,connector2.modes=none,connector2.sleep=bounces,"
+               "xres=640,yres=480")
+    with Vm(tmp_path, [options, "atomic=off,vblank=off", "modesetting=off"], memory="768M") as vm:
+        def seen():
+            statuses = [vm.status(f"mgfx{i}") for i in range(3)]
+            return [(s["behavior"], s["connectors"]) for s in statuses], vm.run(
+                "cd /sys/class/drm; for c in card0-Virtual-?; do echo detect >$c/status; done; "
+                "grep . card?-Virtual-?/{status,modes}; echo render*; drm_info | grep CAP_")
+
+        vm.set("connector0.link", "bad")
+        eventually(lambda: "1920x1080" not in seen()[1].split("Virtual-2/modes")[0], "a lower link")
+        vm.unshare()
+        before = seen()
+        snapshots.save(vm)
+        for name, value in (("0.link", "good"), ("1.status", "connected"), ("2.modes", "monitor")):
+            vm.set(f"connector{name}", value)
+        eventually(lambda: seen()[1] != before[1], "other monitors")
+        snapshots.load(vm)
+        assert seen() == before
+        vm.set("connector0.link", "good")
+        vm.check_console(640, 480)

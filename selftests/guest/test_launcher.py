@@ -11,17 +11,12 @@ import time
 import pytest
 
 from deep import read_png
+from launcher import LAUNCHER, launch
 from mgfx_vm import control
 from mgfx_vm.guest import Stream
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import Qmp
 from qtest import load_png
-
-LAUNCHER = TOP / "tools/mgfx-vm"
-
-
-def launch(*args, **options):
-    return subprocess.run([LAUNCHER, *args], capture_output=True, timeout=120, **options)
 
 
 def test_streams_status_and_shares(tmp_path, rng):

@@ -8,6 +8,7 @@ import pytest
 
 import holder
 import snapshots
+from mgfx_vm.machine import GUESTS
 from mgfx_vm.shell import eventually
 from vm import KERNELS, TROUBLE, Vm
 
@@ -139,7 +140,7 @@ def test_hibernation_into_another_qemu(tmp_path):
 def test_reboot_and_kexec(tmp_path):
     with machine(tmp_path) as vm:
         vm.qmp.call("set-action", reboot="reset")
-        shutil.copy(vm.machine.images / "vmlinuz", tmp_path)
+        shutil.copy(GUESTS / KERNELS[0] / "vmlinuz", tmp_path)
         shutil.copy(vm.initramfs, tmp_path)
         kexec = f"kexec -l {tmp_path}/vmlinuz --initrd={tmp_path}/initramfs --reuse-cmdline"
         for prepare, go in ((kexec, "kexec -e"), ("true", "busybox reboot -f")):

@@ -11,6 +11,12 @@ from mgfx_vm.shell import eventually
 
 CARD = "xres=640,yres=480"
 SHOTS = TOP / "build/screenshots/clients"
+# One list for all tests that need more packages, so that they are installed once
+LARGE = [
+    "gstreamer1.0-plugins-bad", "gstreamer1.0-plugins-base", "gstreamer1.0-tools", "kwin-wayland",
+    "labwc", "libsdl2-tests", "mir-demos", "mir-platform-graphics-gbm-kms", "mpv", "mutter",
+    "mutter-common-bin",
+]
 # Software OpenGL compiles its shaders on an emulated CPU.
 PATIENCE = 90
 

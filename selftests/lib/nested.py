@@ -12,7 +12,7 @@ import shutil
 import subprocess
 import tempfile
 
-from mgfx_vm.machine import IMAGES, QEMU, TOP, Machine
+from mgfx_vm.machine import GUESTS, QEMU, TOP, Machine
 from mgfx_vm.shell import Shell
 from vm import KERNELS, Vm
 
@@ -27,7 +27,7 @@ class KvmHost(Shell):
         self.libraries.mkdir()
         for path in re.findall(r"(/\S+) \(0x", subprocess.check_output(["ldd", QEMU], text=True)):
             shutil.copy(path, self.libraries)
-        images = {(TOP / "build/guest" / KERNELS[0] / name).resolve().parent for name in IMAGES}
+        images = {(GUESTS / name).resolve().parent for name in ("root.img", f"{KERNELS[0]}/vmlinuz")}
         super().__init__(Machine(
             [], devices=[], shares=sorted({directory, TOP / "build", *images}), accel="tcg",
             memory="4G", qemu_args=["-cpu", SVM_CPU]))

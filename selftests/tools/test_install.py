@@ -17,7 +17,7 @@ EXAMPLE = TOP / "tools/examples/two-heads"
 
 
 def cache():
-    return (TOP / "build/guest/stable/root.img").resolve().parents[1]
+    return (TOP / "build/guest/root.img").resolve().parents[1]
 
 
 def make(*args, **options):
