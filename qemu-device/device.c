@@ -213,6 +213,7 @@ static void mgfx_finalize(Object *obj)
     mgfx_stream_free(d);
     g_free(s->crtcs);
     g_free(s->scratch);
+    mgfx_trace_log_clear(&s->trace);
     mgfx_card_free(&s->card);
     qemu_mutex_destroy(&d->dumps.lock);
 }
@@ -283,6 +284,7 @@ static void mgfx_init(Object *obj)
     s->view_opaque = d->heads;
     qemu_mutex_init(&d->dumps.lock);
     mgfx_behavior_add_properties(s);
+    mgfx_trace_add_properties(s);
     object_property_add_uint32_ptr(obj, "x-stuck-offset", &d->stuck_offset,
                                    OBJ_PROP_FLAG_READWRITE);
     object_property_add_uint32_ptr(obj, "x-stuck-value", &d->stuck_value,

@@ -310,6 +310,9 @@ static int mgfx_post_load(void *opaque, int version)
         mgfx_console_open(&d->heads[i]);
     }
     mgfx_cables_update(s);
+    if (s->trace.enabled) {
+        mgfx_report_faults(s);
+    }
     mgfx_stream_free(d);
     return 0;
 }

@@ -34,7 +34,7 @@ build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | ker
 build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
-	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff)
+	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff -ludev)
 
 # QEMU with the device, and nothing else, under the sanitizers
 SANITIZED_QEMU := build/selftests/qemu-sanitized

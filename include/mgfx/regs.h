@@ -148,9 +148,17 @@
 #define MGFX_GLOBAL_FEATURES		0x68
 #define   MGFX_FEATURE_RENDER_NODE	0x01
 #define   MGFX_FEATURE_BOOT_DISPLAY	0x02
+/* Takes a line of text as REFUSAL does. */
+#define MGFX_GLOBAL_TRACE		0x6c
+#define   MGFX_TRACE_SIZE		16384
+#define MGFX_GLOBAL_TRACE_SHOWN		0x70
+#define   MGFX_SHOWN_CRTC		0x00000007
+#define   MGFX_SHOWN_LATCHED		0x00000008
+#define   MGFX_SHOWN_ID			0xfffffff0
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0
+#define   MGFX_REPORT_TRACING		0x100
 #define MGFX_REPORT_BANDWIDTH		1
 #define MGFX_REPORT_SCALERS		2
 #define MGFX_REPORT_CRTC(n)		(8 + 8 * (n))

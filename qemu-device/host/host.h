@@ -80,6 +80,9 @@ bool mgfx_screenshot_tiles(MgfxHead *head, const char *path, Error **errp);
 /* status.c */
 QDict *mgfx_status(MgfxScanout *s);
 
+/* trace.c */
+void mgfx_trace_add_properties(MgfxScanout *s);
+
 /* status-profile.c */
 QList *mgfx_properties_status(const MgfxScanout *s);
 QList *mgfx_notes_status(const MgfxProfile *profile);

@@ -17,7 +17,7 @@ void mgfx_scanout_reset(MgfxScanout *s)
     s->error = (MgfxError) { };
     s->hotplug_status = s->hotplug_enable = s->clear_start = s->report = 0;
     s->bus.directory = s->bus.directory_size = 0;
-    s->refusals.length = s->caps_page = 0;
+    s->refusals.length = s->trace.length = s->caps_page = 0;
     memset(&s->inert, 0, sizeof(s->inert));
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];
@@ -40,7 +40,7 @@ void mgfx_scanout_reset(MgfxScanout *s)
 
 void mgfx_report_faults(MgfxScanout *s)
 {
-    uint32_t armed = 0;
+    uint32_t armed = s->trace.enabled ? MGFX_REPORT_TRACING : 0;
 
     for (int i = 0; i < MGFX_REQUESTS; i++) {
         armed |= s->faults.requests[i].left ? BIT(i) : 0;
@@ -267,6 +267,11 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
     case MGFX_GLOBAL_REFUSAL:
         add_to_refusal(&s->refusals, value);
         break;
+    case MGFX_GLOBAL_TRACE:
+        mgfx_trace_log_add(&s->trace, value);
+        break;
+    case MGFX_GLOBAL_TRACE_SHOWN:
+        return mgfx_trace_log_shown(s, value);
     default:
         return MGFX_ERROR_ACCESS;
     }

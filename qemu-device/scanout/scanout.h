@@ -136,6 +136,15 @@ typedef struct MgfxInertValues {
     uint64_t values[MGFX_OBJECTS][MGFX_MAX_PROPERTIES];
 } MgfxInertValues;
 
+typedef struct MgfxTraceLog {
+    bool enabled;
+    GQueue lines;
+    size_t bytes, dropped;
+    /* The line under way */
+    size_t length;
+    char next[MGFX_TRACE_SIZE];
+} MgfxTraceLog;
+
 typedef struct MgfxCable {
     MgfxScanout *scanout;
     QEMUTimer timer;
@@ -160,6 +169,7 @@ struct MgfxScanout {
     uint32_t reset_engine;
     MgfxCrtc *crtcs;
     MgfxScene *scratch;
+    MgfxTraceLog trace;
     MgfxCable cables[MGFX_MAX_CONNECTORS];
     /* From realize until the device is unplugged */
     bool plugged;
@@ -245,6 +255,12 @@ void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded);
 pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c);
 /* The same of the signal, whose rows of 16-bit samples have no padding */
 pixman_image_t *mgfx_crtc_copy_signal(MgfxCrtc *c, int64_t limit);
+
+/* trace-log.c: the caller frees a line that it takes. */
+void mgfx_trace_log_add(MgfxTraceLog *log, uint32_t word);
+uint32_t mgfx_trace_log_shown(MgfxScanout *s, uint32_t value);
+char *mgfx_trace_log_pop(MgfxTraceLog *log);
+void mgfx_trace_log_clear(MgfxTraceLog *log);
 
 /* irq.c */
 void mgfx_update_irq(MgfxScanout *s);

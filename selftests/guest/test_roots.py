@@ -82,7 +82,7 @@ def test_sleep_input_and_ejection(tmp_path, monkeypatch, kernel):
                        guest_control=True)) as vm:
         vm.socket = tmp_path / "qmp"
         vm.run("echo +2 >/sys/class/rtc/rtc0/wakealarm; echo mem >/sys/power/state")
-        vm.run("(echo freeze >/sys/power/state; touch awake) &")
+        vm.input.sendall(b"echo freeze >/sys/power/state; touch awake\n")
         eventually(lambda: ctl(vm, "key", "shift") or (tmp_path / "awake").exists(), "waking")
         assert vm.run("echo 3 >/proc/sys/vm/drop_caches; cat file /sys/power/suspend_stats/success"
                       ) == "shared2\n"

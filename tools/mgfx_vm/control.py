@@ -17,7 +17,7 @@ PORT = "mgfx.control"
 MAX_REQUEST = 1 << 17
 # Not edid-file, which would read the host's files
 PROPERTY = re.compile(
-    r"status|fault|connector[0-9]{1,2}\."
+    r"status|fault|trace|trace-lines|connector[0-9]{1,2}\."
     r"(connected|edid|flap-ms|hdr|link|link-rate|modes|non-desktop|present|seamless|size|size-mm"
     r"|sleep|status|subpixel|vrr)"
 )

@@ -27,6 +27,7 @@ from .qmp import Qmp, QmpError
 
 Sink = Callable[[bytes], object]
 AnyGuest = TypeVar("AnyGuest", bound="Guest")
+SUPERVISOR = "mgfx.supervisor"
 STATUS_DIGITS = 3
 PR_SET_PDEATHSIG = 1
 
@@ -97,6 +98,7 @@ class Guest:
         names = ["monitor", *self._sinks]
         names += [] if machine.terminal else ["stdin"]
         names += [control.PORT] if machine.guest_control else []
+        names += [SUPERVISOR] if machine.supervised else []
         with contextlib.ExitStack() as theirs:
             descriptors = {}
             for name in names:
@@ -116,6 +118,7 @@ class Guest:
             marker = b"\0" + self._marker.encode()
             self._streams[self._sockets[name]] = Stream(marker, sink)
         self.input = self._sockets["terminal" if machine.terminal else "stdin"]
+        self.supervisor = self._sockets.get(SUPERVISOR)
         if machine.guest_control:
             arguments = (self._sockets[control.PORT], self.qmp, machine.card_ids, directory)
             threading.Thread(target=control.serve, args=arguments, daemon=True).start()

@@ -81,6 +81,7 @@ def settings(machine: Machine, images: Images, marker: str) -> dict[str, object]
         "marker": marker,
         "uid": user.uid, "gid": user.gid, "user": user.name, "home": user.home,
         "session": machine.session,
+        "supervised": "yes" if machine.supervised else "",
         "network": "yes" if machine.network else "",
     }
     if machine.terminal:

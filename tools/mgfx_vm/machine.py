@@ -46,6 +46,8 @@ class Machine:
     kernel_log: Path | None = None
     guest_control: bool = False
     qemu_args: list[str] = field(default_factory=list)
+    # Whether the host gets a shell as root, which must touch /run/start to start the command
+    supervised: bool = False
     # Whether the command gets a terminal in place of three pipes
     terminal: bool = False
 

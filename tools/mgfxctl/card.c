@@ -52,10 +52,10 @@ json_object *card_call(struct card *card, const char *command, json_object *argu
 
 static void card_open(struct card *card)
 {
+	card_connect(card);
 	if (card->id[0])
 		return;
 
-	card_connect(card);
 	find_card_in(card, "/machine/peripheral");
 	if (!card->id[0] && !card->wanted_id) {
 		card->anonymous = true;
@@ -77,9 +77,14 @@ static json_object *property_arguments(struct card *card, const char *name)
 	return arguments;
 }
 
+json_object *card_get(struct card *card, const char *name)
+{
+	return qmp_call(&card->qmp, "qom-get", property_arguments(card, name));
+}
+
 json_object *card_status(struct card *card)
 {
-	return qmp_call(&card->qmp, "qom-get", property_arguments(card, "status"));
+	return card_get(card, "status");
 }
 
 static json_object *set_property(struct card *card, unsigned int connector, const char *name,
@@ -100,12 +105,19 @@ void card_set(struct card *card, unsigned int connector, const char *name, json_
 	json_object_put(set_property(card, connector, name, value));
 }
 
-void card_fault(struct card *card, const char *fault)
+void card_put(struct card *card, const char *name, json_object *value)
 {
-	json_object *arguments = property_arguments(card, "fault");
+	json_object *arguments = property_arguments(card, name);
 
-	add_text(arguments, "value", fault);
+	json_object_object_add(arguments, "value", value);
 	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+}
+
+/* The next use connects again. */
+void card_hang_up(struct card *card)
+{
+	fclose(card->qmp.replies);
+	card->qmp.replies = NULL;
 }
 
 void card_eject(struct card *card)

@@ -214,7 +214,7 @@ static void do_fault(struct card *card, char **args)
 		if (at >= sizeof(fault))
 			die(EXIT_USAGE, "the fault is too long; try --help");
 	}
-	card_fault(card, fault);
+	card_put(card, "fault", json_object_new_string(fault));
 }
 
 static void do_eject(struct card *card, char **args)
@@ -249,6 +249,7 @@ static const struct verb {
 	{ "create", "", 0, do_create, "add a DisplayPort MST connector and print its N" },
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
+	{ "trace", "[SECONDS]", ANY_COUNT, trace_follow, "follow commits, tests and legacy calls" },
 	{ "key", "KEYS...", ANY_COUNT, input_key, "press and release, as in: key ctrl-alt-f2 ret" },
 	{ "type", "TEXT", 1, input_type, "type ASCII text on a US keyboard" },
 	{ "pointer", "X Y", 2, input_pointer, "move to a pixel of the first screen, or to 50% 50%" },
@@ -272,6 +273,8 @@ static void print_help(void)
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
 	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
 	     "  --tiles             for screenshot: all tiles of the monitor, with 16 bits\n"
+	     "  --json              for status and trace\n"
+	     "  --perfetto FILE     for trace: also write a file that Perfetto opens\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
 	     "  --driver-name       for profile: the guest's driver takes the real one's name\n"
 	     "  --keep-serials      for profile: leave serial numbers in EDIDs\n"
@@ -297,6 +300,7 @@ static void parse_options(struct card *card, int argc, char **argv)
 		{ "no-rules", no_argument, NULL, 'r' },
 		{ "tiles", no_argument, NULL, 't' },
 		{ "depth", required_argument, NULL, 'd' },
+		{ "perfetto", required_argument, NULL, 'p' },
 		{ "json", no_argument, NULL, 'j' },
 		{ "help", no_argument, NULL, 'h' },
 		{ }
@@ -331,6 +335,9 @@ static void parse_options(struct card *card, int argc, char **argv)
 				die(EXIT_USAGE, "a screenshot's depth is 8 or 16, not '%s'",
 				    optarg);
 			card->depth = atoi(optarg);
+			break;
+		case 'p':
+			card->perfetto = optarg;
 			break;
 		case 'j':
 			card->json = true;

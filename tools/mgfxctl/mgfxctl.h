@@ -37,7 +37,7 @@ struct import_options {
 
 struct card {
 	/* From the command line */
-	const char *socket, *wanted_id;
+	const char *socket, *wanted_id, *perfetto;
 	struct import_options import;
 	unsigned int depth;
 	bool json, tiles;
@@ -45,6 +45,16 @@ struct card {
 	struct qmp qmp;
 	char id[256], path[300];
 	bool anonymous;
+};
+
+struct trace_output {
+	bool json;
+	/* The file for Perfetto, if any, and its last event */
+	const char *path;
+	FILE *events;
+	unsigned long event_count;
+	int64_t time_us;
+	int pid;
 };
 
 /* Prints one line and exits. */
@@ -66,11 +76,13 @@ void qmp_open(struct qmp *qmp, const char *path);
 json_object *qmp_call(struct qmp *qmp, const char *command, json_object *arguments);
 
 /* card.c: likewise */
+json_object *card_get(struct card *card, const char *name);
+void card_put(struct card *card, const char *name, json_object *value);
+void card_hang_up(struct card *card);
 json_object *card_status(struct card *card);
 void card_set(struct card *card, unsigned int connector, const char *name, json_object *value);
 json_object *card_call(struct card *card, const char *command, json_object *arguments);
 void card_eject(struct card *card);
-void card_fault(struct card *card, const char *fault);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
 
 /* import.c */
@@ -89,6 +101,15 @@ void profile_print(const MgfxProfile *profile);
 
 /* status.c */
 void status_print(json_object *status);
+
+/* trace.c: a verb */
+void trace_follow(struct card *card, char **args);
+
+/* trace-output.c */
+void trace_open(struct trace_output *out, bool json, const char *perfetto);
+void trace_print(struct trace_output *out, json_object *entry);
+void trace_dropped(struct trace_output *out, long long count);
+void trace_close(struct trace_output *out);
 
 static inline json_object *member(json_object *object, const char *key)
 {

@@ -12,11 +12,13 @@ mgfx-y := \
 	mgfx_cursor.o \
 	mgfx_described.o \
 	mgfx_drv.o \
+	mgfx_explain.o \
 	mgfx_facts.o \
 	mgfx_fault.o \
 	mgfx_fb.o \
 	mgfx_gem.o \
 	mgfx_hotplug.o \
+	mgfx_ioctl.o \
 	mgfx_irq.o \
 	mgfx_kms.o \
 	mgfx_legacy.o \
@@ -33,7 +35,9 @@ mgfx-y := \
 	mgfx_report.o \
 	mgfx_rules.o \
 	mgfx_signal.o \
+	mgfx_summary.o \
 	mgfx_sysmem.o \
+	mgfx_trace.o \
 	mgfx_upload.o \
 	mgfx_vblank.o \
 	mgfx_viewport.o \

@@ -106,6 +106,7 @@
 #ifdef MGFX_HAS_ATOMIC_COMMIT
 #define drm_atomic_state drm_atomic_commit
 #define drm_atomic_state_alloc drm_atomic_commit_alloc
+#define drm_atomic_state_default_clear drm_atomic_commit_default_clear
 #define drm_atomic_state_put drm_atomic_commit_put
 #endif
 

@@ -167,8 +167,8 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (IS_ERR(mgfx))
 		return PTR_ERR(mgfx);
 	pci_set_drvdata(pdev, mgfx);
-	spin_lock_init(&mgfx->faults_lock);
-	INIT_LIST_HEAD(&mgfx->faults);
+	spin_lock_init(&mgfx->requests_lock);
+	INIT_LIST_HEAD(&mgfx->requests);
 
 	ret = mgfx_caps_init(mgfx);
 	if (ret)
@@ -202,6 +202,8 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	ret = mgfx_kms_init(mgfx);
 	if (ret)
 		return ret;
+
+	mgfx_summary_init(mgfx);
 
 	ret = mgfx_irq_init(mgfx);
 	if (ret)

@@ -27,6 +27,7 @@
 #include <mgfx/regs.h>
 
 #include "mgfx_compat.h"
+#include "mgfx_request.h"
 
 struct dma_buf;
 struct drm_gem_object;
@@ -144,6 +145,7 @@ struct mgfx_sample {
  * @irq_lock: guards @irq_enable
  * @irq_enable: copy of the register
  * @event: what the pending flip completes; under &drm_device.event_lock
+ * @trace_id: the request that it shows, if that is traced; likewise
  * @writeback: the connector whose job the pending flip does; likewise
  * @late_writeback: the connector whose job is done, but not yet reported; likewise
  * @late_result: what to report
@@ -164,6 +166,7 @@ struct mgfx_crtc {
 	spinlock_t irq_lock; /* see above */
 	u32 irq_enable;
 	struct drm_pending_vblank_event *event;
+	u32 trace_id;
 	struct drm_writeback_connector *writeback;
 	struct drm_writeback_connector *late_writeback;
 	int late_result;
@@ -189,6 +192,7 @@ struct mgfx_upload {
  * @array: the main array, as atomic_check built it; never duplicated
  * @array_words: its length
  * @writeback: the connector whose job the array contains
+ * @trace_id: the request that commits it, if that is traced; never duplicated
  * @vtotal_max: the longest frame that variable refresh may make, or 0
  * @bandwidth: the bytes a second that its planes read
  * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
@@ -202,6 +206,7 @@ struct mgfx_crtc_state {
 	__le32 *array;
 	unsigned int array_words;
 	struct drm_writeback_connector *writeback;
+	u32 trace_id;
 	u32 vtotal_max;
 	u64 bandwidth;
 	struct mgfx_upload degamma, gamma;
@@ -303,7 +308,7 @@ struct mgfx_port {
 
 /**
  * struct mgfx_refusals - why the last commits were refused
- * @lock: guards the rest, and the device's register
+ * @lock: guards the rest, and the device's registers that take text
  * @count: refusals so far
  * @lines: a ring of the last ones
  */
@@ -362,8 +367,9 @@ struct mgfx_saved_range {
  * @report: VRAM for the device's report
  * @report_lock: guards taking a report, and @slow_reads
  * @slow_reads: reports in a row that took too long to give a good timestamp
- * @faults_lock: guards @faults
- * @faults: the ioctls under way that are to fail
+ * @requests_lock: guards @requests
+ * @requests: those under way
+ * @traced: how many have been traced
  * @vram: all of VRAM
  * @vram_base: its physical address
  * @memory_lock: guards @vram_mm and @sysmem_pages; nests inside reservations
@@ -401,8 +407,9 @@ struct mgfx_device {
 	struct drm_mm_node report;
 	spinlock_t report_lock; /* see above */
 	unsigned int slow_reads;
-	spinlock_t faults_lock; /* see above */
-	struct list_head faults;
+	spinlock_t requests_lock; /* see above */
+	struct list_head requests;
+	atomic_t traced;
 
 	void *vram;
 	resource_size_t vram_base;
@@ -584,11 +591,6 @@ void mgfx_facts_of_fb(u64 *facts, const struct drm_framebuffer *fb);
 bool mgfx_facts_of_commit(u64 *facts, struct drm_crtc_state *crtc_state,
 			  const struct drm_plane_state *state);
 
-/* mgfx_fault.c */
-bool mgfx_fault_is_due(struct mgfx_device *mgfx);
-long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
-long mgfx_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
-
 /* mgfx_fb.c */
 bool mgfx_plane_takes(struct drm_plane *plane, u32 format, u64 modifier,
 		      enum mgfx_cap_modifier formats);
@@ -679,6 +681,7 @@ const struct mgfx_display_list *mgfx_plane_display_list(const struct drm_plane_s
 void mgfx_master_drop(struct drm_device *drm, struct drm_file *file);
 
 /* mgfx_refusal.c */
+void mgfx_send_text(struct mgfx_device *mgfx, u32 reg, const char *text);
 int mgfx_refusals_init(struct mgfx_device *mgfx);
 __printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...);
 
@@ -698,7 +701,9 @@ int mgfx_rules_check(struct drm_atomic_state *state);
 int mgfx_signal_add_properties(struct drm_connector *connector, u32 features);
 int mgfx_signal_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
 int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state);
-void mgfx_signal_explain(struct drm_device *drm, const struct drm_mode_atomic __user *arg);
+
+/* mgfx_summary.c */
+void mgfx_summary_init(struct mgfx_device *mgfx);
 
 /* mgfx_sysmem.c */
 struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);

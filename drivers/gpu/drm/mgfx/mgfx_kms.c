@@ -58,13 +58,44 @@ static int mgfx_share_modeset(struct drm_atomic_state *state)
 
 static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *state)
 {
+	struct mgfx_request *request = mgfx_current_request(drm);
+
+	if (request)
+		request->checked = true;
 	/* The ioctl returns the error that the host has asked for. */
-	if (mgfx_fault_is_due(to_mgfx(drm)))
+	if (request && request->fault)
 		return -EINVAL;
 
 	return mgfx_rules_check(state) ?: mgfx_share_modeset(state) ?:
 	       drm_atomic_helper_check(drm, state) ?: mgfx_limits_check(state) ?:
 	       mgfx_link_check_branch(state);
+}
+
+static void mgfx_note_commit(struct drm_atomic_state *state)
+{
+	struct mgfx_request *request = mgfx_current_request(state->dev);
+	struct drm_crtc_state *new;
+	struct drm_crtc *crtc;
+	int i;
+
+	if (!request)
+		return;
+
+	for_each_new_crtc_in_state(state, crtc, new, i)
+		request->crtcs |= drm_crtc_mask(crtc);
+	request->committed = true;
+	if (request->trace_id)
+		mgfx_trace_commit(request, state);
+}
+
+/* The only callback that sees a state which the core has refused. Its locks are still held. */
+static void mgfx_atomic_state_clear(struct drm_atomic_state *state)
+{
+	struct mgfx_request *request = mgfx_current_request(state->dev);
+
+	if (request && !request->committed)
+		mgfx_explain_state(request, state);
+	drm_atomic_state_default_clear(state);
 }
 
 static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
@@ -73,6 +104,7 @@ static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *s
 	struct drm_crtc_state *old;
 	int i;
 
+	mgfx_note_commit(state);
 	if (crtc)
 		return mgfx_cursor_commit(state, crtc);
 
@@ -96,6 +128,7 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 	.mode_valid = mgfx_mode_valid,
 	.atomic_check = mgfx_atomic_check,
 	.atomic_commit = mgfx_atomic_commit,
+	.atomic_state_clear = mgfx_atomic_state_clear,
 };
 
 /* Only a running CRTC latches, and an async flip must not wait for a vblank. */

@@ -16,27 +16,39 @@
 
 #include "mgfx_drv.h"
 
+/* The text's buffer must be a whole number of words. */
+void mgfx_send_text(struct mgfx_device *mgfx, u32 reg, const char *text)
+{
+	size_t at, length = strlen(text);
+	int cookie;
+
+	lockdep_assert_held(&mgfx->refusals.lock);
+
+	if (!drm_dev_enter(&mgfx->drm, &cookie))
+		return;
+	for (at = 0; at <= length; at += 4)
+		mgfx_global_write(mgfx, reg, get_unaligned_le32(text + at));
+	drm_dev_exit(cookie);
+}
+
 void mgfx_refusal(struct drm_device *drm, const char *format, ...)
 {
 	struct mgfx_refusals *refusals = &to_mgfx(drm)->refusals;
-	int at, length, cookie;
+	struct mgfx_request *request = mgfx_current_request(drm);
 	va_list args;
 	char *line;
 
 	guard(mutex)(&refusals->lock);
 
 	line = refusals->lines[refusals->count % MGFX_REFUSALS];
-	WRITE_ONCE(refusals->count, refusals->count + 1);
+	refusals->count++;
 	va_start(args, format);
-	length = vscnprintf(line, MGFX_REFUSAL_SIZE, format, args);
+	vscnprintf(line, MGFX_REFUSAL_SIZE, format, args);
 	va_end(args);
 	drm_dbg_atomic(drm, "refused: %s\n", line);
-
-	if (!drm_dev_enter(drm, &cookie))
-		return;
-	for (at = 0; at <= length; at += 4)
-		mgfx_global_write(to_mgfx(drm), MGFX_GLOBAL_REFUSAL, get_unaligned_le32(line + at));
-	drm_dev_exit(cookie);
+	if (request)
+		strscpy(request->reason, line);
+	mgfx_send_text(to_mgfx(drm), MGFX_GLOBAL_REFUSAL, line);
 }
 
 static int mgfx_refusals_show(struct seq_file *file, void *unused)

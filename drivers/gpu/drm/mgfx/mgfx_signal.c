@@ -9,7 +9,6 @@
  */
 
 #include <linux/hdmi.h>
-#include <linux/uaccess.h>
 
 #include <drm/drm_atomic.h>
 
@@ -17,8 +16,6 @@
 
 /* Chromaticities count in 50,000ths. */
 #define MGFX_MAX_CHROMATICITY 50000
-/* The objects and properties of a refused request that are searched for its cause */
-#define MGFX_MAX_EXPLAINED 4096U
 
 /* Connectors share the properties, which a dynamic one is too late to create. */
 int mgfx_signal_add_properties(struct drm_connector *connector, u32 features)
@@ -171,38 +168,4 @@ int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state)
 	}
 
 	return 0;
-}
-
-/* DRM refuses metadata of the wrong size before the driver sees it. This finds it afterwards. */
-void mgfx_signal_explain(struct drm_device *drm, const struct drm_mode_atomic __user *arg)
-{
-	u32 object, count, id, wanted = drm->mode_config.hdr_output_metadata_property->base.id;
-	struct drm_mode_atomic request;
-	struct drm_property_blob *blob;
-	u64 value, i, total = 0;
-
-	if (copy_from_user(&request, arg, sizeof(request)))
-		return;
-
-	for (object = 0; object < min(request.count_objs, MGFX_MAX_EXPLAINED); object++) {
-		if (get_user(count,
-			     (u32 __user *)u64_to_user_ptr(request.count_props_ptr) + object))
-			return;
-		total += count;
-	}
-	for (i = 0; i < min_t(u64, total, MGFX_MAX_EXPLAINED); i++) {
-		if (get_user(id, (u32 __user *)u64_to_user_ptr(request.props_ptr) + i))
-			return;
-		if (id != wanted ||
-		    copy_from_user(&value,
-				   (u64 __user *)u64_to_user_ptr(request.prop_values_ptr) + i,
-				   sizeof(value)))
-			continue;
-
-		blob = drm_property_lookup_blob(drm, value);
-		if (blob && blob->length != sizeof(struct hdr_output_metadata))
-			mgfx_refusal(drm, "HDR_OUTPUT_METADATA has %zu bytes, not %zu",
-				     blob->length, sizeof(struct hdr_output_metadata));
-		drm_property_blob_put(blob);
-	}
 }

@@ -86,6 +86,7 @@ void mgfx_flip(struct mgfx_crtc_state *state, u32 flags)
 	mgfx_flip_done(crtc, false);
 	scoped_guard(spinlock_irq, &crtc->base.dev->event_lock) {
 		crtc->event = state->base.event;
+		crtc->trace_id = state->trace_id;
 		crtc->writeback = state->writeback;
 		state->base.event = NULL;
 	}
@@ -178,6 +179,8 @@ void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched)
 		mgfx_writeback_done(crtc, latched);
 	if (crtc->event)
 		mgfx_send_flip_event(crtc, latched);
+	mgfx_trace_shown(&crtc->base, crtc->trace_id, latched);
+	crtc->trace_id = 0;
 	crtc->writeback = NULL;
 	crtc->event = NULL;
 	spin_unlock_irqrestore(&crtc->base.dev->event_lock, flags);
