@@ -65,7 +65,7 @@ def test_each_rule_bites_just_past_its_limit(kms, fb):
         "plane 4: source 32x16 is none of its squares, 16 to 32")
     assert verdict(kms, {kms.primaries[0]: place(kms, fb, (128, 63))}) == (
         "CRTC 0: the primary plane must cover all 128x64")
-    assert "by DRM's own rules" in verdict(kms, {free: place(kms, argb, (8, 8))})
+    assert "lacks format AR24" in verdict(kms, {free: place(kms, argb, (8, 8))})
 
 
 def test_all_crtcs_share_the_bandwidth(kms, fb):

@@ -145,6 +145,8 @@ def switch_vt(stage: Stage, where: str) -> None:
         stage.bench.shell(f"chvt {wanted.removeprefix('tty')} >/dev/null 2>&1 &")
         stage.judge.expect(lambda: None if stage.bench.text_of(ACTIVE_VT) == wanted else
                            Failure("the client lets the VT be switched", f"{wanted} is not active"))
+        # A person is never back before the client has heard that it was left.
+        stage.bench.settle(stage.bench.deadline / 4)
 
 
 def suspend(stage: Stage) -> None:

@@ -24,6 +24,7 @@ CARD_PATH = f"/machine/peripheral/{CARD}"
 DONE = re.compile(rb"\0done (\d+)\n\Z")
 BOOT_SECONDS = 300
 POLL_SECONDS = 0.2
+QUIET_POLLS = 3
 KEPT_OUTPUT = 1 << 16
 KEPT_COMMITS = 20
 # Panels, which have no cable to pull
@@ -201,6 +202,21 @@ class Bench(Guest):
             driver = seen_by_driver.get(str(device["index"]), {})
             monitors.append(Monitor(device["index"], driver.get("name", device["type"]), device, driver))
         return View(monitors, status["crtcs"], summary)
+
+    def settle(self, seconds: float) -> None:
+        """Until the guest is idle and has stopped drawing, which an animation never does"""
+        quiet, last = 0, None
+
+        def is_quiet() -> bool:
+            nonlocal quiet, last
+            self.read_trace()
+            newest = self.commits[-1] if self.commits else None
+            # The one process that runs is the one that looks.
+            busy = int(self.text_of("grep procs_running /proc/stat")[14:] or 0) > 1
+            quiet, last = 0 if busy or newest is not last else quiet + 1, newest
+            return quiet >= QUIET_POLLS or self.exit_status is not None
+
+        self.wait(is_quiet, seconds)
 
     def screendump(self, monitor: Monitor, kind: str) -> bytes:
         path = self.initramfs.with_name("screen")

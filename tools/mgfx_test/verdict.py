@@ -132,6 +132,7 @@ class Judge:
             return Failure("the client opens the card", "it has no DRM master")
 
         self.expect(lambda: self._wrong_picture() or has_opened_the_card(), 3 * self.bench.deadline)
+        self.bench.settle(self.bench.deadline / 2)
         shown = [monitor for monitor in self.bench.look().monitors if monitor.shows_client]
         self.uses_listed_modes = all(monitor.driver["mode-listed"] for monitor in shown)
         # Twice, so that a clock's tick does not pass for the pointer

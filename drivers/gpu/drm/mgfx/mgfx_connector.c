@@ -178,6 +178,10 @@ static void mgfx_connector_destroy(struct drm_connector *connector)
 {
 	struct mgfx_connector *mconn = to_mgfx_connector(connector);
 
+	/* DRM would keep these until the card goes, however many connectors come and go. */
+	drm_property_replace_blob(&connector->edid_blob_ptr, NULL);
+	drm_property_replace_blob(&connector->path_blob_ptr, NULL);
+	drm_property_replace_blob(&connector->tile_blob_ptr, NULL);
 	drm_connector_cleanup(connector);
 	kvfree(mconn->monitor);
 	kfree(mconn);
