@@ -37,7 +37,8 @@ def test_a_mistake_fails_its_scenario(tmp_path, fault, scenario, message):
 
 
 def test_a_random_walk_is_shrunk_to_the_step_that_matters(tmp_path):
-    assert mgfx_test(tmp_path, *QUICK, "--scenario", "random", *REFERENCE, "ignore-link")[1]["random"]
+    result, _ = mgfx_test(tmp_path, *QUICK, "--scenario", "random", *REFERENCE, "ignore-link")
+    assert result.returncode == 1
     lines = (tmp_path / "out/cases/two-heads/random/shrunk.scenario").read_text().splitlines()
     assert lines[1:] == ["link first bad"]
 

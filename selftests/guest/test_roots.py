@@ -70,8 +70,9 @@ def test_logind_and_the_network(tmp_path):
 
 
 def test_a_package_is_added_without_root_and_there_is_no_network():
-    assert output_of("--packages", "hello", "--", "sh", "-c", "hello; ls /sys/class/net; "
-                     "dpkg-query -Wf '${Status}' hello") == "Hello, world!\nlo\ninstall ok installed"
+    output = output_of("--packages", "hello", "--", "sh", "-c",
+                       "hello; ls /sys/class/net; dpkg-query -Wf '${Status}' hello")
+    assert output == "Hello, world!\nlo\ninstall ok installed"
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

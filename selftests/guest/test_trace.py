@@ -21,8 +21,8 @@ NONBLOCK = 0x200
 def tracing(vm, *options):
     """Gives a list, which has the lines afterwards."""
     lines, path = [], vm.directory / "trace"
-    with path.open("w") as output, subprocess.Popen([MGFXCTL, "--qmp", vm.socket, "trace", *options],
-                                                    stdout=output) as process:
+    command = [MGFXCTL, "--qmp", vm.socket, "trace", *options]
+    with path.open("w") as output, subprocess.Popen(command, stdout=output) as process:
         try:
             eventually(lambda: vm.qmp.call("qom-get", path="/machine/peripheral/mgfx0",
                                            property="trace"), "the trace")
@@ -51,7 +51,8 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
         entries = list(map(json.loads, lines))
         first, moved, tested, *_, legacy, failed = entries
         assert {entry["process"] for entry in entries} == {"kmsshell"}
-        assert (first["call"], first["flags"], first["result"]) == ("commit", ["ALLOW_MODESET"], "ok")
+        assert (first["call"], first["flags"], first["result"]) == (
+            "commit", ["ALLOW_MODESET"], "ok")
         assert first["properties"]["plane 4"]["FB_ID"] == shown[overlay]["FB_ID"]
         assert first["shown"][0]["crtc"] == 0 and frame - 1 <= first["shown"][0]["frame"] <= frame
         assert moved["properties"] == {"plane 4": {"CRTC_X": 5}}
@@ -72,12 +73,14 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
         for values, flags, expected in (
             (put(kms, overlay, solid(0, 64, 64, "RGB565")), 0, "plane 4: lacks format RG16"),
             (put(kms, other, image), 0, "plane 2: cannot be on CRTC 0"),
-            ({overlay: {"SRC_X": 1}}, 0, "plane 4: the source ends at 65,64, outside its 64x64 buffer"),
+            ({overlay: {"SRC_X": 1}}, 0,
+             "plane 4: the source ends at 65,64, outside its 64x64 buffer"),
             ({overlay: {"FB_ID": 0}}, 0, "plane 4: FB_ID and CRTC_ID must be set together"),
             ({overlay: {"FB_ID": 9999}}, 0, "plane 4: FB_ID is 9999, which does not exist"),
             ({crtc: {"ACTIVE": 2}}, 0, "CRTC 0: ACTIVE is 2, outside its range of 0 to 1"),
             ({crtc: {"MODE_ID": mode}}, 0, "CRTC 0: this is a modeset, without ALLOW_MODESET"),
-            ({kms.crtcs[1]: {"MODE_ID": mode}}, ALLOW_MODESET, "CRTC 1: has a mode, but no connector"),
+            ({kms.crtcs[1]: {"MODE_ID": mode}}, ALLOW_MODESET,
+             "CRTC 1: has a mode, but no connector"),
             ({kms.crtcs[1]: {"ACTIVE": 1}}, ALLOW_MODESET, "CRTC 1: has no mode, but is active"),
             ({primary: {"CRTC_X": 1}}, ASYNC, "plane 0: an async flip cannot change CRTC_X"),
         ):

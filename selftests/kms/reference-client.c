@@ -61,7 +61,8 @@ static void drop(struct output *o)
 static uint32_t paint(struct output *o)
 {
 	struct buffer *b = &o->buffers[!o->front];
-	uint32_t x = pointer[0] * (b->width - SQUARE) >> 15, y = pointer[1] * (b->height - SQUARE) >> 15;
+	uint32_t x = pointer[0] * (b->width - SQUARE) >> 15;
+	uint32_t y = pointer[1] * (b->height - SQUARE) >> 15;
 
 	memset(b->map, 0x50, b->size);
 	for (int row = 0; row < SQUARE; row++)
@@ -204,7 +205,7 @@ static void flip(struct output *o)
 	}
 	while (poll(&(struct pollfd){ card, POLLIN }, 1, limit) <= 0)
 		if (errno != EINTR || has("short-timeout"))
-			errx(1, "a flip has timed out");
+			errx(1, "no event in time");
 	must(read(card, event, sizeof(event)) > 0);
 }
 
@@ -265,7 +266,8 @@ static void read_pointer(int tablet)
 	struct input_event event;
 
 	while (read(tablet, &event, sizeof(event)) > 0) {
-		if (event.type != EV_ABS || event.code > ABS_Y || (has("lose-input") && has_slept()))
+		if (event.type != EV_ABS || event.code > ABS_Y ||
+		    (has("lose-input") && has_slept()))
 			continue;
 		pointer[event.code] = event.value;
 		dirty = true;
@@ -300,8 +302,8 @@ int main(int argc, char **argv)
 					flip(&outputs[i]);
 		}
 		if (hotplugs && has("retry-forever"))
-			drmModeSetCrtc(card, outputs[0].crtc, outputs[0].buffers[0].fb, 0, 0, NULL, 0,
-				       &outputs[0].mode);
+			drmModeSetCrtc(card, outputs[0].crtc, outputs[0].buffers[0].fb, 0, 0,
+				       NULL, 0, &outputs[0].mode);
 
 		poll(sources, 2, RETRY_MS);
 		read_pointer(sources[0].fd);

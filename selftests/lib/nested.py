@@ -27,7 +27,8 @@ class KvmHost(Shell):
         self.libraries.mkdir()
         for path in re.findall(r"(/\S+) \(0x", subprocess.check_output(["ldd", QEMU], text=True)):
             shutil.copy(path, self.libraries)
-        images = {(GUESTS / name).resolve().parent for name in ("root.img", f"{KERNELS[0]}/vmlinuz")}
+        images = {(GUESTS / name).resolve().parent
+                  for name in ("root.img", f"{KERNELS[0]}/vmlinuz")}
         super().__init__(Machine(
             [], devices=[], shares=sorted({directory, TOP / "build", *images}), accel="tcg",
             memory="4G", qemu_args=["-cpu", SVM_CPU]))

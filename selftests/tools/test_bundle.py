@@ -13,8 +13,8 @@ from qtest import load_png
 def python_alone():
     """Arguments for bwrap: the interpreter, its library, and what those are linked with"""
     library = sysconfig.get_path("stdlib")
-    linked = subprocess.check_output(f"ldd {sys.executable} {library}/lib-dynload/*.so /usr/bin/env",
-                                     shell=True, text=True)
+    linked = subprocess.check_output(
+        f"ldd {sys.executable} {library}/lib-dynload/*.so /usr/bin/env", shell=True, text=True)
     files = {*re.findall(r"(/\S+) \(0x", linked), library, "/usr/bin/env", "/usr/bin/python3"}
     return [word for path in sorted(files) for word in ("--ro-bind", path, path)]
 
@@ -36,8 +36,9 @@ def test_the_bundle_needs_only_python(tmp_path):
     script = "import os; os.execlp('mgfxctl', 'mgfxctl', 'screenshot', '0', 'out.png')"
     result = subprocess.run([
         "bwrap", "--unshare-user", "--uid", "1000", "--gid", "1000", *python_alone(),
-        "--dev", "/dev", "--bind", "/proc", "/proc", "--tmpfs", "/tmp", "--ro-bind", top, "/opt/a b",
-        "--bind", tmp_path, "/work", "--chdir", "/work", "--clearenv", "--setenv", "PATH", "/usr/bin",
+        "--dev", "/dev", "--bind", "/proc", "/proc", "--tmpfs", "/tmp",
+        "--ro-bind", top, "/opt/a b", "--bind", tmp_path, "/work", "--chdir", "/work",
+        "--clearenv", "--setenv", "PATH", "/usr/bin",
         "/opt/a b/bin/mgfx-vm", "--device", "profile=laptop", "--guest-control", "--timeout", "200",
         "--", "python3", "-c", script], stdin=subprocess.DEVNULL, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr

@@ -51,7 +51,8 @@ class Stage:
         if word == "all":
             monitors = [m for m in self.at_boot if m.device["status"] == "connected"]
         elif word == "any":
-            monitors = [self.monitor("second" if self.first.device["type"] in BUILT_IN else "first")]
+            is_panel = self.first.device["type"] in BUILT_IN
+            monitors = [self.monitor("second" if is_panel else "first")]
         else:
             monitors = [self.monitor(word)]
         for monitor in monitors:
@@ -116,7 +117,8 @@ def lower_link(stage: Stage, word: str) -> None:
         return
     set_property(stage, word, "link-rate", str(2 * (monitor.driver["clock"] * 24 // 1000 - 1)))
     link(stage, word, "bad")
-    stage.give_time(lambda: stage.monitor(word).driver["modes"] != monitor.driver["modes"])
+    stage.give_time(
+        lambda: int(stage.monitor(word).driver["modes"]) < int(monitor.driver["modes"]))
     if not stage.monitor(word).driver["modes"]:
         raise Skip(f"{monitor.name} has no slower mode")
 
@@ -203,9 +205,10 @@ def eject(stage: Stage) -> None:
 def run(stage: Stage, command: str) -> None:
     """With the client's user, directory and environment, until it succeeds"""
     def attempt() -> Failure | None:
-        status, text = stage.bench.shell(f"/run/mgfx/bin/as-client {shlex.quote(command)}") or (1, "")
-        return Failure(f"'{command}' succeeds", f"status {status}: {text[-500:].strip()}") \
-            if status else None
+        reply = stage.bench.shell(f"/run/mgfx/bin/as-client {shlex.quote(command)}")
+        if not reply or not reply[0]:
+            return None
+        return Failure(f"'{command}' succeeds", f"status {reply[0]}: {reply[1][-500:].strip()}")
 
     stage.judge.expect(attempt)
 

@@ -125,7 +125,8 @@ class Bench(Guest):
     def send(self, command: str) -> None:
         assert self.supervisor
         with contextlib.suppress(OSError):
-            self.supervisor.sendall(f"( {command}\n) </dev/null; printf '\\0done %d\\n' $?\n".encode())
+            line = f"( {command}\n) </dev/null; printf '\\0done %d\\n' $?\n"
+            self.supervisor.sendall(line.encode())
 
     def reply(self, seconds: float | None = None) -> tuple[int, str] | None:
         """The status and output of the command that was sent, or None if the guest is stuck."""
@@ -200,7 +201,8 @@ class Bench(Guest):
         monitors = []
         for device in status["connectors"]:
             driver = seen_by_driver.get(str(device["index"]), {})
-            monitors.append(Monitor(device["index"], driver.get("name", device["type"]), device, driver))
+            name = driver.get("name", device["type"])
+            monitors.append(Monitor(device["index"], name, device, driver))
         return View(monitors, status["crtcs"], summary)
 
     def settle(self, seconds: float) -> None:
@@ -220,7 +222,8 @@ class Bench(Guest):
 
     def screendump(self, monitor: Monitor, kind: str) -> bytes:
         path = self.initramfs.with_name("screen")
-        self.qmp.call("screendump", filename=str(path), device=CARD, head=monitor.index, format=kind)
+        self.qmp.call("screendump", filename=str(path), device=CARD, head=monitor.index,
+                      format=kind)
         return path.read_bytes()
 
     def screens(self) -> list[Screen]:

@@ -31,6 +31,7 @@ PROFILES = TOP / "profiles"
 DEFAULT_PROFILE = "two-heads"
 # The card as --device alone makes it
 NO_PROFILE = "default"
+DEFAULT_DEADLINE = 20
 DEFAULT_SCENARIOS = ["start", "hotplug", "unplug-all", "swap", "vt-switch", "suspend"]
 # These say which cases to run and where to report, so a case is repeated without them.
 SELECTING = ("profile", "scenario", "out", "jobs", "shard", "resume", "known_failures", "list")
@@ -151,10 +152,11 @@ def plan(args: argparse.Namespace, machine: Machine) -> list[Case]:
         for word, scenario in zip(words, scenarios, strict=True):
             key = repr((profile, contents, scenario_text(scenario), other_options(args),
                         machine.command))
-            cases.append(Case(name, scenario, its_machine, directory / scenario.name,
-                              args.timeout or 20, args.check, hashlib.sha256(key.encode()).hexdigest(),
-                              functools.partial(repeat, profile), word))
-    return cases[args.shard]
+            cases.append(Case(
+                name, scenario, its_machine, directory / scenario.name,
+                args.timeout or DEFAULT_DEADLINE, args.check,
+                hashlib.sha256(key.encode()).hexdigest(), functools.partial(repeat, profile), word))
+    return list(cases[args.shard])
 
 
 def read_patterns(path: Path | None) -> list[str]:

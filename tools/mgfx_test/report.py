@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Writes junit.xml and index.html. Any text may be the guest's, so all of it goes through text()."""
+"""Writes junit.xml and index.html. Any text may be the guest's, so all of it is escaped."""
 
 import base64
 import html
@@ -96,23 +96,27 @@ def figure(screen: Screen) -> str:
             f'<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{color}" '
             f'fill-opacity=".15" stroke="{color}" stroke-width="{2 * unit:.1f}"><title>plane '
             f'{text(layer["plane"])}</title></rect><text x="{left:.0f}" '
-            f'y="{max(y, 0) + 14 * unit:.0f}" font-size="{11 * unit:.0f}" fill="{color}">{label}</text>')
+            f'y="{max(y, 0) + 14 * unit:.0f}" font-size="{11 * unit:.0f}" fill="{color}">'
+            f"{label}</text>")
     caption = f"{screen.width}x{screen.height}" if boxes else "no picture"
     return (f'<figure>{frame}<use href="#p{screen.picture}"/></svg>{frame}{"".join(boxes)}</svg>'
             f"<figcaption>{text(screen.name)}: {caption}</figcaption></figure>")
 
 
 def section(number: int, result: Result) -> str:
-    parts = [f'<details class="case"{" open" if result.verdict in (FAILED, ERROR) else ""}><summary>'
+    opened = " open" if result.verdict in (FAILED, ERROR) else ""
+    parts = [f'<details class="case"{opened}><summary>'
              f'<h2>{text(result.name)}</h2><span class="{result.verdict.split()[0]}">'
              f'{result.verdict}</span> {result.seconds:.0f} s</summary><div id="case{number}">']
     if result.details():
         parts.append(f"<pre>{text(chr(10).join(result.details()))}</pre>")
     for step in result.steps:
+        figures = "".join(map(figure, step.screens)) or "No monitor"
         parts.append(f"<h3>{text(step.text)} <small>({step.seconds:.1f} s)</small></h3>"
-                     f'<div class="screens">{"".join(map(figure, step.screens)) or "No monitor"}</div>')
+                     f'<div class="screens">{figures}</div>')
+    refusals = [f"{count:6} x {reason}" for reason, count in result.refusals.items()]
     for title, body in (
-        ("Refusals", "\n".join(f"{count:6} x {reason}" for reason, count in result.refusals.items())),
+        ("Refusals", "\n".join(refusals)),
         ("The last commits", "\n".join(result.commits)), ("The client's output", result.output),
     ):
         parts.append(f"<h3>{title}</h3><pre>{text(body or 'None')}</pre>")
@@ -135,4 +139,5 @@ def write_html(path: Path, command: str, results: list[Result], directories: lis
         f"<title>mgfx-test: {tally(results)}</title><style>{STYLE}</style></head><body>"
         f"<h1>mgfx-test</h1><p><code>{text(command)}</code>: {tally(results)}</p>{matrix(results)}"
         + "".join(section(i, result) for i, result in enumerate(results))
-        + f'<svg width="0" height="0"><defs>{images}</defs></svg></body></html>\n', encoding="utf-8")
+        + f'<svg width="0" height="0"><defs>{images}</defs></svg></body></html>\n',
+        encoding="utf-8")

@@ -3,6 +3,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import shutil
 import time
 from collections.abc import Callable
@@ -51,7 +52,8 @@ class Run:
             work()
         finally:
             with contextlib.suppress(QmpError, OSError):
-                self.result.steps.append(StepRecord(text, time.monotonic() - began, bench.screens()))
+                seconds = time.monotonic() - began
+                self.result.steps.append(StepRecord(text, seconds, bench.screens()))
 
     def judge_step(self, stage: actions.Stage, step: Step) -> None:
         for action in step.actions:
@@ -69,7 +71,7 @@ class Run:
         for number in range(1, block.rounds + 1):
             for step in block.steps:
                 text = f"{step.text} (round {number})" if block.rounds > 1 else step.text
-                self.record(stage.bench, text, lambda step=step: self.judge_step(stage, step))  # type: ignore[misc]
+                self.record(stage.bench, text, functools.partial(self.judge_step, stage, step))
             counts.append(stage.bench.look().counts)
         stage.judge.check_growth(counts)
 
@@ -165,7 +167,7 @@ def shrink_walk(case: Case, failed: Run) -> Result:
     path = case.directory / "shrunk.scenario"
     path.write_text(scenario_text(shortest))
     best.repeat = case.repeat_with(str(path))
-    best.step += f", the last of {len(shortest.blocks)} after shrinking from {len(failed.blocks_done)}"
+    best.step += f" (shrunk from {len(failed.blocks_done)} steps to {len(shortest.blocks)})"
     return best
 
 

@@ -71,7 +71,8 @@ def _take_line(scenario: Scenario, line: str, opened: list[tuple[str, int, list[
             scenario.blocks.append(Block(steps, count))
         else:
             scenario.is_random = True
-            scenario.blocks += [Block([step]) for step in random.Random(seed).choices(steps, k=count)]
+            drawn = random.Random(seed).choices(steps, k=count)
+            scenario.blocks += [Block([step]) for step in drawn]
     elif found := re.fullmatch(r"before\s+(.*)", line):
         scenario.before += split_actions(found[1])
     elif opened:

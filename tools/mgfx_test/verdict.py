@@ -48,7 +48,8 @@ class Judge:
         if bench.exit_status is not None and (bench.has_card or bench.exit_status >= 128):
             raise Failure("the client is alive", ending(bench.exit_status))
 
-    def expect(self, find_fault: Callable[[], Failure | None], seconds: float | None = None) -> None:
+    def expect(self, find_fault: Callable[[], Failure | None],
+               seconds: float | None = None) -> None:
         fault = None
 
         def holds() -> bool:
@@ -79,8 +80,8 @@ class Judge:
             shown = "the console" if dark[0].driver.get("owner") == "[fbcon]" else "nothing"
             return Failure("each connected desktop monitor shows the client's buffers",
                            f"{dark[0].name} shows {shown}")
-        for monitor in wanted:
-            if self.uses_listed_modes and monitor.shows_client and not monitor.driver["mode-listed"]:
+        for monitor in wanted if self.uses_listed_modes else []:
+            if monitor.shows_client and not monitor.driver["mode-listed"]:
                 return Failure("each monitor gets a mode that it offers",
                                f"{monitor.name} has a size that it does not list")
         return None

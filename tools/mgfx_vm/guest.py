@@ -131,7 +131,8 @@ class Guest:
         environment = {name: value for name, value in os.environ.items()
                        if not (self.machine.root and name.startswith("LD_"))}
         return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=list(sockets.values()),
-                                env=environment, start_new_session=True, preexec_fn=_die_with_parent)
+                                env=environment, start_new_session=True,
+                                preexec_fn=_die_with_parent)
 
     def _stop(self) -> None:
         # Not a signal, of which QEMU would complain

@@ -89,7 +89,8 @@ def collect_modules(tree: Path, driver: Path, work: Path) -> dict[str, bytes]:
 def prepare(tree: Path, machine: Machine) -> tuple[Path, Path]:
     """Returns the kernel, and its part of the initramfs."""
     kernel, release = tree / "arch/x86/boot/bzImage", tree / "include/config/kernel.release"
-    for path in (tree / ".config", release, kernel, tree / "Module.symvers", tree / "modules.order"):
+    for path in (tree / ".config", release, kernel, tree / "Module.symvers",
+                 tree / "modules.order"):
         if not path.exists():
             raise LaunchError(f"{tree} is not a built kernel tree: {path.relative_to(tree)} is "
                               "missing. Run 'make bzImage modules' there")
@@ -101,6 +102,7 @@ def prepare(tree: Path, machine: Machine) -> tuple[Path, Path]:
         modules = collect_modules(tree, build_module(tree, work), work)
         place = f"runtime/usr/lib/modules/{release.read_text().strip()}"
         files = {f"{place}/kernel/{name}.ko": data for name, data in modules.items()}
-        files |= {f"{place}/{path.name}": path.read_bytes() for path in tree.glob("modules.builtin*")}
+        files |= {f"{place}/{path.name}": path.read_bytes()
+                  for path in tree.glob("modules.builtin*")}
         (work / "modules.part").write_bytes(cpio.archive(files))
         return kernel, (work / "modules.part").replace(work / "modules.cpio")

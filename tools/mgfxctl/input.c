@@ -131,8 +131,10 @@ void input_type(struct card *card, char **args)
 			die(EXIT_USAGE, "a US keyboard has no key for byte %td of the text",
 			    at - args[0] + 1);
 	for (const char *at = args[0]; *at; at++) {
-		const char *names[] = { "shift", key_of(*at, &shifted) };
+		const char *names[2];
 
+		names[0] = "shift";
+		names[1] = key_of(*at, &shifted);
 		press_and_release(card, names + !shifted, 1 + shifted);
 	}
 }

@@ -54,11 +54,13 @@ static void keep_changes(struct tracer *t, json_object *entry)
 	json_object *settings = member(entry, "properties"), *changes = json_object_new_object();
 	const char *call = text_of(entry, "call");
 	bool acts = !number_of(entry, "result") && strcmp(call, "test");
+	bool is_legacy = !strncmp(call, "Set", 3) || !strncmp(call, "Cursor", 6) ||
+			 !strcmp(call, "PageFlip");
 	char key[128];
 
 	/* Another client, or a legacy call, may have changed anything. */
-	if (number_of(entry, "pid") != t->pid || json_object_object_length(t->values) > MAX_REMEMBERED ||
-	    (acts && strcmp(call, "commit") && strncmp(call, "AddFB", 5) && strcmp(call, "CreateDumb")))
+	if (number_of(entry, "pid") != t->pid || (acts && is_legacy) ||
+	    json_object_object_length(t->values) > MAX_REMEMBERED)
 		forget(&t->values);
 	t->pid = number_of(entry, "pid");
 
@@ -134,8 +136,9 @@ static void release_entries(struct tracer *t, bool all)
 	for (count = 0; count < length_of(t->waiting); count++) {
 		json_object *entry = json_object_array_get_idx(t->waiting, count);
 		json_object *shown = member(t->frames, text_of(entry, "id"));
+		size_t crtcs = __builtin_popcount(number_of(entry, "crtcs"));
 
-		if (!all && length_of(shown) < (size_t)__builtin_popcount(number_of(entry, "crtcs")) &&
+		if (!all && length_of(shown) < crtcs &&
 		    t->polls - number_of(entry, "poll") < PATIENCE_POLLS)
 			break;
 		json_object_object_add(entry, "shown",
@@ -190,9 +193,9 @@ static void follow(struct tracer *t, struct card *card, double seconds)
 	card_put(card, "trace", was_on);
 }
 
-/* The guest has gone, or the card: what has come is still printed. */
 static struct tracer tracer;
 
+/* At exit, so that what has come is still printed if the guest or the card goes */
 static void finish(void)
 {
 	release_entries(&tracer, true);

@@ -41,8 +41,8 @@ static bool mgfx_explain_plane(struct mgfx_request *request, struct drm_plane *p
 		return mgfx_suspect(request, "plane %u: lacks format %.4s", index,
 				    (const char *)&(__le32){ cpu_to_le32(fb->format->format) });
 	if (!mgfx_plane_takes(plane, fb->format->format, fb->modifier, MGFX_MODIFIER_FORMATS))
-		return mgfx_suspect(request, "plane %u: lacks modifier %#llx for this format", index,
-				    fb->modifier);
+		return mgfx_suspect(request, "plane %u: lacks modifier %#llx for this format",
+				    index, fb->modifier);
 	if (right > (u64)fb->width << 16 || bottom > (u64)fb->height << 16)
 		return mgfx_suspect(request,
 				    "plane %u: the source ends at %llu,%llu, outside its %ux%u buffer",
@@ -175,7 +175,8 @@ static bool mgfx_explain_setting(struct mgfx_request *request, const struct mgfx
 				    setting->value);
 
 	return mgfx_suspect(request, "%s: %s is %lld, outside its range of %lld to %lld", name,
-			    property->name, setting->value, property->values[0], property->values[1]);
+			    property->name, setting->value, property->values[0],
+			    property->values[1]);
 }
 
 /* DRM does not export how it reads a property. This knows those that a flip usually has. */
@@ -212,7 +213,8 @@ static bool mgfx_explain_async(struct mgfx_request *request, const struct mgfx_s
 	bool changes;
 	u64 value;
 
-	if (!setting->object || !setting->property || setting->object->type != DRM_MODE_OBJECT_PLANE)
+	if (!setting->object || !setting->property ||
+	    setting->object->type != DRM_MODE_OBJECT_PLANE)
 		return false;
 
 	drm_modeset_lock(&plane->mutex, NULL);
@@ -280,7 +282,8 @@ void mgfx_explain(struct mgfx_request *request, long error)
 		return;
 
 	if (error == -EBUSY && request->crtcs) {
-		mgfx_refusal(drm, "CRTC %lu: its last commit is still pending", __ffs(request->crtcs));
+		mgfx_refusal(drm, "CRTC %lu: its last commit is still pending",
+			     __ffs(request->crtcs));
 		return;
 	}
 	if (error != -EINVAL && error != -ERANGE && error != -ENOSPC && error != -ENOENT)

@@ -113,7 +113,10 @@ static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int,
 static long mgfx_ioctl_through(long (*ioctl)(struct file *, unsigned int, unsigned long),
 			       struct file *file, unsigned int cmd, unsigned long arg)
 {
-	return mgfx_is_request(cmd) ? mgfx_run_request(ioctl, file, cmd, arg) : ioctl(file, cmd, arg);
+	if (mgfx_is_request(cmd))
+		return mgfx_run_request(ioctl, file, cmd, arg);
+
+	return ioctl(file, cmd, arg);
 }
 
 long mgfx_ioctl(struct file *file, unsigned int cmd, unsigned long arg)

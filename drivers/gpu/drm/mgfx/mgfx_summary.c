@@ -91,8 +91,8 @@ static int mgfx_summary_show(struct seq_file *file, void *unused)
 	drm_modeset_lock_all(drm);
 	drm_connector_list_iter_begin(drm, &iter);
 	drm_for_each_connector_iter(connector, &iter) {
-		if (connector->connector_type == DRM_MODE_CONNECTOR_WRITEBACK || !connector->state ||
-		    drm_connector_is_unregistered(connector))
+		if (connector->connector_type == DRM_MODE_CONNECTOR_WRITEBACK ||
+		    !connector->state || drm_connector_is_unregistered(connector))
 			continue;
 
 		seq_puts(file, comma);
