@@ -282,8 +282,8 @@ void mgfx_explain(struct mgfx_request *request, long error)
 		return;
 
 	if (error == -EBUSY && request->crtcs) {
-		mgfx_refusal(drm, "CRTC %lu: its last commit is still pending",
-			     __ffs(request->crtcs));
+		mgfx_refusal(drm, "CRTC %d: its last commit is still pending",
+			     ffs(request->crtcs) - 1);
 		return;
 	}
 	if (error != -EINVAL && error != -ERANGE && error != -ENOSPC && error != -ENOENT)
