@@ -78,7 +78,8 @@ def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
         vm.assert_no_warning()
 
 
-@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in OUTCOMES])
+# A dump spells out the modes that two-heads gives by size, so that one takes the round trip.
+@pytest.mark.parametrize("name", sorted(set(SHIPPED) - {*OUTCOMES, "two-heads"}))
 def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     with Vm(tmp_path, [f"profile={name}"]) as vm:
@@ -95,7 +96,7 @@ def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
 
 
 @pytest.mark.parametrize("options", ["heads=2,connector1.type=HDMI-A", "profile=laptop",
-                                     "profile=set-top-box"])
+                                     "profile=set-top-box", "profile=two-heads"])
 def test_the_round_trip(tmp_path, options):
     with Vm(tmp_path, [options]) as vm:
         tree = vm.run("drm_info")
