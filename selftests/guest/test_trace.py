@@ -93,5 +93,5 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
 
         with tracing(vm) as lines:
             reason({overlay: {"SRC_X": 1}}, TEST_ONLY)
-        assert "test TEST_ONLY: EINVAL, plane 4: the source ends" in lines[0]
+        assert "test TEST_ONLY: ENOSPC, plane 4: the source ends" in lines[0]
         assert lines[1].split() == ["plane", "4:", "SRC_X=1"]
