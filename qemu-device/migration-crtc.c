@@ -156,6 +156,47 @@ static const VMStateDescription vmstate_flip_wait = {
     },
 };
 
+static const VMStateDescription vmstate_line_write = {
+    .name = "mgfx/line-write",
+    .version_id = 1,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT16(line, MgfxLineWrite),
+        VMSTATE_UINT16(offset, MgfxLineWrite),
+        VMSTATE_UINT32(value, MgfxLineWrite),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
+static bool uses_lines(void *opaque)
+{
+    MgfxCrtc *c = opaque;
+
+    return c->irq_line || c->writes_start || c->writes.count;
+}
+
+static bool writes_are_valid(void *opaque, int version)
+{
+    MgfxCrtc *c = opaque;
+
+    return !mgfx_line_writes_check(&c->writes, &c->scanout->bus.memory);
+}
+
+static const VMStateDescription vmstate_lines = {
+    .name = "mgfx/crtc/lines",
+    .version_id = 1,
+    .needed = uses_lines,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(irq_line, MgfxCrtc),
+        VMSTATE_UINT32(irq_line_frame, MgfxCrtc),
+        VMSTATE_UINT32(writes_start, MgfxCrtc),
+        VMSTATE_UINT32(writes.count, MgfxCrtc),
+        VMSTATE_STRUCT_ARRAY(writes.entries, MgfxCrtc, MGFX_MAX_LINE_WRITES, 1,
+                             vmstate_line_write, MgfxLineWrite),
+        VMSTATE_VALIDATE("line writes", writes_are_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 const VMStateDescription vmstate_mgfx_crtc = {
     .name = "mgfx/crtc",
     .version_id = 1,
@@ -181,11 +222,12 @@ const VMStateDescription vmstate_mgfx_crtc = {
 
         VMSTATE_UINT32(pixel_mode, MgfxCrtc),
         VMSTATE_UINT32(wanted_pixel_mode, MgfxCrtc),
-        VMSTATE_UINT32_ARRAY(palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
-        VMSTATE_UINT32(list.depth, MgfxCrtc),
-        VMSTATE_UINT16_ARRAY(list.registers, MgfxCrtc, MGFX_LIST_REGISTERS),
+        VMSTATE_UINT32_ARRAY(raster.palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
+        VMSTATE_UINT32(raster.list.depth, MgfxCrtc),
+        VMSTATE_UINT16_ARRAY(raster.list.registers, MgfxCrtc,
+                             MGFX_LIST_REGISTERS),
         VMSTATE_UINT32(standard, MgfxCrtc),
-        VMSTATE_UINT32(window, MgfxCrtc),
+        VMSTATE_UINT32(raster.window, MgfxCrtc),
         VMSTATE_UINT32(drawn_frame, MgfxCrtc),
         VMSTATE_UINT32(drawn_line, MgfxCrtc),
 
@@ -221,6 +263,6 @@ const VMStateDescription vmstate_mgfx_crtc = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_flip_wait, &vmstate_latched_flip, NULL
+        &vmstate_flip_wait, &vmstate_latched_flip, &vmstate_lines, NULL
     },
 };

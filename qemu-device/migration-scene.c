@@ -53,6 +53,22 @@ static const VMStateDescription vmstate_layer_layout = {
     },
 };
 
+static bool has_long_palette(void *opaque)
+{
+    return ((MgfxLayer *)opaque)->palette_size;
+}
+
+static const VMStateDescription vmstate_layer_palette = {
+    .name = "mgfx/layer/long-palette",
+    .version_id = 1,
+    .needed = has_long_palette,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(palette_start, MgfxLayer),
+        VMSTATE_UINT32(palette_size, MgfxLayer),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 static bool has_deep_color(void *opaque)
 {
     const MgfxColor *color = &((MgfxScene *)opaque)->color;
@@ -103,7 +119,7 @@ static const VMStateDescription vmstate_layer = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_layer_ops, &vmstate_layer_layout, NULL
+        &vmstate_layer_ops, &vmstate_layer_layout, &vmstate_layer_palette, NULL
     },
 };
 

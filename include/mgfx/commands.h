@@ -34,6 +34,8 @@ enum mgfx_palette_arg {
 };
 
 #define MGFX_PALETTE_ENTRIES		256
+/* What a frame of 16-bit indices can reach */
+#define MGFX_LONG_PALETTE_ENTRIES	65536
 
 enum mgfx_frame_arg {
 	MGFX_FRAME_MODE,

@@ -56,6 +56,10 @@
 #define   MGFX_STANDARD_NTSC		2
 #define   MGFX_STANDARD_PAL		3
 #define MGFX_CRTC_WINDOW		0x038
+/* A table in VRAM, of two words an entry: line << 16 | a register's offset, and a value */
+#define MGFX_CRTC_WRITES_START		0x060
+#define MGFX_CRTC_WRITES_COUNT		0x064
+#define   MGFX_MAX_LINE_WRITES		1024
 /* RRPGE's register 0xE00 + n */
 #define MGFX_CRTC_LIST(n)		(0x080 + 4 * (n))
 #define MGFX_CRTC_PALETTE(n)		(0x400 + 4 * (n))
@@ -69,9 +73,13 @@
 #define   MGFX_IRQ_FLIP			0x02
 #define   MGFX_IRQ_CRC			0x04
 #define   MGFX_IRQ_ERROR		0x08
-#define   MGFX_IRQ_ALL			0x0f
+#define   MGFX_IRQ_LINE			0x10
+#define   MGFX_IRQ_ALL			0x1f
 #define MGFX_CRTC_FRAME			0x050
 #define MGFX_CRTC_POSITION		0x054
+#define MGFX_CRTC_IRQ_LINE		0x058
+#define   MGFX_IRQ_LINE_ON		0x80000000
+#define   MGFX_IRQ_LINE_NUMBER		0x0000ffff
 
 /* Native mode: any timing, and arrays that are latched */
 #define MGFX_CRTC_MODE			0x100
@@ -108,7 +116,7 @@
 #define MGFX_GLOBAL_VERSION		0x04
 #define   MGFX_VERSION_MAJOR		0xffff0000
 #define   MGFX_VERSION_MINOR		0x0000ffff
-#define   MGFX_VERSION			0x00010002
+#define   MGFX_VERSION			0x00010003
 #define MGFX_GLOBAL_ERROR		0x08
 #define MGFX_GLOBAL_ERROR_AT		0x0c
 #define MGFX_GLOBAL_IRQ_PENDING		0x10

@@ -33,8 +33,9 @@ uint32_t mgfx_decode_linear(MgfxScene *scene, const MgfxMemory *memory,
     const MgfxFormat *format = mgfx_format_of_mode(pixel_mode, rgb332);
     MgfxLayer *layer;
 
-    /* Texels of less than a byte came with the command array. */
-    if (!format || format->bits[0] < 8) {
+    /* Indices of other sizes came with the command array. */
+    if (!format || (format->kind == MGFX_KIND_INDEXED &&
+                    format->bits[0] != 8)) {
         mgfx_scene_clear(scene);
         return MGFX_ERROR_FORMAT;
     }
@@ -47,18 +48,16 @@ uint32_t mgfx_decode_linear(MgfxScene *scene, const MgfxMemory *memory,
 }
 
 uint32_t mgfx_decode_display_list(MgfxScene *scene, const MgfxMemory *memory,
-                                  int top, uint32_t window,
-                                  const MgfxDisplayList *list,
-                                  const uint32_t *palette)
+                                  int top, const MgfxListState *state)
 {
     MgfxLayer *layer = only_layer(scene, MGFX_FORMAT_DISPLAY_LIST,
                                   MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
 
-    layer->address[0] = mgfx_start_address(memory, window);
+    layer->address[0] = mgfx_start_address(memory, state->window);
     layer->dst_y = top;
-    layer->list = *list;
+    layer->list = state->list;
     for (int i = 0; i < MGFX_PALETTE_ENTRIES; i++) {
-        layer->palette[i] = MGFX_LIST_COLOR(palette[i]);
+        layer->palette[i] = MGFX_LIST_COLOR(state->palette[i]);
     }
     return accept_layer(scene, memory);
 }

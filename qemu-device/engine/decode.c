@@ -51,12 +51,17 @@ static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene,
 {
     bool indexed = format->kind == MGFX_KIND_INDEXED ||
                    format->kind == MGFX_KIND_DISPLAY_LIST;
+    bool has_long_palette = indexed && format->bits[0] == 16;
     MgfxLayer *layer = &d->layer;
     uint32_t error;
     uint64_t cost;
 
     if (format->kind == MGFX_KIND_DISPLAY_LIST) {
         layer->list = d->list;
+    }
+    if (has_long_palette) {
+        layer->palette_start = d->palette_start;
+        layer->palette_size = d->palette_size;
     }
     if (indexed && !d->has_palette) {
         return MGFX_ERROR_NO_PALETTE;
@@ -76,8 +81,9 @@ static uint32_t add_layer(MgfxDecoder *d, MgfxScene *scene,
     }
     d->cost += cost;
     scene->layers[scene->layer_count] = *layer;
-    if (indexed) {
-        read_words(d, d->palette_start, d->palette_size,
+    if (indexed && !has_long_palette) {
+        read_words(d, d->palette_start,
+                   mgfx_min(d->palette_size, MGFX_PALETTE_ENTRIES),
                    scene->layers[scene->layer_count].palette);
     }
     scene->layer_count++;
@@ -93,7 +99,7 @@ static uint32_t do_palette(MgfxDecoder *d, MgfxScene *scene, const Command *c)
         return MGFX_ERROR_RANGE;
     }
     d->palette_start = start;
-    d->palette_size = mgfx_min(size, MGFX_PALETTE_ENTRIES);
+    d->palette_size = mgfx_min(size, MGFX_LONG_PALETTE_ENTRIES);
     d->has_palette = true;
     return MGFX_ERROR_NONE;
 }

@@ -6,6 +6,7 @@
 #define MGFX_ENGINE_DECODE_H
 
 #include "damage.h"
+#include "line-writes.h"
 
 #define MGFX_MAX_COMMANDS 65536
 
@@ -70,8 +71,6 @@ uint32_t mgfx_decode_linear(MgfxScene *scene, const MgfxMemory *memory,
                             MgfxRect screen, uint32_t pixel_mode, bool rgb332,
                             const uint32_t *palette);
 uint32_t mgfx_decode_display_list(MgfxScene *scene, const MgfxMemory *memory,
-                                  int top, uint32_t window,
-                                  const MgfxDisplayList *list,
-                                  const uint32_t *palette);
+                                  int top, const MgfxListState *state);
 
 #endif

@@ -182,6 +182,10 @@ const MgfxFormat mgfx_formats[] = {
     INDEXED(MG1, 'M', 1, true),
     INDEXED(MG4, 'M', 4, true),
     {
+        .name = "MG16", .code = MGFX_FOURCC('M', '1', '6', ' '),
+        .kind = MGFX_KIND_INDEXED, .planes = 1, .bits = { 16 }, .classic = true,
+    },
+    {
         .name = "MG233", .code = MGFX_FOURCC('M', '2', '3', '3'),
         .kind = MGFX_KIND_RGB, .planes = 1, .bits = { 8 }, .classic = true,
         .argb = { { 0, 0 }, { 6, 2 }, { 3, 3 }, { 0, 3 } },
@@ -209,6 +213,8 @@ const MgfxFormat *mgfx_format_of_mode(uint32_t pixel_mode, bool rgb332)
         return mgfx_format_find(MGFX_FOURCC('M', '4', ' ', ' '));
     case MGFX_PIXEL_INDEXED | 8:
         return mgfx_format_find(MGFX_FOURCC('C', '8', ' ', ' '));
+    case MGFX_PIXEL_INDEXED | 16:
+        return mgfx_format_find(MGFX_FOURCC('M', '1', '6', ' '));
     case 8:
         return mgfx_format_find(rgb332 ? MGFX_FOURCC('R', 'G', 'B', '8')
                                        : MGFX_FOURCC('M', '2', '3', '3'));

@@ -126,6 +126,13 @@ static uint32_t check_ops(const MgfxLayer *layer, const MgfxMemory *memory)
     return bytes > MGFX_MAX_TABLE_BYTES ? MGFX_ERROR_LIMIT : MGFX_ERROR_NONE;
 }
 
+static MgfxRange long_palette(const MgfxLayer *layer)
+{
+    return (MgfxRange) {
+        layer->palette_start * 4ULL, layer->palette_size * 4ULL,
+    };
+}
+
 static size_t list_table(const MgfxColorOp *op, MgfxRange *table)
 {
     *table = mgfx_color_op_table(op);
@@ -138,6 +145,9 @@ size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables)
 
     count += list_table(&scene->color.gamma_table, &tables[count]);
     for (uint32_t i = 0; i < scene->layer_count; i++) {
+        if (scene->layers[i].palette_size) {
+            tables[count++] = long_palette(&scene->layers[i]);
+        }
         for (uint32_t j = 0; j < scene->layers[i].op_count; j++) {
             count += list_table(&scene->layers[i].ops[j], &tables[count]);
         }
@@ -173,8 +183,13 @@ bool mgfx_scenes_are_plain(const MgfxScene *scenes, size_t count)
 uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
                           const MgfxMemory *memory)
 {
+    MgfxRange palette = long_palette(layer);
+
     if (!format) {
         return MGFX_ERROR_FORMAT;
+    }
+    if (!mgfx_in_vram(memory, palette.address, palette.size)) {
+        return MGFX_ERROR_RANGE;
     }
     if (!flags_are_valid(layer->flags) ||
         !axis_is_valid(layer->src_x, layer->src_w, layer->dst_w) ||

@@ -51,7 +51,9 @@ typedef struct MgfxLayer {
     uint32_t dst_w, dst_h;
     uint32_t op_count;
     MgfxColorOp ops[MGFX_MAX_COLOR_OPS];
-    /* These two are zero for the formats that do not use them. */
+    /* The rest is zero for the formats that do not use it. */
+    /* The palette of 16-bit indices stays in VRAM. Both count words. */
+    uint32_t palette_start, palette_size;
     MgfxDisplayList list;
     uint32_t palette[MGFX_PALETTE_ENTRIES];
 } MgfxLayer;
@@ -130,7 +132,7 @@ uint32_t mgfx_color_op_check(const MgfxColorOp *op, const MgfxMemory *memory);
 MgfxRange mgfx_color_op_table(const MgfxColorOp *op);
 
 /* Lists the tables in memory that a scene reads, and returns their number. */
-#define MGFX_MAX_TABLES (2 + MGFX_MAX_LAYERS * MGFX_MAX_COLOR_OPS)
+#define MGFX_MAX_TABLES (2 + MGFX_MAX_LAYERS * (MGFX_MAX_COLOR_OPS + 1))
 size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables);
 
 /* Whether any of the scenes needs more than 8 bits a channel */

@@ -102,6 +102,26 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
     }
 }
 
+static void unpack_long_indices(const MgfxSource *source, uint32_t x,
+                                uint32_t y, size_t count, uint32_t *texels)
+{
+    const MgfxLayer *layer = source->layer;
+    const uint8_t *palette = source->memory->vram + layer->palette_start * 4ULL;
+    uint8_t buffer[2 * MGFX_CHUNK] MGFX_UNINITIALIZED;
+
+    /* The guest must not change an index after it has been checked. */
+    memmove(buffer, mgfx_source_pixels(source, x, y, count, buffer), 2 * count);
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t index = mgfx_le16(buffer + 2 * i);
+
+        texels[i] = MGFX_OPAQUE;
+        if (index < layer->palette_size) {
+            texels[i] |= mgfx_le32(palette + 4 * index);
+        }
+    }
+}
+
 static void unpack_indexed(const MgfxSource *source, uint32_t x, uint32_t y,
                            size_t count, uint32_t *texels)
 {
@@ -171,7 +191,11 @@ void mgfx_unpack_chunk(const MgfxSource *source, uint32_t x, uint32_t y,
         unpack_rgb(source, x, y, count, texels);
         break;
     case MGFX_KIND_INDEXED:
-        unpack_indexed(source, x, y, count, texels);
+        if (source->format->bits[0] == 16) {
+            unpack_long_indices(source, x, y, count, texels);
+        } else {
+            unpack_indexed(source, x, y, count, texels);
+        }
         break;
     case MGFX_KIND_DISPLAY_LIST:
         unpack_display_list(source, x, y, count, texels);

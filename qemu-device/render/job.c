@@ -127,13 +127,24 @@ static void draw_pass(MgfxJob *job, MgfxCompositor *compositor,
 static void draw_lines(MgfxJob *job, MgfxCompositor *compositor,
                        const MgfxPicture *picture)
 {
-    for (int y = 0; y < picture->height; y++) {
-        MgfxRect line = { 0, y, picture->width, y + 1 };
+    const MgfxMemory *memory = &job->mapping.memory;
+    MgfxLines *lines = &job->lines;
 
-        if (test_bit(y, job->lines)) {
-            mgfx_compose_over(compositor, &job->mapping.memory, job->scenes,
-                              line, picture);
-            mgfx_damage_add(&job->drawn, line);
+    for (unsigned i = 0; i < lines->count; i++) {
+        unsigned y = (lines->first + i) % MGFX_LIST_HEIGHT;
+        uint32_t frame = lines->frame + (lines->first + i) / MGFX_LIST_HEIGHT;
+        MgfxRect row = {
+            0, lines->top + y, picture->width, lines->top + y + 1,
+        };
+
+        if (mgfx_line_writes_apply(&lines->writes, &lines->state, memory, y,
+                                   1) || !i) {
+            mgfx_decode_display_list(job->scenes, memory, lines->top,
+                                     &lines->state);
+        }
+        if (!lines->interlaced || !((y ^ frame) & 1)) {
+            mgfx_compose_over(compositor, memory, job->scenes, row, picture);
+            mgfx_damage_add(&job->drawn, row);
         }
     }
 }

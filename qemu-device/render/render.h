@@ -53,11 +53,23 @@ typedef enum MgfxDrawing {
     MGFX_DRAW_SCENES,
     /* Draws the classic array of "pass" over the picture. */
     MGFX_DRAW_PASS,
-    /* Draws the rows in "lines" from the first scene. */
+    /* Draws the "lines" of a display list. */
     MGFX_DRAW_LINES,
     /* Copies the top left of "old_image". */
     MGFX_DRAW_OLD_IMAGE,
 } MgfxDrawing;
+
+/* Lines of a display list, in the beam's order and through several frames */
+typedef struct MgfxLines {
+    unsigned first, count;
+    /* The first line's frame, and the row of the image that shows line 0 */
+    uint32_t frame;
+    int top;
+    bool interlaced;
+    /* The registers before the first line */
+    MgfxListState state;
+    MgfxLineWrites writes;
+} MgfxLines;
 
 /* One drawing into an image, and then what is wanted from the whole image */
 typedef struct MgfxJob {
@@ -65,7 +77,7 @@ typedef struct MgfxJob {
     MgfxDrawing drawing;
     MgfxDamage damage;
     MgfxDecoder pass;
-    DECLARE_BITMAP(lines, MGFX_MAX_SIZE);
+    MgfxLines lines;
     /* Whether a viewer may read the image meanwhile */
     bool has_readers;
     bool wants_crc;

@@ -38,7 +38,7 @@ static uint32_t decode_linear(MgfxCrtc *c, const MgfxTiming *timing,
     MgfxRect screen = { 0, 0, timing->width, timing->height };
 
     return mgfx_decode_linear(s->scratch, &s->bus.memory, screen, pixel_mode,
-                              s->card.rgb332, c->palette);
+                              s->card.rgb332, c->raster.palette);
 }
 
 /* Follows a change of mode or palette. */
@@ -82,6 +82,7 @@ uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep)
 void mgfx_classic_select(MgfxCrtc *c, uint32_t engine)
 {
     c->engine = engine;
+    c->writes.count = 0;
     c->wanted_width = RESET_WIDTH;
     c->wanted_height = RESET_HEIGHT;
     c->wanted_pixel_mode = RESET_PIXEL_MODE;

@@ -13,7 +13,7 @@ void mgfx_crtc_reset(MgfxCrtc *c)
     c->crc_enable = c->crc_count = 0;
     c->error = (MgfxError) { };
     c->beam.frame = c->flip_frame = 0;
-    memset(c->palette, 0, sizeof(c->palette));
+    c->irq_line = 0;
     mgfx_raster_reset(c);
     mgfx_classic_select(c, c->scanout->reset_engine);
     c->irq_status = c->irq_enable = c->writeback = 0;
@@ -64,6 +64,7 @@ static bool has_monitor(const MgfxCrtc *c)
 /* The registers that take any value, read it back, and act only later */
 static const size_t plain_registers[MGFX_CRTC_PALETTE(0) / 4] = {
     STORED(DUMP_KEY, dump_key),
+    STORED(WRITES_START, writes_start),
     STORED(CLOCK, clock),
     STORED(HACTIVE, hactive),
     STORED(HTOTAL, htotal),
@@ -76,9 +77,11 @@ static const size_t plain_registers[MGFX_CRTC_PALETTE(0) / 4] = {
 /* The others that a read only fetches */
 static const size_t stored_registers[MGFX_CRTC_PALETTE(0) / 4] = {
     STORED(ENGINE, engine),
-    STORED(DEPTH, list.depth),
+    STORED(DEPTH, raster.list.depth),
     STORED(STANDARD, standard),
-    STORED(WINDOW, window),
+    STORED(WINDOW, raster.window),
+    STORED(WRITES_COUNT, writes.count),
+    STORED(IRQ_LINE, irq_line),
     STORED(ERROR, error.code),
     STORED(ERROR_AT, error.at),
     STORED(IRQ_STATUS, irq_status),
@@ -101,6 +104,14 @@ static uint32_t *find_register(MgfxCrtc *c, const size_t *table, hwaddr offset)
     return (uint32_t *)((char *)c + table[offset / 4]);
 }
 
+static bool beam_can_write(hwaddr offset)
+{
+    return offset == MGFX_CRTC_DEPTH || offset == MGFX_CRTC_WINDOW ||
+           (offset >= MGFX_CRTC_LIST(0) &&
+            offset < MGFX_CRTC_LIST(MGFX_LIST_REGISTERS)) ||
+           offset >= MGFX_CRTC_PALETTE(0);
+}
+
 bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
 {
     const uint32_t *stored = find_register(c, plain_registers, offset) ?:
@@ -109,6 +120,9 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
 
     mgfx_crtc_sync(c);
     mgfx_crtc_await_pass(c);
+    if (c->writes.count && beam_can_write(offset)) {
+        mgfx_crtc_follow_beam(c);
+    }
     switch (offset) {
     case MGFX_CRTC_CONNECTED:
         *value = has_monitor(c);
@@ -149,10 +163,10 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
         *value = mgfx_crc_pop(c);
         break;
     case MGFX_CRTC_LIST(0) ... MGFX_CRTC_LIST(MGFX_LIST_REGISTERS - 1):
-        *value = c->list.registers[(offset - MGFX_CRTC_LIST(0)) / 4];
+        *value = c->raster.list.registers[(offset - MGFX_CRTC_LIST(0)) / 4];
         break;
     case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
-        *value = c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
+        *value = c->raster.palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
         break;
     default:
         *value = stored ? *stored : 0;
@@ -164,14 +178,11 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
 /* The lines that the beam has passed keep the old value of these. */
 static uint32_t write_list_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
 {
+    const MgfxMemory *memory = &c->scanout->bus.memory;
+    uint32_t error;
+
     mgfx_crtc_follow_beam(c);
     switch (offset) {
-    case MGFX_CRTC_DEPTH:
-        if (!mgfx_list_depth_is_valid(value)) {
-            return MGFX_ERROR_VALUE;
-        }
-        c->list.depth = value;
-        break;
     case MGFX_CRTC_STANDARD:
         if (value > MGFX_STANDARD_PAL) {
             return MGFX_ERROR_VALUE;
@@ -182,28 +193,17 @@ static uint32_t write_list_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
                 mgfx_classic_start_list(c);
             }
         }
-        break;
-    case MGFX_CRTC_WINDOW:
-        if (!mgfx_raster_window_fits(c, value)) {
-            return MGFX_ERROR_RANGE;
-        }
-        c->window = value;
-        break;
-    case MGFX_CRTC_LIST(0) ... MGFX_CRTC_LIST(MGFX_LIST_REGION - 1):
-        /* These are RRPGE's blitter, which is another device. */
-        break;
-    case MGFX_CRTC_LIST(MGFX_LIST_REGION) ...
-         MGFX_CRTC_LIST(MGFX_LIST_REGISTERS - 1):
-        c->list.registers[(offset - MGFX_CRTC_LIST(0)) / 4] = value;
-        break;
-    case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
-        c->palette[(offset - MGFX_CRTC_PALETTE(0)) / 4] = value & 0xffffff;
-        mgfx_linear_update(c);
-        break;
+        return MGFX_ERROR_NONE;
+    case MGFX_CRTC_WRITES_COUNT:
+        return mgfx_line_writes_load(&c->writes, memory, c->writes_start,
+                                     value);
     default:
-        return MGFX_ERROR_ACCESS;
+        error = mgfx_list_write(&c->raster, memory, offset, value);
+        if (!error && offset >= MGFX_CRTC_PALETTE(0)) {
+            mgfx_linear_update(c);
+        }
+        return error;
     }
-    return MGFX_ERROR_NONE;
 }
 
 static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
@@ -242,6 +242,8 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         }
         c->irq_enable = value;
         break;
+    case MGFX_CRTC_IRQ_LINE:
+        return mgfx_line_irq_write(c, value);
     case MGFX_CRTC_MODE:
         return write_mode(c, value);
     case MGFX_CRTC_VTOTAL_MAX:

@@ -64,10 +64,14 @@ bool mgfx_screen_needs_log(MgfxCrtc *c);
 int mgfx_raster_border(const MgfxCrtc *c);
 void mgfx_raster_reset(MgfxCrtc *c);
 MgfxTiming mgfx_raster_timing(const MgfxCrtc *c);
-bool mgfx_raster_window_fits(const MgfxCrtc *c, uint32_t window);
 void mgfx_raster_decode(const MgfxCrtc *c, MgfxScene *scene);
 int64_t mgfx_raster_lines_passed(const MgfxCrtc *c);
-void mgfx_raster_take_lines(MgfxCrtc *c, unsigned long *rows);
+void mgfx_raster_take_lines(MgfxCrtc *c, MgfxLines *lines);
+
+/* line-irq.c */
+uint32_t mgfx_line_irq_write(MgfxCrtc *c, uint32_t value);
+bool mgfx_line_irq_sync(MgfxCrtc *c, int64_t now);
+int64_t mgfx_line_irq_deadline(const MgfxCrtc *c);
 
 /* irq.c */
 uint32_t mgfx_irq_pending(const MgfxScanout *s, uint64_t *causes);

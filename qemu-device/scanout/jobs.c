@@ -25,8 +25,7 @@ static MgfxJob *new_job(MgfxCrtc *c, bool whole)
 
     if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
         job->drawing = MGFX_DRAW_LINES;
-        mgfx_raster_take_lines(c, job->lines);
-        mgfx_raster_decode(c, job->scenes);
+        mgfx_raster_take_lines(c, &job->lines);
     } else if (mgfx_is_classic_array(c)) {
         /* Frames are opaque, so a pass too many changes nothing. */
         job->drawing = c->stale || whole ? MGFX_DRAW_PASS : MGFX_DRAW_NOTHING;

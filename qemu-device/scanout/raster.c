@@ -26,23 +26,17 @@ static bool is_selected(const MgfxCrtc *c)
     return c->engine == MGFX_ENGINE_DISPLAY_LIST;
 }
 
-bool mgfx_raster_window_fits(const MgfxCrtc *c, uint32_t window)
-{
-    return mgfx_in_vram(&c->scanout->bus.memory, window * 4ULL,
-                        MGFX_LIST_WINDOW_SIZE);
-}
-
 void mgfx_raster_reset(MgfxCrtc *c)
 {
-    c->list = (MgfxDisplayList) {
-        .depth = 8,
-        .registers = {
+    c->raster = (MgfxListState) {
+        .list.depth = 8,
+        .list.registers = {
             [MGFX_LIST_REGION] = 0xd000, 0x01fc, 0x1020, 0x4080,
             0x0450, 0x4a04, 0x8a04, 0xca04, 0x1308, 0x9308, 0x1b08, 0x9b08,
         },
     };
     c->standard = MGFX_STANDARD_VGA400;
-    c->window = 0;
+    c->writes_start = 0;
 }
 
 MgfxTiming mgfx_raster_timing(const MgfxCrtc *c)
@@ -62,8 +56,8 @@ int mgfx_raster_border(const MgfxCrtc *c)
 bool mgfx_raster_is_valid(const MgfxCrtc *c)
 {
     return c->standard < ARRAY_SIZE(standards) &&
-           mgfx_raster_window_fits(c, c->window) &&
-           mgfx_list_depth_is_valid(c->list.depth) &&
+           mgfx_list_window_fits(&c->scanout->bus.memory, c->raster.window) &&
+           mgfx_list_depth_is_valid(c->raster.list.depth) &&
            c->drawn_line <= MGFX_LIST_HEIGHT &&
            (!is_selected(c) || (c->beam.timing.width == MGFX_LIST_WIDTH &&
                                 c->beam.timing.height == MGFX_LIST_HEIGHT));
@@ -72,8 +66,7 @@ bool mgfx_raster_is_valid(const MgfxCrtc *c)
 void mgfx_raster_decode(const MgfxCrtc *c, MgfxScene *scene)
 {
     mgfx_decode_display_list(scene, &c->scanout->bus.memory,
-                             mgfx_raster_border(c), c->window, &c->list,
-                             c->palette);
+                             mgfx_raster_border(c), &c->raster);
 }
 
 static int beam_line(const MgfxCrtc *c)
@@ -94,27 +87,46 @@ int64_t mgfx_raster_lines_passed(const MgfxCrtc *c)
     return is_selected(c) ? lines_until(c, beam_line(c)) : 0;
 }
 
-/* Sets the bits of those lines' rows, and counts them as drawn. */
-void mgfx_raster_take_lines(MgfxCrtc *c, unsigned long *rows)
+/* The line that came so many lines before the first that is yet to be drawn */
+static unsigned line_before(const MgfxCrtc *c, int lines)
 {
-    bool interlaced = standards[c->standard].interlaced;
-    uint32_t frame = c->beam.frame;
-    int y = beam_line(c);
-    int64_t count = lines_until(c, y);
+    return (c->drawn_line + 3 * MGFX_LIST_HEIGHT - lines) % MGFX_LIST_HEIGHT;
+}
 
-    if (count <= 0) {
+/*
+ * Makes the table's writes for some lines that end so many lines back. Those of
+ * the last frame of them replace all earlier ones.
+ */
+static void make_writes(MgfxCrtc *c, int64_t lines, int end)
+{
+    lines = MIN(lines, MGFX_LIST_HEIGHT);
+    mgfx_line_writes_apply(&c->writes, &c->raster, &c->scanout->bus.memory,
+                           line_before(c, end + lines), lines);
+}
+
+/* Describes the lines that the beam has passed, and counts them as drawn. */
+void mgfx_raster_take_lines(MgfxCrtc *c, MgfxLines *lines)
+{
+    int y = beam_line(c);
+    int64_t passed = lines_until(c, y);
+
+    if (passed <= 0) {
         return;
     }
-    c->drawn_frame = frame;
+    c->drawn_frame = c->beam.frame;
     c->drawn_line = y;
-    /* Backwards, and no further than until every line has come up once */
-    for (count = MIN(count, MGFX_LIST_HEIGHT << interlaced); count; count--) {
-        if (--y < 0) {
-            y = MGFX_LIST_HEIGHT - 1;
-            frame--;
-        }
-        if (!interlaced || !((y ^ frame) & 1)) {
-            set_bit(mgfx_raster_border(c) + y, rows);
-        }
-    }
+
+    lines->top = mgfx_raster_border(c);
+    lines->interlaced = standards[c->standard].interlaced;
+    /* No further back than until every line has come up once */
+    lines->count = MIN(passed, MGFX_LIST_HEIGHT << lines->interlaced);
+    lines->first = line_before(c, lines->count);
+    lines->frame = c->beam.frame -
+                   (lines->first + lines->count - y) / MGFX_LIST_HEIGHT;
+    make_writes(c, passed - lines->count, lines->count);
+    lines->state = c->raster;
+    lines->writes.count = c->writes.count;
+    memcpy(lines->writes.entries, c->writes.entries,
+           c->writes.count * sizeof(MgfxLineWrite));
+    make_writes(c, lines->count, 0);
 }

@@ -54,10 +54,13 @@ typedef struct MgfxCrtc {
 
     /* The linear engine */
     uint32_t pixel_mode, wanted_pixel_mode;
-    uint32_t palette[MGFX_PALETTE_ENTRIES];
     /* The display-list engine, and the first line that it has yet to draw */
-    MgfxDisplayList list;
-    uint32_t standard, window, drawn_frame, drawn_line;
+    MgfxListState raster;
+    uint32_t standard, drawn_frame, drawn_line;
+    uint32_t writes_start;
+    MgfxLineWrites writes;
+    /* IRQ_LINE, and the frame in which the beam will next reach that line */
+    uint32_t irq_line, irq_line_frame;
 
     /* Outside classic mode, the engine is the command array. */
     uint32_t mode, engine;

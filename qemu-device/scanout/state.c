@@ -6,7 +6,7 @@
  * request, a dirty log, the end of a job. advance() then makes every transition
  * that has become possible. It runs in the main loop, so that a register access
  * stays short. The beam is computed from the virtual clock, and the timer runs
- * only while something waits for a vblank.
+ * only while something waits for a vblank or a line.
  *
  * A flip is latched at its vblank, since each job has its own copy of the
  * scenes. It completes when the jobs that read the old buffers have ended, and
@@ -85,15 +85,16 @@ static void flip_falls_due(MgfxCrtc *c, uint64_t frames_ago)
     c->flip_state = MGFX_FLIP_AWAITS_LATCH;
 }
 
-/* Notes the vblanks that have passed, and returns whether there were any. */
-static bool count_vblanks(MgfxCrtc *c)
+/* Notes what the beam has passed, and returns whether there was anything. */
+static bool move_beam(MgfxCrtc *c)
 {
+    int64_t now = mgfx_now();
     uint64_t frames = c->mode == MGFX_MODE_OFF
-                      ? 0 : mgfx_beam_advance(&c->beam, mgfx_now());
-    bool behind;
+                      ? 0 : mgfx_beam_advance(&c->beam, now);
+    bool reached_line = mgfx_line_irq_sync(c, now), behind;
 
     if (!frames) {
-        return false;
+        return reached_line;
     }
     behind = has_frame_work(c);
     if (c->flip_wait >= frames) {
@@ -224,11 +225,14 @@ static void arm_timer(MgfxCrtc *c)
     bool needed = mgfx_is_classic_array(c) || c->crc_enable ||
                   c->flip_state == MGFX_FLIP_AWAITS_VBLANK ||
                   c->irq_enable & MGFX_IRQ_VBLANK;
+    int64_t deadline = MIN(needed ? c->beam.vblank : INT64_MAX,
+                           mgfx_line_irq_deadline(c));
 
-    if (!needed || c->mode == MGFX_MODE_OFF || !c->scanout->plugged) {
+    if (deadline == INT64_MAX || c->mode == MGFX_MODE_OFF ||
+        !c->scanout->plugged) {
         timer_del(c->timer);
-    } else if (timer_expire_time_ns(c->timer) != c->beam.vblank) {
-        timer_mod(c->timer, c->beam.vblank);
+    } else if (timer_expire_time_ns(c->timer) != deadline) {
+        timer_mod(c->timer, deadline);
     }
 }
 
@@ -248,12 +252,12 @@ static void run(MgfxCrtc *c)
     }
 }
 
-static void vblank_timer(void *opaque)
+static void beam_timer(void *opaque)
 {
     MgfxCrtc *c = opaque;
 
     trace_mgfx_timer(c->index);
-    count_vblanks(c);
+    move_beam(c);
     run(c);
 }
 
@@ -262,7 +266,7 @@ static void crtc_bh(void *opaque)
     MgfxCrtc *c = opaque;
 
     mgfx_jobs_collect(c);
-    count_vblanks(c);
+    move_beam(c);
     advance_view(c);
     run(c);
 }
@@ -282,7 +286,7 @@ void mgfx_crtc_update(MgfxCrtc *c)
 
 void mgfx_crtc_sync(MgfxCrtc *c)
 {
-    if (count_vblanks(c)) {
+    if (move_beam(c)) {
         mgfx_crtc_update(c);
     }
 }
@@ -491,6 +495,7 @@ void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
         mgfx_scene_clear(&c->scenes[i]);
     }
     mgfx_beam_start(&c->beam, timing, mgfx_now());
+    c->irq_line_frame = c->beam.frame;
     replace_image(c, mgfx_crtc_new_image(c));
     if (keep) {
         mgfx_queue_old_image(c, old_image);
@@ -503,7 +508,7 @@ void mgfx_crtc_init(MgfxScanout *s, unsigned index)
 
     c->scanout = s;
     c->index = index;
-    c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, vblank_timer, c);
+    c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, beam_timer, c);
     c->bh = qemu_bh_new(crtc_bh, c);
 }
 

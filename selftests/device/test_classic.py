@@ -85,19 +85,20 @@ def test_word_3_counts_words_and_acts_at_once(dev):
 
 
 @pytest.mark.parametrize("mode, rgb332", [(8, True)] + [
-    (mode, False) for mode in (65537, 65540, 65544, 8, 16, 24, 32)])
+    (mode, False) for mode in (65537, 65540, 65544, 65552, 8, 16, 24, 32)])
 def test_pixel_modes_scaled_and_clipped(start, rng, mode, rgb332):
     dev = start("rgb332=on" if rgb332 else "")
     dev.commit(160, 120)
-    data, palette = rng.randbytes(20000), [rng.getrandbits(32) for _ in range(200)]
+    colors = 50000 if mode == 65552 else 200
+    data, palette = rng.randbytes(20000), [rng.getrandbits(32) for _ in range(colors)]
     dev.poke(q.VRAM + 4 * 4000, words(*palette) + data)
     texels = classic_texels(mode, data, palette, rgb332)
-    expected, array = picture(160, 120), [0x102, 200, 4000]
+    expected, array = picture(160, 120), [0x102, colors, 4000]
     # More frames than a scene holds
     for _ in range(150):
         scan, w, h, pw, ph = (rng.randint(1, 60) for _ in range(5))
         x, y = rng.randint(-50, 160), rng.randint(-50, 120)
-        array += frame(mode, 4200, scan, (w, h), (x, y), (pw, ph))
+        array += frame(mode, 4000 + colors, scan, (w, h), (x, y), (pw, ph))
         for row in range(max(y, 0), min(y + ph, 120)):
             for column in range(max(x, 0), min(x + pw, 160)):
                 expected[row, column] = texels[(row - y) * h // ph * scan + (column - x) * w // pw]

@@ -70,7 +70,7 @@ static uint32_t some_format(unsigned int *seed)
 /* Commands that are nearly right, with a few words at the edges of their ranges */
 static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults)
 {
-	static const uint32_t modes[] = { 65537, 65540, 65544, 8, 16, 24, 32 };
+	static const uint32_t modes[] = { 65537, 65540, 65544, 65552, 8, 16, 24, 32 };
 	static const uint32_t edges[] = {
 		0, 1, 2, 0xffff, 0x10000, 0xffff0000, INT32_MAX, 0x80000000, UINT32_MAX,
 		VRAM_SIZE - 1, VRAM_SIZE / 4 - 1, VRAM_SIZE / 4, 0x40000000,

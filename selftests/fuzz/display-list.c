@@ -15,7 +15,8 @@ struct registers {
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const uint32_t palette[MGFX_PALETTE_ENTRIES] = { 0x123, 0x456, [15] = 0xfff };
+	MgfxListState state = { .palette = { 0x123, 0x456, [15] = 0xfff } };
+	MgfxLineWrites writes;
 	static MgfxPicture picture;
 	static MgfxScene scene;
 	struct registers r;
@@ -28,7 +29,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		picture = stage_picture(MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
 	memcpy(&r, data, sizeof(r));
 	memory = stage_memory(data + sizeof(r), size - sizeof(r), MGFX_LIST_WINDOW_SIZE + 4);
-	mgfx_decode_display_list(&scene, &memory, 0, r.window, &r.list, palette);
+	state.list = r.list;
+	state.window = r.window;
+	/* The start of VRAM doubles as a table of line writes. */
+	if (!mgfx_line_writes_load(&writes, &memory, 0, r.x % 4))
+		mgfx_line_writes_apply(&writes, &state, &memory, r.y % MGFX_LIST_HEIGHT,
+				       r.width % MGFX_LIST_HEIGHT);
+	mgfx_decode_display_list(&scene, &memory, 0, &state);
 
 	part = (MgfxRect){ r.x % MGFX_LIST_WIDTH, r.y % (MGFX_LIST_HEIGHT - 1) };
 	part.x1 = mgfx_min(part.x0 + 1 + r.width, MGFX_LIST_WIDTH);

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from display_list import DisplayList
-from mgfx_vm.shell import eventually
 from reference import assert_same, split_rgb
 from vm import PROGRAMS
 
@@ -143,7 +142,6 @@ def test_windows_demo(bare):
     assert_same(screen[top + y, left + x], colors[rings % 256])
 
 
-@pytest.mark.alone
 def test_scroller_demo(bare):
     with playing(bare, "scroller", 100):
         (card,) = (d for d in bare.qmp.call("query-pci")[0]["devices"] if d["qdev_id"] == "mgfx0")
@@ -159,8 +157,19 @@ def test_scroller_demo(bare):
                               for words in (range(36, 48), range(256, 512)))
         land, water = (DisplayList(8, [registers[0], n << 2, *registers[2:]], palette)
                        .picture(window) for n in (0, 1))
-        # The guest's write comes at line 280, or a little later.
-        eventually(lambda: np.array_equal((s := bare.screen())[:280], land[:280])
-                   and np.array_equal(s[284:], water[284:]), "a split at the waterline")
-    assert (land[284:] != water[284:]).any(-1).mean() > 0.9
+        for _ in range(200):
+            assert_same(bare.screen(), np.concatenate([land[:280], water[280:]]))
+    assert (land[279:281] != water[279:281]).any(-1).mean() > 0.9
     assert tuple(land[0, 0]) == (0x22, 0x22, 0x77) and (land == (0xFF, 0x33, 0x33)).all(-1).any()
+
+
+@pytest.mark.parametrize("sleeps", [False, True])
+def test_the_line_interrupt_from_linux(bare, sleeps):
+    if sleeps:
+        bare.run("modprobe uio_pci_generic; "
+                 "echo 1af4 10f7 >/sys/bus/pci/drivers/uio_pci_generic/new_id")
+    lines = [int(line) for line in bare.run(f"{PROGRAMS}/ramp interrupts").split()]
+    # A guest that is held up sees a later line, or one of the next frame.
+    assert len(lines) == 40 and 100 <= sorted(lines)[20] < 300
+    if sleeps:
+        assert int(bare.run("cat /sys/class/uio/uio0/event; rmmod uio_pci_generic")) >= 20

@@ -3,10 +3,12 @@
 /*
  * ramp linear|fbdev: shows index x + y at each pixel, where index i has red i,
  * green 255 - i and blue 7.
+ * ramp interrupts: prints where the beam is after each of 40 interrupts for line 100.
  */
 
 #include <fcntl.h>
 #include <linux/fb.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -26,6 +28,18 @@ static void on_linear_engine(void)
 	for (unsigned int y = 0; y < screen.height; y++)
 		for (unsigned int x = 0; x < screen.width; x++)
 			mgfx_put(&screen, x, y, x + y);
+}
+
+static void print_interrupts(void)
+{
+	struct mgfx gfx;
+
+	must(!mgfx_open(&gfx, 0) && !mgfx_display_list(&gfx, 8));
+	must(!mgfx_set_interrupt_line(&gfx, 100));
+	for (int i = 0; i < 40; i++) {
+		must(mgfx_wait_interrupts(&gfx, MGFX_IRQ_LINE) == MGFX_IRQ_LINE);
+		printf("%d\n", (int)mgfx_read(&gfx, MGFX_CRTC_LINE));
+	}
 }
 
 static void on_fbdev(void)
@@ -59,6 +73,8 @@ int main(int argc, char **argv)
 {
 	if (argc > 1 && !strcmp(argv[1], "linear"))
 		on_linear_engine();
+	else if (argc > 1 && !strcmp(argv[1], "interrupts"))
+		print_interrupts();
 	else
 		on_fbdev();
 

@@ -304,7 +304,7 @@ def classic_texels(mode, data, palette, rgb332):
     stream = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little").astype(np.int64)
     values = stream[:len(stream) // bits * bits].reshape(-1, bits) @ (1 << np.arange(bits))
     if mode >> 16:
-        return split_rgb(palette + [0] * 256)[values]
+        return split_rgb(palette + [0] * (1 << bits))[values]
     fields = {8: [(5, 3), (2, 3), (0, 2)] if rgb332 else [(6, 2), (3, 3), (0, 3)],
               16: [(11, 5), (5, 6), (0, 5)], 24: [(0, 8), (8, 8), (16, 8)],
               32: [(16, 8), (8, 8), (0, 8)]}[bits]

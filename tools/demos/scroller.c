@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /*
  * A parallax scroller with sprites, on the display-list engine: 320x200 in 256
- * colours. At the waterline, one register write switches to a second list, which
+ * colours. At the waterline, the card itself switches to a second list, which
  * shows the land upside down and rippling.
  */
 
@@ -127,10 +127,7 @@ static void write_lists(int frame, const int *ripples)
 		heights[i] = 14 + i * 53 % 80 + wave(frame + 40 * i, 200, 6);
 	for (int y = 0; y < ROWS; y++) {
 		write_row(LIST(0) + ENTRIES * y, y < SHORE ? y : SHORE - 1, 0, 0, frame, heights);
-		/* With the land in both lists, it does not matter if switching back is late. */
-		if (y < SHORE)
-			write_row(LIST(1) + ENTRIES * y, y, 0, 0, frame, heights);
-		else
+		if (y >= SHORE)
 			write_row(LIST(1) + ENTRIES * y, SHORE - 1 - 2 * (y - SHORE), 1,
 				  ripples[(y + frame / 4) & 7], frame, heights);
 	}
@@ -143,15 +140,15 @@ static void set_source(enum source n, int bank, int offset, int size, uint32_t s
 		   shape);
 }
 
-static void select_list(int n)
-{
-	mgfx_write(&gfx, MGFX_CRTC_LIST(MGFX_LIST_DEFINITION), FIELD(MGFX_DEFINITION_BASE, n));
-}
-
 int main(int argc, char **argv)
 {
 	static const int ripples[8] = { 0, 1, 2, 1, 0, -1, -2, -1 };
-	int status = mgfx_open(&gfx, 0) ?: mgfx_display_list(&gfx, 8);
+	static const struct mgfx_line_write split[] = {
+		{ 0, MGFX_CRTC_LIST(MGFX_LIST_DEFINITION), FIELD(MGFX_DEFINITION_BASE, 0) },
+		{ 2 * SHORE, MGFX_CRTC_LIST(MGFX_LIST_DEFINITION), FIELD(MGFX_DEFINITION_BASE, 1) },
+	};
+	int status = mgfx_open(&gfx, 0) ?: mgfx_display_list(&gfx, 8) ?:
+		     mgfx_set_line_writes(&gfx, split, 2);
 
 	if (status)
 		errx(1, "%s", mgfx_status_text(status));
@@ -172,9 +169,6 @@ int main(int argc, char **argv)
 		int frame = demo_frame(argc, argv, round);
 
 		mgfx_wait_vblank(&gfx);
-		select_list(0);
 		write_lists(frame, ripples);
-		mgfx_wait_line(&gfx, 2 * SHORE);
-		select_list(1);
 	}
 }

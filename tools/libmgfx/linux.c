@@ -1,16 +1,22 @@
 // SPDX-License-Identifier: MIT
 /*
- * Finds the card in sysfs and maps its BARs.
+ * Finds the card in sysfs, maps its BARs and waits for its interrupt.
  */
 
 #include <fcntl.h>
 #include <glob.h>
+#include <linux/pci_regs.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "mgfx.h"
+
+/* If uio_pci_generic has the card: its device, and the card's configuration space */
+static int uio = -1, config = -1;
 
 static unsigned long read_number(int directory, const char *name)
 {
@@ -53,7 +59,51 @@ static void *map_bar(int directory, const char *name, size_t *size)
 	return map == MAP_FAILED ? NULL : map;
 }
 
-static int open_card(struct mgfx *gfx, int directory, unsigned int head)
+static bool open_uio(const char *card, int directory)
+{
+	char path[256];
+	glob_t found;
+
+	snprintf(path, sizeof(path), "%s/uio/uio*", card);
+	if (uio < 0 && !glob(path, 0, NULL, &found)) {
+		snprintf(path, sizeof(path), "/dev%s", strrchr(found.gl_pathv[0], '/'));
+		globfree(&found);
+		uio = open(path, O_RDONLY | O_CLOEXEC);
+		config = openat(directory, "config", O_RDWR | O_CLOEXEC);
+	}
+
+	return uio >= 0;
+}
+
+/* uio_pci_generic masks the interrupt each time that it comes. */
+static bool unmask_interrupt(void)
+{
+	uint16_t command;
+
+	if (pread(config, &command, sizeof(command), PCI_COMMAND) != sizeof(command))
+		return false;
+	command &= ~PCI_COMMAND_INTX_DISABLE;
+
+	return pwrite(config, &command, sizeof(command), PCI_COMMAND) == sizeof(command);
+}
+
+uint32_t mgfx_wait_interrupts(struct mgfx *gfx, uint32_t mask)
+{
+	uint32_t raised, count;
+
+	mask &= MGFX_IRQ_ALL;
+	while (!(raised = mgfx_take_interrupts(gfx, mask)) && mask) {
+		if (uio < 0 || !unmask_interrupt())
+			continue;
+		mgfx_write(gfx, MGFX_CRTC_IRQ_ENABLE, mask);
+		(void)!read(uio, &count, sizeof(count));
+		mgfx_write(gfx, MGFX_CRTC_IRQ_ENABLE, 0);
+	}
+
+	return raised;
+}
+
+static int open_card(struct mgfx *gfx, const char *path, int directory, unsigned int head)
 {
 	size_t regs_size = 0, vram_size = 0;
 	int status = MGFX_DENIED;
@@ -62,7 +112,7 @@ static int open_card(struct mgfx *gfx, int directory, unsigned int head)
 	if (read_number(directory, "vendor") != MGFX_PCI_VENDOR ||
 	    read_number(directory, "device") != MGFX_PCI_DEVICE)
 		return MGFX_NO_DEVICE;
-	if (!faccessat(directory, "driver", F_OK, 0))
+	if (!faccessat(directory, "driver", F_OK, 0) && !open_uio(path, directory))
 		return MGFX_BUSY;
 	if (!enable(directory))
 		return MGFX_DENIED;
@@ -91,7 +141,7 @@ int mgfx_open(struct mgfx *gfx, unsigned int head)
 	for (size_t i = 0; i < devices.gl_pathc && status == MGFX_NO_DEVICE; i++) {
 		directory = open(devices.gl_pathv[i], O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 		if (directory >= 0) {
-			status = open_card(gfx, directory, head);
+			status = open_card(gfx, devices.gl_pathv[i], directory, head);
 			close(directory);
 		}
 	}

@@ -133,12 +133,33 @@ void mgfx_wait_line(const struct mgfx *gfx, int line)
 		;
 }
 
+int mgfx_set_interrupt_line(struct mgfx *gfx, int line)
+{
+	if (line < -1 || line > MGFX_IRQ_LINE_NUMBER)
+		return MGFX_INVALID;
+
+	mgfx_write(gfx, MGFX_CRTC_IRQ_LINE, line < 0 ? 0 : MGFX_IRQ_LINE_ON | line);
+
+	return 0;
+}
+
+uint32_t mgfx_take_interrupts(struct mgfx *gfx, uint32_t mask)
+{
+	uint32_t raised = mgfx_read(gfx, MGFX_CRTC_IRQ_STATUS) & mask;
+
+	if (raised)
+		mgfx_write(gfx, MGFX_CRTC_IRQ_STATUS, raised);
+
+	return raised;
+}
+
 static unsigned int bits_of(uint32_t mode)
 {
 	switch (mode) {
 	case MGFX_INDEX1:
 	case MGFX_INDEX4:
 	case MGFX_INDEX8:
+	case MGFX_INDEX16:
 	case MGFX_RGB233:
 	case MGFX_RGB565:
 	case MGFX_RGB24:
@@ -224,7 +245,7 @@ int mgfx_palette_init(struct mgfx *gfx, struct mgfx_palette *palette, uint32_t s
 {
 	int status = MGFX_INVALID;
 
-	if (size && size <= MGFX_PALETTE_ENTRIES)
+	if (size && size <= MGFX_LONG_PALETTE_ENTRIES)
 		status = allocate(gfx, 32 * size, &palette->start);
 	if (status)
 		return status;
@@ -325,4 +346,25 @@ int mgfx_display_list(struct mgfx *gfx, unsigned int depth)
 	leave_array(gfx, MGFX_ENGINE_DISPLAY_LIST);
 
 	return allocate(gfx, 8 * MGFX_LIST_WINDOW_SIZE, &start);
+}
+
+int mgfx_set_line_writes(struct mgfx *gfx, const struct mgfx_line_write *writes, uint32_t count)
+{
+	/* The card copies the table at once, so it only borrows free VRAM. */
+	volatile uint32_t *table = gfx->vram + gfx->used_words;
+
+	if (count > MGFX_MAX_LINE_WRITES)
+		return MGFX_INVALID;
+	if (2 * count > gfx->vram_words - gfx->used_words)
+		return MGFX_NO_ROOM;
+
+	for (uint32_t i = 0; i < count; i++) {
+		*table++ = (uint32_t)writes[i].line << 16 | writes[i].reg;
+		*table++ = writes[i].value;
+	}
+	mgfx_write(gfx, MGFX_CRTC_ERROR, 0);
+	mgfx_write(gfx, MGFX_CRTC_WRITES_START, gfx->used_words);
+	mgfx_write(gfx, MGFX_CRTC_WRITES_COUNT, count);
+
+	return mgfx_read(gfx, MGFX_CRTC_ERROR) ? MGFX_INVALID : 0;
 }

@@ -32,6 +32,7 @@ enum mgfx_pixel_mode {
 	MGFX_INDEX1 = MGFX_PIXEL_INDEXED | 1,
 	MGFX_INDEX4 = MGFX_PIXEL_INDEXED | 4,
 	MGFX_INDEX8 = MGFX_PIXEL_INDEXED | 8,
+	MGFX_INDEX16 = MGFX_PIXEL_INDEXED | 16,
 	MGFX_RGB233 = 8,
 	MGFX_RGB565 = 16,
 	/* Values are 0xBBGGRR: red is the first byte. */
@@ -61,6 +62,12 @@ struct mgfx_frame {
 	volatile uint32_t *command;
 };
 
+/* MGFX_CRTC_DEPTH, _WINDOW, _LIST() or _PALETTE() is to get this value at this line. */
+struct mgfx_line_write {
+	uint16_t line, reg;
+	uint32_t value;
+};
+
 /* Takes the addresses at which BAR0 and BAR2 are mapped, and selects the command array. */
 int mgfx_init(struct mgfx *gfx, volatile void *bar0, volatile void *bar2, unsigned int head);
 const char *mgfx_status_text(int status);
@@ -78,6 +85,11 @@ void mgfx_set_background(struct mgfx *gfx, uint32_t color);
 void mgfx_wait_vblank(const struct mgfx *gfx);
 /* Until the beam has reached this line, or the frame has ended */
 void mgfx_wait_line(const struct mgfx *gfx, int line);
+
+/* MGFX_IRQ_LINE is then set whenever the beam reaches this line. -1 turns that off. */
+int mgfx_set_interrupt_line(struct mgfx *gfx, int line);
+/* Returns which of these MGFX_IRQ_ bits are set, and clears them. */
+uint32_t mgfx_take_interrupts(struct mgfx *gfx, uint32_t mask);
 
 /* A new canvas is all zeros. Drawing is clipped to it. */
 int mgfx_canvas_init(struct mgfx *gfx, struct mgfx_canvas *canvas, uint32_t width,
@@ -109,11 +121,22 @@ int mgfx_linear(struct mgfx *gfx, struct mgfx_canvas *screen, uint32_t width, ui
 
 /* The display-list engine, likewise. Its window is at gfx->vram, and all zeros. */
 int mgfx_display_list(struct mgfx *gfx, unsigned int depth);
+/*
+ * Has the card make these writes in every frame of a display list, in place of
+ * the last ones. They must be in the order of their lines. It clears MGFX_CRTC_ERROR.
+ */
+int mgfx_set_line_writes(struct mgfx *gfx, const struct mgfx_line_write *writes, uint32_t count);
 
 /*
  * From linux.c: mgfx_init() on the first mgfx card, through sysfs. It needs
- * root, and no driver bound. The card stays mapped until the process ends.
+ * root, and no driver bound but uio_pci_generic. The card stays mapped until the
+ * process ends.
  */
 int mgfx_open(struct mgfx *gfx, unsigned int head);
+/*
+ * Waits for mgfx_take_interrupts() to give something, and returns that. It sleeps
+ * until the interrupt if uio_pci_generic has the card, and else it spins.
+ */
+uint32_t mgfx_wait_interrupts(struct mgfx *gfx, uint32_t mask);
 
 #endif
