@@ -9,7 +9,7 @@ HARNESS := -isystem build/kselftest -Wno-sign-compare
 NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := $(addprefix selftests/kms/,kms.c kms.h foreign.c)
 KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c))) \
-	build/selftests/kms/dmabuf-client
+	$(addprefix build/selftests/kms/,dmabuf-client wsdisplay-plain wsdisplay-hardened)
 
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
 	probe removal lifecycle) -k 'not panic_screen'
@@ -35,6 +35,13 @@ build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff -ludev)
+
+COMPAT_PC := $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc
+COMPAT_FLAGS = $$($(B)/in-guest pkgconf --cflags --libs $(COMPAT_PC))
+build/selftests/kms/wsdisplay-hardened: private CFLAGS += -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=2 -flto
+build/selftests/kms/wsdisplay-%: selftests/guest/wsdisplay-program.c $(LIBRARIES) $(COMPAT_PC) \
+		$(LOCAL)/include
+	$(call compile,$(B)/in-guest gcc,$(COMPAT_FLAGS))
 
 # QEMU with the device, and nothing else, under the sanitizers
 SANITIZED_QEMU := build/selftests/qemu-sanitized

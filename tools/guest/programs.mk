@@ -7,6 +7,7 @@ LIBRARIES := $(LOCAL)/lib/libmgfx.a $(LOCAL)/lib/libwsdisplay.a
 LIBRARY_HEADERS := $(wildcard tools/lib*/*.h tools/lib*/*/*/*.h) $(HEADERS)
 DEMOS := $(patsubst tools/demos/%.c,$(LOCAL)/bin/mgfx-demo-%,$(wildcard tools/demos/*.c))
 GUEST_FILES := $(addprefix $(LOCAL)/,bin/mgfxctl bin/mgfx-watch bin/wsdisplayctl include) \
+	$(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc \
 	$(LIBRARIES) $(DEMOS)
 
 .PRECIOUS: build/guest/objects/%.o
@@ -22,9 +23,12 @@ $(LIBRARIES):
 	@mkdir -p $(@D)
 	@rm -f $@ && $(AR) rc $@ $^
 
-$(LOCAL)/include: $(HEADERS) tools/libmgfx/mgfx.h tools/libwsdisplay/dev/wscons/wsconsio.h
+$(LOCAL)/include: $(HEADERS) tools/libmgfx/mgfx.h $(wildcard tools/libwsdisplay/dev/wscons/*.h)
 	@rm -rf $@ && mkdir -p $@
 	@cp -r include/mgfx include/uapi/drm tools/libmgfx/mgfx.h tools/libwsdisplay/dev $@/
+
+$(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc: tools/libwsdisplay/wsdisplay-compat.pc
+	@install -D -m 644 $< $@
 
 # These two run on any root.
 $(LOCAL)/bin/mgfxctl: $(MGFXCTL) | guest-root

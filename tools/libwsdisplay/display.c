@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * A screen on DRM: a C8 primary plane with a palette of its own, and the cursor.
+ * A screen on DRM: the primary plane, with a palette of its own at depth 8, and the cursor.
  */
 
 #include <errno.h>
@@ -140,10 +140,19 @@ static int create_buffer(int fd, struct ws_buffer *buffer, uint32_t width, uint3
 	       drmModeMapDumbBuffer(fd, buffer->handle, &buffer->offset);
 }
 
+static uint32_t format_of(uint32_t depth)
+{
+	if (depth == 8)
+		return DRM_FORMAT_C8;
+
+	return depth == 16 ? DRM_FORMAT_RGB565 : DRM_FORMAT_XRGB8888;
+}
+
 int ws_display_allocate(struct ws_display *d)
 {
 	/* The page has no way to ask for a pitch, so rows have no padding. */
-	uint32_t handles[4] = { }, pitches[4] = { d->mode.hdisplay }, offsets[4] = { };
+	uint32_t handles[4] = { }, offsets[4] = { };
+	uint32_t pitches[4] = { d->mode.hdisplay * d->depth / 8 };
 	void *pixels;
 	int ret;
 
@@ -154,11 +163,11 @@ int ws_display_allocate(struct ws_display *d)
 		drmDropMaster(d->fd);
 	}
 
-	ret = create_buffer(d->fd, &d->frame, d->mode.hdisplay, d->mode.vdisplay, 8) ?:
+	ret = create_buffer(d->fd, &d->frame, d->mode.hdisplay, d->mode.vdisplay, d->depth) ?:
 	      create_buffer(d->fd, &d->cursor, WS_CURSOR_MAX, WS_CURSOR_MAX, 32);
 	handles[0] = d->frame.handle;
 	if (!ret && !d->fb)
-		ret = drmModeAddFB2(d->fd, d->mode.hdisplay, d->mode.vdisplay, DRM_FORMAT_C8,
+		ret = drmModeAddFB2(d->fd, d->mode.hdisplay, d->mode.vdisplay, format_of(d->depth),
 				    handles, pitches, offsets, &d->fb, 0);
 	if (ret || d->cursor_pixels)
 		return ret;
@@ -246,7 +255,7 @@ int ws_display_show(struct ws_display *d, const struct ws_state *state)
 		return -errno;
 	d->master = true;
 
-	if (all || memcmp(state->cmap, d->shown.cmap, sizeof(state->cmap)))
+	if (d->depth == 8 && (all || memcmp(state->cmap, d->shown.cmap, sizeof(state->cmap))))
 		ret = show_palette(d, state);
 	if (!ret && all)
 		ret = drmModeSetCrtc(d->fd, d->crtc, d->fb, 0, 0, &d->connector, 1, &d->mode);

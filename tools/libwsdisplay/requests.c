@@ -136,29 +136,61 @@ static int set_mode(struct ws_screen *screen, unsigned int mode)
 {
 	int ret = 0;
 
-	if (mode != WSDISPLAYIO_MODE_EMUL && mode != WSDISPLAYIO_MODE_MAPPED)
+	if (mode > WSDISPLAYIO_MODE_DUMBFB)
 		return -EINVAL;
 
-	if (mode == WSDISPLAYIO_MODE_MAPPED)
+	if (mode != WSDISPLAYIO_MODE_EMUL)
 		ret = ws_terminal_take(screen);
 	if (ret)
 		return ret;
 
-	screen->state.mapped = mode == WSDISPLAYIO_MODE_MAPPED;
+	screen->state.mapped = mode;
 	ret = ws_terminal_update(screen);
 	if (ret) {
 		/* Another program is the DRM master, most likely. */
-		screen->state.mapped = false;
+		screen->state.mapped = WSDISPLAYIO_MODE_EMUL;
 		ws_terminal_update(screen);
 	}
 
 	return ret ?: CHANGED;
 }
 
-int ws_request(struct ws_screen *screen, unsigned long request, void *argument)
+/* While another process has the screen, its depth is the one that counts. */
+static struct wsdisplay_fbinfo describe(const struct ws_screen *screen)
 {
-	const drmModeModeInfo *mode = &screen->display.mode;
-	struct wsdisplay_fbinfo info = { mode->vdisplay, mode->hdisplay, 8, WS_COLORS };
+	const struct ws_display *display = &screen->display;
+	bool theirs = !screen->owner && screen->state.mapped && screen->state.depth;
+	unsigned int depth = theirs ? screen->state.depth : display->depth;
+
+	return (struct wsdisplay_fbinfo){
+		display->mode.vdisplay, display->mode.hdisplay, depth, depth == 8 ? WS_COLORS : 0,
+	};
+}
+
+static struct wsdisplayio_fbinfo describe_fully(struct wsdisplay_fbinfo info)
+{
+	static const struct _fbi_rgbmasks rgb565 = { 11, 5, 5, 6, 0, 5 };
+	static const struct _fbi_rgbmasks rgb888 = { 16, 8, 8, 8, 0, 8 };
+	struct wsdisplayio_fbinfo full = {
+		.fbi_fbsize = (uint64_t)info.width * info.depth / 8 * info.height,
+		.fbi_width = info.width,
+		.fbi_height = info.height,
+		.fbi_stride = info.width * info.depth / 8,
+		.fbi_bitsperpixel = info.depth,
+		.fbi_pixeltype = info.cmsize ? WSFB_CI : WSFB_RGB,
+	};
+
+	if (info.cmsize)
+		full.fbi_subtype.fbi_cmapinfo.cmap_entries = info.cmsize;
+	else
+		full.fbi_subtype.fbi_rgbmasks = info.depth == 16 ? rgb565 : rgb888;
+
+	return full;
+}
+
+int ws_request(struct ws_screen *screen, unsigned int request, void *argument)
+{
+	struct wsdisplay_fbinfo info = describe(screen);
 	struct wsdisplay_curpos *position = argument;
 	struct ws_state *state = &screen->state;
 	unsigned int *number = argument;
@@ -170,8 +202,11 @@ int ws_request(struct ws_screen *screen, unsigned long request, void *argument)
 	case WSDISPLAYIO_GINFO:
 		memcpy(argument, &info, sizeof(info));
 		return 0;
+	case WSDISPLAYIO_GET_FBINFO:
+		*(struct wsdisplayio_fbinfo *)argument = describe_fully(info);
+		return 0;
 	case WSDISPLAYIO_LINEBYTES:
-		*number = info.width;
+		*number = describe_fully(info).fbi_stride;
 		return 0;
 	case WSDISPLAYIO_GETCMAP:
 	case WSDISPLAYIO_PUTCMAP:
@@ -196,7 +231,7 @@ int ws_request(struct ws_screen *screen, unsigned long request, void *argument)
 	case WSDISPLAYIO_SCURSOR:
 		return set_cursor(state, argument);
 	case WSDISPLAYIO_GMODE:
-		*number = state->mapped ? WSDISPLAYIO_MODE_MAPPED : WSDISPLAYIO_MODE_EMUL;
+		*number = state->mapped;
 		return 0;
 	case WSDISPLAYIO_SMODE:
 		return set_mode(screen, *number);

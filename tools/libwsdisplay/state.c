@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,7 +52,8 @@ static void set_defaults(struct ws_state *state)
 /* What a program that has gone must not leave for the console or the next one */
 void ws_state_abandon(struct ws_state *state)
 {
-	state->mapped = false;
+	state->mapped = WSDISPLAYIO_MODE_EMUL;
+	state->depth = 0;
 	state->blanked = false;
 	state->cursor_shown = false;
 }
@@ -60,11 +62,13 @@ int ws_state_begin(struct ws_screen *screen)
 {
 	struct ws_state *state = &screen->state;
 	int ret = lock(screen, F_OFD_SETLKW, LOCK_CONTENTS, F_WRLCK);
+	ssize_t least = offsetof(struct ws_state, depth);
 
 	if (ret)
 		return ret;
 
-	if (pread(screen->state_fd, state, sizeof(*state), 0) != sizeof(*state) ||
+	state->depth = 0;
+	if (pread(screen->state_fd, state, sizeof(*state), 0) < least ||
 	    state->shape.size.x > WS_CURSOR_MAX || state->shape.size.y > WS_CURSOR_MAX)
 		set_defaults(state);
 	if (state->mapped && !screen->owner && !lock(screen, F_OFD_GETLK, LOCK_OWNER, F_WRLCK))

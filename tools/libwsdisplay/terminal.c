@@ -2,14 +2,16 @@
 /*
  * Mapped mode on a virtual terminal.
  *
- * The program knows nothing of terminal switches, so one thread follows them,
- * and also what other processes do to the state of the screens that we own.
+ * One thread follows terminal switches, and also what other processes do to the
+ * state of the screens that we own. The kernel asks us before it switches away,
+ * unless the program wants to be asked itself. We then learn of it afterwards.
  *
  * The terminal stays in text mode: being the DRM master already keeps the
- * console off the screen. So nothing is left to undo if the program is killed.
+ * console off the screen.
  */
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/kd.h>
 #include <linux/tiocl.h>
 #include <linux/vt.h>
@@ -19,16 +21,12 @@
 #include <stdio.h>
 #include <sys/eventfd.h>
 #include <sys/inotify.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "screen.h"
 
-#define SIGNAL_RELEASE (SIGRTMAX - 1)
-#define SIGNAL_ACQUIRE (SIGRTMAX - 2)
-
-/* What wakes the thread: our signals, and inotify */
-static int signalled = -1, changes = -1;
+/* What wakes the thread: our signals, inotify, and a terminal switch */
+static int signalled = -1, changes = -1, switches = -1;
 static bool serving;
 static atomic_bool release_wanted;
 static pthread_cond_t followed = PTHREAD_COND_INITIALIZER;
@@ -37,26 +35,10 @@ static void on_signal(int number)
 {
 	int saved = errno;
 
-	if (number == SIGNAL_RELEASE)
+	if (number == WS_SIGNAL_RELEASE)
 		release_wanted = true;
 	eventfd_write(signalled, 1);
 	errno = saved;
-}
-
-int ws_active_vt(int tty)
-{
-	struct vt_stat status;
-
-	return ioctl(tty, VT_GETSTATE, &status) ? -errno : status.v_active;
-}
-
-/* The program closes its descriptor without telling us. */
-bool ws_is_open(const struct ws_screen *screen)
-{
-	struct stat theirs, ours;
-
-	return !fstat(screen->fd, &theirs) && !fstat(screen->tty, &ours) &&
-	       theirs.st_rdev == ours.st_rdev;
 }
 
 static bool has_focus(const struct ws_screen *screen)
@@ -66,24 +48,45 @@ static bool has_focus(const struct ws_screen *screen)
 
 static void follow_switches(struct ws_screen *screen, bool follow)
 {
-	struct vt_mode mode = {
+	struct vt_mode now, mode = {
 		.mode = follow ? VT_PROCESS : VT_AUTO,
-		.relsig = SIGNAL_RELEASE,
-		.acqsig = SIGNAL_ACQUIRE,
+		.relsig = WS_SIGNAL_RELEASE,
+		.acqsig = WS_SIGNAL_ACQUIRE,
 	};
 
-	ioctl(screen->tty, VT_SETMODE, &mode);
+	if (!ioctl(screen->tty, VT_GETMODE, &now) &&
+	    (now.mode == VT_AUTO || now.relsig == WS_SIGNAL_RELEASE))
+		ioctl(screen->tty, VT_SETMODE, &mode);
 	screen->following = follow;
 }
 
 static void give_to_console(struct ws_screen *screen)
 {
-	bool had = screen->display.master;
+	int tty, mode;
+
+	if (!screen->display.master)
+		return;
 
 	ws_display_release(&screen->display);
+	tty = has_focus(screen) ? screen->tty : open("/dev/tty0", O_RDWR | O_NOCTTY | O_CLOEXEC);
 	/* Coming back to text mode makes the console set its mode and redraw. */
-	if (had && !ioctl(screen->tty, KDSETMODE, KD_GRAPHICS))
-		ioctl(screen->tty, KDSETMODE, KD_TEXT);
+	if (!ioctl(tty, KDGETMODE, &mode) && mode == KD_TEXT && !ioctl(tty, KDSETMODE, KD_GRAPHICS))
+		ioctl(tty, KDSETMODE, KD_TEXT);
+	if (tty >= 0 && tty != screen->tty)
+		close(tty);
+}
+
+/* Lets a switch that the kernel has asked for go ahead, if there is one. */
+int ws_terminal_release(struct ws_screen *screen)
+{
+	int ret;
+
+	give_to_console(screen);
+	ret = ioctl(screen->tty, VT_RELDISP, 1) ? -errno : 0;
+	/* If there was none, the thread shows the picture again. */
+	eventfd_write(signalled, 1);
+
+	return ret;
 }
 
 int ws_terminal_blank(struct ws_screen *screen)
@@ -104,11 +107,14 @@ int ws_terminal_update(struct ws_screen *screen)
 	if (!screen->owner)
 		return 0;
 
-	if (screen->state.mapped)
-		return has_focus(screen) ? ws_display_show(&screen->display, &screen->state) : 0;
+	if (screen->state.mapped && has_focus(screen))
+		return ws_display_show(&screen->display, &screen->state);
 
 	give_to_console(screen);
+	if (screen->state.mapped)
+		return 0;
 	follow_switches(screen, false);
+	ws_guard_stop(screen);
 
 	return ws_state_own(screen, false) ?: ws_terminal_blank(screen);
 }
@@ -117,8 +123,7 @@ static void release_terminal(void)
 {
 	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next) {
 		if (screen->following && has_focus(screen)) {
-			give_to_console(screen);
-			ioctl(screen->tty, VT_RELDISP, 1);
+			ws_terminal_release(screen);
 			return;
 		}
 	}
@@ -145,21 +150,27 @@ static void serve_screen(struct ws_screen *screen)
 
 static void *serve(void *unused)
 {
-	struct pollfd waits[] = { { signalled, POLLIN, 0 }, { changes, POLLIN, 0 } };
+	struct pollfd waits[] = { { signalled, POLLIN }, { changes, POLLIN }, { switches, POLLPRI } };
 	char events[4096];
+	sigset_t ours;
 
+	sigemptyset(&ours);
+	sigaddset(&ours, WS_SIGNAL_RELEASE);
+	sigaddset(&ours, WS_SIGNAL_ACQUIRE);
+	pthread_sigmask(SIG_UNBLOCK, &ours, NULL);
 	for (;;) {
-		poll(waits, 2, -1);
+		poll(waits, 3, -1);
+		ws_switches_read(switches);
 		while (read(signalled, events, sizeof(events)) > 0 ||
 		       read(changes, events, sizeof(events)) > 0)
 			;
-		pthread_mutex_lock(&ws_mutex);
+		ws_lock();
 		if (atomic_exchange(&release_wanted, false))
 			release_terminal();
 		for (struct ws_screen *screen = ws_screens; screen; screen = screen->next)
 			if (screen->owner)
 				serve_screen(screen);
-		pthread_mutex_unlock(&ws_mutex);
+		ws_unlock();
 	}
 
 	return NULL;
@@ -168,25 +179,19 @@ static void *serve(void *unused)
 static int start_thread(void)
 {
 	struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
-	sigset_t blocked, saved;
-	pthread_t thread;
 	int ret;
 
 	if (signalled < 0)
 		signalled = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	if (changes < 0)
 		changes = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
-	if (signalled < 0 || changes < 0 || sigaction(SIGNAL_RELEASE, &action, NULL) ||
-	    sigaction(SIGNAL_ACQUIRE, &action, NULL))
+	if (switches < 0)
+		switches = ws_switches_open();
+	if (signalled < 0 || changes < 0 || sigaction(WS_SIGNAL_RELEASE, &action, NULL) ||
+	    sigaction(WS_SIGNAL_ACQUIRE, &action, NULL))
 		return -errno;
 
-	/* The program's own signals are none of the thread's business. */
-	sigfillset(&blocked);
-	sigdelset(&blocked, SIGNAL_RELEASE);
-	sigdelset(&blocked, SIGNAL_ACQUIRE);
-	pthread_sigmask(SIG_SETMASK, &blocked, &saved);
-	ret = -pthread_create(&thread, NULL, serve, NULL);
-	pthread_sigmask(SIG_SETMASK, &saved, NULL);
+	ret = ws_start_thread(serve, NULL);
 	serving = !ret;
 
 	return ret;
@@ -201,7 +206,7 @@ static int watch(int fd, uint32_t events)
 	return inotify_add_watch(changes, path, events) < 0 ? -errno : 0;
 }
 
-/* Makes this process the owner. The mutex is let go of for a moment. */
+/* Makes this process the owner. The lock is let go of for a moment. */
 int ws_terminal_take(struct ws_screen *screen)
 {
 	int ret;
@@ -214,11 +219,17 @@ int ws_terminal_take(struct ws_screen *screen)
 	      ws_state_own(screen, true);
 	if (ret)
 		return ret;
+	ret = ws_guard_start(screen);
+	if (ret) {
+		ws_state_own(screen, false);
+		return ret;
+	}
+	screen->state.depth = screen->display.depth;
 
 	eventfd_write(signalled, 1);
 	screen->taking = true;
 	while (!screen->following)
-		pthread_cond_wait(&followed, &ws_mutex);
+		ws_await(&followed);
 	screen->taking = false;
 
 	return 0;

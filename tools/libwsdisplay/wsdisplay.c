@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: MIT
 /*
- * The three calls that a program makes, and its list of screens.
+ * The three calls that a program makes: which files and requests are ours, and
+ * who serves them.
  */
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/vt.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -14,193 +13,233 @@
 
 #include <xf86drm.h>
 
+#include <dev/wscons/wsdisplay_usl_io.h>
+
 #include "screen.h"
 
 #define SCREEN_PREFIX "/dev/ttyE"
+/* NetBSD numbers the keyboard's requests from 0, then the mouse's, then the display's. */
+#define FIRST_MOUSE_REQUEST 32
 
-struct ws_screen *ws_screens;
-pthread_mutex_t ws_mutex = PTHREAD_MUTEX_INITIALIZER;
+static const struct {
+	const char *path;
+	enum ws_input kind;
+} inputs[] = {
+	{ "/dev/wskbd", WS_KEYBOARD }, { "/dev/wskbd0", WS_KEYBOARD },
+	{ "/dev/wsmouse", WS_MOUSE }, { "/dev/wsmouse0", WS_MOUSE },
+};
 
-static int fail(int ret)
+/* Lets go of the lock, and turns a result into that of a system call. */
+static bool finish(int ret, int *result)
 {
-	errno = -ret;
-	return -1;
+	ws_unlock();
+	if (ret < 0)
+		errno = -ret;
+	*result = ret < 0 ? -1 : ret;
+
+	return true;
 }
 
-static int vt_of(const char *path)
+static int front_vt(void)
 {
-	const char *name = path + strlen(SCREEN_PREFIX);
-	unsigned long screen;
-	char *end;
-	int fd, vt;
+	int switches = ws_switches_open(), vt;
 
-	if (strncmp(path, SCREEN_PREFIX, strlen(SCREEN_PREFIX)))
-		return -ENOENT;
-
-	if (strcmp(name, "cfg")) {
-		screen = strtoul(name, &end, 10);
-		return end == name || *end || screen >= MAX_NR_CONSOLES ? -ENOENT : (int)screen + 1;
-	}
-
-	fd = open("/dev/tty0", O_RDONLY | O_NOCTTY | O_CLOEXEC);
-	if (fd < 0)
-		return -errno;
-	vt = ws_active_vt(fd);
-	close(fd);
+	if (switches < 0)
+		return switches;
+	vt = ws_switches_read(switches);
+	close(switches);
 
 	return vt;
 }
 
-static int open_tty(int vt, int flags)
+static int vt_named(const char *name)
 {
-	char path[32];
-	int fd;
+	unsigned long screen;
+	char *end;
 
-	snprintf(path, sizeof(path), "/dev/tty%d", vt);
-	fd = open(path, (flags & ~O_CREAT) | O_NOCTTY);
+	if (!strcmp(name, "cfg") || !strcmp(name, "stat"))
+		return front_vt();
 
-	return fd < 0 ? -errno : fd;
+	screen = strtoul(name, &end, 10);
+
+	return end == name || *end || screen >= MAX_NR_CONSOLES ? -ENOENT : (int)screen + 1;
 }
 
-static void destroy_screen(struct ws_screen *screen)
+static int open_screen(const char *name, int flags, bool shared)
 {
-	const int fds[] = { screen->display.fd, screen->state_fd, screen->tty };
+	int vt = vt_named(name), fd, ret;
 
-	if (screen->owner && !ws_state_begin(screen)) {
-		ws_state_abandon(&screen->state);
-		ws_terminal_update(screen);
-		ws_state_end(screen, true);
-	}
-	if (screen->display.cursor_pixels)
-		munmap(screen->display.cursor_pixels, screen->display.cursor.size);
-	for (int i = 0; i < 3; i++)
-		if (fds[i] >= 0)
-			close(fds[i]);
-	free(screen);
+	/* The new descriptor must not keep a screen that was closed. */
+	ws_screens_prune(-1);
+	fd = vt < 0 ? vt : ws_open_tty(vt, flags);
+	if (fd < 0)
+		return fd;
+
+	ws_screens_prune(fd);
+	if (shared ? ws_screen_find(vt, fd, &ret) : ws_screen_add(vt, fd, &ret))
+		return fd;
+	close(fd);
+
+	return ret;
 }
 
-/* Forgets the screens that the program has closed, or whose number is in use again. */
-static void prune_screens(int reused)
+bool ws_open(const char *path, int flags, bool shared, int *result)
 {
-	struct ws_screen **link = &ws_screens, *screen;
-
-	while ((screen = *link)) {
-		if (screen->fd != reused && ws_is_open(screen)) {
-			link = &screen->next;
-			continue;
+	for (size_t i = 0; i < sizeof(inputs) / sizeof(*inputs); i++) {
+		if (!strcmp(path, inputs[i].path)) {
+			ws_lock();
+			return finish(ws_events_open(inputs[i].kind, flags), result);
 		}
-		*link = screen->next;
-		destroy_screen(screen);
 	}
+	if (strncmp(path, SCREEN_PREFIX, strlen(SCREEN_PREFIX)))
+		return false;
+
+	ws_lock();
+
+	return finish(open_screen(path + strlen(SCREEN_PREFIX), flags, shared), result);
 }
 
-static int add_screen(int fd, int vt)
+static int display_request(int vt, int fd, unsigned int request, void *argument)
 {
-	struct ws_screen *screen = calloc(1, sizeof(*screen));
-	int ret;
+	int ret, stored;
+	struct ws_screen *screen = ws_screen_find(vt, fd, &ret);
 
-	if (!screen)
-		return -ENOMEM;
-
-	screen->fd = fd;
-	screen->vt = vt;
-	screen->state_fd = -1;
-	screen->display.fd = -1;
-	screen->tty = open_tty(vt, O_RDWR | O_CLOEXEC);
-	ret = screen->tty < 0 ? screen->tty :
-				ws_state_open(screen) ?: ws_display_query(&screen->display) ?:
-				ws_state_begin(screen);
-	if (ret) {
-		destroy_screen(screen);
+	ret = ret ?: ws_state_begin(screen);
+	if (ret)
 		return ret;
+
+	ret = ws_request(screen, request, argument);
+	if (ret > 0)
+		ret = ws_terminal_update(screen) ?: ret;
+	stored = ws_state_end(screen, ret > 0);
+
+	return ret < 0 ? ret : stored;
+}
+
+static int terminal_request(int vt, int fd, unsigned int request, int *argument)
+{
+	if (!argument)
+		return -EFAULT;
+
+	if (request == (unsigned int)VT_GETACTIVE) {
+		*argument = ws_active_vt(fd);
+		return *argument < 0 ? *argument : 0;
 	}
-	/* The query has undone it. */
-	if (screen->state.blanked)
-		ws_terminal_blank(screen);
-	ws_state_end(screen, false);
+	if (_IOC_NR(request) < FIRST_MOUSE_REQUEST)
+		return ws_keyboard_request(fd, request, argument);
 
-	screen->next = ws_screens;
-	ws_screens = screen;
+	return display_request(vt, fd, request, argument);
+}
 
-	return 0;
+static int input_request(enum ws_input kind, unsigned int request, int *argument)
+{
+	int tty, ret;
+
+	if (!argument)
+		return -EFAULT;
+
+	if (request == (kind == WS_MOUSE ? WSMOUSEIO_SETVERSION : WSKBDIO_SETVERSION))
+		return *argument == WSEVENT_VERSION ? 0 : -EINVAL;
+	if (kind == WS_MOUSE && request != WSMOUSEIO_GTYPE)
+		return -ENOTTY;
+	if (kind == WS_MOUSE) {
+		*argument = WSMOUSE_TYPE_PS2;
+		return 0;
+	}
+
+	/* On Linux the mode and the lights are a terminal's. The rest work without one. */
+	tty = ws_open_tty(front_vt(), O_RDWR | O_CLOEXEC);
+	ret = ws_keyboard_request(tty, request, argument);
+	if (tty >= 0)
+		close(tty);
+
+	return ret == -EBADF ? tty : ret;
+}
+
+bool ws_ioctl(int fd, unsigned int request, void *argument, int *result)
+{
+	enum ws_input kind;
+	int vt;
+
+	if (_IOC_TYPE(request) != 'W' && request != (unsigned int)VT_GETACTIVE)
+		return false;
+
+	vt = ws_vt_of(fd);
+	ws_lock();
+	if (vt)
+		return finish(terminal_request(vt, fd, request, argument), result);
+	kind = ws_events_kind(fd);
+	if (kind != WS_NO_INPUT)
+		return finish(input_request(kind, request, argument), result);
+	ws_unlock();
+
+	return false;
+}
+
+/* Returns a dma-buf, which unlike the card can be mapped from any offset. */
+static int export_frame(int vt, int fd, size_t size, int64_t offset)
+{
+	int dmabuf, ret;
+	struct ws_screen *screen = ws_screen_find(vt, fd, &ret);
+	const struct ws_buffer *frame;
+
+	ret = ret ?: ws_display_allocate(&screen->display);
+	if (ret)
+		return ret;
+
+	frame = &screen->display.frame;
+	if (offset < 0 || size > frame->size || (uint64_t)offset > frame->size - size)
+		return -EINVAL;
+	if (drmPrimeHandleToFD(screen->display.fd, frame->handle, O_RDWR | O_CLOEXEC, &dmabuf))
+		return -errno;
+
+	return dmabuf;
+}
+
+bool ws_mmap(void *address, size_t size, int protection, int flags, int fd, int64_t offset,
+	     void **result)
+{
+	int vt = flags & MAP_ANONYMOUS ? 0 : ws_vt_of(fd), dmabuf, ret;
+
+	if (!vt)
+		return false;
+
+	*result = MAP_FAILED;
+	ws_lock();
+	dmabuf = export_frame(vt, fd, size, offset);
+	if (dmabuf < 0)
+		return finish(dmabuf, &ret);
+
+	*result = mmap(address, size, protection, flags, dmabuf, offset);
+	ret = *result == MAP_FAILED ? -errno : 0;
+	close(dmabuf);
+
+	return finish(ret, &ret);
 }
 
 int wsdisplay_open(const char *path, int flags)
 {
-	int vt = vt_of(path), fd = vt < 0 ? vt : open_tty(vt, flags), ret;
+	int result = -1;
 
-	if (fd < 0)
-		return fail(fd);
+	if (!ws_open(path, flags, false, &result))
+		errno = ENOENT;
 
-	pthread_mutex_lock(&ws_mutex);
-	prune_screens(fd);
-	ret = add_screen(fd, vt);
-	pthread_mutex_unlock(&ws_mutex);
-	if (ret)
-		close(fd);
-
-	return ret ? fail(ret) : fd;
-}
-
-/* If there is such a screen, this returns it with the mutex held. */
-static struct ws_screen *lock_screen(int fd)
-{
-	pthread_mutex_lock(&ws_mutex);
-	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next)
-		if (screen->fd == fd && ws_is_open(screen))
-			return screen;
-	pthread_mutex_unlock(&ws_mutex);
-
-	return NULL;
+	return result;
 }
 
 int wsdisplay_ioctl(int fd, unsigned long request, void *argument)
 {
-	struct ws_screen *screen = _IOC_TYPE(request) == 'W' ? lock_screen(fd) : NULL;
-	int ret, stored;
+	int result;
 
-	if (!screen)
-		return ioctl(fd, request, argument);
-
-	ret = argument ? ws_state_begin(screen) : -EFAULT;
-	if (!ret) {
-		ret = ws_request(screen, request, argument);
-		if (ret > 0)
-			ret = ws_terminal_update(screen) ?: ret;
-		stored = ws_state_end(screen, ret > 0);
-		ret = ret < 0 ? ret : stored;
-	}
-	pthread_mutex_unlock(&ws_mutex);
-
-	return ret ? fail(ret) : 0;
+	return ws_ioctl(fd, request, argument, &result) ? result : ioctl(fd, request, argument);
 }
 
 void *wsdisplay_mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
 {
-	struct ws_screen *screen = lock_screen(fd);
-	const struct ws_buffer *frame;
-	char *map = MAP_FAILED;
-	int dmabuf, ret;
+	void *result;
 
-	if (!screen)
-		return mmap(address, size, protection, flags, fd, offset);
+	if (ws_mmap(address, size, protection, flags, fd, offset, &result))
+		return result;
 
-	frame = &screen->display.frame;
-	ret = ws_display_allocate(&screen->display);
-	if (!ret && (offset < 0 || size > frame->size || (uint64_t)offset > frame->size - size))
-		ret = -EINVAL;
-	/* A dma-buf, unlike the card, can be mapped from any offset. */
-	if (!ret && drmPrimeHandleToFD(screen->display.fd, frame->handle, O_RDWR | O_CLOEXEC,
-				       &dmabuf))
-		ret = -errno;
-	if (!ret) {
-		map = mmap(address, size, protection, flags, dmabuf, offset);
-		ret = map == MAP_FAILED ? -errno : 0;
-		close(dmabuf);
-	}
-	pthread_mutex_unlock(&ws_mutex);
-	if (ret)
-		errno = -ret;
-
-	return map;
+	return mmap(address, size, protection, flags, fd, offset);
 }
