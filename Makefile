@@ -20,7 +20,7 @@ DEVICE_FILES := $(filter-out $(ENGINE)/%,$(wildcard qemu-device/*.[ch] qemu-devi
 
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
-	-Wno-missing-field-initializers -ffp-contract=off \
+	-Wno-missing-field-initializers -ffp-contract=off -fno-trapping-math \
 	-Iinclude -I$(ENGINE) -Iqemu-device/schema
 LIBRARY_PATHS := -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
 # Programs for the guest are built by its compiler, against its libraries.
@@ -74,8 +74,8 @@ run: all
 		$(if $(DEMO),--demo '$(DEMO)')
 
 build/bin/mgfx-bench: $(wildcard tools/bench/*.[ch]) $(ENGINE_FILES)
-	@$(B)/host-packages libyuv-dev
-	$(call compile,$(CC),-O3 -I/usr/include/pixman-1 -lpixman-1 -lyuv -lz -lm)
+	@$(B)/host-packages libdeflate-dev libyuv-dev libzimg-dev
+	$(call compile,$(CC),-O3 -I/usr/include/pixman-1 -lpixman-1 -lyuv -lzimg -ldeflate -lz -lm)
 
 bench: build/bin/mgfx-bench
 	@$< build/bench.tsv

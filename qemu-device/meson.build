@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
-# The engine's inner loops are written for the vectoriser, which needs -O3.
+# The engine's inner loops are written for the vectoriser, which needs -O3,
+# and leave to compute what a comparison of floats may then discard.
 # Fused multiply-adds would make its results differ between hosts.
 mgfx_engine = static_library('mgfx-engine', files(
   'engine/beam.c',
   'engine/color.c',
   'engine/compose.c',
+  'engine/crc.c',
   'engine/curves.c',
   'engine/damage.c',
   'engine/decode.c',
@@ -24,13 +26,15 @@ mgfx_engine = static_library('mgfx-engine', files(
   'engine/pipeline.c',
   'engine/sampler.c',
   'engine/scene.c',
+  'engine/sheets.c',
   'engine/source.c',
+  'engine/team.c',
   'engine/tiles.c',
   'engine/unpack-deep.c',
   'engine/unpack.c',
   'engine/video-signal.c',
-), c_args: ['-O3', '-ffp-contract=off'], dependencies: zlib,
-build_by_default: false)
+), c_args: ['-O3', '-ffp-contract=off', '-fno-trapping-math'],
+dependencies: zlib, build_by_default: false)
 
 system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'device.c',

@@ -4,19 +4,34 @@
  */
 #include "color.h"
 
-#define CHUNK 512
-
-static inline uint32_t apply_gamma(const MgfxColorPipe *pipe, int channel,
-                                   uint32_t value)
-{
-    uint32_t ends = pipe->gamma[channel][value / 257], share = value % 257;
-
-    return ((ends & 0xffff) * (257 - share) + (ends >> 16) * share + 128) / 257;
-}
+#define CHUNK 256
 
 static uint32_t entry(const uint16_t *table, bool present, int channel, int i)
 {
     return present ? table[3 * i + channel] : i * 257;
+}
+
+/* From 16 bits to the screen's 8 */
+static uint32_t apply_gamma(const MgfxColor *color, int channel, uint32_t value)
+{
+    uint32_t i = value / 257, share = value % 257;
+    uint32_t low = entry(color->gamma, color->has_gamma, channel, i);
+    uint32_t high = entry(color->gamma, color->has_gamma, channel, i + !!share);
+
+    return (low * (257 - share) + high * share + 128) / 257 >> 8;
+}
+
+static void fill_gamma(MgfxColorPipe *pipe, const MgfxColor *color)
+{
+    if (pipe->color.has_matrix && pipe->color.has_gamma == color->has_gamma &&
+        !memcmp(pipe->color.gamma, color->gamma, sizeof(color->gamma))) {
+        return;
+    }
+    for (int c = 0; c < 3; c++) {
+        for (uint32_t value = 0; value <= UINT16_MAX; value++) {
+            pipe->gamma[c][value] = apply_gamma(color, c, value);
+        }
+    }
 }
 
 bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color)
@@ -24,18 +39,23 @@ bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color)
     if (!color->has_degamma && !color->has_matrix && !color->has_gamma) {
         return false;
     }
-    pipe->color = color;
+    if (!memcmp(&pipe->color, color, sizeof(*color))) {
+        return true;
+    }
+    if (color->has_matrix) {
+        fill_gamma(pipe, color);
+    }
+    memcpy(&pipe->color, color, sizeof(*color));
     for (int c = 0; c < 3; c++) {
-        for (int i = 0; i < 256; i++) {
-            pipe->gamma[c][i] = entry(color->gamma, color->has_gamma, c, i) |
-                entry(color->gamma, color->has_gamma, c,
-                      mgfx_min(i + 1, 255)) << 16;
-        }
+        const int32_t *m = &color->matrix[c];
+
         for (int i = 0; i < 256; i++) {
             uint32_t value = entry(color->degamma, color->has_degamma, c, i);
 
-            pipe->curve[c][i] = color->has_matrix ? value :
-                apply_gamma(pipe, c, value) >> 8 << (16 - 8 * c);
+            pipe->curve[c][i] = apply_gamma(color, c, value) << (16 - 8 * c);
+            /* Red's term also has the half that rounds the sum. */
+            pipe->terms[c][i] = (MgfxSums) { m[0], m[3], m[6] } *
+                                (value / 65536.0) + (c ? 0 : 0.5);
         }
     }
     return true;
@@ -52,38 +72,39 @@ static void apply_curves(const MgfxColorPipe *restrict pipe,
     }
 }
 
-/* A stage at a time, so that each loop vectorises */
+/* A stage at a time, so that those in the middle vectorise well */
 MGFX_VECTOR
 static void apply_all(const MgfxColorPipe *restrict pipe,
                       uint32_t *restrict row, size_t count)
 {
-    int32_t linear[3][CHUNK] MGFX_UNINITIALIZED;
-    int32_t mixed[CHUNK] MGFX_UNINITIALIZED;
+    double sums[4 * CHUNK] MGFX_UNINITIALIZED;
+    int32_t levels[4 * CHUNK] MGFX_UNINITIALIZED;
 
-    for (int c = 0; c < 3; c++) {
-        for (size_t i = 0; i < count; i++) {
-            linear[c][i] = pipe->curve[c][row[i] >> (16 - 8 * c) & 0xff];
-        }
+    for (size_t i = 0; i < count; i++) {
+        MgfxSums sum = pipe->terms[0][row[i] >> 16 & 0xff] +
+                       pipe->terms[1][row[i] >> 8 & 0xff] +
+                       pipe->terms[2][row[i] & 0xff];
+
+        memcpy(&sums[4 * i], &sum, sizeof(sum));
     }
-    for (int c = 0; c < 3; c++) {
-        const int32_t *m = &pipe->color->matrix[3 * c];
+    for (size_t i = 0; i < 4 * count; i++) {
+        double sum = sums[i] > 0 ? sums[i] : 0;
 
-        for (size_t i = 0; i < count; i++) {
-            int64_t sum = (int64_t)m[0] * linear[0][i] + 0x8000 +
-                          (int64_t)m[1] * linear[1][i] +
-                          (int64_t)m[2] * linear[2][i];
-
-            mixed[i] = (uint64_t)mgfx_clamp(sum, 0, UINT32_MAX) >> 16;
-        }
-        for (size_t i = 0; i < count; i++) {
-            row[i] = row[i] << 8 | apply_gamma(pipe, c, mixed[i]) >> 8;
-        }
+        sums[i] = sum < UINT16_MAX ? sum : UINT16_MAX;
+    }
+    for (size_t i = 0; i < 4 * count; i++) {
+        levels[i] = sums[i];
+    }
+    for (size_t i = 0; i < count; i++) {
+        row[i] = pipe->gamma[0][levels[4 * i]] << 16 |
+                 pipe->gamma[1][levels[4 * i + 1]] << 8 |
+                 pipe->gamma[2][levels[4 * i + 2]];
     }
 }
 
 void mgfx_color_apply(const MgfxColorPipe *pipe, uint32_t *row, size_t count)
 {
-    if (!pipe->color->has_matrix) {
+    if (!pipe->color.has_matrix) {
         apply_curves(pipe, row, count);
         return;
     }

@@ -7,12 +7,17 @@
 
 #include "scene.h"
 
+/* Doubles hold the sums of a matrix exactly, and unlike integers vectorise. */
+typedef double MgfxSums __attribute__((vector_size(32), aligned(16)));
+
+/* It starts as zeros, and keeps its tables while the colours stay the same. */
 typedef struct MgfxColorPipe {
-    const MgfxColor *color;
-    /* With a matrix, the stage before it; without, each channel's result */
+    MgfxColor color;
+    /* Without a matrix: each channel's result, in its place in a pixel */
     uint32_t curve[3][256];
-    /* Each entry, with the next one in its high half */
-    uint32_t gamma[3][256];
+    /* With one: what each channel adds to the three sums, and their results */
+    MgfxSums terms[3][256];
+    uint8_t gamma[3][65536];
 } MgfxColorPipe;
 
 /* Returns false if the pipeline has no stage, and need not be applied. */

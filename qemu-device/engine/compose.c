@@ -3,6 +3,7 @@
  * The compositor. It trusts its scenes: scene.c says what makes them safe.
  */
 #include "compose.h"
+#include "sheets.h"
 #include "video-signal.h"
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
@@ -52,11 +53,17 @@ static bool find_in_place(const MgfxMemory *memory, const MgfxLayer *layer,
     return true;
 }
 
+/* Whether its pixels can simply be stored, with no blending */
+static bool replaces(const MgfxCompositor *c, const MgfxLayer *layer)
+{
+    return layer == c->on_black || mgfx_layer_is_opaque(layer);
+}
+
 static void put_rows(MgfxCompositor *c, const MgfxLayer *layer, MgfxRows from,
                      MgfxRect rect, const MgfxPicture *picture)
 {
     size_t count = rect.x1 - rect.x0;
-    bool opaque = mgfx_layer_is_opaque(layer);
+    bool opaque = replaces(c, layer);
 
     if (opaque && count == (size_t)picture->width &&
         from.stride == picture->width * 4) {
@@ -83,7 +90,7 @@ static void draw_upright(MgfxCompositor *c, const MgfxMemory *memory,
     uint32_t alpha = alpha_of(layer, picture);
     uint32_t column = (int64_t)rect.x0 - layer->dst_x;
     uint32_t row = (int64_t)rect.y0 - layer->dst_y;
-    bool opaque = mgfx_layer_is_opaque(layer);
+    bool opaque = replaces(c, layer);
     size_t count = rect.x1 - rect.x0;
     MgfxRows source;
 
@@ -112,7 +119,7 @@ static void draw_tile(MgfxCompositor *c, const MgfxMemory *memory,
     uint32_t column = (int64_t)rect.y0 - layer->dst_y;
     uint32_t row = (int64_t)rect.x0 - layer->dst_x;
     int last = layer->flags & MGFX_LAYER_FLIP_X ? height - 1 : 0;
-    bool opaque = mgfx_layer_is_opaque(layer);
+    bool opaque = replaces(c, layer);
     int words = MGFX_STRIP_ROWS << picture->shift;
     MgfxRows from = { (uint8_t *)c->tile, 4 * words };
     MgfxRows turned = { (uint8_t *)c->turned, 4 * words };
@@ -186,6 +193,19 @@ static int covering_layer(const MgfxScene *scene, MgfxRect rect)
     return -1;
 }
 
+/* The lowest layer, if it covers the rectangle and has no alpha of its own */
+static const MgfxLayer *layer_on_black(const MgfxScene *scene, MgfxRect rect)
+{
+    MgfxRect part;
+
+    if (!scene->layer_count ||
+        mgfx_layer_alpha_16(scene->layers) != UINT16_MAX) {
+        return NULL;
+    }
+    part = mgfx_layer_clip(scene->layers, rect);
+    return memcmp(&part, &rect, sizeof(rect)) ? NULL : scene->layers;
+}
+
 /* How many of a scene's layers, from this one up, show in the rectangle */
 static int count_layers(const MgfxScene *scene, uint32_t first, MgfxRect rect)
 {
@@ -244,6 +264,39 @@ typedef struct Frame {
     const MgfxPicture *picture;
 } Frame;
 
+/* Lists the layers that show in a rectangle, if all can be used as they are. */
+static bool find_sheets(const Frame *f, int cover, MgfxRect rect,
+                        MgfxSheets *sheets)
+{
+    sheets->count = 0;
+    for (size_t i = 0; i < f->scene_count; i++) {
+        const MgfxScene *scene = &f->scenes[i];
+
+        for (uint32_t j = i ? 0 : mgfx_max(cover, 0); j < scene->layer_count;
+             j++) {
+            const MgfxLayer *layer = &scene->layers[j];
+            MgfxSheet *sheet = &sheets->sheets[sheets->count];
+            MgfxRect part = mgfx_layer_clip(layer, rect);
+
+            if (mgfx_rect_is_empty(part)) {
+                continue;
+            }
+            if (sheets->count == MGFX_MAX_SHEETS ||
+                layer->flags & (MGFX_LAYER_TRANSPOSE | MGFX_LAYER_FLIP_X) ||
+                mgfx_layer_alpha_16(layer) >> 8 != 255 ||
+                !find_in_place(f->memory, layer,
+                               (int64_t)part.x0 - layer->dst_x,
+                               (int64_t)part.y0 - layer->dst_y, &sheet->rows)) {
+                return false;
+            }
+            sheet->rect = part;
+            sheet->opaque = mgfx_layer_is_opaque(layer);
+            sheets->count++;
+        }
+    }
+    return true;
+}
+
 /* Puts a strip that is not plain into the picture, for a person to see. */
 static void preview(MgfxCompositor *c, const Frame *f,
                     const MgfxPicture *canvas, MgfxRect rect)
@@ -265,9 +318,18 @@ static void preview(MgfxCompositor *c, const Frame *f,
 static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
 {
     int cover = covering_layer(f->scenes, rect), width = rect.x1 - rect.x0;
-    int writes = (cover < 0) + f->has_color;
+    int writes = f->has_color;
     MgfxPicture canvas;
+    MgfxSheets sheets;
 
+    if (f->plain && !f->has_color && find_sheets(f, cover, rect, &sheets)) {
+        mgfx_sheets_draw(c->active, &sheets, rect,
+                         picture_rows(f->picture, rect.x0, rect.y0));
+        return;
+    }
+    c->on_black = c->active->shift ? NULL : layer_on_black(f->scenes, rect);
+    cover = c->on_black ? mgfx_max(cover, 0) : cover;
+    writes += cover < 0;
     for (size_t i = 0; i < f->scene_count; i++) {
         writes += count_layers(&f->scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
     }
@@ -299,6 +361,7 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
 
 static void begin(MgfxCompositor *c, bool deep)
 {
+    c->on_black = NULL;
     c->active = deep ? &mgfx_deep_kernels : c->kernels;
     c->sampler.pipeline.curves = c->deep_color.curves = &c->curves;
     mgfx_sampler_forget(&c->sampler);
@@ -325,6 +388,24 @@ void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
             compose_strip(c, &frame, damage->strips[i]);
         }
     }
+}
+
+bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
+                          size_t scene_count, MgfxRect screen, MgfxRows *rows)
+{
+    const MgfxColor *color = &scenes->color;
+    Frame frame = { memory, scenes, scene_count };
+    MgfxSheets sheets;
+
+    if (color->has_degamma || color->has_matrix || color->has_gamma ||
+        !mgfx_scenes_are_plain(scenes, scene_count) ||
+        !find_sheets(&frame, covering_layer(scenes, screen), screen, &sheets) ||
+        sheets.count != 1 ||
+        memcmp(&sheets.sheets->rect, &screen, sizeof(screen))) {
+        return false;
+    }
+    *rows = sheets.sheets->rows;
+    return true;
 }
 
 void mgfx_compose_over(MgfxCompositor *c, const MgfxMemory *memory,

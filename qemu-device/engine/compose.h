@@ -34,6 +34,8 @@ typedef struct MgfxCompositor {
     MgfxCurves curves;
     /* The kernels for the depth of the scene in hand */
     const MgfxKernels *active;
+    /* A layer that has only black under it, in the strip in hand */
+    const MgfxLayer *on_black;
     MgfxSampler sampler;
     MgfxColorPipe color;
     MgfxPipeline deep_color;
@@ -61,6 +63,10 @@ void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
  * result in full, for a row of the strip that was composed last.
  */
 const MgfxRgba *mgfx_composed_row(MgfxCompositor *compositor, int width, int y);
+
+/* Whether composing would only copy some rows of VRAM, and if so which */
+bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
+                          size_t scene_count, MgfxRect screen, MgfxRows *rows);
 
 /* Draws the layers of a plain scene over what a part of the picture holds. */
 void mgfx_compose_over(MgfxCompositor *compositor, const MgfxMemory *memory,

@@ -36,21 +36,7 @@ const MgfxCurve *mgfx_curve(MgfxCurves *curves, unsigned which);
 /* The function itself, of which the table has samples */
 double mgfx_curve_exact(unsigned which, double x);
 
-/* Of red, green and blue. Alpha stays. */
-static inline MgfxRgba mgfx_curve_at(const MgfxCurve *curve, MgfxRgba pixel)
-{
-    MgfxRgba x = mgfx_clamp_rgba(pixel, MGFX_CURVE_LOWEST, curve->highest);
-    MgfxInts at = (MgfxInts)x - (int32_t)mgfx_float_bits(MGFX_CURVE_LOWEST);
-    MgfxInts point = at >> MGFX_CURVE_STEP_BITS;
-    int step = 1 << MGFX_CURVE_STEP_BITS;
-    const float *red = &curve->points[point[0]];
-    const float *green = &curve->points[point[1]];
-    const float *blue = &curve->points[point[2]];
-    MgfxRgba low = { red[0], green[0], blue[0] };
-    MgfxRgba high = { red[1], green[1], blue[1] };
-    MgfxRgba share = mgfx_to_floats(at & (step - 1)) * (1.0f / step);
-
-    return mgfx_with_alpha(low + (high - low) * share, pixel);
-}
+/* Replaces up to a block of values. */
+void mgfx_curve_apply(const MgfxCurve *curve, float *values, size_t count);
 
 #endif

@@ -25,6 +25,14 @@ typedef int32_t MgfxInts __attribute__((vector_size(16)));
 /* The last bit of a fraction of 32 bits */
 #define MGFX_UNIT_32 (1.0f / (1ULL << 32))
 
+/* Colour is worked on in blocks with an array a channel, which vectorise. */
+#define MGFX_BLOCK 256
+
+typedef struct MgfxBlock {
+    size_t count;
+    float rgba[4][MGFX_BLOCK] __attribute__((aligned(32)));
+} MgfxBlock;
+
 /* Masks take the place of branches, which a picture's noise would defeat. */
 static inline MgfxRgba mgfx_select(MgfxInts mask, MgfxRgba yes, MgfxRgba no)
 {
@@ -35,6 +43,12 @@ static inline MgfxRgba mgfx_clamp_rgba(MgfxRgba v, float low, float high)
 {
     v = mgfx_select(v > low, v, (MgfxRgba) { low, low, low, low });
     return mgfx_select(v < high, v, (MgfxRgba) { high, high, high, high });
+}
+
+static inline float mgfx_clamp_float(float v, float low, float high)
+{
+    v = v > low ? v : low;
+    return v < high ? v : high;
 }
 
 static inline MgfxRgba mgfx_with_alpha(MgfxRgba color, MgfxRgba alpha)
@@ -81,15 +95,16 @@ static inline MgfxRgba mgfx_widen_pixel(uint32_t argb)
 }
 
 /* Infinity becomes the largest number, and NaN becomes 0. */
-static inline MgfxRgba mgfx_from_halves(MgfxInts halves)
+static inline float mgfx_from_half(int32_t half)
 {
-    MgfxInts size = halves & 0x7fff;
-    MgfxRgba value;
+    int32_t size = half & 0x7fff, small, normal, is_small;
 
-    size = (size - ((size == 0x7c00) & 1)) & (size <= 0x7c00);
-    value = mgfx_select(size < 0x400, mgfx_to_floats(size) / (1 << 24),
-                        (MgfxRgba)((size + (112 << 10)) << 13));
-    return mgfx_select(halves > 0x7fff, -value, value);
+    size = (size - (size == 0x7c00)) & -(size <= 0x7c00);
+    small = mgfx_float_bits(size * (1.0f / (1 << 24)));
+    normal = (size + (112 << 10)) << 13;
+    is_small = -(size < 0x400);
+    return mgfx_bits_float((small & is_small) | (normal & ~is_small) |
+                           (uint32_t)(half & 0x8000) << 16);
 }
 
 /* It rounds to nearest, and ties to even. */

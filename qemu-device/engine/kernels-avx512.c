@@ -15,9 +15,11 @@
 
 typedef __m512i Vector;
 
-static inline TARGET Vector widen_bytes(const void *bytes)
+static inline TARGET Vector widen_weights(const void *bytes)
 {
-    return _mm512_cvtepu8_epi32(_mm_loadu_si128(bytes));
+    Vector w = _mm512_cvtepu8_epi32(_mm_loadu_si128(bytes));
+
+    return _mm512_slli_epi32(w, 7) | _mm512_slli_epi32(w, 23);
 }
 
 static inline TARGET Vector widen_samples(const void *samples)
@@ -30,8 +32,12 @@ static inline TARGET Vector permute(Vector values, Vector indices)
     return _mm512_permutexvar_epi32(indices, values);
 }
 
-static inline TARGET Vector gather(const void *texels, Vector indices)
+static inline TARGET Vector gather_pairs(const uint32_t *texels,
+                                         const int32_t *taps, Vector *next)
 {
+    Vector indices = _mm512_loadu_si512(taps);
+
+    *next = _mm512_i32gather_epi32(indices, texels + 1, 4);
     return _mm512_i32gather_epi32(indices, texels, 4);
 }
 

@@ -5,6 +5,9 @@
  * What is left of a row after its whole vectors goes to the portable kernels.
  */
 
+/* How many bytes ahead the loops that wait for memory ask for it */
+#define AHEAD 2048
+
 static inline TARGET Vector load(const void *at)
 {
     Vector v;
@@ -42,24 +45,29 @@ static inline TARGET Vector scale(Vector pixels, Vector factors)
            V(slli_epi16)(scale_half(odd(pixels), factors), 8);
 }
 
-static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
-                        size_t count)
+static inline TARGET Vector over_pixels(Vector above, Vector below)
 {
     const Vector alphas = repeat(_mm_setr_epi8(3, -1, 3, -1, 7, -1, 7, -1, 11,
                                                -1, 11, -1, 15, -1, 15, -1));
+
+    return V(adds_epu8)(above, scale(below, V(shuffle_epi8)(~above, alphas)));
+}
+
+static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
+                        size_t count)
+{
     const uint8_t *bytes = source;
     size_t i;
 
     for (i = 0; i + LANES <= count; i += LANES) {
-        Vector above = load(bytes + 4 * i), rest;
+        Vector above = load(bytes + 4 * i);
 
         /* The next row, most likely, which the hardware would not guess */
         __builtin_prefetch(bytes + 4 * (i + count));
         if (alpha != 255) {
             above = scale(above, V(set1_epi16)(alpha));
         }
-        rest = V(shuffle_epi8)(~above, alphas);
-        store(row + i, V(adds_epu8)(above, scale(load(row + i), rest)));
+        store(row + i, over_pixels(above, load(row + i)));
     }
     mgfx_portable_kernels.over(row + i, bytes + 4 * i, alpha, count - i);
 }
@@ -73,45 +81,57 @@ static inline TARGET Vector mix_pixels(Vector a, Vector b, Vector weights)
     return V(add_epi8)(a, even(low) | V(slli_epi16)(high, 8));
 }
 
+/* From the nearer row, so that the weight fits in a signed byte */
 static TARGET void mix(uint32_t *row, const uint32_t *first,
                        const uint32_t *second, uint32_t weight, size_t count)
 {
-    size_t i;
+    const uint32_t *near = weight < 128 ? first : second;
+    const uint32_t *far = weight < 128 ? second : first;
+    uint8_t share = weight < 128 ? weight : 256 - weight;
+    const Vector weights = V(set1_epi16)(share << 8 | (uint8_t)-share);
+    const Vector half = V(set1_epi16)(128);
+    size_t i = 0;
 
-    for (i = 0; i + LANES <= count; i += LANES) {
-        store(row + i, mix_pixels(load(first + i), load(second + i),
-                                  V(set1_epi16)(weight << 7)));
+    for (; weight == 128 && i + LANES <= count; i += LANES) {
+        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        store(row + i, V(avg_epu8)(load(near + i), load(far + i)));
+    }
+    for (; i + LANES <= count; i += LANES) {
+        Vector a = load(near + i), b = load(far + i);
+        Vector low = V(maddubs_epi16)(V(unpacklo_epi8)(a, b), weights);
+        Vector high = V(maddubs_epi16)(V(unpackhi_epi8)(a, b), weights);
+        Vector change = V(packs_epi16)(V(mulhrs_epi16)(low, half),
+                                       V(mulhrs_epi16)(high, half));
+
+        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        store(row + i, V(add_epi8)(a, change));
     }
     mgfx_portable_kernels.mix(row + i, first + i, second + i, weight,
                               count - i);
-}
-
-/* Unless the layer is shrunk, one load holds all the texels of a vector. */
-static inline TARGET Vector pick(const uint32_t *texels, const int32_t *taps)
-{
-    int32_t low = mgfx_min(taps[0], taps[LANES - 1]);
-
-    if (mgfx_max(taps[0], taps[LANES - 1]) - low >= LANES) {
-        return gather(texels, load(taps));
-    }
-    return permute(load(texels + low),
-                   V(sub_epi32)(load(taps), V(set1_epi32)(low)));
 }
 
 static TARGET void resample(uint32_t *row, const uint32_t *texels,
                             const int32_t *taps, const uint8_t *weights,
                             size_t count)
 {
+    int lowest = count && taps[0] > taps[count - 1] ? LANES - 1 : 0;
+    const int32_t *lows = taps + lowest, *highs = taps + LANES - 1 - lowest;
     size_t i;
 
     for (i = 0; i + LANES <= count; i += LANES) {
-        Vector pixels = pick(texels, taps + i);
+        Vector pixels, next;
 
+        /* Unless the layer is shrunk, one load has all of a vector's texels. */
+        if (highs[i] - lows[i] < LANES) {
+            Vector at = V(sub_epi32)(load(taps + i), V(set1_epi32)(lows[i]));
+
+            pixels = permute(load(texels + lows[i]), at);
+            next = permute(load(texels + lows[i] + 1), at);
+        } else {
+            pixels = gather_pairs(texels, taps + i, &next);
+        }
         if (weights) {
-            Vector w = widen_bytes(weights + i);
-
-            pixels = mix_pixels(pixels, pick(texels + 1, taps + i),
-                                V(slli_epi32)(w, 7) | V(slli_epi32)(w, 23));
+            pixels = mix_pixels(pixels, next, widen_weights(weights + i));
         }
         store(row + i, pixels);
     }
@@ -194,4 +214,7 @@ static TARGET void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
     mgfx_portable_kernels.ycbcr(row + i, y + i, cb + i, cr + i, m, count - i);
 }
 
-const MgfxKernels KERNELS = { NAME, over, mix, resample, transpose, ycbcr };
+const MgfxKernels KERNELS = {
+    NAME, over, mix, resample, transpose, ycbcr, mgfx_avx2_stack,
+    mgfx_avx2_halve, mgfx_avx2_swizzle, mgfx_avx2_semiplanar,
+};

@@ -68,10 +68,45 @@ static void over(uint32_t *restrict row, const void *restrict source,
                  uint32_t alpha, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        uint32_t above;
+        uint32_t above = mgfx_load_pixel(source, i);
 
-        memcpy(&above, (const uint8_t *)source + 4 * i, 4);
         row[i] = over_pixel(alpha == 255 ? above : scale(above, alpha), row[i]);
+    }
+}
+
+static void stack(uint32_t *row, const uint8_t *const *layers, unsigned depth,
+                  size_t count)
+{
+    uint32_t pixels[256] MGFX_UNINITIALIZED;
+
+    for (size_t at = 0; at < count; at += MGFX_COUNT(pixels)) {
+        size_t part = mgfx_min(count - at, MGFX_COUNT(pixels));
+
+        memcpy(pixels, layers[0] + 4 * at, 4 * part);
+        for (unsigned i = 1; i < depth; i++) {
+            over(pixels, layers[i] + 4 * at, 255, part);
+        }
+        memcpy(row + at, pixels, 4 * part);
+    }
+}
+
+static void halve(uint32_t *restrict row, const uint32_t *texels, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        row[i] = mix_pixels(texels[2 * i], texels[2 * i + 1], 128);
+    }
+}
+
+static void swizzle(uint32_t *restrict row, const uint8_t *source,
+                    uint32_t order, uint32_t set, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t in = mgfx_le32(source + 4 * i), out = set;
+
+        for (int bit = 0; bit < 32; bit += 8) {
+            out |= (in >> (order >> bit & 3) * 8 & 0xff) << bit;
+        }
+        row[i] = out;
     }
 }
 
@@ -108,24 +143,47 @@ static inline uint32_t saturate(int32_t value)
     return value < 0 ? 0 : value > 255 ? 255 : value;
 }
 
+static inline uint32_t to_rgb(MgfxYcbcrMatrix m, int y, int cb, int cr)
+{
+    int32_t l = (y - m.black) * m.luma + (1 << (m.shift - 1));
+    int32_t u = cb - m.neutral, v = cr - m.neutral;
+
+    return MGFX_OPAQUE | saturate((l + m.red_cr * v) >> m.shift) << 16 |
+           saturate((l - m.green_cb * u - m.green_cr * v) >> m.shift) << 8 |
+           saturate((l + m.blue_cb * u) >> m.shift);
+}
+
 static void ycbcr(uint32_t *restrict row, const int16_t *y, const int16_t *cb,
                   const int16_t *cr, const MgfxYcbcrMatrix *matrix,
                   size_t count)
 {
-    MgfxYcbcrMatrix m = *matrix;
-
     for (size_t i = 0; i < count; i++) {
-        int32_t l = (y[i] - m.black) * m.luma + (1 << (m.shift - 1));
-        int32_t u = cb[i] - m.neutral, v = cr[i] - m.neutral;
+        row[i] = to_rgb(*matrix, y[i], cb[i], cr[i]);
+    }
+}
 
-        row[i] = MGFX_OPAQUE | saturate((l + m.red_cr * v) >> m.shift) << 16 |
-            saturate((l - m.green_cb * u - m.green_cr * v) >> m.shift) << 8 |
-            saturate((l + m.blue_cb * u) >> m.shift);
+static void semiplanar(uint32_t *restrict row, const uint8_t *luma,
+                       const uint8_t *chroma, bool cr_first,
+                       const MgfxYcbcrMatrix *matrix, size_t count)
+{
+    size_t i;
+
+    for (i = 0; i + 2 <= count; i += 2) {
+        int cb = cr_first ? chroma[i + 1] : chroma[i];
+        int cr = cr_first ? chroma[i] : chroma[i + 1];
+
+        row[i] = to_rgb(*matrix, luma[i], cb, cr);
+        row[i + 1] = to_rgb(*matrix, luma[i + 1], cb, cr);
+    }
+    if (i < count) {
+        row[i] = to_rgb(*matrix, luma[i], chroma[i + cr_first],
+                        chroma[i + !cr_first]);
     }
 }
 
 const MgfxKernels mgfx_portable_kernels = {
-    "portable", over, mix, resample, transpose, ycbcr,
+    "portable", over, mix, resample, transpose, ycbcr, stack, halve, swizzle,
+    semiplanar,
 };
 
 const MgfxKernels *mgfx_kernels(unsigned rank)

@@ -43,12 +43,33 @@ typedef struct MgfxKernels {
     void (*ycbcr)(uint32_t *row, const int16_t *y, const int16_t *cb,
                   const int16_t *cr, const MgfxYcbcrMatrix *matrix,
                   size_t count);
+    /*
+     * Blends rows of premultiplied pixels, of which the first is the lowest and
+     * counts as opaque. The result may replace the first.
+     */
+    void (*stack)(uint32_t *row, const uint8_t *const *layers, unsigned depth,
+                  size_t count);
+    /* Each pixel becomes the even mix of two texels. */
+    void (*halve)(uint32_t *row, const uint32_t *texels, size_t count);
+    /* Byte i of "order" says which source byte is byte i of a pixel. */
+    void (*swizzle)(uint32_t *row, const uint8_t *source, uint32_t order,
+                    uint32_t set, size_t count);
+    /* From 8-bit samples, with Cb and Cr interleaved for each pair of pixels */
+    void (*semiplanar)(uint32_t *row, const uint8_t *luma,
+                       const uint8_t *chroma, bool cr_first,
+                       const MgfxYcbcrMatrix *matrix, size_t count);
     /* A pixel has 1 << shift words. */
     unsigned shift;
 } MgfxKernels;
 
 extern const MgfxKernels mgfx_portable_kernels, mgfx_deep_kernels;
 extern const MgfxKernels mgfx_avx2_kernels, mgfx_avx512_kernels;
+
+/* These gain nothing from wider vectors, so the set for AVX-512 has them too. */
+typeof(*mgfx_avx2_kernels.stack) mgfx_avx2_stack;
+typeof(*mgfx_avx2_kernels.halve) mgfx_avx2_halve;
+typeof(*mgfx_avx2_kernels.swizzle) mgfx_avx2_swizzle;
+typeof(*mgfx_avx2_kernels.semiplanar) mgfx_avx2_semiplanar;
 
 /* The sets that this CPU can run, the fastest first; NULL after the last. */
 const MgfxKernels *mgfx_kernels(unsigned rank);
@@ -57,6 +78,14 @@ static inline MgfxRows mgfx_rows_at(MgfxRows rows, int x, int y)
 {
     rows.first += y * rows.stride + x * 4;
     return rows;
+}
+
+static inline uint32_t mgfx_load_pixel(const uint8_t *row, size_t i)
+{
+    uint32_t pixel;
+
+    memcpy(&pixel, row + 4 * i, 4);
+    return pixel;
 }
 
 /* These two need no help to be fast. */

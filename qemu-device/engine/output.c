@@ -2,8 +2,7 @@
 /*
  * What is made from a finished picture: writeback rows and the CRC.
  */
-#include <zlib.h>
-
+#include "crc.h"
 #include "output.h"
 
 /* Makes one 32-bit word of each pixel, from the channels that lie in it. */
@@ -77,24 +76,8 @@ void mgfx_pack_deep(const MgfxFormat *format, const MgfxRgba *pixels,
     }
 }
 
-MGFX_VECTOR
-static void to_bgra(uint32_t *restrict bytes, const uint32_t *restrict pixels,
-                    size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        uint32_t pixel = pixels[i] | MGFX_OPAQUE;
-
-        bytes[i] = mgfx_le32((const uint8_t *)&pixel);
-    }
-}
-
 uint32_t mgfx_picture_crc(uint32_t crc, const MgfxPicture *picture)
 {
-    uint32_t row[MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
-
-    for (int y = 0; y < picture->height; y++) {
-        to_bgra(row, picture->pixels + y * picture->width, picture->width);
-        crc = crc32_z(crc, (const uint8_t *)row, picture->width * 4);
-    }
-    return crc;
+    return mgfx_crc_words(crc, picture->pixels, MGFX_OPAQUE,
+                          (size_t)picture->width * picture->height);
 }

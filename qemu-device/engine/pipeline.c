@@ -7,34 +7,69 @@
  */
 #include "pipeline.h"
 
-static void apply_curve(const MgfxStage *s, MgfxRgba *row, size_t count)
+MGFX_VECTOR
+void mgfx_block_load(MgfxBlock *restrict block, const MgfxRgba *restrict row,
+                     size_t count)
 {
+    block->count = count;
     for (size_t i = 0; i < count; i++) {
-        row[i] = mgfx_curve_at(s->curve, row[i]);
+        for (int c = 0; c < 4; c++) {
+            block->rgba[c][i] = ((const float *)row)[4 * i + c];
+        }
     }
 }
 
-static void apply_matrix(const MgfxStage *s, MgfxRgba *row, size_t count)
+MGFX_VECTOR
+void mgfx_block_store(const MgfxBlock *restrict block, MgfxRgba *restrict row)
 {
-    const MgfxRgba *m = s->columns;
-
-    for (size_t i = 0; i < count; i++) {
-        MgfxRgba in = row[i];
-        MgfxRgba out = m[0] * in[0] + m[1] * in[1] + m[2] * in[2] + m[3];
-
-        out = mgfx_clamp_rgba(out, -MGFX_DEEP_MAX, MGFX_DEEP_MAX);
-        row[i] = mgfx_with_alpha(out, in);
+    for (size_t i = 0; i < block->count; i++) {
+        for (int c = 0; c < 4; c++) {
+            ((float *)row)[4 * i + c] = block->rgba[c][i];
+        }
     }
 }
 
-/* The entry at or below a value, never the last, and the next one's share */
-static inline MgfxInts locate(int32_t size, MgfxRgba pixel, MgfxRgba *share)
+static void apply_curve(const MgfxStage *s, MgfxBlock *block)
 {
-    MgfxRgba at = mgfx_clamp_rgba(pixel, 0, 1) * (float)(size - 1);
-    MgfxInts entry = mgfx_truncate(mgfx_clamp_rgba(at, 0, size - 2));
+    for (int c = 0; c < 3; c++) {
+        mgfx_curve_apply(s->curve, block->rgba[c], block->count);
+    }
+}
 
-    *share = at - mgfx_to_floats(entry);
-    return entry;
+MGFX_VECTOR
+static void apply_matrix(const MgfxStage *s, MgfxBlock *restrict block)
+{
+    float m[4][4];
+
+    memcpy(m, s->columns, sizeof(m));
+    for (size_t i = 0; i < block->count; i++) {
+        float r = block->rgba[0][i], g = block->rgba[1][i];
+        float b = block->rgba[2][i];
+
+        for (int c = 0; c < 3; c++) {
+            float sum = m[0][c] * r + m[1][c] * g + m[2][c] * b + m[3][c];
+
+            block->rgba[c][i] = mgfx_clamp_float(sum, -MGFX_DEEP_MAX,
+                                                 MGFX_DEEP_MAX);
+        }
+    }
+}
+
+/*
+ * Finds the entry at or below each value, never the last. The value becomes the
+ * next entry's share.
+ */
+MGFX_VECTOR
+static void locate(int32_t size, float *restrict values,
+                   int32_t *restrict entries, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        float at = mgfx_clamp_float(values[i], 0, 1) * (float)(size - 1);
+        int32_t entry = at;
+
+        entries[i] = entry < size - 2 ? entry : size - 2;
+        values[i] = at - entries[i];
+    }
 }
 
 static inline float channel_of(const uint8_t *table, uint32_t entry,
@@ -45,46 +80,49 @@ static inline float channel_of(const uint8_t *table, uint32_t entry,
     return bits == 16 ? mgfx_le16(at) : mgfx_le32(at);
 }
 
-static inline MgfxRgba look_up(const uint8_t *table, MgfxInts entries,
-                               unsigned bits)
-{
-    return (MgfxRgba) {
-        channel_of(table, entries[0], 0, bits),
-        channel_of(table, entries[1], 1, bits),
-        channel_of(table, entries[2], 2, bits),
-    };
-}
-
-static inline void apply_table(const MgfxStage *s, MgfxRgba *row, size_t count,
+static inline void apply_table(const MgfxStage *s, MgfxBlock *block,
                                unsigned bits, float white)
 {
-    for (size_t i = 0; i < count; i++) {
-        MgfxRgba share;
-        MgfxInts entries = locate(s->size, row[i], &share);
-        MgfxRgba low = look_up(s->table, entries, bits);
-        MgfxRgba high = look_up(s->table, entries + 1, bits);
+    int32_t entries[MGFX_BLOCK] MGFX_UNINITIALIZED;
+    float low[MGFX_BLOCK] MGFX_UNINITIALIZED;
+    float high[MGFX_BLOCK] MGFX_UNINITIALIZED;
 
-        row[i] = mgfx_with_alpha((low + (high - low) * share) / white, row[i]);
+    for (int c = 0; c < 3; c++) {
+        float *values = block->rgba[c];
+
+        locate(s->size, values, entries, block->count);
+        for (size_t i = 0; i < block->count; i++) {
+            low[i] = channel_of(s->table, entries[i], c, bits);
+            high[i] = channel_of(s->table, entries[i] + 1, c, bits);
+        }
+        for (size_t i = 0; i < block->count; i++) {
+            values[i] = (low[i] + (high[i] - low[i]) * values[i]) / white;
+        }
     }
 }
 
-static void apply_table_16(const MgfxStage *s, MgfxRgba *row, size_t count)
+MGFX_VECTOR
+static void apply_table_16(const MgfxStage *s, MgfxBlock *block)
 {
-    apply_table(s, row, count, 16, 65535);
+    apply_table(s, block, 16, 65535);
 }
 
-static void apply_table_32(const MgfxStage *s, MgfxRgba *row, size_t count)
+MGFX_VECTOR
+static void apply_table_32(const MgfxStage *s, MgfxBlock *block)
 {
-    apply_table(s, row, count, 32, 0x1p32f);
+    apply_table(s, block, 32, 0x1p32f);
 }
 
 static inline MgfxRgba corner_of(const uint8_t *table, int32_t entry)
 {
-    return look_up(table, (MgfxInts) { entry, entry, entry }, 32);
+    return (MgfxRgba) {
+        channel_of(table, entry, 0, 32), channel_of(table, entry, 1, 32),
+        channel_of(table, entry, 2, 32),
+    };
 }
 
 /* Tetrahedral: across the cell one axis at a time, the largest share first */
-static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
+static void apply_cube(const MgfxStage *s, MgfxBlock *block)
 {
     /* By whether red >= green (bit 0), green >= blue and red >= blue */
     static const uint8_t orders[8][3] = {
@@ -92,11 +130,17 @@ static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
         { 2, 1, 0 }, { 0, 2, 1 }, { 1, 0, 2 }, { 0, 1, 2 },
     };
     const int32_t strides[] = { 1, s->size, s->size * s->size };
+    int32_t at[3][MGFX_BLOCK] MGFX_UNINITIALIZED;
 
-    for (size_t i = 0; i < count; i++) {
-        MgfxRgba part;
-        MgfxInts at = locate(s->size, row[i], &part);
-        int32_t entry = at[0] + at[1] * strides[1] + at[2] * strides[2];
+    for (int c = 0; c < 3; c++) {
+        locate(s->size, block->rgba[c], at[c], block->count);
+    }
+    for (size_t i = 0; i < block->count; i++) {
+        float part[] = {
+            block->rgba[0][i], block->rgba[1][i], block->rgba[2][i],
+        };
+        int32_t entry = at[0][i] + at[1][i] * strides[1] +
+                        at[2][i] * strides[2];
         MgfxRgba corner = corner_of(s->table, entry), out = corner;
         const uint8_t *axis = orders[(part[0] >= part[1]) |
                                      (part[1] >= part[2]) << 1 |
@@ -108,7 +152,9 @@ static void apply_cube(const MgfxStage *s, MgfxRgba *row, size_t count)
             out += (next - corner) * part[axis[step]];
             corner = next;
         }
-        row[i] = mgfx_with_alpha(out * MGFX_UNIT_32, row[i]);
+        for (int c = 0; c < 3; c++) {
+            block->rgba[c][i] = out[c] * MGFX_UNIT_32;
+        }
     }
 }
 
@@ -207,9 +253,20 @@ void mgfx_pipeline_of_screen(MgfxPipeline *p, const MgfxMemory *memory,
                      color->has_gamma ? color->gamma : NULL);
 }
 
-void mgfx_pipeline_apply(const MgfxPipeline *p, MgfxRgba *row, size_t count)
+void mgfx_pipeline_run(const MgfxPipeline *p, MgfxBlock *block)
 {
     for (unsigned i = 0; i < p->count; i++) {
-        p->stages[i].apply(&p->stages[i], row, count);
+        p->stages[i].apply(&p->stages[i], block);
+    }
+}
+
+void mgfx_pipeline_apply(const MgfxPipeline *p, MgfxRgba *row, size_t count)
+{
+    MgfxBlock block MGFX_UNINITIALIZED;
+
+    for (size_t at = 0; p->count && at < count; at += MGFX_BLOCK) {
+        mgfx_block_load(&block, row + at, mgfx_min(count - at, MGFX_BLOCK));
+        mgfx_pipeline_run(p, &block);
+        mgfx_block_store(&block, row + at);
     }
 }

@@ -10,7 +10,7 @@
 
 /* An operation that is ready to run */
 typedef struct MgfxStage {
-    void (*apply)(const struct MgfxStage *stage, MgfxRgba *row, size_t count);
+    void (*apply)(const struct MgfxStage *stage, MgfxBlock *block);
     const MgfxCurve *curve;
     const uint8_t *table;
     uint32_t size;
@@ -33,7 +33,12 @@ void mgfx_pipeline_of_layer(MgfxPipeline *p, const MgfxMemory *memory,
 void mgfx_pipeline_of_screen(MgfxPipeline *p, const MgfxMemory *memory,
                              const MgfxColor *color);
 
-/* It leaves alpha alone. */
+/* Between a block and that many deep pixels */
+void mgfx_block_load(MgfxBlock *block, const MgfxRgba *row, size_t count);
+void mgfx_block_store(const MgfxBlock *block, MgfxRgba *row);
+
+/* These leave alpha alone. */
+void mgfx_pipeline_run(const MgfxPipeline *p, MgfxBlock *block);
 void mgfx_pipeline_apply(const MgfxPipeline *p, MgfxRgba *row, size_t count);
 
 #endif

@@ -96,7 +96,10 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     s->cached[0] = s->cached[1] = -1;
     s->unscaled = !axis.flip && mgfx_axis_is_unscaled(&axis);
     s->sparse = s->span > count * MGFX_COST_MAX_TEXELS;
-    if (!s->unscaled) {
+    s->halved = !axis.flip && !kernels->shift &&
+                axis.filter == MGFX_FILTER_BILINEAR && !(axis.start & 0xffff) &&
+                axis.size == (uint64_t)axis.pixels << 17;
+    if (!s->unscaled && !s->halved) {
         find_taps(s, axis, lowest);
     }
 }
@@ -117,6 +120,16 @@ static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
 {
     if (s->unscaled) {
         unpack(&s->source, s->first, y, s->count, pixels);
+        return;
+    }
+    if (s->halved) {
+        /* In parts that stay in the first-level cache */
+        for (size_t at = 0; at < s->count; at += MGFX_CHUNK / 4) {
+            size_t part = mgfx_min(s->count - at, MGFX_CHUNK / 4);
+
+            unpack(&s->source, s->first + 2 * at, y, 2 * part, s->texels);
+            s->source.kernels->halve(pixels + at, s->texels, part);
+        }
         return;
     }
     if (s->sparse) {

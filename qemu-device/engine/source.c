@@ -71,12 +71,20 @@ static void spread_samples(uint16_t *samples, const uint8_t *in, size_t sites,
         spread(samples, in, sites, 2, 8, 0);
     } else if (depth == 8 && step == 2 && shift == 1) {
         spread(samples, in, sites, 2, 8, 1);
+    } else if (depth == 8 && step == 4 && shift == 0) {
+        spread(samples, in, sites, 4, 8, 0);
+    } else if (depth == 8 && step == 4 && shift == 1) {
+        spread(samples, in, sites, 4, 8, 1);
+    } else if (depth == 8 && shift == 2) {
+        spread(samples, in, sites, step, 8, 2);
+    } else if (shift == 0 && step != 2) {
+        spread(samples, in, sites, step, depth, 0);
     } else if (step == 2 && shift == 0) {
         spread(samples, in, sites, 2, depth, 0);
     } else if (step == 4 && shift == 1) {
         spread(samples, in, sites, 4, depth, 1);
     } else {
-        spread(samples, in, sites, step, depth, shift);
+        spread(samples, in, sites, step, depth, 1);
     }
 }
 

@@ -4,121 +4,148 @@
  */
 #include "unpack.h"
 
-static inline uint64_t load_pixel(const uint8_t *at, unsigned bits)
+/* The 32 bits of each pixel that hold a channel */
+static inline void load_words(uint32_t *restrict words, const uint8_t *in,
+                              unsigned bits, unsigned shift, size_t count)
 {
-    switch (bits) {
-    case 8:
-        return at[0];
-    case 16:
-        return mgfx_le16(at);
-    case 24:
-        return mgfx_le16(at) | at[2] << 16;
-    case 32:
-        return mgfx_le32(at);
-    default:
-        return mgfx_le64(at);
+    for (size_t i = 0; bits == 8 && i < count; i++) {
+        words[i] = in[i];
+    }
+    for (size_t i = 0; bits == 16 && i < count; i++) {
+        words[i] = mgfx_le16(in + 2 * i);
+    }
+    for (size_t i = 0; bits == 24 && i < count; i++) {
+        words[i] = mgfx_le16(in + 3 * i) | in[3 * i + 2] << 16;
+    }
+    for (size_t i = 0; bits == 32 && i < count; i++) {
+        words[i] = mgfx_le32(in + 4 * i);
+    }
+    for (size_t i = 0; bits == 64 && i < count; i++) {
+        words[i] = mgfx_le64(in + 8 * i) >> (shift & 32);
     }
 }
 
+MGFX_VECTOR
 static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
-                       size_t count, MgfxRgba *texels)
+                       MgfxBlock *restrict block)
 {
     const MgfxFormat *format = source->format;
-    unsigned bits = format->bits[0], shifts[4];
-    uint8_t buffer[MGFX_CHUNK * 8] MGFX_UNINITIALIZED;
+    uint8_t buffer[MGFX_BLOCK * 8] MGFX_UNINITIALIZED;
+    uint32_t words[MGFX_BLOCK] MGFX_UNINITIALIZED;
+    size_t count = block->count;
     const uint8_t *in = mgfx_source_pixels(source, x, y, count, buffer);
-    float least = !source->has_alpha;
-    MgfxRgba white = { };
-    MgfxInts masks = { };
+    bool half_float = format->half_float;
 
-    for (int c = 0; c < 4; c++) {
-        shifts[c] = format->argb[(c + 1) % 4].shift;
-        masks[c] = (1u << format->argb[(c + 1) % 4].bits) - 1;
-        white[c] = masks[c] ?: 1;
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint64_t pixel = load_pixel(in + i * (bits / 8), bits);
-        MgfxInts values = masks & (MgfxInts) {
-            pixel >> shifts[0], pixel >> shifts[1], pixel >> shifts[2],
-            pixel >> shifts[3],
-        };
-        MgfxRgba texel;
+    for (int c = 0; c < 3 + source->has_alpha; c++) {
+        MgfxChannel channel = format->argb[(c + 1) % 4];
+        int32_t mask = (1 << channel.bits) - 1, shift = channel.shift % 32;
+        float *values = block->rgba[c], white = mask ?: 1;
 
-        if (format->half_float) {
-            texel = mgfx_from_halves(values);
-        } else {
-            texel = mgfx_to_floats(values) / white;
+        if (!c || format->bits[0] == 64) {
+            load_words(words, in, format->bits[0], channel.shift, count);
         }
-        texels[i] = mgfx_with_alpha(texel, mgfx_clamp_rgba(texel, least, 1));
+        for (size_t i = 0; half_float && i < count; i++) {
+            values[i] = mgfx_from_half(words[i] >> shift & mask);
+        }
+        for (size_t i = 0; !half_float && i < count; i++) {
+            values[i] = (int32_t)(words[i] >> shift & mask) / white;
+        }
+        for (size_t i = 0; half_float && c == 3 && i < count; i++) {
+            values[i] = mgfx_clamp_float(values[i], 0, 1);
+        }
     }
 }
 
+MGFX_VECTOR
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
-                         size_t count, MgfxRgba *texels)
+                         MgfxBlock *restrict block)
 {
-    uint16_t buffers[4][MGFX_CHUNK_SAMPLES] MGFX_UNINITIALIZED;
-    const MgfxRgba *m = source->columns;
+    uint16_t buffers[4][MGFX_BLOCK + 8] MGFX_UNINITIALIZED;
+    int black = source->matrix.black, neutral = source->matrix.neutral;
+    size_t count = block->count;
     const uint16_t *s[4];
+    float m[3][4];
 
+    memcpy(m, source->columns, sizeof(m));
     for (int i = 0; i < 3 + source->has_alpha; i++) {
         s[i] = mgfx_source_samples(source, i, x, y, count, buffers[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        MgfxRgba rgb = m[0] * (float)(s[0][i] - source->matrix.black) +
-                       m[1] * (float)(s[1][i] - source->matrix.neutral) +
-                       m[2] * (float)(s[2][i] - source->matrix.neutral);
+        float l = s[0][i] - black, u = s[1][i] - neutral, v = s[2][i] - neutral;
 
-        texels[i] = mgfx_with_alpha(mgfx_clamp_rgba(rgb, 0, 1), (MgfxRgba) {
-            0, 0, 0, source->has_alpha ? s[3][i] / 255.0f : 1,
-        });
+        for (int c = 0; c < 3; c++) {
+            block->rgba[c][i] =
+                mgfx_clamp_float(m[0][c] * l + m[1][c] * u + m[2][c] * v, 0, 1);
+        }
+    }
+    for (size_t i = 0; source->has_alpha && i < count; i++) {
+        block->rgba[3][i] = s[3][i] / 255.0f;
     }
 }
 
 /* A palette has 8 bits a channel. */
 static void unpack_indices(const MgfxSource *source, uint32_t x, uint32_t y,
-                           size_t count, MgfxRgba *texels)
+                           MgfxBlock *block)
 {
-    uint32_t pixels[MGFX_CHUNK] MGFX_UNINITIALIZED;
+    uint32_t pixels[MGFX_BLOCK] MGFX_UNINITIALIZED;
 
-    mgfx_unpack_chunk(source, x, y, count, pixels);
-    for (size_t i = 0; i < count; i++) {
-        texels[i] = mgfx_widen_pixel(pixels[i]);
+    mgfx_unpack_chunk(source, x, y, block->count, pixels);
+    for (int c = 0; c < 3; c++) {
+        for (size_t i = 0; i < block->count; i++) {
+            block->rgba[c][i] = (int)(pixels[i] >> (16 - 8 * c) & 255) / 255.0f;
+        }
     }
 }
 
-static void scale_by_alpha(MgfxRgba *texels, size_t count, bool divide)
+MGFX_VECTOR
+static void scale_by_alpha(MgfxBlock *block, bool divide)
 {
-    for (size_t i = 0; i < count; i++) {
-        float alpha = texels[i][3];
+    const float *alpha = block->rgba[3];
 
-        if (divide && alpha) {
-            texels[i] = mgfx_with_alpha(texels[i] / alpha, texels[i]);
-        } else {
-            texels[i] = mgfx_with_alpha(texels[i] * alpha, texels[i]);
+    for (int c = 0; c < 3; c++) {
+        float *values = block->rgba[c];
+
+        for (size_t i = 0; i < block->count; i++) {
+            values[i] = divide && alpha[i] ? values[i] / alpha[i]
+                                           : values[i] * alpha[i];
         }
     }
 }
 
 /* Colour operations work on colours that are not premultiplied. */
+static void unpack_block(const MgfxSource *source, uint32_t x, uint32_t y,
+                         MgfxBlock *block)
+{
+    bool straight = mgfx_source_is_straight(source);
+
+    if (source->format->kind == MGFX_KIND_RGB) {
+        unpack_rgb(source, x, y, block);
+    } else if (source->format->kind == MGFX_KIND_YCBCR) {
+        unpack_ycbcr(source, x, y, block);
+    } else {
+        unpack_indices(source, x, y, block);
+    }
+    if (source->pipeline->count && source->has_alpha && !straight) {
+        scale_by_alpha(block, true);
+        straight = true;
+    }
+    mgfx_pipeline_run(source->pipeline, block);
+    if (straight) {
+        scale_by_alpha(block, false);
+    }
+}
+
 void mgfx_unpack_deep_chunk(const MgfxSource *source, uint32_t x, uint32_t y,
                             size_t count, uint32_t *words)
 {
-    bool straight = mgfx_source_is_straight(source);
-    MgfxRgba *texels = (MgfxRgba *)words;
+    MgfxBlock block MGFX_UNINITIALIZED;
 
-    if (source->format->kind == MGFX_KIND_RGB) {
-        unpack_rgb(source, x, y, count, texels);
-    } else if (source->format->kind == MGFX_KIND_YCBCR) {
-        unpack_ycbcr(source, x, y, count, texels);
-    } else {
-        unpack_indices(source, x, y, count, texels);
+    for (size_t i = 0; i < count && i < MGFX_BLOCK; i++) {
+        block.rgba[3][i] = 1;
     }
-    if (source->pipeline->count && source->has_alpha && !straight) {
-        scale_by_alpha(texels, count, true);
-        straight = true;
-    }
-    mgfx_pipeline_apply(source->pipeline, texels, count);
-    if (straight) {
-        scale_by_alpha(texels, count, false);
+    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+        block.count = mgfx_min(count - at, MGFX_BLOCK);
+        unpack_block(source, x + at, y, &block);
+        mgfx_block_store(&block, (MgfxRgba *)words + at);
     }
 }

@@ -50,11 +50,6 @@ static void load_pixels(uint32_t *restrict pixels, const uint8_t *restrict in,
                         set;
         }
         break;
-    case 32:
-        for (size_t i = 0; i < count; i++) {
-            pixels[i] = mgfx_le32(in + 4 * i) | set;
-        }
-        break;
     default:
         /* Of 16-bit channels only the high bytes count. */
         for (size_t i = 0; i < count; i++) {
@@ -80,6 +75,23 @@ static void widen_pixels(uint32_t *pixels, const MgfxChannel *argb,
     }
 }
 
+/* In one pass, since each colour only has to lose its low bits */
+MGFX_VECTOR
+static void narrow_pixels(uint32_t *restrict pixels, const uint8_t *restrict in,
+                          const MgfxChannel *argb, uint32_t set, size_t count)
+{
+    unsigned a = argb[0].shift, r = argb[1].shift + 2, g = argb[2].shift + 2;
+    unsigned b = argb[3].shift + 2;
+
+    for (size_t i = 0; i < count; i++) {
+        uint32_t pixel = mgfx_le32(in + 4 * i), alpha = pixel >> a << 30;
+
+        alpha |= alpha >> 2;
+        pixels[i] = (set ?: alpha | alpha >> 4) | (pixel >> r << 24 >> 8) |
+                    (pixel >> g << 8 & 0xff00) | (pixel >> b & 0xff);
+    }
+}
+
 static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
                        size_t count, uint32_t *texels)
 {
@@ -93,7 +105,14 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
     for (int i = 0; bits == 64 && i < 4; i++) {
         argb[i] = (MgfxChannel) { argb[i].shift / 2, argb[i].bits / 2 };
     }
-    if (argb[1].shift == 16 && argb[2].shift == 8) {
+    if (bits == 32 && argb[1].bits == 8) {
+        source->kernels->swizzle(texels, in, argb[0].shift / 8 << 24 |
+                                 argb[1].shift / 8 << 16 |
+                                 argb[2].shift / 8 << 8 | argb[3].shift / 8,
+                                 set, count);
+    } else if (bits == 32) {
+        narrow_pixels(texels, in, argb, set, count);
+    } else if (argb[1].shift == 16 && argb[2].shift == 8) {
         /* Already in the compositor's own layout */
         load_pixels(texels, in, bits, set, count);
     } else {
@@ -167,12 +186,40 @@ static void draw_hatch(uint32_t x, uint32_t y, size_t count, uint32_t *texels)
     }
 }
 
+/* NV12 and its like, from an even column */
+static void unpack_semiplanar(const MgfxSource *source, uint32_t x, uint32_t y,
+                              size_t count, uint32_t *texels)
+{
+    const MgfxFormat *format = source->format;
+    uint8_t buffers[2][MGFX_CHUNK] MGFX_UNINITIALIZED;
+
+    source->kernels->semiplanar(
+        texels, mgfx_source_bytes(source, 0, y, x * 8, count * 8, buffers[0]),
+        mgfx_source_bytes(source, 1, y >> format->vshift, x * 8,
+                          (count + 1) / 2 * 16, buffers[1]),
+        format->ycbcr[1].offset, &source->matrix, count);
+}
+
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          size_t count, uint32_t *texels)
 {
     uint16_t buffers[4][MGFX_CHUNK_SAMPLES] MGFX_UNINITIALIZED;
+    const MgfxFormat *format = source->format;
     const int16_t *s[4];
 
+    if (format->planes == 2 && format->depth == 8 && format->hshift == 1) {
+        if (x % 2) {
+            uint32_t pair[2];
+
+            unpack_semiplanar(source, x - 1, y, 2, pair);
+            texels[0] = pair[1];
+        }
+        if (count > x % 2) {
+            unpack_semiplanar(source, x + x % 2, y, count - x % 2,
+                              texels + x % 2);
+        }
+        return;
+    }
     for (int i = 0; i < 3 + source->has_alpha; i++) {
         s[i] = (const int16_t *)mgfx_source_samples(source, i, x, y, count,
                                                     buffers[i]);

@@ -2,8 +2,8 @@
 /*
  * What the monitor receives, and how that is shown to a person.
  */
-#include <zlib.h>
-
+#include "crc.h"
+#include "pipeline.h"
 #include "video-signal.h"
 
 /* In cd/m2: BT.2408's reference white, the unit of the PQ curve, HLG's peak */
@@ -14,10 +14,15 @@
 #define KNEE 0.75f
 
 /* Keeps the top bits of a 16-bit value, and repeats them below. */
-static inline MgfxInts reduce(MgfxInts levels, int depth)
+static inline int32_t reduce(int32_t level, int depth)
 {
-    levels &= 0xffff << (16 - depth) & 0xffff;
-    return levels | levels >> depth | levels >> depth >> depth;
+    level &= 0xffff << (16 - depth);
+    return level | level >> depth | level >> depth >> depth;
+}
+
+static inline int32_t to_level(float value)
+{
+    return mgfx_clamp_float(value, 0, 1) * 65535 + 0.5f;
 }
 
 static inline uint32_t to_limited(uint32_t level, int depth)
@@ -28,50 +33,51 @@ static inline uint32_t to_limited(uint32_t level, int depth)
     return (16 << 8) + (level * (219 << 8) + half) / 65535;
 }
 
-static inline uint32_t to_pixel(MgfxInts rgb)
-{
-    return MGFX_OPAQUE | rgb[0] << 16 | rgb[1] << 8 | rgb[2];
-}
-
+MGFX_VECTOR
 void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
-                         size_t count, uint16_t *samples)
+                         size_t count, uint16_t *restrict samples)
 {
     bool limited = signal->flags & MGFX_SIGNAL_LIMITED;
+    uint16_t levels[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
     unsigned depth = mgfx_signal_depth(signal);
 
-    for (size_t i = 0; i < count; i++) {
-        MgfxInts levels = mgfx_to_16_bits(row[i]);
+    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+        size_t part = mgfx_min(count - at, MGFX_BLOCK);
+        const float *values = (const float *)(row + at);
 
-        if (limited) {
-            levels = (MgfxInts) {
-                to_limited(levels[0], depth), to_limited(levels[1], depth),
-                to_limited(levels[2], depth),
-            };
+        for (size_t i = 0; !limited && i < 4 * part; i++) {
+            levels[i] = reduce(to_level(values[i]), depth);
         }
-        levels = reduce(levels, depth);
-        for (int c = 0; c < 3; c++) {
-            samples[3 * i + c] = levels[c];
+        for (size_t i = 0; limited && i < 4 * part; i++) {
+            levels[i] = reduce(to_limited(to_level(values[i]), depth), depth);
         }
+        /* Each pixel's alpha is overwritten by the next pixel. */
+#pragma GCC unroll 4
+        for (size_t i = 0; i + 1 < part; i++) {
+            memcpy(&samples[3 * (at + i)], &levels[4 * i], 8);
+        }
+        memcpy(&samples[3 * (at + part - 1)], &levels[4 * (part - 1)], 6);
     }
 }
 
 uint32_t mgfx_signal_crc(const MgfxSignal *signal, uint32_t crc,
                          const uint16_t *samples, size_t count)
 {
-    uint8_t bytes[8 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED, *at = bytes;
+    uint32_t words[2 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
     bool wide = mgfx_signal_depth(signal) > 8;
 
     for (size_t i = 0; i < count; i++) {
-        for (int c = 2; c >= -1; c--) {
-            uint16_t value = c < 0 ? 0xffff : samples[3 * i + c];
+        uint32_t r = samples[3 * i], g = samples[3 * i + 1];
+        uint32_t b = samples[3 * i + 2];
 
-            if (wide) {
-                *at++ = value;
-            }
-            *at++ = value >> 8;
+        if (wide) {
+            words[2 * i] = g << 16 | b;
+            words[2 * i + 1] = 0xffff0000 | r;
+        } else {
+            words[i] = MGFX_OPAQUE | r >> 8 << 16 | (g & 0xff00) | b >> 8;
         }
     }
-    return crc32_z(crc, bytes, at - bytes);
+    return mgfx_crc_words(crc, words, 0, count << wide);
 }
 
 /* The columns of the matrix from the signal's primaries to those of sRGB */
@@ -100,58 +106,112 @@ static const MgfxRgba *gamut_of(const MgfxSignal *signal)
 }
 
 /* Light above the knee is squeezed into what is left, keeping its hue. */
-static inline MgfxRgba limit_highlights(MgfxRgba light)
+static inline float highlight_factor(const float *light)
 {
     float peak = light[0] > light[1] ? light[0] : light[1], above;
 
+    /* At the knee the factor is exactly 1, so there is no need to branch. */
     peak = light[2] > peak ? light[2] : peak;
-    if (peak <= KNEE) {
-        return light;
-    }
+    peak = peak > KNEE ? peak : KNEE;
     above = peak - KNEE;
-    return light * ((KNEE + (1 - KNEE) * above / (above + (1 - KNEE))) / peak);
+    return (KNEE + (1 - KNEE) * above / (above + (1 - KNEE))) / peak;
 }
 
+static inline void apply_hlg_gain(MgfxCurves *curves, MgfxBlock *block)
+{
+    float gain[MGFX_BLOCK] MGFX_UNINITIALIZED;
+
+    for (size_t i = 0; i < block->count; i++) {
+        gain[i] = block->rgba[0][i] * 0.2627f + block->rgba[1][i] * 0.678f +
+                  block->rgba[2][i] * 0.0593f;
+    }
+    mgfx_curve_apply(mgfx_curve(curves, MGFX_CURVE_HLG_GAIN), gain,
+                     block->count);
+    for (int c = 0; c < 3; c++) {
+        for (size_t i = 0; i < block->count; i++) {
+            block->rgba[c][i] *= gain[i];
+        }
+    }
+}
+
+MGFX_VECTOR
 static void tone_map(const MgfxSignal *signal, MgfxCurves *curves,
-                     const MgfxRgba *row, size_t count, uint32_t *pixels)
+                     MgfxBlock *restrict block, uint32_t *restrict pixels)
 {
     bool hlg = mgfx_signal_eotf(signal) == MGFX_EOTF_HLG;
     const MgfxCurve *decode = mgfx_curve(curves, hlg ? MGFX_CURVE_HLG_INV_OETF
                                                      : MGFX_CURVE_PQ_125_EOTF);
-    const MgfxCurve *gain = mgfx_curve(curves, MGFX_CURVE_HLG_GAIN);
     const MgfxCurve *encode = mgfx_curve(curves, MGFX_CURVE_SRGB_INV_EOTF);
-    float scale = (hlg ? HLG_PEAK : PQ_UNIT) / REFERENCE_WHITE;
+    float scale = (hlg ? HLG_PEAK : PQ_UNIT) / REFERENCE_WHITE, m[3][4];
     unsigned depth = mgfx_signal_depth(signal);
-    const MgfxRgba *m = gamut_of(signal);
+    size_t count = block->count;
 
-    for (size_t i = 0; i < count; i++) {
-        MgfxInts levels = reduce(mgfx_to_16_bits(row[i]), depth);
-        MgfxRgba light = mgfx_curve_at(decode, mgfx_to_floats(levels) / 65535);
+    memcpy(m, gamut_of(signal), sizeof(m));
+    for (int c = 0; c < 3; c++) {
+        float *values = block->rgba[c];
 
-        if (hlg) {
-            MgfxRgba parts = light * (MgfxRgba) { 0.2627f, 0.678f, 0.0593f };
-            MgfxRgba luminance = { parts[0] + parts[1] + parts[2] };
-
-            light *= mgfx_curve_at(gain, luminance)[0];
+        for (size_t i = 0; i < count; i++) {
+            values[i] = reduce(to_level(values[i]), depth) / 65535.0f;
         }
-        light *= scale;
-        light = limit_highlights(m[0] * light[0] + m[1] * light[1] +
-                                 m[2] * light[2]);
-        light = mgfx_curve_at(encode, light);
-        pixels[i] = to_pixel(mgfx_truncate(light * 255 + 0.5f));
+        mgfx_curve_apply(decode, values, count);
+    }
+    if (hlg) {
+        apply_hlg_gain(curves, block);
+    }
+    for (size_t i = 0; i < count; i++) {
+        float r = block->rgba[0][i] * scale, g = block->rgba[1][i] * scale;
+        float b = block->rgba[2][i] * scale, light[3], factor;
+
+        for (int c = 0; c < 3; c++) {
+            light[c] = m[0][c] * r + m[1][c] * g + m[2][c] * b;
+        }
+        factor = highlight_factor(light);
+        for (int c = 0; c < 3; c++) {
+            block->rgba[c][i] = light[c] * factor;
+        }
+    }
+    for (int c = 0; c < 3; c++) {
+        mgfx_curve_apply(encode, block->rgba[c], count);
+    }
+    for (size_t i = 0; i < count; i++) {
+        pixels[i] = MGFX_OPAQUE | (int)(block->rgba[0][i] * 255 + 0.5f) << 16 |
+                    (int)(block->rgba[1][i] * 255 + 0.5f) << 8 |
+                    (int)(block->rgba[2][i] * 255 + 0.5f);
+    }
+}
+
+MGFX_VECTOR
+static void keep_top_bits(const float *restrict values, unsigned depth,
+                          uint32_t *restrict pixels, size_t count)
+{
+    uint8_t bytes[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
+
+    for (size_t i = 0; depth < 8 && i < 4 * count; i++) {
+        bytes[i] = reduce(to_level(values[i]), depth) >> 8;
+    }
+    for (size_t i = 0; depth >= 8 && i < 4 * count; i++) {
+        bytes[i] = to_level(values[i]) >> 8;
+    }
+    for (size_t i = 0; i < count; i++) {
+        pixels[i] = MGFX_OPAQUE |
+                    __builtin_bswap32(mgfx_le32(bytes + 4 * i)) >> 8;
     }
 }
 
 void mgfx_signal_preview(const MgfxSignal *signal, MgfxCurves *curves,
                          const MgfxRgba *row, size_t count, uint32_t *pixels)
 {
-    unsigned depth = mgfx_signal_depth(signal);
+    MgfxBlock block MGFX_UNINITIALIZED;
 
-    if (mgfx_signal_eotf(signal) >= MGFX_EOTF_PQ) {
-        tone_map(signal, curves, row, count, pixels);
-        return;
-    }
-    for (size_t i = 0; i < count; i++) {
-        pixels[i] = to_pixel(reduce(mgfx_to_16_bits(row[i]), depth) >> 8);
+    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+        size_t part = mgfx_min(count - at, MGFX_BLOCK);
+
+        if (mgfx_signal_eotf(signal) >= MGFX_EOTF_PQ) {
+            mgfx_block_load(&block, row + at, part);
+            tone_map(signal, curves, &block, pixels + at);
+        } else {
+            keep_top_bits((const float *)(row + at), mgfx_signal_depth(signal),
+                          pixels + at, part);
+        }
     }
 }

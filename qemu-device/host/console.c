@@ -31,14 +31,15 @@ MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head)
     return c->mode == MGFX_MODE_OFF ? NULL : c;
 }
 
-static bool another_crtc_awaits_vblank(const MgfxCrtc *c)
+/* The pixels that may be sent at a time */
+static int allowance_of(const MgfxCrtc *c)
 {
     for (unsigned i = 0; i < c->scanout->card.crtc_count; i++) {
         if (i != c->index && timer_pending(c->scanout->crtcs[i].timer)) {
-            return true;
+            return PORTION;
         }
     }
-    return false;
+    return INT_MAX;
 }
 
 static void replace_surface(MgfxHead *head, DisplaySurface *surface)
@@ -50,7 +51,7 @@ static void replace_surface(MgfxHead *head, DisplaySurface *surface)
 
 static void send_picture(MgfxHead *head, const MgfxCrtc *c)
 {
-    int allowance = another_crtc_awaits_vblank(c) ? PORTION : INT_MAX;
+    int allowance = allowance_of(c);
 
     if (qemu_console_surface(head->console)->image != c->image) {
         replace_surface(head, qemu_create_displaysurface_pixman(c->image));
@@ -68,6 +69,30 @@ static void send_picture(MgfxHead *head, const MgfxCrtc *c)
     }
 }
 
+static void end_wait(MgfxHead *head)
+{
+    head->awaited = NULL;
+    head->outdated_views = 0;
+    timer_del(head->deadline);
+    graphic_hw_update_done(head->console);
+}
+
+static bool show_directly(MgfxHead *head)
+{
+    MgfxRect screen = mgfx_crtc_rect(head->awaited);
+    g_autoptr(pixman_image_t) image = NULL;
+
+    if (qemu_console_is_visible(head->console) &&
+        screen.x1 * screen.y1 <= allowance_of(head->awaited)) {
+        image = mgfx_crtc_direct_view(head->awaited);
+    }
+    if (image) {
+        replace_surface(head, qemu_create_displaysurface_pixman(image));
+        head->blank = false;
+    }
+    return image;
+}
+
 static void finish_update(MgfxHead *head)
 {
     MgfxCrtc *c = mgfx_shown_crtc(head);
@@ -80,10 +105,7 @@ static void finish_update(MgfxHead *head)
                                   qemu_console_get_height(head->console, 0)));
     }
     head->blank = !c;
-    head->awaited = NULL;
-    head->outdated_views = 0;
-    timer_del(head->deadline);
-    graphic_hw_update_done(head->console);
+    end_wait(head);
 }
 
 static void console_update(void *opaque)
@@ -91,14 +113,16 @@ static void console_update(void *opaque)
     MgfxHead *head = opaque;
 
     if (mgfx_boot_display_update(head)) {
-        head->awaited = NULL;
-        timer_del(head->deadline);
-        graphic_hw_update_done(head->console);
+        end_wait(head);
         return;
     }
     head->awaited = mgfx_shown_crtc(head);
     if (!head->awaited) {
         finish_update(head);
+        return;
+    }
+    if (show_directly(head)) {
+        end_wait(head);
         return;
     }
     head->awaited->has_viewer |= qemu_console_is_visible(head->console);

@@ -196,15 +196,14 @@ static void output_row(MgfxJob *job, MgfxPicture picture, int y,
 }
 
 static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
-                        const MgfxPicture *picture)
+                        MgfxTeam *team, const MgfxPicture *picture)
 {
-    MgfxDamage part;
+    MgfxWork work = {
+        &job->mapping.memory, job->scenes, MGFX_LATCHED_ARRAYS, &job->damage,
+        picture, &job->cancelled,
+    };
 
-    while (goes_on(job) && mgfx_damage_pixels(&job->damage)) {
-        mgfx_damage_take(&job->damage, job->scenes, MGFX_LATCHED_ARRAYS, &part);
-        mgfx_compose(compositor, &job->mapping.memory, job->scenes,
-                     MGFX_LATCHED_ARRAYS, &part, picture);
-    }
+    mgfx_team_compose(team, compositor, &work);
 }
 
 /* Deep pixels exist a strip at a time, so outputs are made along the way. */
@@ -228,7 +227,7 @@ static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
     }
 }
 
-void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
+void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team)
 {
     MgfxPicture picture = mgfx_image_picture(job->image);
     bool has_outputs = job->wants_crc || job->writeback.format || job->copy ||
@@ -244,7 +243,7 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor)
     case MGFX_DRAW_NOTHING:
         break;
     case MGFX_DRAW_SCENES:
-        draw_scenes(job, compositor, &picture);
+        draw_scenes(job, compositor, team, &picture);
         break;
     case MGFX_DRAW_PASS:
         draw_pass(job, compositor, &picture);

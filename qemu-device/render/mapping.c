@@ -165,8 +165,10 @@ static void access_aperture(MgfxMapping *m, uint64_t address, uint8_t *buffer,
 
         if (!host) {
             memset(buffer, 0, part);
-            m->failed_page = m->failed ? m->failed_page : page;
-            m->failed = true;
+            /* Several threads may be composing. */
+            if (!qatomic_xchg(&m->failed, true)) {
+                m->failed_page = page;
+            }
         } else if (direction == DMA_DIRECTION_TO_DEVICE) {
             memcpy(buffer, host + offset, part);
         } else {

@@ -13,6 +13,7 @@
 #include "ui/qemu-pixman.h"
 #include "../engine/decode.h"
 #include "../engine/output.h"
+#include "../engine/team.h"
 #include "../engine/video-signal.h"
 
 #define MGFX_LATCHED_ARRAYS 2
@@ -121,7 +122,7 @@ MgfxJob *mgfx_job_new(pixman_image_t *image);
 void mgfx_job_map(MgfxJob *job, MgfxBus *bus, size_t copy_limit);
 void mgfx_job_unref(MgfxJob *job);
 /* For the worker */
-void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor);
+void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team);
 
 /* worker.c: it runs one job at a time, and schedules the BH after each. */
 MgfxWorker *mgfx_worker_new(QEMUBH *finished);

@@ -24,6 +24,7 @@ struct MgfxWorker {
     bool quit;
     QEMUBH *finished;
     MgfxCompositor compositor;
+    MgfxTeam team;
 };
 
 static void *worker_thread(void *opaque)
@@ -46,7 +47,7 @@ static void *worker_thread(void *opaque)
             continue;
         }
         qemu_mutex_unlock(&w->lock);
-        mgfx_job_run(job, &w->compositor);
+        mgfx_job_run(job, &w->compositor, &w->team);
         qemu_mutex_lock(&w->lock);
         w->job = NULL;
         w->finished_serial = job->serial;
@@ -70,6 +71,7 @@ MgfxWorker *mgfx_worker_new(QEMUBH *finished)
 
     w->finished = finished;
     w->compositor.kernels = mgfx_kernels(0);
+    mgfx_team_init(&w->team, g_get_num_processors());
     qemu_mutex_init(&w->lock);
     qemu_cond_init(&w->changed);
     qemu_thread_create(&w->thread, "mgfx-render", worker_thread, w,
@@ -84,6 +86,7 @@ void mgfx_worker_free(MgfxWorker *w)
         qemu_cond_broadcast(&w->changed);
     }
     qemu_thread_join(&w->thread);
+    mgfx_team_destroy(&w->team);
     qemu_cond_destroy(&w->changed);
     qemu_mutex_destroy(&w->lock);
     g_free(w);
@@ -93,7 +96,7 @@ void mgfx_worker_free(MgfxWorker *w)
 void mgfx_worker_start(MgfxWorker *w, MgfxJob *job, bool on_this_thread)
 {
     if (on_this_thread) {
-        mgfx_job_run(job, &w->compositor);
+        mgfx_job_run(job, &w->compositor, &w->team);
     }
     QEMU_LOCK_GUARD(&w->lock);
     assert(!w->job);

@@ -109,6 +109,8 @@ typedef struct MgfxCrtc {
     MgfxScene retired;
     /* Views in a row for which flips had replaced the whole picture */
     unsigned replaced;
+    /* The last view was of VRAM itself, so all of the image is out of date. */
+    bool image_bypassed;
 } MgfxCrtc;
 
 typedef struct MgfxFault {
@@ -238,6 +240,9 @@ uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value);
 /* classic.c */
 void mgfx_crtc_retime(MgfxCrtc *c);
 void mgfx_crtc_decode(const MgfxCrtc *c, MgfxScene *scene);
+
+/* screen.c: an image of the picture that needs no drawing, or NULL */
+pixman_image_t *mgfx_crtc_direct_view(MgfxCrtc *c);
 
 /* raster.c */
 bool mgfx_raster_is_valid(const MgfxCrtc *c);

@@ -79,6 +79,14 @@ uint64_t mgfx_screen_want_log(MgfxScanout *s)
     return s->logs_wanted;
 }
 
+static bool is_replaced(const MgfxCrtc *c)
+{
+    MgfxRect screen = mgfx_crtc_rect(c);
+
+    return c->mode == MGFX_MODE_NATIVE &&
+           mgfx_damage_pixels(&c->damage) == screen.x1 * screen.y1;
+}
+
 /*
  * A view needs no log while flips keep replacing the whole picture. The log
  * would add nothing, and taking it makes the guest fault on each page that it
@@ -86,11 +94,43 @@ uint64_t mgfx_screen_want_log(MgfxScanout *s)
  */
 bool mgfx_screen_needs_log(MgfxCrtc *c)
 {
-    MgfxRect screen = mgfx_crtc_rect(c);
-    bool whole = c->mode == MGFX_MODE_NATIVE &&
-                 mgfx_damage_pixels(&c->damage) == screen.x1 * screen.y1;
-
-    c->replaced = whole ? MIN(c->replaced + 1, STEADY_FLIPS) : 0;
+    c->replaced = is_replaced(c) ? MIN(c->replaced + 1, STEADY_FLIPS) : 0;
     return c->replaced < STEADY_FLIPS && c->mode != MGFX_MODE_OFF &&
            c->engine != MGFX_ENGINE_DISPLAY_LIST;
+}
+
+static void release_vram(pixman_image_t *image, void *vram)
+{
+    memory_region_unref(vram);
+}
+
+/*
+ * While flips keep replacing the picture with one buffer of VRAM, a viewer can
+ * read that buffer. It must do so at once, before the next flip frees it.
+ */
+pixman_image_t *mgfx_crtc_direct_view(MgfxCrtc *c)
+{
+    MgfxRect screen = mgfx_crtc_rect(c);
+    MgfxBus *bus = &c->scanout->bus;
+    pixman_image_t *image;
+    MgfxRows rows;
+
+    if (c->replaced < STEADY_FLIPS || c->view.state != MGFX_REDRAW_IDLE ||
+        !is_replaced(c) ||
+        !mgfx_compose_is_copy(&bus->memory, c->scenes, MGFX_LATCHED_ARRAYS,
+                              screen, &rows) ||
+        rows.stride < 4 * screen.x1 || rows.stride > 8 * MGFX_MAX_SIZE ||
+        !QEMU_IS_ALIGNED((uintptr_t)rows.first | rows.stride, 4) ||
+        /* A viewer may read the padding of the last row too. */
+        !mgfx_in_vram(&bus->memory, rows.first - bus->memory.vram,
+                      rows.stride * screen.y1)) {
+        return NULL;
+    }
+    image = pixman_image_create_bits(PIXMAN_x8r8g8b8, screen.x1, screen.y1,
+                                     (uint32_t *)rows.first, rows.stride);
+    memory_region_ref(&bus->vram);
+    pixman_image_set_destroy_function(image, release_vram, &bus->vram);
+    c->damage = (MgfxDamage) { };
+    c->image_bypassed = true;
+    return image;
 }

@@ -320,6 +320,10 @@ void mgfx_crtc_await_pass(MgfxCrtc *c)
 
 void mgfx_crtc_want_view(MgfxCrtc *c)
 {
+    if (c->image_bypassed) {
+        c->image_bypassed = false;
+        mgfx_damage_add(&c->damage, mgfx_crtc_rect(c));
+    }
     if (c->view.state == MGFX_REDRAW_IDLE) {
         c->view.state = MGFX_REDRAW_WANTED;
         qemu_bh_schedule(c->bh);

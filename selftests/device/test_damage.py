@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
+import contextlib
 import dataclasses
 import re
 
@@ -7,6 +8,8 @@ import pytest
 
 import arrays
 import qtest as q
+from mgfx_vm.shell import eventually
+from mgfx_vm.vnc import VncClient
 from reference import COMMON, YCBCR, Image, Layer, Scene, assert_same, plane_shapes, render
 
 WIDTH, HEIGHT = 150, 130
@@ -107,3 +110,30 @@ def test_writes_count_again_after_a_run_of_whole_flips(dev, rng):
     before = composed()
     dev.screen()
     assert composed() == before
+
+
+def test_a_viewer_reads_steady_flips_straight_from_vram(start, rng, tmp_path):
+    dev = start(args=["-vnc", f"unix:{tmp_path}/vnc", "-trace", "displaysurface_create_pixman"])
+    dev.native(WIDTH, HEIGHT)
+    layers = [plain(rng) for _ in PLACES]
+    load(dev, *layers)
+
+    def flip_on():
+        for layer, place in zip(layers, PLACES, strict=True):
+            show(dev, layer, place)
+        return dev.text("log").count("displaysurface_create_pixman") > 5
+
+    def await_picture(layer):
+        expected = render(Scene(WIDTH, HEIGHT, [layer]))
+        # VNC rounds the width up.
+        while not np.array_equal(np.reshape(client.pixels, (HEIGHT, -1, 4))[:, :WIDTH, 2::-1],
+                                 expected):
+            client.update()
+        assert_same(dev.screen(), expected)
+
+    with contextlib.closing(VncClient(tmp_path / "vnc")) as client:
+        eventually(flip_on, "surfaces that are made of VRAM", pause=0)
+        await_picture(layers[-1])
+        layer = touched(rng, layers[-1], 70, 100)
+        dev.poke(q.VRAM + PLACES[-1], layer.image.data)
+        await_picture(layer)

@@ -271,7 +271,7 @@ TEST(every_finite_half_float_survives_the_round_trip)
 {
 	for (uint32_t half = 0; half <= UINT16_MAX; half++)
 		ASSERT_TRUE((half & 0x7c00) == 0x7c00 ||
-			    mgfx_to_half(mgfx_from_halves((MgfxInts){ half })[0]) == half);
+			    mgfx_to_half(mgfx_from_half(half)) == half);
 }
 
 TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)

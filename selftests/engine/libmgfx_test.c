@@ -132,6 +132,8 @@ TEST_F(library, limits_are_errors)
 	EXPECT_EQ(mgfx_canvas_init(gfx, &canvas, 1, 1, 15), MGFX_INVALID);
 	EXPECT_EQ(mgfx_canvas_init(gfx, &canvas, 65535, 65535, MGFX_XRGB32), MGFX_NO_ROOM);
 	EXPECT_EQ(mgfx_palette_init(gfx, &palette, 257), MGFX_INVALID);
+	EXPECT_EQ(mgfx_long_palette_init(gfx, &palette, 65537), MGFX_INVALID);
+	EXPECT_EQ(mgfx_long_palette_init(gfx, &palette, 257), 0);
 	ASSERT_EQ(mgfx_palette_init(gfx, &palette, 4), 0);
 	EXPECT_EQ(mgfx_palette_rotate(&palette, 2, 3), MGFX_INVALID);
 	ASSERT_EQ(mgfx_canvas_init(gfx, &canvas, 1, 1, MGFX_INDEX8), 0);

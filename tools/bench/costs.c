@@ -27,7 +27,7 @@ static void report(struct stage *stage, const char *name, action_t *what)
 
 static void take_crc(struct stage *stage)
 {
-	stage->scene.layers[0].tag = mgfx_picture_crc(0, &stage->picture);
+	stage->crc = mgfx_picture_crc(0, &stage->picture);
 }
 
 static void write_back(struct stage *stage)
@@ -134,25 +134,34 @@ void print_costs(struct stage *stage)
 
 void print_growth(struct stage *stage)
 {
-	static const int sizes[][2] = {
-		{ 640, 480 }, { 1920, 1080 }, { 3840, 2160 }, { 7680, 4320 }
-	};
+	static const int sizes[][2] = { { 640, 480 }, { 1920, 1080 }, { 3840, 2160 } };
 
-	puts("\nNanoseconds a pixel and layer, for full-screen ARGB8888 layers of one buffer:");
+	puts("\nNanoseconds a pixel and layer, for full-screen layers of ARGB8888 noise:");
 	printf("%9s", "layers");
-	for (int layers = 1; layers <= 32; layers *= 2)
+	for (int layers = 1; layers <= 16; layers *= 2)
 		printf(" %6d", layers);
 	for (size_t i = 0; i < MGFX_COUNT(sizes); i++) {
-		MgfxScene *scene = &stage->scene;
-
 		printf("\n%4dx%-4d", sizes[i][0], sizes[i][1]);
 		stage_clear(stage, sizes[i][0], sizes[i][1]);
-		stage_add(stage, ARGB8888, sizes[i][0], sizes[i][1]);
-		for (unsigned int layers = 1; layers <= 32; layers *= 2) {
-			while (scene->layer_count < layers)
-				scene->layers[scene->layer_count++] = scene->layers[0];
+		for (unsigned int layers = 1; layers <= 16; layers *= 2) {
+			while (stage->scene.layer_count < layers)
+				stage_add(stage, ARGB8888, sizes[i][0], sizes[i][1]);
 			printf(" %6.2f", cost(stage, stage_compose) / layers);
 		}
 	}
 	putchar('\n');
+}
+
+void print_threads(struct stage *stage, FILE *tsv)
+{
+	action_t *both[] = { stage_compose_in_team, stage_compose };
+	double seconds[2];
+
+	stage_clear(stage, 2 * WIDTH, 2 * HEIGHT);
+	for (int i = 0; i < 4; i++)
+		stage_add(stage, i ? ARGB8888 : XRGB8888, 2 * WIDTH, 2 * HEIGHT);
+	measure(stage, both, 2, 41, seconds);
+	printf("\n4K with four layers: %.1f ms on %u threads, %.1f ms on one; speed-up %.2f\n",
+	       1e3 * seconds[0], 1 + stage->team.started, 1e3 * seconds[1], seconds[1] / seconds[0]);
+	fprintf(tsv, "threads-4k\tone-thread\t%.2f\n", seconds[1] / seconds[0]);
 }

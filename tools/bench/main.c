@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * mgfx-bench FILE.tsv: measures the engine on one thread.
+ * mgfx-bench FILE.tsv [PATTERN]: measures the engine, or only the scenes that match.
  */
 
 #include <err.h>
@@ -13,15 +13,18 @@ int main(int argc, char **argv)
 	struct stage *stage = stage_create();
 	FILE *tsv;
 
-	if (argc != 2)
-		errx(2, "usage: mgfx-bench FILE.tsv");
+	if (argc != 2 && argc != 3)
+		errx(2, "usage: mgfx-bench FILE.tsv [PATTERN]");
 	tsv = fopen(argv[1], "w");
 	if (!tsv)
 		err(1, "%s", argv[1]);
 
 	printf("Kernels: %s\n\n", stage->compositor.kernels->name);
-	if (!race_peers(stage, tsv))
+	if (!race_peers(stage, argv[2] ?: "*", tsv))
 		return 1;
+	if (argv[2])
+		return fclose(tsv) ? 1 : 0;
+	print_threads(stage, tsv);
 	if (fclose(tsv))
 		err(1, "%s", argv[1]);
 	print_costs(stage);

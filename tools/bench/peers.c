@@ -1,240 +1,227 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * The engine beside pixman, libyuv and memcpy. Both sides read the same source
- * and write the same picture, so that neither has the warmer cache.
+ * Each way that we know to make a scene with pixman, libyuv, zimg or libdeflate.
  */
 
-#include <stdlib.h>
+#include <err.h>
 
+#include <libdeflate.h>
 #include <libyuv.h>
 #include <pixman.h>
+#include <zimg.h>
 
 #include "bench.h"
 
-#define ROUNDS 101
-#define STRIDE (4 * WIDTH)
-
-static uint8_t *pixels_of(struct stage *stage, const MgfxLayer *layer, int plane)
-{
-	return stage->vram + layer->address[plane];
-}
+#define PIXELS (WIDTH * HEIGHT)
 
 static uint8_t *screen_at(struct stage *stage, int x, int y)
 {
 	return (uint8_t *)(stage->picture.pixels + y * WIDTH + x);
 }
 
-static void fill_screen(MgfxLayer *layer)
+void hold_peers_to_avx2(void)
 {
-	layer->dst_w = WIDTH;
-	layer->dst_h = HEIGHT;
+	MaskCpuFlags(~(kCpuHasAVX512BW | kCpuHasAVX512VL | kCpuHasAVX512VNNI | kCpuHasAVX512VBMI));
 }
 
-static void set_copy(struct stage *stage)
-{
-	stage_add(stage, XRGB8888, WIDTH, HEIGHT);
-}
-
-static void add_window(struct stage *stage, int x, int y, int width, int height)
-{
-	MgfxLayer *layer = stage_add(stage, ARGB8888, width, height);
-
-	layer->dst_x = x;
-	layer->dst_y = y;
-	mgfx_row_premultiply((uint32_t *)pixels_of(stage, layer, 0), width * height);
-}
-
-static void set_desktop(struct stage *stage)
-{
-	set_copy(stage);
-	for (int i = 0; i < 3; i++)
-		add_window(stage, 300 * i, 200 * i, 960, 540);
-}
-
-/* As the device composes for a window or VNC, which may read the picture meanwhile */
-static void compose_for_viewer(struct stage *stage)
-{
-	stage->compositor.has_readers = true;
-	stage_compose(stage);
-	stage->compositor.has_readers = false;
-}
-
-static void set_cursor(struct stage *stage)
-{
-	set_desktop(stage);
-	add_window(stage, 650, 410, 64, 64);
-}
-
-/* Smooth, as video is: on noise, any difference between two filters would swamp the check. */
-static void set_video(struct stage *stage)
-{
-	MgfxLayer *layer = stage_add(stage, MGFX_FOURCC('N', 'V', '1', '2'), 1280, 720);
-
-	for (int i = 0; i < 1280 * 720; i++) {
-		int x = i % 1280, y = i / 1280;
-
-		pixels_of(stage, layer, 0)[i] = 40 + abs((x + y) % 320 - 160);
-		if (y < 360)
-			pixels_of(stage, layer, 1)[i] = 100 +
-							abs((x % 2 ? x / 8 : y / 2) % 112 - 56);
-	}
-	fill_screen(layer);
-}
-
-static void set_retro(struct stage *stage)
-{
-	MgfxLayer *layer = stage_add(stage, MGFX_FOURCC('C', '8', ' ', ' '), 320, 200);
-
-	layer->flags |= MGFX_PUT(MGFX_LAYER_FILTER, MGFX_FILTER_NEAREST);
-	fill_screen(layer);
-}
-
-static void set_rotate(struct stage *stage)
-{
-	MgfxLayer *layer = stage_add(stage, XRGB8888, HEIGHT, WIDTH);
-
-	layer->flags |= MGFX_LAYER_TRANSPOSE | MGFX_LAYER_FLIP_X;
-	fill_screen(layer);
-}
-
-static void by_memcpy(struct stage *stage)
+void by_memcpy(struct stage *stage)
 {
 	memcpy(stage->picture.pixels, stage->vram, STRIDE * HEIGHT);
 }
 
-static void by_pixman(struct stage *stage)
+static void pixman_draw(struct stage *stage, const MgfxLayer *l, void *pixels, int pitch,
+			const pixman_transform_t *transform)
 {
-	static pixman_indexed_t palette = { .color = 1 };
+	bool opaque = l->format != ARGB8888;
 	pixman_image_t *screen = pixman_image_create_bits(PIXMAN_x8r8g8b8, WIDTH, HEIGHT,
 							  stage->picture.pixels, STRIDE);
+	pixman_image_t *image = pixman_image_create_bits(opaque ? PIXMAN_x8r8g8b8 : PIXMAN_a8r8g8b8,
+							 l->src_w >> 16, l->src_h >> 16, pixels, pitch);
 
-	for (uint32_t i = 0; i < stage->scene.layer_count; i++) {
-		const MgfxLayer *l = &stage->scene.layers[i];
-		pixman_format_code_t format = l->format == XRGB8888 ? PIXMAN_x8r8g8b8 :
-					      l->format == ARGB8888 ? PIXMAN_a8r8g8b8 : PIXMAN_c8;
-		pixman_image_t *image = pixman_image_create_bits(format, l->src_w >> 16,
-			l->src_h >> 16, (uint32_t *)pixels_of(stage, l, 0), l->pitch[0] / 8);
-		pixman_transform_t scale;
-
-		if (format == PIXMAN_c8) {
-			memcpy(palette.rgba, l->palette, sizeof(l->palette));
-			pixman_image_set_indexed(image, &palette);
-			pixman_transform_init_scale(&scale, (l->src_w + l->dst_w / 2) / l->dst_w,
-						    (l->src_h + l->dst_h / 2) / l->dst_h);
-			pixman_image_set_transform(image, &scale);
-			pixman_image_set_filter(image, PIXMAN_FILTER_NEAREST, NULL, 0);
-		}
-		pixman_image_composite32(i ? PIXMAN_OP_OVER : PIXMAN_OP_SRC, image, NULL, screen, 0,
-					 0, 0, 0, l->dst_x, l->dst_y, l->dst_w, l->dst_h);
-		pixman_image_unref(image);
-	}
+	pixman_image_set_transform(image, transform);
+	pixman_image_set_filter(image, PIXMAN_FILTER_NEAREST, NULL, 0);
+	pixman_image_composite32(opaque ? PIXMAN_OP_SRC : PIXMAN_OP_OVER, image, NULL, screen, 0, 0,
+				 0, 0, l->dst_x, l->dst_y, l->dst_w, l->dst_h);
+	pixman_image_unref(image);
 	pixman_image_unref(screen);
 }
 
-static void by_libyuv_blend(struct stage *stage)
+void by_pixman(struct stage *stage)
 {
-	ARGBCopy(stage->vram, STRIDE, screen_at(stage, 0, 0), STRIDE, WIDTH, HEIGHT);
-	for (uint32_t i = 1; i < stage->scene.layer_count; i++) {
+	for (uint32_t i = 0; i < stage->scene.layer_count; i++) {
 		const MgfxLayer *l = &stage->scene.layers[i];
-		uint8_t *below = screen_at(stage, l->dst_x, l->dst_y);
 
-		ARGBBlend(pixels_of(stage, l, 0), l->pitch[0] / 8, below, STRIDE, below, STRIDE,
-			  l->dst_w, l->dst_h);
+		pixman_draw(stage, l, pixels_of(stage, l, 0), l->pitch[0] / 8, NULL);
 	}
 }
 
-static void by_libyuv_scale(struct stage *stage)
+void by_pixman_rotate(struct stage *stage)
 {
-	const MgfxLayer *layer = stage->scene.layers;
-	uint8_t *converted = stage->vram + stage->used;
+	static const pixman_transform_t turn = { {
+		{ 0, -pixman_fixed_1, HEIGHT * pixman_fixed_1 },
+		{ pixman_fixed_1, 0, 0 },
+		{ 0, 0, pixman_fixed_1 },
+	} };
 
-	NV12ToARGB(pixels_of(stage, layer, 0), 1280, pixels_of(stage, layer, 1), 1280, converted,
-		   4 * 1280, 1280, 720);
-	ARGBScale(converted, 4 * 1280, 1280, 720, screen_at(stage, 0, 0), STRIDE, WIDTH, HEIGHT,
-		  kFilterBilinear);
+	pixman_draw(stage, stage->scene.layers, stage->vram, 4 * HEIGHT, &turn);
 }
 
 /* libyuv counts clockwise. */
-static void by_libyuv_rotate(struct stage *stage)
+void by_libyuv_rotate(struct stage *stage)
 {
 	ARGBRotate(stage->vram, 4 * HEIGHT, screen_at(stage, 0, 0), STRIDE, HEIGHT, WIDTH,
 		   kRotate270);
 }
 
-/* What the device does when the top array changes */
-static void move_cursor(struct stage *stage)
+static void *expand_palette(struct stage *stage)
 {
-	static MgfxScene before, after;
-	MgfxLayer *cursor = &stage->scene.layers[stage->scene.layer_count - 1];
-	MgfxDamage damage = { };
+	uint32_t *colors = (uint32_t *)scratch_of(stage);
 
-	before.layer_count = 1;
-	before.layers[0] = *cursor;
-	cursor->dst_x = 650 + (cursor->dst_x + 7) % 200;
-	cursor->dst_y = 410 + (cursor->dst_y + 5) % 50;
-	after.layer_count = 1;
-	after.layers[0] = *cursor;
-	mgfx_damage_scenes(&damage, mgfx_picture_rect(&stage->picture), &before, &after);
-	mgfx_compose(&stage->compositor, &stage->memory, &stage->scene, 1, &damage,
-		     &stage->picture);
+	for (int i = 0; i < 320 * 200; i++)
+		colors[i] = stage->scene.layers->palette[stage->vram[i]];
+
+	return colors;
 }
 
-static const struct race {
-	const char *scene, *peer;
-	action_t *set, *ours, *theirs;
-	/* How far a channel may differ */
-	int tolerance;
-} races[] = {
-	{ "copy", "memcpy", set_copy, stage_compose, by_memcpy },
-	{ "desktop", "pixman", set_desktop, stage_compose, by_pixman },
-	/* libyuv divides by 256, once for each of three layers. */
-	{ "desktop", "libyuv", set_desktop, stage_compose, by_libyuv_blend, 3 },
-	{ "desktop-vnc", "pixman", set_desktop, compose_for_viewer, by_pixman },
-	/* It also has coarser coefficients, and lines corners up where we line up centres. */
-	{ "video", "libyuv", set_video, stage_compose, by_libyuv_scale, 5 },
-	{ "retro", "pixman", set_retro, stage_compose, by_pixman },
-	{ "rotate", "libyuv", set_rotate, stage_compose, by_libyuv_rotate },
-	{ "cursor-move", "full-frame", set_cursor, move_cursor, stage_compose },
-};
-
-static bool outputs_agree(struct stage *stage, const struct race *race)
+void by_pixman_retro(struct stage *stage)
 {
-	uint32_t *ours = allocate(STRIDE * HEIGHT), *theirs = stage->picture.pixels;
-	bool differs = false;
+	const MgfxLayer *l = stage->scene.layers;
+	pixman_transform_t scale;
 
-	stage_compose(stage);
-	race->ours(stage);
-	memcpy(ours, theirs, STRIDE * HEIGHT);
-	memset(theirs, 0, STRIDE * HEIGHT);
-	race->theirs(stage);
-	for (int i = 0; i < WIDTH * HEIGHT; i++)
-		for (int shift = 0; shift < 24; shift += 8)
-			differs |= abs((int)(ours[i] >> shift & 255) -
-				       (int)(theirs[i] >> shift & 255)) > race->tolerance;
-	free(ours);
-
-	return !differs;
+	pixman_transform_init_scale(&scale, (l->src_w + l->dst_w / 2) / l->dst_w,
+				    (l->src_h + l->dst_h / 2) / l->dst_h);
+	pixman_draw(stage, l, expand_palette(stage), 4 * 320, &scale);
 }
 
-bool race_peers(struct stage *stage, FILE *tsv)
+/* Across first, so that each row of the source is scaled once, and then only copied. */
+void by_libyuv_retro(struct stage *stage)
 {
-	printf("%-12s %-11s %9s %9s %9s\n", "scene", "peer", "ours, ms", "its, ms", "speed-up");
-	for (const struct race *race = races; race < races + MGFX_COUNT(races); race++) {
-		action_t *both[] = { race->ours, race->theirs };
-		double seconds[2];
+	uint8_t *colors = expand_palette(stage), *wide = colors + 4 * 320 * 200;
 
-		stage_clear(stage, WIDTH, HEIGHT);
-		race->set(stage);
-		if (!outputs_agree(stage, race)) {
-			fprintf(stderr, "bench: %s differs from %s's\n", race->scene, race->peer);
-			return false;
+	ARGBScale(colors, 4 * 320, 320, 200, wide, STRIDE, WIDTH, 200, kFilterNone);
+	for (int y = 0; y < HEIGHT; y++)
+		memcpy(screen_at(stage, 0, y), wide + (2 * y + 1) * 100 / HEIGHT * STRIDE, STRIDE);
+}
+
+static void libyuv_blend(struct stage *stage, int rows)
+{
+	for (int top = 0; top < HEIGHT; top += rows) {
+		MgfxRect strip = { 0, top, WIDTH, top + rows };
+
+		ARGBCopy(stage->vram + top * STRIDE, STRIDE, screen_at(stage, 0, top), STRIDE,
+			 WIDTH, rows);
+		for (uint32_t i = 1; i < stage->scene.layer_count; i++) {
+			const MgfxLayer *l = &stage->scene.layers[i];
+			MgfxRect r = mgfx_layer_clip(l, strip);
+			uint8_t *below = screen_at(stage, r.x0, r.y0);
+			int pitch = l->pitch[0] / 8;
+
+			if (!mgfx_rect_is_empty(r))
+				ARGBBlend(pixels_of(stage, l, 0) + (r.y0 - l->dst_y) * pitch, pitch,
+					  below, STRIDE, below, STRIDE, l->dst_w, r.y1 - r.y0);
 		}
-		measure(stage, both, 2, ROUNDS, seconds);
-		printf("%-12s %-11s %9.3f %9.3f %9.2f\n", race->scene, race->peer, 1e3 * seconds[0],
-		       1e3 * seconds[1], seconds[1] / seconds[0]);
-		fprintf(tsv, "%s\t%s\t%.2f\n", race->scene, race->peer, seconds[1] / seconds[0]);
 	}
+}
 
-	return true;
+void by_libyuv_blend(struct stage *stage)
+{
+	libyuv_blend(stage, HEIGHT);
+}
+
+/* A strip stays in the cache from one layer to the next. */
+void by_libyuv_blend_in_strips(struct stage *stage)
+{
+	libyuv_blend(stage, 20);
+}
+
+void by_libyuv_convert_and_scale(struct stage *stage)
+{
+	const MgfxLayer *l = stage->scene.layers;
+	int width = l->src_w >> 16, height = l->src_h >> 16;
+
+	NV12ToARGB(pixels_of(stage, l, 0), width, pixels_of(stage, l, 1), width, scratch_of(stage),
+		   4 * width, width, height);
+	ARGBScale(scratch_of(stage), 4 * width, width, height, screen_at(stage, 0, 0), STRIDE,
+		  WIDTH, HEIGHT, kFilterBilinear);
+}
+
+/* This keeps only a quarter of the screen's chroma, which the check does not see. */
+void by_libyuv_scale_and_convert(struct stage *stage)
+{
+	const MgfxLayer *l = stage->scene.layers;
+	int width = l->src_w >> 16, height = l->src_h >> 16;
+	uint8_t *luma = scratch_of(stage), *chroma = luma + PIXELS;
+
+	NV12Scale(pixels_of(stage, l, 0), width, pixels_of(stage, l, 1), width, width, height, luma,
+		  WIDTH, chroma, WIDTH, WIDTH, HEIGHT, kFilterBilinear);
+	NV12ToARGB(luma, WIDTH, chroma, WIDTH, screen_at(stage, 0, 0), STRIDE, WIDTH, HEIGHT);
+}
+
+/* With its approximate curves, and the cheapest way to spread chroma */
+static zimg_filter_graph *hdr_graph(void)
+{
+	zimg_graph_builder_params params;
+	zimg_image_format in, out;
+
+	zimg_image_format_default(&in, ZIMG_API_VERSION);
+	in.width = WIDTH;
+	in.height = HEIGHT;
+	in.pixel_type = ZIMG_PIXEL_WORD;
+	in.transfer_characteristics = ZIMG_TRANSFER_ST2084;
+	out = in;
+	in.subsample_w = 1;
+	in.subsample_h = 1;
+	in.color_family = ZIMG_COLOR_YUV;
+	in.matrix_coefficients = ZIMG_MATRIX_BT2020_NCL;
+	in.color_primaries = ZIMG_PRIMARIES_BT2020;
+	in.pixel_range = ZIMG_RANGE_LIMITED;
+	in.depth = 16;
+	out.color_family = ZIMG_COLOR_RGB;
+	out.matrix_coefficients = ZIMG_MATRIX_RGB;
+	out.color_primaries = ZIMG_PRIMARIES_BT709;
+	out.pixel_range = ZIMG_RANGE_FULL;
+	out.depth = 10;
+	zimg_graph_builder_params_default(&params, ZIMG_API_VERSION);
+	params.resample_filter_uv = ZIMG_RESIZE_POINT;
+	params.allow_approximate_gamma = true;
+	params.cpu_type = ZIMG_CPU_AUTO;
+
+	return zimg_filter_graph_build(&in, &out, &params);
+}
+
+/* It takes and gives a plane for each channel. */
+void by_zimg(struct stage *stage)
+{
+	uint16_t *rgb = (uint16_t *)scratch_of(stage), *cb = rgb + 3 * PIXELS, *cr = cb + PIXELS;
+	const MgfxLayer *l = stage->scene.layers;
+	zimg_image_buffer_const in = { ZIMG_API_VERSION, {
+		{ pixels_of(stage, l, 0), 2 * WIDTH, ZIMG_BUFFER_MAX },
+		{ cb, WIDTH, ZIMG_BUFFER_MAX }, { cr, WIDTH, ZIMG_BUFFER_MAX },
+	} };
+	zimg_image_buffer out = { ZIMG_API_VERSION, {
+		{ rgb, 2 * WIDTH, ZIMG_BUFFER_MAX }, { rgb + PIXELS, 2 * WIDTH, ZIMG_BUFFER_MAX },
+		{ rgb + 2 * PIXELS, 2 * WIDTH, ZIMG_BUFFER_MAX },
+	} };
+	static zimg_filter_graph *graph;
+
+	graph = graph ?: hdr_graph();
+	SplitUVPlane_16((uint16_t *)pixels_of(stage, l, 1), WIDTH, cb, WIDTH / 2, cr, WIDTH / 2,
+			WIDTH / 2, HEIGHT / 2, 16);
+	if (!graph || zimg_filter_graph_process(graph, &in, &out, cr + PIXELS, NULL, NULL, NULL, NULL))
+		errx(1, "zimg failed");
+}
+
+void show_zimg(struct stage *stage)
+{
+	const uint16_t *rgb = (uint16_t *)scratch_of(stage);
+
+	for (int i = 0; i < PIXELS; i++)
+		stage->picture.pixels[i] = rgb[i] >> 2 << 16 | rgb[PIXELS + i] >> 2 << 8 |
+					   rgb[2 * PIXELS + i] >> 2;
+}
+
+void by_libdeflate(struct stage *stage)
+{
+	stage->crc = libdeflate_crc32(0, stage->vram, STRIDE * HEIGHT);
 }

@@ -6,20 +6,23 @@
 
 #include <err.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "bench.h"
 
-#define VRAM_SIZE (512 << 20)
+#define VRAM_SIZE (1 << 30)
 #define MAX_ROUNDS 200
-#define MAX_ACTIONS 2
 
 void *allocate(size_t size)
 {
 	void *memory;
 
-	if (posix_memalign(&memory, MGFX_PAGE_SIZE, size))
+	if (posix_memalign(&memory, 2 << 20, size))
 		errx(1, "out of memory");
+	/* As QEMU does for VRAM, and the device for its pictures */
+	madvise(memory, size, MADV_HUGEPAGE);
 
 	return memory;
 }
@@ -32,6 +35,8 @@ struct stage *stage_create(void)
 	stage->memory.vram = stage->vram;
 	stage->memory.vram_size = VRAM_SIZE;
 	stage->compositor.kernels = mgfx_kernels(0);
+	mgfx_team_init(&stage->alone, 1);
+	mgfx_team_init(&stage->team, sysconf(_SC_NPROCESSORS_ONLN));
 	stage->picture.pixels = allocate(4 * MGFX_MAX_SIZE * MGFX_MAX_SIZE);
 
 	return stage;
@@ -84,12 +89,23 @@ MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height
 	return layer;
 }
 
-void stage_compose(struct stage *stage)
+static void compose_with(struct stage *stage, MgfxTeam *team)
 {
 	MgfxDamage all = { };
+	MgfxWork work = { &stage->memory, &stage->scene, 1, &all, &stage->picture };
 
 	mgfx_damage_add(&all, mgfx_picture_rect(&stage->picture));
-	mgfx_compose(&stage->compositor, &stage->memory, &stage->scene, 1, &all, &stage->picture);
+	mgfx_team_compose(team, &stage->compositor, &work);
+}
+
+void stage_compose(struct stage *stage)
+{
+	compose_with(stage, &stage->alone);
+}
+
+void stage_compose_in_team(struct stage *stage)
+{
+	compose_with(stage, &stage->team);
 }
 
 static double now(void)

@@ -129,8 +129,6 @@ suite_update()
 	source="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(mirror) $suite"
 	mkdir -p "$state/lists/partial" "$state/cache/archives/partial"
 	touch "$state/status"
-	# Only a linter comes from unstable, whose index expires on a mirror that lags by a week.
-	[ "$suite" != sid ] || source="[check-valid-until=no ${source#[}"
 	echo "deb $source main" >"$state/sources.list"
 	[ "$suite" != trixie ] || printf '%s main\n' "deb-src $source" "deb $source-backports" \
 		>>"$state/sources.list"

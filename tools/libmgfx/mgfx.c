@@ -243,6 +243,12 @@ void mgfx_fill(struct mgfx_canvas *canvas, int x, int y, int width, int height, 
 
 int mgfx_palette_init(struct mgfx *gfx, struct mgfx_palette *palette, uint32_t size)
 {
+	return size <= MGFX_PALETTE_ENTRIES ? mgfx_long_palette_init(gfx, palette, size) :
+					      MGFX_INVALID;
+}
+
+int mgfx_long_palette_init(struct mgfx *gfx, struct mgfx_palette *palette, uint32_t size)
+{
 	int status = MGFX_INVALID;
 
 	if (size && size <= MGFX_LONG_PALETTE_ENTRIES)

@@ -98,7 +98,9 @@ void mgfx_put(struct mgfx_canvas *canvas, int x, int y, uint32_t value);
 uint32_t mgfx_get(const struct mgfx_canvas *canvas, int x, int y);
 void mgfx_fill(struct mgfx_canvas *canvas, int x, int y, int width, int height, uint32_t value);
 
+/* Of up to 256 entries; or up to 65,536, which only MGFX_INDEX16 can reach */
 int mgfx_palette_init(struct mgfx *gfx, struct mgfx_palette *palette, uint32_t size);
+int mgfx_long_palette_init(struct mgfx *gfx, struct mgfx_palette *palette, uint32_t size);
 /* Each of these entries takes the next one's colour, and the last the first's. */
 int mgfx_palette_rotate(struct mgfx_palette *palette, uint32_t first, uint32_t count);
 

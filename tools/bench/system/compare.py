@@ -3,6 +3,7 @@
 
 import contextlib
 import itertools
+import os
 import statistics
 import struct
 import sys
@@ -23,6 +24,8 @@ ROUNDS = 7
 CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
 CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
 FRAME_BYTES = 1920 * 1080 * 4
+# Driver, what the player does, and the viewer's socket
+Run = tuple[str, str, Path | None]
 
 
 class Viewer(VncClient):
@@ -89,8 +92,14 @@ def play(guest: Shell, driver: str, what: str, vnc: Path | None) -> tuple[float,
     return result
 
 
-def report(guest: Shell, runs: list[tuple[str, str, Path | None]]) -> None:
-    rounds = [[play(guest, *run) for run in runs] for _ in range(ROUNDS)]
+def play_round(guest: Shell, runs: list[Run]) -> list[tuple[float, ...]]:
+    """The cost of "draw" is what remains without that of the same drawing in ordinary memory."""
+    drawing = play(guest, "mgfx", "memory", None)[0] if runs[0][1] == "draw" else 0
+    return [(cpu - drawing, *rest) for cpu, *rest in (play(guest, *run) for run in runs)]
+
+
+def report(guest: Shell, runs: list[Run]) -> None:
+    rounds = [play_round(guest, runs) for _ in range(ROUNDS)]
     for (driver, what, vnc), results in zip(runs, zip(*rounds, strict=True), strict=True):
         cpu, frames, missed, updates = (statistics.median(c) for c in zip(*results, strict=True))
         spread = f"{min(results)[0]:.2f}-{max(results)[0]:.2f}"
@@ -115,10 +124,17 @@ def main() -> int:
         vnc = {console: Path(name) / console for console in CONSOLES}
         args = ["-device", "bochs-display,id=bochs,vgamem=256M,xres=1920,yres=1080",
                 "-device", "virtio-gpu-pci,id=virtio,xres=1920,yres=1080"]
+        # Blob resources spare virtio-gpu a copy. QEMU makes them with the host's udmabuf.
+        if os.access("/dev/udmabuf", os.R_OK | os.W_OK):
+            args[-1] += ",blob=on"
+            args += ["-object", "memory-backend-memfd,id=ram,size=2G", "-machine",
+                     "memory-backend=ram"]
+        else:
+            print("The host has no /dev/udmabuf, so virtio-gpu runs without blob resources.")
         for console, (card, head) in CONSOLES.items():
             args += ["-vnc", f"unix:{vnc[console]},id=vnc-{console},display={card},head={head}"]
         machine = Machine([], devices=["heads=2,xres=640,yres=480"], shares=[PLAYER.parent],
-                          kernel=sys.argv[1], qemu_args=args)
+                          memory="2G", kernel=sys.argv[1], qemu_args=args)
         with Shell(machine) as guest:
             # No blinking cursor
             guest.run("echo 0 | tee /sys/class/vtconsole/*/bind")
@@ -131,8 +147,9 @@ def main() -> int:
 
             print("what     driver      viewer  CPU ms/frame         range  frames/s  updates/s  "
                   "missed")
-            report(guest, [(driver, "flip", None) for driver in CARDS])
-            report(guest, [(driver, "flip", vnc[driver]) for driver in CARDS])
+            for what in ("draw", "flip"):
+                report(guest, [(driver, what, None) for driver in CARDS])
+                report(guest, [(driver, what, vnc[driver]) for driver in CARDS])
             report(guest, [("mgfx", what, viewer) for viewer in (None, vnc["mgfx"])
                            for what in ("plane", "convert")])
             report(guest, [("mgfx", "heads", viewer) for viewer in (None, vnc["4k"])])

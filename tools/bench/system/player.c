@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * player DRIVER flip|plane|convert|heads SECONDS
+ * player DRIVER flip|draw|memory|plane|convert|heads SECONDS
  *
  * Shows 1920x1080 frames, paced by a timer so that drivers without vblanks do
  * the same work. It prints "ready", plays, and prints the frames shown and the
  * vblanks missed.
  *
  *	flip	through five full pictures, at 60 Hz
+ *	draw	the same, but each picture is first drawn anew, in whole
+ *	memory	only that drawing, in ordinary memory
  *	plane	720p NV12 on a scaled plane, at 10 Hz
  *	convert	the same, converted and scaled by libyuv, for which 10 Hz is work enough
  *	heads	as flip but by vblank, while a second head flips at 3840x2160
@@ -29,6 +31,7 @@
 
 /* With two, a viewer that looks at every other frame would see no change. */
 #define PICTURES 5
+#define FRAME_SIZE (1920 * 1080 * 4)
 #define VIDEO_WIDTH 1280
 #define VIDEO_HEIGHT 720
 #define VIDEO_SIZE (VIDEO_WIDTH * VIDEO_HEIGHT * 3 / 2)
@@ -119,6 +122,19 @@ static void flip(struct head *head)
 	head->pending = true;
 }
 
+static void draw(struct head *head, bool in_memory)
+{
+	uint8_t *pixels;
+
+	wait_flip(head);
+	pixels = head->frames[head->shown % PICTURES].pixels;
+	memset(pixels, 40 + head->shown % 199, FRAME_SIZE);
+	if (in_memory)
+		head->shown++;
+	else
+		flip(head);
+}
+
 /* Both ways start from a decoded frame in ordinary memory. */
 static void show_video(struct head *head, const struct frame *planes, uint32_t overlay)
 {
@@ -160,10 +176,10 @@ int main(int argc, char **argv)
 	struct frame planes[2];
 	uint32_t overlay = 0;
 	long long next, end;
-	bool video;
+	bool video, in_memory;
 
 	if (argc != 4)
-		errx(2, "usage: player DRIVER flip|plane|convert|heads SECONDS");
+		errx(2, "usage: player DRIVER flip|draw|memory|plane|convert|heads SECONDS");
 	video = !strcmp(argv[2], "plane") || !strcmp(argv[2], "convert");
 	fd = drmOpen(argv[1], NULL);
 	must(fd < 0, argv[1]);
@@ -175,6 +191,9 @@ int main(int argc, char **argv)
 		for (int i = 0; i < 2; i++)
 			planes[i] = make_frame(VIDEO_WIDTH, VIDEO_HEIGHT, DRM_FORMAT_NV12, 0);
 	}
+	in_memory = !strcmp(argv[2], "memory");
+	for (int i = 0; in_memory && i < PICTURES; i++)
+		head.frames[i].pixels = memset(malloc(FRAME_SIZE), 1, FRAME_SIZE);
 	setlinebuf(stdout);
 	puts("ready");
 
@@ -186,6 +205,8 @@ int main(int argc, char **argv)
 		next += 1000000000 / (video ? 10 : 60);
 		if (video)
 			show_video(&head, planes, overlay);
+		else if (in_memory || !strcmp(argv[2], "draw"))
+			draw(&head, in_memory);
 		else
 			flip(&head);
 		if (second.crtc && !second.pending)

@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The rectangle is cut at the edges of the layers, into bands and those into
+ * cells. All pixels of a cell lie under the same layers, so one pass makes it.
+ */
+#include "sheets.h"
+
+/* From this many pixels on, memcpy() beats our own loop. */
+#define LONG_COPY 1024
+
+typedef struct Cell {
+    int x, width;
+    /* The layers that can show, from the cell's top left corner */
+    unsigned depth;
+    MgfxRows rows[MGFX_MAX_SHEETS];
+} Cell;
+
+/* Where a stretch from "at" first meets an edge of the interval, or its end */
+static int next_edge(int at, int end, int low, int high)
+{
+    if (low > at) {
+        return mgfx_min(low, end);
+    }
+    return high > at ? mgfx_min(high, end) : end;
+}
+
+static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
+                      Cell *cell)
+{
+    cell->depth = 0;
+    for (unsigned i = 0; i < sheets->count; i++) {
+        const MgfxSheet *sheet = &sheets->sheets[i];
+        MgfxRect r = sheet->rect;
+
+        if (y < r.y0 || y >= r.y1) {
+            continue;
+        }
+        end = next_edge(x, end, r.x0, r.x1);
+        if (x >= r.x0 && x < r.x1) {
+            cell->depth = sheet->opaque ? 0 : cell->depth;
+            cell->rows[cell->depth++] = mgfx_rows_at(sheet->rows, x - r.x0,
+                                                     y - r.y0);
+        }
+    }
+    cell->x = x;
+    cell->width = end - x;
+}
+
+/* Over black, the lowest layer keeps its colours whatever its alpha. */
+static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
+                     uint32_t *pixels)
+{
+    const uint8_t *layers[MGFX_MAX_SHEETS] MGFX_UNINITIALIZED;
+
+    for (unsigned i = 0; i < cell->depth; i++) {
+        layers[i] = mgfx_rows_at(cell->rows[i], 0, y).first;
+    }
+    if (!cell->depth) {
+        mgfx_row_fill(pixels, MGFX_OPAQUE, cell->width);
+    } else if (cell->depth == 1 && cell->width >= LONG_COPY) {
+        memcpy(pixels, layers[0], 4 * cell->width);
+    } else {
+        kernels->stack(pixels, layers, cell->depth, cell->width);
+    }
+}
+
+void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
+                      MgfxRect rect, MgfxRows to)
+{
+    Cell cells[2 * MGFX_MAX_SHEETS + 1] MGFX_UNINITIALIZED;
+
+    for (int top = rect.y0, bottom; top < rect.y1; top = bottom) {
+        unsigned count = 0;
+
+        bottom = rect.y1;
+        for (unsigned i = 0; i < sheets->count; i++) {
+            MgfxRect r = sheets->sheets[i].rect;
+
+            bottom = next_edge(top, bottom, r.y0, r.y1);
+        }
+        for (int x = rect.x0; x < rect.x1; x += cells[count++].width) {
+            find_cell(sheets, x, top, rect.x1, &cells[count]);
+        }
+        for (int y = top; y < bottom; y++) {
+            for (const Cell *cell = cells; cell < cells + count; cell++) {
+                MgfxRows at = mgfx_rows_at(to, cell->x - rect.x0, y - rect.y0);
+
+                draw_row(kernels, cell, y - top, (uint32_t *)at.first);
+            }
+        }
+    }
+}
