@@ -115,7 +115,8 @@ def test_writes_count_again_after_a_run_of_whole_flips(dev, rng):
 def test_a_viewer_reads_steady_flips_straight_from_vram(start, rng, tmp_path):
     dev = start(args=["-vnc", f"unix:{tmp_path}/vnc", "-trace", "displaysurface_create_pixman"])
     dev.native(WIDTH, HEIGHT)
-    layers = [plain(rng) for _ in PLACES]
+    layers = [Layer(Image("XRGB8888", WIDTH, HEIGHT, rng.randbytes(640 * HEIGHT), [0], [640]),
+                    (0, 0, WIDTH, HEIGHT)) for _ in PLACES]
     load(dev, *layers)
 
     def flip_on():

@@ -23,9 +23,10 @@ $(LIBRARIES):
 	@mkdir -p $(@D)
 	@rm -f $@ && $(AR) rc $@ $^
 
-$(LOCAL)/include: $(HEADERS) tools/libmgfx/mgfx.h $(wildcard tools/libwsdisplay/dev/wscons/*.h)
+$(LOCAL)/include: $(LIBRARY_HEADERS)
 	@rm -rf $@ && mkdir -p $@
-	@cp -r include/mgfx include/uapi/drm tools/libmgfx/mgfx.h tools/libwsdisplay/dev $@/
+	@cp -r include/mgfx include/uapi/drm tools/libmgfx/mgfx.h tools/libwsdisplay/dev \
+		tools/libwsdisplay/wsdisplay-compat $@/
 
 $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc: tools/libwsdisplay/wsdisplay-compat.pc
 	@install -D -m 644 $< $@

@@ -34,7 +34,7 @@
 
 static bool opens(const char *path, int flags, int *fd)
 {
-	return path && !ws_locked && ws_open(path, flags, true, fd);
+	return path && !libws_locked && libws_open(path, flags, true, fd);
 }
 
 WRAP(int, open, const char *path, int flags, ...)
@@ -70,7 +70,7 @@ static bool sets_screen_mode(int fd, unsigned int request, void *argument, int *
 {
 	int mode = (uintptr_t)argument;
 
-	if (request == KDGETMODE && ws_ioctl(fd, WSDISPLAYIO_GMODE, argument, result)) {
+	if (request == KDGETMODE && libws_ioctl(fd, WSDISPLAYIO_GMODE, argument, result)) {
 		if (!*result)
 			*(int *)argument = *(int *)argument ? KD_GRAPHICS : KD_TEXT;
 		return true;
@@ -80,7 +80,7 @@ static bool sets_screen_mode(int fd, unsigned int request, void *argument, int *
 
 	mode = mode == KD_GRAPHICS ? WSDISPLAYIO_MODE_MAPPED : WSDISPLAYIO_MODE_EMUL;
 
-	return ws_ioctl(fd, WSDISPLAYIO_SMODE, &mode, result);
+	return libws_ioctl(fd, WSDISPLAYIO_SMODE, &mode, result);
 }
 
 /* Lets go of the card first, since the program on the next terminal may want it at once. */
@@ -89,12 +89,12 @@ static bool releases_terminal(int vt, int *result)
 	struct ws_screen *screen;
 	int ret = 0;
 
-	ws_lock();
-	for (screen = ws_screens; screen && !(screen->vt == vt && screen->owner);)
+	libws_lock();
+	for (screen = libws_screens; screen && !(screen->vt == vt && screen->owner);)
 		screen = screen->next;
 	if (screen)
-		ret = ws_terminal_release(screen);
-	ws_unlock();
+		ret = libws_terminal_release(screen);
+	libws_unlock();
 	if (ret)
 		errno = -ret;
 	*result = ret ? -1 : 0;
@@ -106,7 +106,7 @@ static bool serves_terminal(int fd, unsigned int request, void *argument, int *r
 {
 	int number = (uintptr_t)argument, translated = WSKBD_TRANSLATED;
 	bool is_for_terminals = _IOC_TYPE(request) == 'K' || _IOC_TYPE(request) == 'V';
-	int vt = is_for_terminals ? ws_vt_of(fd) : 0;
+	int vt = is_for_terminals ? libws_vt_of(fd) : 0;
 
 	if (!vt)
 		return false;
@@ -115,7 +115,7 @@ static bool serves_terminal(int fd, unsigned int request, void *argument, int *r
 		return releases_terminal(vt, result);
 	/* On Linux, K_XLATE would turn UTF-8 off. */
 	if (request == KDSKBMODE && number == K_XLATE)
-		return ws_ioctl(fd, WSKBDIO_SETMODE, &translated, result);
+		return libws_ioctl(fd, WSKBDIO_SETMODE, &translated, result);
 
 	return sets_screen_mode(fd, request, argument, result);
 }
@@ -125,7 +125,7 @@ WRAP(int, ioctl, int fd, unsigned long request, ...)
 	void *argument = OPTIONAL_ARGUMENT(request, void *);
 	int result;
 
-	if (!ws_locked && (ws_ioctl(fd, request, argument, &result) ||
+	if (!libws_locked && (libws_ioctl(fd, request, argument, &result) ||
 			   serves_terminal(fd, request, argument, &result)))
 		return result;
 
@@ -136,7 +136,7 @@ WRAP(void *, mmap, void *address, size_t size, int protection, int flags, int fd
 {
 	void *result;
 
-	if (!ws_locked && ws_mmap(address, size, protection, flags, fd, offset, &result))
+	if (!libws_locked && libws_mmap(address, size, protection, flags, fd, offset, &result))
 		return result;
 
 	return __real_mmap(address, size, protection, flags, fd, offset);
@@ -146,7 +146,7 @@ WRAP(void *, mmap64, void *address, size_t size, int protection, int flags, int 
 {
 	void *result;
 
-	if (!ws_locked && ws_mmap(address, size, protection, flags, fd, offset, &result))
+	if (!libws_locked && libws_mmap(address, size, protection, flags, fd, offset, &result))
 		return result;
 
 	return __real_mmap64(address, size, protection, flags, fd, offset);
@@ -155,13 +155,13 @@ WRAP(void *, mmap64, void *address, size_t size, int protection, int flags, int 
 /* The console is back by the time that the last close returns. */
 WRAP(int, close, int fd)
 {
-	bool is_screen = !ws_locked && ws_screens && ws_vt_of(fd);
+	bool is_screen = !libws_locked && libws_screens && libws_vt_of(fd);
 	int result = __real_close(fd), saved = errno;
 
 	if (is_screen) {
-		ws_lock();
-		ws_screens_prune(fd);
-		ws_unlock();
+		libws_lock();
+		libws_screens_prune(fd);
+		libws_unlock();
 	}
 	errno = saved;
 

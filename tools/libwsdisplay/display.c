@@ -107,7 +107,7 @@ static void find_plane(struct ws_display *d, const drmModeRes *resources)
 }
 
 /* The card is not kept open: its last close, whenever that came, would unblank the console. */
-int ws_display_query(struct ws_display *d)
+int libws_display_query(struct ws_display *d)
 {
 	drmModeRes *resources;
 
@@ -148,7 +148,7 @@ static uint32_t format_of(uint32_t depth)
 	return depth == 16 ? DRM_FORMAT_RGB565 : DRM_FORMAT_XRGB8888;
 }
 
-int ws_display_allocate(struct ws_display *d)
+int libws_display_allocate(struct ws_display *d)
 {
 	/* The page has no way to ask for a pitch, so rows have no padding. */
 	uint32_t handles[4] = { }, offsets[4] = { };
@@ -246,7 +246,7 @@ static int show_cursor(struct ws_display *d, const struct ws_state *state, bool 
 }
 
 /* Becomes the master if need be, and sets whatever the hardware does not show yet. */
-int ws_display_show(struct ws_display *d, const struct ws_state *state)
+int libws_display_show(struct ws_display *d, const struct ws_state *state)
 {
 	bool all = !d->lit;
 	int ret = 0;
@@ -270,7 +270,7 @@ int ws_display_show(struct ws_display *d, const struct ws_state *state)
 	return ret;
 }
 
-void ws_display_release(struct ws_display *d)
+void libws_display_release(struct ws_display *d)
 {
 	if (!d->master)
 		return;

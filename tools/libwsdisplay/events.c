@@ -60,14 +60,14 @@ static bool switches_terminal(int device, unsigned int code)
 	    !has_bit(down, KEY_LEFTCTRL) || !has_bit(down, KEY_LEFTALT))
 		return false;
 
-	tty = ws_screens ? ws_screens->tty : -1;
+	tty = libws_screens ? libws_screens->tty : -1;
 
 	return !ioctl(tty, VT_ACTIVATE, code - KEY_F1 + 1);
 }
 
 static void translate_key(struct source *source, int device, const struct input_event *in)
 {
-	int code = in->type == EV_KEY ? ws_key_code(in->code) : 0;
+	int code = in->type == EV_KEY ? libws_key_code(in->code) : 0;
 
 	/* NetBSD leaves repeating to the program. */
 	if (code && in->value == 1 && !switches_terminal(device, in->code))
@@ -120,10 +120,10 @@ static void translate_motion(struct source *source, int device, const struct inp
 /* Input is the program's, unless it has screens and none of them is in front. */
 static int follow_focus(struct source *source)
 {
-	int front = ws_switches_read(source->waits[SWITCHES].fd), ret = 0;
-	bool has_focus = !ws_screens;
+	int front = libws_switches_read(source->waits[SWITCHES].fd), ret = 0;
+	bool has_focus = !libws_screens;
 
-	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next)
+	for (struct ws_screen *screen = libws_screens; screen; screen = screen->next)
 		has_focus |= screen->vt == front;
 	if (has_focus == source->has_focus)
 		return 0;
@@ -140,11 +140,11 @@ static void find_size(struct source *source)
 {
 	struct ws_display display = { };
 
-	if (!ws_screens && ws_display_query(&display))
+	if (!libws_screens && libws_display_query(&display))
 		return;
 
-	source->size[0] = (ws_screens ? &ws_screens->display : &display)->mode.hdisplay;
-	source->size[1] = (ws_screens ? &ws_screens->display : &display)->mode.vdisplay;
+	source->size[0] = (libws_screens ? &libws_screens->display : &display)->mode.hdisplay;
+	source->size[1] = (libws_screens ? &libws_screens->display : &display)->mode.vdisplay;
 	for (int i = 0; i < 2; i++)
 		source->position[i] = source->size[i] / 2;
 }
@@ -187,7 +187,7 @@ static void *serve(void *opaque)
 {
 	struct source *source = opaque;
 
-	ws_lock();
+	libws_lock();
 	while (!is_closed(source)) {
 		struct source waiting;
 
@@ -196,12 +196,12 @@ static void *serve(void *opaque)
 			if (source->waits[i].fd >= 0)
 				read_device(source, &source->waits[i]);
 		waiting = *source;
-		ws_unlock();
+		libws_unlock();
 		poll(waiting.waits, WAITS, -1);
-		ws_lock();
+		libws_lock();
 	}
 	close_all(source);
-	ws_unlock();
+	libws_unlock();
 	free(source);
 
 	return NULL;
@@ -235,7 +235,7 @@ static int open_devices(struct source *source)
 
 static int start_source(struct source *source, int ends[2], int flags)
 {
-	int switches = ws_switches_open();
+	int switches = libws_switches_open();
 	struct stat file;
 
 	for (int i = 0; i < WAITS; i++)
@@ -251,10 +251,10 @@ static int start_source(struct source *source, int ends[2], int flags)
 	if (source->kind == WS_MOUSE)
 		find_size(source);
 
-	return open_devices(source) ?: follow_focus(source) ?: ws_start_thread(serve, source);
+	return open_devices(source) ?: follow_focus(source) ?: libws_start_thread(serve, source);
 }
 
-int ws_events_open(enum ws_input kind, int flags)
+int libws_events_open(enum ws_input kind, int flags)
 {
 	struct source *source = sources[kind];
 	int ends[2], ret;
@@ -283,7 +283,7 @@ int ws_events_open(enum ws_input kind, int flags)
 	return ret;
 }
 
-enum ws_input ws_events_kind(int fd)
+enum ws_input libws_events_kind(int fd)
 {
 	struct stat file;
 

@@ -29,7 +29,7 @@ static void stand_guard(int vt, int pipe)
 	prctl(PR_SET_NAME, "wsdisplay-guard");
 	setsid();
 	/* A descriptor or a mapping of the card would keep the program its master. */
-	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next)
+	for (struct ws_screen *screen = libws_screens; screen; screen = screen->next)
 		munmap(screen->display.cursor_pixels, screen->display.cursor.size);
 	if (pipe)
 		close_range(0, pipe - 1, 0);
@@ -38,17 +38,17 @@ static void stand_guard(int vt, int pipe)
 
 	if (read(pipe, &dismissed, 1) != 1) {
 		/* The end of a session hangs up all descriptors that were open before. */
-		int tty = ws_open_tty(vt, O_RDWR);
+		int tty = libws_open_tty(vt, O_RDWR);
 
 		ioctl(tty, VT_SETMODE, &automatic);
-		ws_keyboard_translate(tty);
+		libws_keyboard_translate(tty);
 		ioctl(tty, KDSETMODE, KD_GRAPHICS);
 		ioctl(tty, KDSETMODE, KD_TEXT);
 	}
 	_exit(0);
 }
 
-int ws_guard_start(struct ws_screen *screen)
+int libws_guard_start(struct ws_screen *screen)
 {
 	int ends[2], ret = 0;
 	char ready;
@@ -67,12 +67,12 @@ int ws_guard_start(struct ws_screen *screen)
 	if (!ret && read(ends[0], &ready, 1) != 1)
 		ret = -ECHILD;
 	if (ret)
-		ws_guard_stop(screen);
+		libws_guard_stop(screen);
 
 	return ret;
 }
 
-void ws_guard_stop(struct ws_screen *screen)
+void libws_guard_stop(struct ws_screen *screen)
 {
 	if (!screen->guard)
 		return;

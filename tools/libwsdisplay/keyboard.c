@@ -83,7 +83,7 @@ static const int lights[][2] = {
 	{ WSKBD_LED_CAPS, LED_CAP }, { WSKBD_LED_NUM, LED_NUM }, { WSKBD_LED_SCROLL, LED_SCR },
 };
 
-int ws_key_code(unsigned int linux_code)
+int libws_key_code(unsigned int linux_code)
 {
 	if (linux_code >= CODES || !keys[linux_code].plain)
 		return 0;
@@ -104,7 +104,7 @@ static int get_map(struct wskbd_map_data *data)
 		data->map[i] = (struct wscons_keymap){ none, { none, none }, { none, none } };
 	for (unsigned int i = 0; i < CODES; i++) {
 		keysym_t plain = keys[i].plain, shifted = keys[i].shifted ?: plain;
-		unsigned int code = ws_key_code(i);
+		unsigned int code = libws_key_code(i);
 
 		/* Programs tell Backspace from Delete by this command. */
 		if (code && code < data->maplen)
@@ -129,7 +129,7 @@ static int convert_lights(int bits, bool from_linux)
 }
 
 /* Ends a raw mode, and leaves either of Linux's translating modes as it is. */
-int ws_keyboard_translate(int tty)
+int libws_keyboard_translate(int tty)
 {
 	int mode;
 
@@ -139,7 +139,7 @@ int ws_keyboard_translate(int tty)
 	return mode != K_XLATE && ioctl(tty, KDSKBMODE, K_UNICODE) ? -errno : 0;
 }
 
-int ws_keyboard_request(int tty, unsigned int request, void *argument)
+int libws_keyboard_request(int tty, unsigned int request, void *argument)
 {
 	int *number = argument;
 	unsigned char lit;
@@ -161,7 +161,7 @@ int ws_keyboard_request(int tty, unsigned int request, void *argument)
 	case WSKBDIO_SETMODE:
 		if (*number == WSKBD_RAW)
 			return ioctl(tty, KDSKBMODE, K_RAW) ? -errno : 0;
-		return *number == WSKBD_TRANSLATED ? ws_keyboard_translate(tty) : -EINVAL;
+		return *number == WSKBD_TRANSLATED ? libws_keyboard_translate(tty) : -EINVAL;
 	case WSKBDIO_GETLEDS:
 		if (ioctl(tty, KDGETLED, &lit))
 			return -errno;

@@ -19,19 +19,19 @@
 
 #include "screen.h"
 
-struct ws_screen *ws_screens;
-_Thread_local bool ws_locked;
+struct ws_screen *libws_screens;
+_Thread_local bool libws_locked;
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static _Thread_local sigset_t program_signals;
 
 static void lock_for_fork(void)
 {
-	pthread_atfork(ws_lock, ws_unlock, ws_unlock);
+	pthread_atfork(libws_lock, libws_unlock, libws_unlock);
 }
 
 /* Signals wait meanwhile, because programs make requests from their handlers. */
-void ws_lock(void)
+void libws_lock(void)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 	sigset_t all;
@@ -42,23 +42,23 @@ void ws_lock(void)
 	pthread_sigmask(SIG_BLOCK, &all, &program_signals);
 	pthread_once(&once, lock_for_fork);
 	pthread_mutex_lock(&mutex);
-	ws_locked = true;
+	libws_locked = true;
 }
 
-void ws_unlock(void)
+void libws_unlock(void)
 {
-	ws_locked = false;
+	libws_locked = false;
 	pthread_mutex_unlock(&mutex);
 	pthread_sigmask(SIG_SETMASK, &program_signals, NULL);
 }
 
-void ws_await(pthread_cond_t *condition)
+void libws_await(pthread_cond_t *condition)
 {
 	pthread_cond_wait(condition, &mutex);
 }
 
 /* Needs the lock, so that the thread starts with the program's signals blocked. */
-int ws_start_thread(void *(*function)(void *), void *argument)
+int libws_start_thread(void *(*function)(void *), void *argument)
 {
 	pthread_t thread;
 
@@ -66,7 +66,7 @@ int ws_start_thread(void *(*function)(void *), void *argument)
 }
 
 /* The number of the virtual terminal that a descriptor is, or 0. It keeps errno. */
-int ws_vt_of(int fd)
+int libws_vt_of(int fd)
 {
 	int saved = errno, vt = 0;
 	unsigned int device;
@@ -83,14 +83,14 @@ int ws_vt_of(int fd)
 	return vt;
 }
 
-int ws_active_vt(int tty)
+int libws_active_vt(int tty)
 {
 	struct vt_stat status;
 
 	return ioctl(tty, VT_GETSTATE, &status) ? -errno : status.v_active;
 }
 
-int ws_open_tty(int vt, int flags)
+int libws_open_tty(int vt, int flags)
 {
 	char path[32];
 	int fd;
@@ -102,7 +102,7 @@ int ws_open_tty(int vt, int flags)
 }
 
 /* A descriptor that has POLLPRI after a terminal switch, until it is read */
-int ws_switches_open(void)
+int libws_switches_open(void)
 {
 	int fd = open("/sys/class/tty/tty0/active", O_RDONLY | O_CLOEXEC);
 
@@ -110,7 +110,7 @@ int ws_switches_open(void)
 }
 
 /* Returns the terminal in front. */
-int ws_switches_read(int switches)
+int libws_switches_read(int switches)
 {
 	char name[16] = "";
 
@@ -119,17 +119,17 @@ int ws_switches_read(int switches)
 
 static bool keeps_open(int fd, const struct ws_screen *screen)
 {
-	for (struct ws_screen *other = ws_screens; other; other = other->next)
+	for (struct ws_screen *other = libws_screens; other; other = other->next)
 		if (fd == other->tty || (fd == other->fd && other != screen))
 			return false;
 
-	return (fd > STDERR_FILENO || screen->on_standard_stream) && ws_vt_of(fd) == screen->vt;
+	return (fd > STDERR_FILENO || screen->on_standard_stream) && libws_vt_of(fd) == screen->vt;
 }
 
 /* The program may duplicate and close its descriptors without telling us. */
-bool ws_is_open(const struct ws_screen *screen)
+bool libws_is_open(const struct ws_screen *screen)
 {
-	bool found = screen->fd >= 0 && ws_vt_of(screen->fd) == screen->vt;
+	bool found = screen->fd >= 0 && libws_vt_of(screen->fd) == screen->vt;
 	DIR *descriptors = found || !screen->shared ? NULL : opendir("/proc/self/fd");
 	struct dirent *entry;
 

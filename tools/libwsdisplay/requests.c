@@ -129,7 +129,7 @@ static int set_video(struct ws_screen *screen, int video)
 
 	screen->state.blanked = video == WSDISPLAYIO_VIDEO_OFF;
 
-	return ws_terminal_blank(screen) ?: CHANGED;
+	return libws_terminal_blank(screen) ?: CHANGED;
 }
 
 static int set_mode(struct ws_screen *screen, unsigned int mode)
@@ -140,16 +140,16 @@ static int set_mode(struct ws_screen *screen, unsigned int mode)
 		return -EINVAL;
 
 	if (mode != WSDISPLAYIO_MODE_EMUL)
-		ret = ws_terminal_take(screen);
+		ret = libws_terminal_take(screen);
 	if (ret)
 		return ret;
 
 	screen->state.mapped = mode;
-	ret = ws_terminal_update(screen);
+	ret = libws_terminal_update(screen);
 	if (ret) {
 		/* Another program is the DRM master, most likely. */
 		screen->state.mapped = WSDISPLAYIO_MODE_EMUL;
-		ws_terminal_update(screen);
+		libws_terminal_update(screen);
 	}
 
 	return ret ?: CHANGED;
@@ -188,7 +188,7 @@ static struct wsdisplayio_fbinfo describe_fully(struct wsdisplay_fbinfo info)
 	return full;
 }
 
-int ws_request(struct ws_screen *screen, unsigned int request, void *argument)
+int libws_request(struct ws_screen *screen, unsigned int request, void *argument)
 {
 	struct wsdisplay_fbinfo info = describe(screen);
 	struct wsdisplay_curpos *position = argument;

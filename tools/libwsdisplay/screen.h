@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Inside libwsdisplay. Functions return 0 or a negative errno.
+ * Inside libwsdisplay. Functions return 0 or a negative errno. Programs have
+ * functions of their own that begin with ws_, so ours have a longer prefix.
  */
 
 #ifndef WS_SCREEN_H
@@ -77,66 +78,66 @@ struct ws_screen {
 };
 
 /* wsdisplay.c: these return false for a file or a request that is not ours. */
-bool ws_open(const char *path, int flags, bool shared, int *result);
-bool ws_ioctl(int fd, unsigned int request, void *argument, int *result);
-bool ws_mmap(void *address, size_t size, int protection, int flags, int fd, int64_t offset,
+bool libws_open(const char *path, int flags, bool shared, int *result);
+bool libws_ioctl(int fd, unsigned int request, void *argument, int *result);
+bool libws_mmap(void *address, size_t size, int protection, int flags, int fd, int64_t offset,
 	     void **result);
 
 /* screens.c: the screens of this process. They need the lock. */
-struct ws_screen *ws_screen_add(int vt, int fd, int *error);
-struct ws_screen *ws_screen_find(int vt, int fd, int *error);
-void ws_screens_prune(int reused);
+struct ws_screen *libws_screen_add(int vt, int fd, int *error);
+struct ws_screen *libws_screen_find(int vt, int fd, int *error);
+void libws_screens_prune(int reused);
 
 /* process.c */
-extern struct ws_screen *ws_screens;
+extern struct ws_screen *libws_screens;
 /* Whether this thread has the lock, so that its calls are the library's own */
-extern _Thread_local bool ws_locked;
-void ws_lock(void);
-void ws_unlock(void);
-void ws_await(pthread_cond_t *condition);
-int ws_start_thread(void *(*function)(void *), void *argument);
-int ws_vt_of(int fd);
-int ws_active_vt(int tty);
-int ws_open_tty(int vt, int flags);
-int ws_switches_open(void);
-int ws_switches_read(int switches);
-bool ws_is_open(const struct ws_screen *screen);
+extern _Thread_local bool libws_locked;
+void libws_lock(void);
+void libws_unlock(void);
+void libws_await(pthread_cond_t *condition);
+int libws_start_thread(void *(*function)(void *), void *argument);
+int libws_vt_of(int fd);
+int libws_active_vt(int tty);
+int libws_open_tty(int vt, int flags);
+int libws_switches_open(void);
+int libws_switches_read(int switches);
+bool libws_is_open(const struct ws_screen *screen);
 
 /* guard.c */
-int ws_guard_start(struct ws_screen *screen);
-void ws_guard_stop(struct ws_screen *screen);
+int libws_guard_start(struct ws_screen *screen);
+void libws_guard_stop(struct ws_screen *screen);
 
 /* events.c: these need the lock. */
 enum ws_input { WS_NO_INPUT, WS_KEYBOARD, WS_MOUSE };
-int ws_events_open(enum ws_input kind, int flags);
-enum ws_input ws_events_kind(int fd);
+int libws_events_open(enum ws_input kind, int flags);
+enum ws_input libws_events_kind(int fd);
 
 /* keyboard.c: the code is NetBSD's for one of Linux, or 0. */
-int ws_key_code(unsigned int linux_code);
-int ws_keyboard_request(int tty, unsigned int request, void *argument);
-int ws_keyboard_translate(int tty);
+int libws_key_code(unsigned int linux_code);
+int libws_keyboard_request(int tty, unsigned int request, void *argument);
+int libws_keyboard_translate(int tty);
 
 /* state.c: between begin and end, screen->state is current and no other process has it. */
-int ws_state_open(struct ws_screen *screen);
-int ws_state_begin(struct ws_screen *screen);
-int ws_state_end(struct ws_screen *screen, bool changed);
-int ws_state_own(struct ws_screen *screen, bool own);
-void ws_state_abandon(struct ws_state *state);
+int libws_state_open(struct ws_screen *screen);
+int libws_state_begin(struct ws_screen *screen);
+int libws_state_end(struct ws_screen *screen, bool changed);
+int libws_state_own(struct ws_screen *screen, bool own);
+void libws_state_abandon(struct ws_state *state);
 
 /* display.c */
-int ws_display_query(struct ws_display *display);
-int ws_display_allocate(struct ws_display *display);
-int ws_display_show(struct ws_display *display, const struct ws_state *state);
-void ws_display_release(struct ws_display *display);
+int libws_display_query(struct ws_display *display);
+int libws_display_allocate(struct ws_display *display);
+int libws_display_show(struct ws_display *display, const struct ws_state *state);
+void libws_display_release(struct ws_display *display);
 
 /* terminal.c: these need the lock and the state. */
-int ws_terminal_take(struct ws_screen *screen);
-int ws_terminal_update(struct ws_screen *screen);
-int ws_terminal_blank(struct ws_screen *screen);
+int libws_terminal_take(struct ws_screen *screen);
+int libws_terminal_update(struct ws_screen *screen);
+int libws_terminal_blank(struct ws_screen *screen);
 /* This one does without the state, and is safe in a signal handler. */
-int ws_terminal_release(struct ws_screen *screen);
+int libws_terminal_release(struct ws_screen *screen);
 
 /* requests.c: likewise. Returns 1 if the state has changed. */
-int ws_request(struct ws_screen *screen, unsigned int request, void *argument);
+int libws_request(struct ws_screen *screen, unsigned int request, void *argument);
 
 #endif

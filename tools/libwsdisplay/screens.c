@@ -17,10 +17,10 @@ static void destroy_screen(struct ws_screen *screen)
 {
 	const int fds[] = { screen->display.fd, screen->state_fd, screen->tty };
 
-	if (screen->owner && !ws_state_begin(screen)) {
-		ws_state_abandon(&screen->state);
-		ws_terminal_update(screen);
-		ws_state_end(screen, true);
+	if (screen->owner && !libws_state_begin(screen)) {
+		libws_state_abandon(&screen->state);
+		libws_terminal_update(screen);
+		libws_state_end(screen, true);
 	}
 	if (screen->display.cursor_pixels)
 		munmap(screen->display.cursor_pixels, screen->display.cursor.size);
@@ -31,14 +31,14 @@ static void destroy_screen(struct ws_screen *screen)
 }
 
 /* Forgets the screens that the program has closed, or whose number is in use again. */
-void ws_screens_prune(int reused)
+void libws_screens_prune(int reused)
 {
-	struct ws_screen **link = &ws_screens, *screen;
+	struct ws_screen **link = &libws_screens, *screen;
 
 	while ((screen = *link)) {
 		if (screen->fd == reused)
 			screen->fd = -1;
-		if (screen->process != getpid() || ws_is_open(screen)) {
+		if (screen->process != getpid() || libws_is_open(screen)) {
 			link = &screen->next;
 			continue;
 		}
@@ -63,7 +63,7 @@ static int choose_depth(struct ws_display *display)
 }
 
 /* With fd -1, the screen belongs to all descriptors of the terminal. */
-struct ws_screen *ws_screen_add(int vt, int fd, int *error)
+struct ws_screen *libws_screen_add(int vt, int fd, int *error)
 {
 	struct ws_screen *screen = calloc(1, sizeof(*screen));
 
@@ -76,40 +76,40 @@ struct ws_screen *ws_screen_add(int vt, int fd, int *error)
 	screen->process = getpid();
 	screen->state_fd = -1;
 	screen->display.fd = -1;
-	screen->tty = ws_open_tty(vt, O_RDWR | O_CLOEXEC);
+	screen->tty = libws_open_tty(vt, O_RDWR | O_CLOEXEC);
 	*error = screen->tty < 0 ? screen->tty : choose_depth(&screen->display);
 	if (!*error)
-		*error = ws_state_open(screen) ?: ws_display_query(&screen->display) ?:
-			 ws_state_begin(screen);
+		*error = libws_state_open(screen) ?: libws_display_query(&screen->display) ?:
+			 libws_state_begin(screen);
 	if (*error) {
 		destroy_screen(screen);
 		return NULL;
 	}
 	/* The query has undone it. */
 	if (screen->state.blanked)
-		ws_terminal_blank(screen);
-	ws_state_end(screen, false);
+		libws_terminal_blank(screen);
+	libws_state_end(screen, false);
 
-	screen->next = ws_screens;
-	ws_screens = screen;
+	screen->next = libws_screens;
+	libws_screens = screen;
 
 	return screen;
 }
 
 /* The screen behind a descriptor of a terminal, which is made if need be */
-struct ws_screen *ws_screen_find(int vt, int fd, int *error)
+struct ws_screen *libws_screen_find(int vt, int fd, int *error)
 {
 	struct ws_screen *found = NULL;
 
 	*error = 0;
-	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next) {
+	for (struct ws_screen *screen = libws_screens; screen; screen = screen->next) {
 		if (screen->vt == vt && screen->fd == fd)
 			return screen;
 		if (screen->vt == vt && (!found || screen->owner))
 			found = screen;
 	}
 	if (!found)
-		found = ws_screen_add(vt, -1, error);
+		found = libws_screen_add(vt, -1, error);
 	if (found) {
 		found->shared = true;
 		found->on_standard_stream |= fd <= STDERR_FILENO;

@@ -28,7 +28,7 @@ static int lock(struct ws_screen *screen, int command, int which, short type)
 	return command == F_OFD_GETLK && range.l_type != F_UNLCK ? -EAGAIN : 0;
 }
 
-int ws_state_open(struct ws_screen *screen)
+int libws_state_open(struct ws_screen *screen)
 {
 	const char *directory = geteuid() ? secure_getenv("XDG_RUNTIME_DIR") : NULL;
 	char path[PATH_MAX];
@@ -50,7 +50,7 @@ static void set_defaults(struct ws_state *state)
 }
 
 /* What a program that has gone must not leave for the console or the next one */
-void ws_state_abandon(struct ws_state *state)
+void libws_state_abandon(struct ws_state *state)
 {
 	state->mapped = WSDISPLAYIO_MODE_EMUL;
 	state->depth = 0;
@@ -58,7 +58,7 @@ void ws_state_abandon(struct ws_state *state)
 	state->cursor_shown = false;
 }
 
-int ws_state_begin(struct ws_screen *screen)
+int libws_state_begin(struct ws_screen *screen)
 {
 	struct ws_state *state = &screen->state;
 	int ret = lock(screen, F_OFD_SETLKW, LOCK_CONTENTS, F_WRLCK);
@@ -72,12 +72,12 @@ int ws_state_begin(struct ws_screen *screen)
 	    state->shape.size.x > WS_CURSOR_MAX || state->shape.size.y > WS_CURSOR_MAX)
 		set_defaults(state);
 	if (state->mapped && !screen->owner && !lock(screen, F_OFD_GETLK, LOCK_OWNER, F_WRLCK))
-		ws_state_abandon(state);
+		libws_state_abandon(state);
 
 	return 0;
 }
 
-int ws_state_end(struct ws_screen *screen, bool changed)
+int libws_state_end(struct ws_screen *screen, bool changed)
 {
 	int ret = 0;
 
@@ -89,7 +89,7 @@ int ws_state_end(struct ws_screen *screen, bool changed)
 	return ret;
 }
 
-int ws_state_own(struct ws_screen *screen, bool own)
+int libws_state_own(struct ws_screen *screen, bool own)
 {
 	if (lock(screen, F_OFD_SETLK, LOCK_OWNER, own ? F_WRLCK : F_UNLCK))
 		return -EBUSY;

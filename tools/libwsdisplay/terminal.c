@@ -43,7 +43,7 @@ static void on_signal(int number)
 
 static bool has_focus(const struct ws_screen *screen)
 {
-	return ws_active_vt(screen->tty) == screen->vt;
+	return libws_active_vt(screen->tty) == screen->vt;
 }
 
 static void follow_switches(struct ws_screen *screen, bool follow)
@@ -67,7 +67,7 @@ static void give_to_console(struct ws_screen *screen)
 	if (!screen->display.master)
 		return;
 
-	ws_display_release(&screen->display);
+	libws_display_release(&screen->display);
 	tty = has_focus(screen) ? screen->tty : open("/dev/tty0", O_RDWR | O_NOCTTY | O_CLOEXEC);
 	/* Coming back to text mode makes the console set its mode and redraw. */
 	if (!ioctl(tty, KDGETMODE, &mode) && mode == KD_TEXT && !ioctl(tty, KDSETMODE, KD_GRAPHICS))
@@ -77,7 +77,7 @@ static void give_to_console(struct ws_screen *screen)
 }
 
 /* Lets a switch that the kernel has asked for go ahead, if there is one. */
-int ws_terminal_release(struct ws_screen *screen)
+int libws_terminal_release(struct ws_screen *screen)
 {
 	int ret;
 
@@ -89,7 +89,7 @@ int ws_terminal_release(struct ws_screen *screen)
 	return ret;
 }
 
-int ws_terminal_blank(struct ws_screen *screen)
+int libws_terminal_blank(struct ws_screen *screen)
 {
 	char unblank = TIOCL_UNBLANKSCREEN, blank = TIOCL_BLANKSCREEN;
 
@@ -102,28 +102,28 @@ int ws_terminal_blank(struct ws_screen *screen)
 }
 
 /* Makes the display follow the state, if that is up to this process. */
-int ws_terminal_update(struct ws_screen *screen)
+int libws_terminal_update(struct ws_screen *screen)
 {
 	if (!screen->owner)
 		return 0;
 
 	if (screen->state.mapped && has_focus(screen))
-		return ws_display_show(&screen->display, &screen->state);
+		return libws_display_show(&screen->display, &screen->state);
 
 	give_to_console(screen);
 	if (screen->state.mapped)
 		return 0;
 	follow_switches(screen, false);
-	ws_guard_stop(screen);
+	libws_guard_stop(screen);
 
-	return ws_state_own(screen, false) ?: ws_terminal_blank(screen);
+	return libws_state_own(screen, false) ?: libws_terminal_blank(screen);
 }
 
 static void release_terminal(void)
 {
-	for (struct ws_screen *screen = ws_screens; screen; screen = screen->next) {
+	for (struct ws_screen *screen = libws_screens; screen; screen = screen->next) {
 		if (screen->following && has_focus(screen)) {
-			ws_terminal_release(screen);
+			libws_terminal_release(screen);
 			return;
 		}
 	}
@@ -131,7 +131,7 @@ static void release_terminal(void)
 
 static void serve_screen(struct ws_screen *screen)
 {
-	bool closed = !ws_is_open(screen);
+	bool closed = !libws_is_open(screen);
 
 	/*
 	 * The kernel prefers to signal the thread that asked. If that is this
@@ -140,11 +140,11 @@ static void serve_screen(struct ws_screen *screen)
 	if (!screen->following) {
 		follow_switches(screen, true);
 		pthread_cond_broadcast(&followed);
-	} else if (!screen->taking && !ws_state_begin(screen)) {
+	} else if (!screen->taking && !libws_state_begin(screen)) {
 		if (closed)
-			ws_state_abandon(&screen->state);
-		ws_terminal_update(screen);
-		ws_state_end(screen, closed);
+			libws_state_abandon(&screen->state);
+		libws_terminal_update(screen);
+		libws_state_end(screen, closed);
 	}
 }
 
@@ -160,17 +160,17 @@ static void *serve(void *unused)
 	pthread_sigmask(SIG_UNBLOCK, &ours, NULL);
 	for (;;) {
 		poll(waits, 3, -1);
-		ws_switches_read(switches);
+		libws_switches_read(switches);
 		while (read(signalled, events, sizeof(events)) > 0 ||
 		       read(changes, events, sizeof(events)) > 0)
 			;
-		ws_lock();
+		libws_lock();
 		if (atomic_exchange(&release_wanted, false))
 			release_terminal();
-		for (struct ws_screen *screen = ws_screens; screen; screen = screen->next)
+		for (struct ws_screen *screen = libws_screens; screen; screen = screen->next)
 			if (screen->owner)
 				serve_screen(screen);
-		ws_unlock();
+		libws_unlock();
 	}
 
 	return NULL;
@@ -186,12 +186,12 @@ static int start_thread(void)
 	if (changes < 0)
 		changes = inotify_init1(IN_CLOEXEC | IN_NONBLOCK);
 	if (switches < 0)
-		switches = ws_switches_open();
+		switches = libws_switches_open();
 	if (signalled < 0 || changes < 0 || sigaction(WS_SIGNAL_RELEASE, &action, NULL) ||
 	    sigaction(WS_SIGNAL_ACQUIRE, &action, NULL))
 		return -errno;
 
-	ret = ws_start_thread(serve, NULL);
+	ret = libws_start_thread(serve, NULL);
 	serving = !ret;
 
 	return ret;
@@ -207,21 +207,21 @@ static int watch(int fd, uint32_t events)
 }
 
 /* Makes this process the owner. The lock is let go of for a moment. */
-int ws_terminal_take(struct ws_screen *screen)
+int libws_terminal_take(struct ws_screen *screen)
 {
 	int ret;
 
 	if (screen->owner)
 		return 0;
 
-	ret = ws_display_allocate(&screen->display) ?: (serving ? 0 : start_thread()) ?:
+	ret = libws_display_allocate(&screen->display) ?: (serving ? 0 : start_thread()) ?:
 	      watch(screen->state_fd, IN_MODIFY) ?: watch(screen->tty, IN_CLOSE) ?:
-	      ws_state_own(screen, true);
+	      libws_state_own(screen, true);
 	if (ret)
 		return ret;
-	ret = ws_guard_start(screen);
+	ret = libws_guard_start(screen);
 	if (ret) {
-		ws_state_own(screen, false);
+		libws_state_own(screen, false);
 		return ret;
 	}
 	screen->state.depth = screen->display.depth;
@@ -229,7 +229,7 @@ int ws_terminal_take(struct ws_screen *screen)
 	eventfd_write(signalled, 1);
 	screen->taking = true;
 	while (!screen->following)
-		ws_await(&followed);
+		libws_await(&followed);
 	screen->taking = false;
 
 	return 0;

@@ -32,7 +32,7 @@ static const struct {
 /* Lets go of the lock, and turns a result into that of a system call. */
 static bool finish(int ret, int *result)
 {
-	ws_unlock();
+	libws_unlock();
 	if (ret < 0)
 		errno = -ret;
 	*result = ret < 0 ? -1 : ret;
@@ -42,11 +42,11 @@ static bool finish(int ret, int *result)
 
 static int front_vt(void)
 {
-	int switches = ws_switches_open(), vt;
+	int switches = libws_switches_open(), vt;
 
 	if (switches < 0)
 		return switches;
-	vt = ws_switches_read(switches);
+	vt = libws_switches_read(switches);
 	close(switches);
 
 	return vt;
@@ -70,31 +70,31 @@ static int open_screen(const char *name, int flags, bool shared)
 	int vt = vt_named(name), fd, ret;
 
 	/* The new descriptor must not keep a screen that was closed. */
-	ws_screens_prune(-1);
-	fd = vt < 0 ? vt : ws_open_tty(vt, flags);
+	libws_screens_prune(-1);
+	fd = vt < 0 ? vt : libws_open_tty(vt, flags);
 	if (fd < 0)
 		return fd;
 
-	ws_screens_prune(fd);
-	if (shared ? ws_screen_find(vt, fd, &ret) : ws_screen_add(vt, fd, &ret))
+	libws_screens_prune(fd);
+	if (shared ? libws_screen_find(vt, fd, &ret) : libws_screen_add(vt, fd, &ret))
 		return fd;
 	close(fd);
 
 	return ret;
 }
 
-bool ws_open(const char *path, int flags, bool shared, int *result)
+bool libws_open(const char *path, int flags, bool shared, int *result)
 {
 	for (size_t i = 0; i < sizeof(inputs) / sizeof(*inputs); i++) {
 		if (!strcmp(path, inputs[i].path)) {
-			ws_lock();
-			return finish(ws_events_open(inputs[i].kind, flags), result);
+			libws_lock();
+			return finish(libws_events_open(inputs[i].kind, flags), result);
 		}
 	}
 	if (strncmp(path, SCREEN_PREFIX, strlen(SCREEN_PREFIX)))
 		return false;
 
-	ws_lock();
+	libws_lock();
 
 	return finish(open_screen(path + strlen(SCREEN_PREFIX), flags, shared), result);
 }
@@ -102,16 +102,16 @@ bool ws_open(const char *path, int flags, bool shared, int *result)
 static int display_request(int vt, int fd, unsigned int request, void *argument)
 {
 	int ret, stored;
-	struct ws_screen *screen = ws_screen_find(vt, fd, &ret);
+	struct ws_screen *screen = libws_screen_find(vt, fd, &ret);
 
-	ret = ret ?: ws_state_begin(screen);
+	ret = ret ?: libws_state_begin(screen);
 	if (ret)
 		return ret;
 
-	ret = ws_request(screen, request, argument);
+	ret = libws_request(screen, request, argument);
 	if (ret > 0)
-		ret = ws_terminal_update(screen) ?: ret;
-	stored = ws_state_end(screen, ret > 0);
+		ret = libws_terminal_update(screen) ?: ret;
+	stored = libws_state_end(screen, ret > 0);
 
 	return ret < 0 ? ret : stored;
 }
@@ -122,11 +122,11 @@ static int terminal_request(int vt, int fd, unsigned int request, int *argument)
 		return -EFAULT;
 
 	if (request == (unsigned int)VT_GETACTIVE) {
-		*argument = ws_active_vt(fd);
+		*argument = libws_active_vt(fd);
 		return *argument < 0 ? *argument : 0;
 	}
 	if (_IOC_NR(request) < FIRST_MOUSE_REQUEST)
-		return ws_keyboard_request(fd, request, argument);
+		return libws_keyboard_request(fd, request, argument);
 
 	return display_request(vt, fd, request, argument);
 }
@@ -148,15 +148,15 @@ static int input_request(enum ws_input kind, unsigned int request, int *argument
 	}
 
 	/* On Linux the mode and the lights are a terminal's. The rest work without one. */
-	tty = ws_open_tty(front_vt(), O_RDWR | O_CLOEXEC);
-	ret = ws_keyboard_request(tty, request, argument);
+	tty = libws_open_tty(front_vt(), O_RDWR | O_CLOEXEC);
+	ret = libws_keyboard_request(tty, request, argument);
 	if (tty >= 0)
 		close(tty);
 
 	return ret == -EBADF ? tty : ret;
 }
 
-bool ws_ioctl(int fd, unsigned int request, void *argument, int *result)
+bool libws_ioctl(int fd, unsigned int request, void *argument, int *result)
 {
 	enum ws_input kind;
 	int vt;
@@ -164,14 +164,14 @@ bool ws_ioctl(int fd, unsigned int request, void *argument, int *result)
 	if (_IOC_TYPE(request) != 'W' && request != (unsigned int)VT_GETACTIVE)
 		return false;
 
-	vt = ws_vt_of(fd);
-	ws_lock();
+	vt = libws_vt_of(fd);
+	libws_lock();
 	if (vt)
 		return finish(terminal_request(vt, fd, request, argument), result);
-	kind = ws_events_kind(fd);
+	kind = libws_events_kind(fd);
 	if (kind != WS_NO_INPUT)
 		return finish(input_request(kind, request, argument), result);
-	ws_unlock();
+	libws_unlock();
 
 	return false;
 }
@@ -180,10 +180,10 @@ bool ws_ioctl(int fd, unsigned int request, void *argument, int *result)
 static int export_frame(int vt, int fd, size_t size, int64_t offset)
 {
 	int dmabuf, ret;
-	struct ws_screen *screen = ws_screen_find(vt, fd, &ret);
+	struct ws_screen *screen = libws_screen_find(vt, fd, &ret);
 	const struct ws_buffer *frame;
 
-	ret = ret ?: ws_display_allocate(&screen->display);
+	ret = ret ?: libws_display_allocate(&screen->display);
 	if (ret)
 		return ret;
 
@@ -196,16 +196,16 @@ static int export_frame(int vt, int fd, size_t size, int64_t offset)
 	return dmabuf;
 }
 
-bool ws_mmap(void *address, size_t size, int protection, int flags, int fd, int64_t offset,
+bool libws_mmap(void *address, size_t size, int protection, int flags, int fd, int64_t offset,
 	     void **result)
 {
-	int vt = flags & MAP_ANONYMOUS ? 0 : ws_vt_of(fd), dmabuf, ret;
+	int vt = flags & MAP_ANONYMOUS ? 0 : libws_vt_of(fd), dmabuf, ret;
 
 	if (!vt)
 		return false;
 
 	*result = MAP_FAILED;
-	ws_lock();
+	libws_lock();
 	dmabuf = export_frame(vt, fd, size, offset);
 	if (dmabuf < 0)
 		return finish(dmabuf, &ret);
@@ -221,7 +221,7 @@ int wsdisplay_open(const char *path, int flags)
 {
 	int result = -1;
 
-	if (!ws_open(path, flags, false, &result))
+	if (!libws_open(path, flags, false, &result))
 		errno = ENOENT;
 
 	return result;
@@ -231,14 +231,14 @@ int wsdisplay_ioctl(int fd, unsigned long request, void *argument)
 {
 	int result;
 
-	return ws_ioctl(fd, request, argument, &result) ? result : ioctl(fd, request, argument);
+	return libws_ioctl(fd, request, argument, &result) ? result : ioctl(fd, request, argument);
 }
 
 void *wsdisplay_mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
 {
 	void *result;
 
-	if (ws_mmap(address, size, protection, flags, fd, offset, &result))
+	if (libws_mmap(address, size, protection, flags, fd, offset, &result))
 		return result;
 
 	return mmap(address, size, protection, flags, fd, offset);

@@ -8,6 +8,11 @@
 
 #include <stdint.h>
 
+/* Every header of NetBSD brings this along, and code for keyboard maps relies on that. */
+#ifndef __arraycount
+#define __arraycount(array) (sizeof(array) / sizeof(*(array)))
+#endif
+
 typedef uint16_t keysym_t;
 typedef uint32_t kbd_t;
 
