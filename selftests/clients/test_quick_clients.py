@@ -25,6 +25,12 @@ def test_weston_with_pixman(vm):
         client.expect(lambda: is_near(vm.screen()[:200], BLUE), "its background")
         client.point(500, 400)
         client.expect(lambda: not is_near(vm.screen()[400:420, 500:520], BLUE), "the pointer")
+        # With a seatd whose protocol does not suit its libseat, it would not come back.
+        vm.run("chvt 2")
+        vm.await_output("deactivating session")
+        vm.check_console(640, 480, tty=2)
+        vm.run("chvt 1")
+        client.expect(lambda: is_near(vm.screen()[:200], BLUE), "its background again")
 
 
 def test_weston_with_gl_uses_an_overlay_and_the_cursor_plane(vm):

@@ -178,7 +178,8 @@ class Bench(Guest):
         if request["call"] != "test" or request["result"]:
             self.commits.append(request)
         if request["result"]:
-            reason = f"{request['call']}: {request['reason'] or 'error ' + str(-request['result'])}"
+            reason = request["reason"] or f"error {-request['result']}"
+            reason = f"{request['call']}: {reason.removeprefix(request['call'] + ': ')}"
             self.refusals[reason] += 1
             # A test is a question, and -512 a signal that interrupted the call.
             if request["call"] != "test" and request["result"] > -512 and "injected" not in reason:
