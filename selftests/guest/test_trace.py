@@ -14,7 +14,7 @@ from ctl import MGFXCTL, ctl
 from mgfx_vm.shell import eventually
 from vm import ALLOW_MODESET, KERNELS, TEST_ONLY, mode_bytes
 
-NONBLOCK = 0x200
+EVENT, NONBLOCK = 0x1, 0x200
 
 
 @contextlib.contextmanager
@@ -83,6 +83,7 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
              "CRTC 1: has a mode, but no connector"),
             ({kms.crtcs[1]: {"ACTIVE": 1}}, ALLOW_MODESET, "CRTC 1: has no mode, but is active"),
             ({primary: {"CRTC_X": 1}}, ASYNC, "plane 0: an async flip cannot change CRTC_X"),
+            ({other: {"FB_ID": 0}}, EVENT, "an event is asked for, but the commit has no CRTC"),
         ):
             assert reason(values, flags) == expected
         kms.call("commit", NONBLOCK, *kms.request(shown))

@@ -78,6 +78,7 @@ void mgfx_explain_state(struct mgfx_request *request, struct drm_atomic_state *s
 	struct drm_plane_state *old_plane, *new_plane;
 	struct drm_crtc_state *old, *new;
 	struct drm_plane *plane;
+	bool has_crtc = false;
 	struct drm_crtc *crtc;
 	int i;
 
@@ -92,9 +93,14 @@ void mgfx_explain_state(struct mgfx_request *request, struct drm_atomic_state *s
 				 plane->index, new_plane->crtc->index))
 			return;
 	}
-	for_each_oldnew_crtc_in_state(state, crtc, old, new, i)
+	for_each_oldnew_crtc_in_state(state, crtc, old, new, i) {
+		has_crtc = true;
 		if (mgfx_explain_crtc(request, old, new, state->allow_modeset))
 			return;
+	}
+	if (!has_crtc && request->cmd == DRM_IOCTL_MODE_ATOMIC &&
+	    request->arg.atomic.flags & DRM_MODE_PAGE_FLIP_EVENT)
+		strscpy(request->suspicion, "an event is asked for, but the commit has no CRTC");
 }
 
 static bool mgfx_value_fits(struct drm_property *property, u64 value)
