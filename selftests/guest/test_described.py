@@ -10,8 +10,9 @@ import pytest
 import tiles
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
+from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
-from vm import ALLOW_MODESET, KERNELS, Vm
+from vm import ALLOW_MODESET, KERNELS, Kms, Vm
 
 TARGET_RELATIVE = 0x8
 CCS = 1 << 56 | 4
@@ -200,3 +201,14 @@ def test_video_tilings_unknown_formats_and_flip_targets(tmp_path, rng):
         kms.call("flip", kms.crtcs[0], kms.framebuffer(red)[1], TARGET_RELATIVE, 1)
         kms.call("commit", ALLOW_MODESET, *kms.request({kms.crtcs[0]: {"ACTIVE": 1}}))
         assert tuple(vm.screen()[-1, -1]) == (255, 0, 0)
+
+
+def test_mst_encoders_that_claim_every_crtc_serve_one_each(tmp_path):
+    with Vm(tmp_path, ["profile=two-heads"]) as vm:
+        for connector in (2, 3):
+            vm.set(f"connector{connector}.present", True)
+        eventually(lambda: vm.sysfs("DP-3", "status") == "connected", "both monitors")
+        kms = Kms(vm)
+        for crtc in range(2):
+            kms.light(64, 64, crtc, connectors=[2 + crtc])
+        assert [c["crtc"] for c in vm.status()["connectors"]] == [None, None, 0, 1]

@@ -159,13 +159,19 @@ static struct drm_encoder *mgfx_connector_best_encoder(struct drm_connector *con
 						       struct drm_atomic_state *state)
 {
 	struct drm_crtc *crtc = drm_atomic_get_new_connector_state(state, connector)->crtc;
-	struct drm_encoder *encoder;
+	struct drm_encoder *encoder, *best = NULL;
+	unsigned int place = 0;
 
-	drm_connector_for_each_possible_encoder(connector, encoder)
-		if (drm_encoder_crtc_ok(encoder, crtc))
-			return encoder;
+	drm_connector_for_each_possible_encoder(connector, encoder) {
+		/* As in real drivers, CRTC n has the nth MST encoder, whatever those claim. */
+		bool is_its_own = encoder->encoder_type == DRM_MODE_ENCODER_DPMST &&
+				  place++ == crtc->index;
 
-	return NULL;
+		if (drm_encoder_crtc_ok(encoder, crtc) && (!best || is_its_own))
+			best = encoder;
+	}
+
+	return best;
 }
 
 static const struct drm_connector_helper_funcs mgfx_connector_helpers = {
