@@ -65,7 +65,7 @@ typedef struct MgfxKernels {
 extern const MgfxKernels mgfx_portable_kernels, mgfx_deep_kernels;
 extern const MgfxKernels mgfx_avx2_kernels, mgfx_avx512_kernels;
 
-/* These gain nothing from wider vectors, so the set for AVX-512 has them too. */
+/* These wait for memory more than they compute, so AVX-512 uses them too. */
 typeof(*mgfx_avx2_kernels.stack) mgfx_avx2_stack;
 typeof(*mgfx_avx2_kernels.halve) mgfx_avx2_halve;
 typeof(*mgfx_avx2_kernels.swizzle) mgfx_avx2_swizzle;

@@ -23,7 +23,7 @@ typedef struct MgfxSheets {
     MgfxSheet sheets[MGFX_MAX_SHEETS];
 } MgfxSheets;
 
-/* Draws a rectangle that holds them all, on black. It writes each pixel once. */
+/* Draws a rectangle that holds them all, on black, writing each pixel once. */
 void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
                       MgfxRect rect, MgfxRows to);
 

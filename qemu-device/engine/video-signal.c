@@ -42,7 +42,7 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
     unsigned depth = mgfx_signal_depth(signal);
 
     for (size_t at = 0; at < count; at += MGFX_BLOCK) {
-        size_t part = mgfx_min(count - at, MGFX_BLOCK);
+        size_t part = mgfx_min(count - at, MGFX_BLOCK), last = part - 1;
         const float *values = (const float *)(row + at);
 
         for (size_t i = 0; !limited && i < 4 * part; i++) {
@@ -53,10 +53,10 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
         }
         /* Each pixel's alpha is overwritten by the next pixel. */
 #pragma GCC unroll 4
-        for (size_t i = 0; i + 1 < part; i++) {
+        for (size_t i = 0; i < last; i++) {
             memcpy(&samples[3 * (at + i)], &levels[4 * i], 8);
         }
-        memcpy(&samples[3 * (at + part - 1)], &levels[4 * (part - 1)], 6);
+        memcpy(&samples[3 * (at + last)], &levels[4 * last], 6);
     }
 }
 

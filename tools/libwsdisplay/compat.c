@@ -10,27 +10,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <stdarg.h>
 #include <unistd.h>
 
 #include <dev/wscons/wsdisplay_usl_io.h>
 
 #include "screen.h"
-
-/* The argument after the last named one. A caller that gave none gets it passed on unread. */
-#define OPTIONAL_ARGUMENT(last, type) ({	\
-	va_list list;				\
-	type value;				\
-						\
-	va_start(list, last);			\
-	value = va_arg(list, type);		\
-	va_end(list);				\
-	value;					\
-})
-
-#define WRAP(type, name, ...)			\
-	type __real_##name(__VA_ARGS__);	\
-	type __wrap_##name(__VA_ARGS__)
+#include "wrap.h"
 
 static bool opens(const char *path, int flags, int *fd)
 {

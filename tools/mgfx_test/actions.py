@@ -156,7 +156,7 @@ def suspend(stage: Stage) -> None:
     if "deep" not in bench.text_of("cat /sys/power/mem_sleep"):
         raise Skip("this kernel cannot suspend to RAM")
     bench.send("echo mem >/sys/power/state")
-    if bench.wait(lambda: bench.qmp.call("query-status")["status"] == "suspended"):
+    if bench.wait(lambda: bool(bench.qmp.call("query-status")["status"] == "suspended")):
         bench.qmp.call("system_wakeup")
     if (reply := bench.reply()) and reply[0]:
         raise Failure("the machine suspends", reply[1].strip())
