@@ -206,6 +206,11 @@ class Bench(Guest):
             monitors.append(Monitor(device["index"], name, device, driver))
         return View(monitors, status["crtcs"], summary)
 
+    def lit_monitors(self) -> frozenset[tuple[int, str]]:
+        """Those that show the client, each by its connector and its size"""
+        return frozenset((monitor.index, monitor.device["monitor"])
+                         for monitor in self.look().monitors if monitor.shows_client)
+
     def settle(self, seconds: float) -> None:
         """Until the guest is idle and has stopped drawing, which an animation never does"""
         quiet, last = 0, None

@@ -56,6 +56,7 @@ class Run:
                 self.result.steps.append(StepRecord(text, seconds, bench.screens()))
 
     def judge_step(self, stage: actions.Stage, step: Step) -> None:
+        before = stage.bench.lit_monitors()
         for action in step.actions:
             actions.parse_action(action)(stage)
         stage.await_driver()
@@ -63,6 +64,10 @@ class Run:
             stage.judge.check_alive()
             return
         stage.judge.check_all()
+        # A desktop goes on drawing on a new screen. Whether the next step cut that short would
+        # depend on the host's speed, so such races are left to "storm".
+        if stage.bench.lit_monitors() - before:
+            stage.bench.settle(stage.bench.deadline / 2)
         for command in self.case.checks:
             actions.run(stage, command)
 
