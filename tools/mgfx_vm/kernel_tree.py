@@ -24,7 +24,7 @@ MODULES = ("mgfx", "virtio_pci", "virtio_blk", "virtio_console", "virtio_input",
 BUILT_IN = ("MODULES", "BLK_DEV_INITRD", "BINFMT_SCRIPT", "DEVTMPFS", "TMPFS", "UNIX", "VT")
 ALWAYS = ("DRM_KMS_HELPER", "DRM_GEM_SHMEM_HELPER", "DRM_TTM_HELPER", "VIRTIO_PCI",
           "VIRTIO_CONSOLE", "OVERLAY_FS")
-ADVICE = "DRM_BOCHS with DRM_VIRTIO_GPU selects the DRM helpers"
+ADVICE = "DRM_QXL with DRM_VIRTIO_GPU selects the DRM helpers"
 
 
 def check_config(tree: Path, machine: Machine) -> None:
