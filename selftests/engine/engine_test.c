@@ -7,10 +7,14 @@
 
 #include "kselftest_harness.h"
 
+#include <zlib.h>
+
 #include "beam.h"
+#include "crc.h"
 #include "decode.h"
 #include "edid.h"
 #include "output.h"
+#include "team.h"
 
 #define VRAM_SIZE 0x8000
 #define WIDTH 97
@@ -178,6 +182,37 @@ TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 		layers += scene.layer_count;
 	}
 	EXPECT_GT(layers, 5000);
+}
+
+TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
+{
+	MgfxPicture alone = { calloc(3200 * 1000, 4), 3200, 1000 };
+	MgfxPicture together = { calloc(3200 * 1000, 4), 3200, 1000 };
+	static MgfxScene scene = { .layer_count = 1, .layers = { {
+		.format = MGFX_FOURCC('X', 'R', '2', '4'), .flags = MGFX_LAYER_ALPHA,
+		.pitch = { 32 * 80 }, .src_w = 80 << 16, .src_h = 80 << 16,
+		.dst_w = 3200, .dst_h = 1000,
+	} } };
+	MgfxDamage damage = { };
+	MgfxWork work = { &self->memory, &scene, 1, &damage, &together };
+	MgfxTeam team;
+
+	mgfx_damage_add(&damage, mgfx_picture_rect(&alone));
+	mgfx_compose(self->compositor, &self->memory, &scene, 1, &damage, &alone);
+	mgfx_team_init(&team, 4);
+	mgfx_team_compose(&team, self->compositor, &work);
+	EXPECT_EQ(team.started, 3);
+	mgfx_team_destroy(&team);
+	EXPECT_EQ(mgfx_picture_crc(0, &together), mgfx_picture_crc(0, &alone));
+	free(together.pixels);
+	free(alone.pixels);
+}
+
+TEST_F(engine, the_crc_is_that_of_zlib_at_any_length)
+{
+	for (size_t count = 0; count < 300; count++)
+		ASSERT_EQ(mgfx_crc_words(count, (uint32_t *)self->vram + count, 0, count),
+			  crc32(count, self->vram + 4 * count, 4 * count));
 }
 
 TEST_F(engine, any_clip_gives_damage_inside_its_layer)

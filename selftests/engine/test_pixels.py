@@ -48,6 +48,29 @@ def test_layers_that_are_read_in_place(engine, rng, name):
         assert_same(engine(scene), render(scene))
 
 
+def test_windows_with_runs_of_opaque_and_clear_pixels(engine, rng):
+    def window():
+        width, height = rng.randint(1, 200), rng.randint(1, 60)
+        data = bytearray(rng.randbytes(4 * width * height))
+        for start in range(0, len(data), 160):
+            alphas = slice(start + 3, start + 160, 4)
+            data[alphas] = rng.choice([b"\0", b"\xff", b"\xff", b"\xfe"]) * len(data[alphas])
+        image = Image(rng.choice(["ARGB8888"] * 4 + ["XRGB8888"]), width, height, bytes(data), [0],
+                      [4 * width])
+        return Layer(image, (rng.randint(-30, 100), rng.randint(-10, 50), width, height))
+
+    for _ in range(60):
+        scene = Scene(180, 70, [window() for _ in range(rng.choice([1, 2, 3, 5, 16, 20]))])
+        assert_same(engine(scene), render(scene))
+
+
+@pytest.mark.parametrize("name", ["ARGB8888", "NV12", "NV21"])
+def test_halving(engine, rng, name):
+    for left in (0, -3):
+        scene = Scene(600, 4, [Layer(Image.random(rng, name, 1202, 8), (left, 0, 601, 4))])
+        assert_same(engine(scene), render(scene))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_random_scenes(engine, rng, seed):
     for _ in range(60):

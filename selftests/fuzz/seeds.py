@@ -14,7 +14,7 @@ from display_list import DisplayList
 from mgfx_vm.machine import TOP
 from reference import ALL_FORMATS, Image, Layer, fourcc
 
-MODES = (65537, 65540, 65544, 8, 16, 24, 32)
+MODES = (65537, 65540, 65544, 65552, 8, 16, 24, 32)
 
 
 def array() -> Iterator[bytes]:

@@ -92,6 +92,9 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
                            kms.connectors[0]) == -errno.ENOSPC
         assert "outside its 32x64 buffer" in vm.status()["refusals"][-1]
 
+        assert kms.attempt("flip", kms.crtcs[1], shown[overlay]["FB_ID"], 0, 0) == -errno.EBUSY
+        assert "needs a CRTC that shows a framebuffer" in vm.status()["refusals"][-1]
+
         with tracing(vm) as lines:
             reason({overlay: {"SRC_X": 1}}, TEST_ONLY)
         assert "test TEST_ONLY: ENOSPC, plane 4: the source ends" in lines[0]

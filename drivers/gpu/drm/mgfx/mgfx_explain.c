@@ -292,6 +292,10 @@ void mgfx_explain(struct mgfx_request *request, long error)
 			     ffs(request->crtcs) - 1);
 		return;
 	}
+	if (error == -EBUSY && request->cmd == DRM_IOCTL_MODE_PAGE_FLIP && !request->checked) {
+		mgfx_refusal(drm, "a legacy flip needs a CRTC that shows a framebuffer");
+		return;
+	}
 	if (error != -EINVAL && error != -ERANGE && error != -ENOSPC && error != -ENOENT)
 		return;
 
