@@ -262,7 +262,7 @@ void mgfx_pipeline_run(const MgfxPipeline *p, MgfxBlock *block)
 
 void mgfx_pipeline_apply(const MgfxPipeline *p, MgfxRgba *row, size_t count)
 {
-    MgfxBlock block MGFX_UNINITIALIZED;
+    MGFX_UNINITIALIZED MgfxBlock block;
 
     for (size_t at = 0; p->count && at < count; at += MGFX_BLOCK) {
         mgfx_block_load(&block, row + at, mgfx_min(count - at, MGFX_BLOCK));

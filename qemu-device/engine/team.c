@@ -21,7 +21,7 @@ static bool has_parts(const MgfxWork *work)
 static void take_parts(MgfxTeam *team, MgfxCompositor *compositor,
                        const MgfxWork *work)
 {
-    MgfxDamage part MGFX_UNINITIALIZED;
+    MGFX_UNINITIALIZED MgfxDamage part;
 
     while (has_parts(work)) {
         mgfx_damage_take(work->damage, work->scenes, work->scene_count, &part);

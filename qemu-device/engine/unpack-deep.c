@@ -138,7 +138,7 @@ static void unpack_block(const MgfxSource *source, uint32_t x, uint32_t y,
 void mgfx_unpack_deep_chunk(const MgfxSource *source, uint32_t x, uint32_t y,
                             size_t count, uint32_t *words)
 {
-    MgfxBlock block MGFX_UNINITIALIZED;
+    MGFX_UNINITIALIZED MgfxBlock block;
 
     for (size_t i = 0; i < count && i < MGFX_BLOCK; i++) {
         block.rgba[3][i] = 1;

@@ -201,7 +201,7 @@ static void keep_top_bits(const float *restrict values, unsigned depth,
 void mgfx_signal_preview(const MgfxSignal *signal, MgfxCurves *curves,
                          const MgfxRgba *row, size_t count, uint32_t *pixels)
 {
-    MgfxBlock block MGFX_UNINITIALIZED;
+    MGFX_UNINITIALIZED MgfxBlock block;
 
     for (size_t at = 0; at < count; at += MGFX_BLOCK) {
         size_t part = mgfx_min(count - at, MGFX_BLOCK);
