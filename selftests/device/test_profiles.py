@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-2.0-only
-import copy
 import json
 import subprocess
 
@@ -7,25 +6,13 @@ import pytest
 
 import qtest as q
 from ctl import SHIPPED, ctl
+from json_edits import ABSENT, edited, paths
 from mgfx_vm.machine import QEMU, TOP
 from mgfx_vm.qmp import QmpError
 from reference import ALL_FORMATS
 
 LAPTOP = json.loads((TOP / "profiles/laptop.json").read_text())
 DESKTOP = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
-ABSENT = object()
-
-
-def edited(path, value, base=LAPTOP):
-    profile = node = copy.deepcopy(base)
-    *parents, last = path
-    for key in parents:
-        node = node[key]
-    if value is ABSENT:
-        del node[last]
-    else:
-        node[last] = value
-    return profile
 
 
 def refusal(options):
@@ -78,7 +65,7 @@ def test_a_shipped_profile_loads_by_name(start, name):
 ])
 def test_a_bad_field_is_named(tmp_path, path, value, message):
     file = tmp_path / "bad.json"
-    file.write_text(json.dumps(edited(path, value)))
+    file.write_text(json.dumps(edited(path, value, LAPTOP)))
     assert refusal(f"profile={file}").startswith(f"profile {file}: {message}")
 
 
@@ -125,14 +112,6 @@ def test_options_beside_a_profile(start):
     assert not dev[q.STATUS] & listed and dev.get("connector0.size") == "800x600"
     assert ctl(dev, "create") == "2\n"
     assert "no DPMST encoder" in ctl(start("profile=single-plane"), "create", status=1)
-
-
-def paths(node, path=()):
-    children = node.items() if isinstance(node, dict) else enumerate(node)
-    for key, child in children:
-        yield (*path, key)
-        if isinstance(child, dict | list):
-            yield from paths(child, (*path, key))
 
 
 @pytest.mark.parametrize("base", [LAPTOP, DESKTOP], ids=["version 1", "version 2"])

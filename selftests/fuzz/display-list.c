@@ -31,8 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	memory = stage_memory(data + sizeof(r), size - sizeof(r), MGFX_LIST_WINDOW_SIZE + 4);
 	state.list = r.list;
 	state.window = r.window;
-	/* The start of VRAM doubles as a table of line writes. */
-	if (!mgfx_line_writes_load(&writes, &memory, 0, r.x % 4))
+	/* VRAM doubles as a table of line writes. */
+	if (!mgfx_line_writes_load(&writes, &memory, r.window / 2, r.x))
 		mgfx_line_writes_apply(&writes, &state, &memory, r.y % MGFX_LIST_HEIGHT,
 				       r.width % MGFX_LIST_HEIGHT);
 	mgfx_decode_display_list(&scene, &memory, 0, &state);

@@ -17,6 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		return 0;
 	}
 	check(edid.size && edid.size <= MGFX_EDID_MAX && !(edid.size % MGFX_EDID_BLOCK));
+	mgfx_edid_tile(&edid);
 	check(mgfx_edid_parse(&again, edid.bytes, edid.size, &message));
 	check(again.size == edid.size && !memcmp(again.bytes, edid.bytes, edid.size));
 

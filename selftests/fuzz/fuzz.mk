@@ -3,9 +3,12 @@
 # The fuzzers. Included by selftests.mk.
 
 FUZZ := build/fuzz
-FUZZERS := $(addprefix $(FUZZ)/,array linear display-list profile dump edid)
+FUZZERS := $(addprefix $(FUZZ)/,array linear display-list profile dump edid trace snapshot)
 FUZZ_SECONDS ?= 900
 FUZZ_CC := clang $(SANITIZE) -Itools/mgfxctl
+
+COUNT_LINES := -fprofile-instr-generate -fcoverage-mapping
+FUZZ_PARSERS := $(wildcard $(shell grep '^[^\#]' selftests/fuzz/parsers))
 
 fuzzed = $(patsubst %.c,$(FUZZ)/objects/%.o,$(1))
 harness = $(call fuzzed,$(patsubst %,selftests/fuzz/%.c,$(1)))
@@ -15,20 +18,24 @@ FUZZ_LOADER := $(call fuzzed,$(wildcard qemu-device/profile/*.c)) $(call harness
 FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(filter %.c,$(SCHEMA_FILES))) \
 	$(call harness,mutate-text)
 
+FUZZ_DEVICE := $(call fuzzed,$(filter %.c,$(DEVICE_FILES)))
+
 .PHONY: clang fuzz
 clang:
-	@$(B)/host-packages clang libclang-rt-dev
+	@$(B)/host-packages clang libclang-rt-dev llvm
 
-$(FUZZ_LOADER): MORE_FLAGS = $(shell $(B)/qemu-flags compile)
-$(FUZZ_LOADER): $(wildcard qemu-device/profile/*.h) | qemu
+FUZZ_IN_QEMU := $(sort $(FUZZ_LOADER) $(FUZZ_DEVICE) $(call harness,snapshot))
+$(FUZZ_IN_QEMU): MORE_FLAGS = $(shell $(B)/qemu-flags compile)
+$(FUZZ_IN_QEMU): | qemu
 # Tracing the comparisons of pixel loops would slow them tenfold, and teach nothing.
 $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
 
-$(FUZZ)/objects/%.o: %.c $(wildcard qemu-device/*/*.h selftests/fuzz/*.h tools/mgfxctl/*.h) \
-		$(HEADERS) | clang
+$(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
+		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h) | clang
 	@mkdir -p $(@D)
-	@$(FUZZ_CC) -fsanitize=fuzzer-no-link $(CFLAGS) $(C_RULES) $(MORE_FLAGS) -c -o $@ $<
+	@$(FUZZ_CC) -fsanitize=fuzzer-no-link $(CFLAGS) -O1 $(C_RULES) $(MORE_FLAGS) \
+		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
 
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
 $(FUZZ)/edid: $(call fuzzed,$(ENGINE)/edid-parse.c)
@@ -37,10 +44,16 @@ $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,d
 	json.c losses.c paste*.c)))
 $(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
 $(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
+$(FUZZ)/trace: $(call fuzzed,$(wildcard tools/mgfxctl/trace-*.c) tools/mgfxctl/json.c \
+	$(filter %.c,$(SCHEMA_FILES))) $(call harness,mutate-text)
+$(FUZZ)/trace: MORE_LIBRARIES = -ljson-c
+$(FUZZ)/snapshot: $(FUZZ_DEVICE) $(call fuzzed,$(filter %.c,$(ENGINE_FILES)))
+$(FUZZ)/snapshot: MORE_LIBRARIES = $(shell $(B)/qemu-flags emulator | grep -v system_main)
 
 $(FUZZERS): $(FUZZ)/%: $(call harness,%)
 	@printf '  %-7s %s\n' CC $@
-	@$(FUZZ_CC) -fsanitize=fuzzer -o $@ $^ $(MORE_LIBRARIES) $(shell $(B)/qemu-flags link) -lz
+	@$(file >$@.arguments,$(MORE_LIBRARIES) $(shell $(B)/qemu-flags link))
+	@$(FUZZ_CC) -fsanitize=fuzzer $(COUNT_LINES) -o $@ $^ @$@.arguments -lz
 
 fuzz: $(FUZZERS)
 	@PYTHONPATH=tools:selftests/lib $(PYTHON) selftests/fuzz/fuzzers.py $(FUZZ_SECONDS) $(TARGETS)

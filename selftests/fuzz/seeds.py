@@ -7,12 +7,12 @@ import struct
 from collections.abc import Callable, Iterator
 
 import arrays
-import dumps
-import pastes
+import qtest as q
 import tiles
 from display_list import DisplayList
-from mgfx_vm.machine import TOP
 from reference import ALL_FORMATS, Image, Layer, fourcc
+from snapshot_seeds import snapshot
+from text_seeds import dump, profile
 
 MODES = (65537, 65540, 65544, 65552, 8, 16, 24, 32)
 
@@ -49,35 +49,42 @@ def display_list() -> Iterator[bytes]:
         rng = random.Random(seed)
         yield (struct.pack("<I", 4 << seed % 2) + rng.randbytes(32)
                + struct.pack("<4H", 0, 7, 640, 0) + rng.randbytes(256))
-
-
-def profile() -> Iterator[bytes]:
-    yield from (path.read_bytes() for path in sorted((TOP / "profiles").glob("*.json")))
-    base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
-    for path in sorted((TOP / "profiles/rules").iterdir()):
-        yield json.dumps(base | json.loads(path.read_text()) | {"rule-set": "vc4"}).encode()
-
-
-def dump() -> Iterator[bytes]:
-    yield from (text.encode() for text in dumps.FORMS.values())
-    for text in (dumps.TREE, dumps.MODETEST, dumps.KMSPRINT):
-        for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log"):
-            pasted = pastes.PASTES[name](text)
-            yield pasted if isinstance(pasted, bytes) else pasted.encode()
-        lines = text.splitlines()
-        yield "\n".join([*lines[:9], "...", *lines[-12:]]).encode()
+    # Tables of writes for the beam: how many there are, and what each writes
+    for count, offset, value in ((3, q.DEPTH, 4), (3, q.DEPTH, 5), (3, q.WINDOW, 1),
+                                 (3, q.WINDOW, 2), (3, q.LIST, 0), (3, q.LIST + 20, 7),
+                                 (3, q.PALETTE, 7), (2000, q.PALETTE, 7)):
+        yield (struct.pack("<I32x4H", 8, count, 7, 399, 0)
+               + b"".join(struct.pack("<HHI", offset, line, value) for line in (2, 9, 300)))
 
 
 def edid() -> Iterator[bytes]:
     block = b"\0" + b"\xff" * 6 + bytes(119) + b"\1\5"
     data = block + b"\2" + bytes(126) + b"\xfe"
     yield data
+    yield data * 129
+    # A tile of a monitor, in a DisplayID block
+    yield block + b"\x70\x12\x79\0\0\x01\0\0\x12\0\x16\x82\x10".ljust(128, b"\0")
     for line in ("{1}", "\t\t{1}", "{0:08x}: {2}", "[ 1.5] (II) {2}"):
         yield "\n".join(line.format(at, data[at:at + 16].hex(), data[at:at + 16].hex(" "))
                         for at in range(0, 256, 16)).encode()
 
 
+def trace() -> Iterator[bytes]:
+    def request(number: int, call: str, result: int, **more: object) -> str:
+        return json.dumps({
+            "id": number, "time-ns": 5000, "duration-ns": 70, "pid": 9, "call": call,
+            "result": result, "crtcs": 1, "process": "weston", "reason": "",
+            "arguments": {"flags": 0x201, "user_data": 1}, "truncated": False,
+            "properties": [["plane-31", "FB_ID", number], ["crtc-40", "ACTIVE", 1], []]} | more)
+
+    lines = [request(1, "commit", 0), json.dumps({"shown": 1, "crtc": 0, "frame": 7}), "",
+             request(2, "test", -22, reason="too wide", truncated=True), "", '1, "x"]]}',
+             request(3, "commit", 0), request(4, "SetCrtc", 0, arguments=None)]
+    # The length chooses the form of the output.
+    yield from (("\n".join(lines) + " " * padding).encode() for padding in range(6))
+
+
 SEEDS: dict[str, Callable[[], Iterator[bytes]]] = {
     "array": array, "linear": linear, "display-list": display_list,
-    "profile": profile, "dump": dump, "edid": edid,
+    "profile": profile, "dump": dump, "edid": edid, "trace": trace, "snapshot": snapshot,
 }

@@ -3,14 +3,27 @@
 
 import pytest
 from fuzzers import fuzz
+from line_counts import percentages
 from seeds import SEEDS
 
-RUNS = 2000
+# The seeds count among these.
+RUNS = 3000
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    corpora, lines = tmp_path_factory.mktemp("corpora"), {}
+    return lines, {target: fuzz(target, corpora / target, lines, "-seed=1", f"-runs={RUNS}")
+                   for target in SEEDS}
 
 
 @pytest.mark.parametrize("target", SEEDS)
-def test_fuzzer(target, tmp_path):
-    outcome = fuzz(target, tmp_path / "corpus", "-seed=1", f"-runs={RUNS}")
+def test_fuzzer(results, target):
+    outcome = results[1][target]
     assert (outcome.status, outcome.executions >= RUNS) == (0, True), outcome.tail
     # Or its seeds no longer get past the first checks
     assert outcome.edges > 50
+
+
+def test_nine_tenths_of_each_parser_are_reached(results):
+    assert not {path: percent for path, percent in percentages(results[0]).items() if percent < 90}

@@ -220,6 +220,18 @@ SNAPSHOT = {
 }
 
 
+def with_checksum(block):
+    return block.ljust(127, b"\0") + bytes([-sum(block) % 256])
+
+
+def edid_of(number, text):
+    serial = b"\0\0\0\xff\0" + text
+    base = (b"\0" + b"\xff" * 6 + b"\0ABCD" + number).ljust(72, b"\1") + serial
+    section = b"\x20\x0f\0\0" + b"\x20\0\x0c" + b"abcde" + number + b"xyz"
+    return (with_checksum(base.ljust(126, b"\0") + b"\2") + with_checksum(b"\2\3\4\0" + serial)
+            + with_checksum(b"\x70" + section + bytes([-sum(section) % 256])))
+
+
 def in_the_old_layout(tree):
     tree = re.sub(r" \(0x\w+\)|.*Legacy info\n", "", tree).replace("\u00d7", "x")
     tree = re.sub(r'(?m)(".*) = ', r"\1 - ", tree).replace("srange", "SRange")

@@ -9,7 +9,7 @@ import pytest
 
 import dumps
 from ctl import DUMPS, import_dump
-from dumps import FORMS, KMSPRINT, MODETEST, SNAPSHOT, TREE, blob, number, plane
+from dumps import FORMS, KMSPRINT, MODETEST, SNAPSHOT, TREE, blob, edid_of, number, plane
 from mgfx_vm.qmp import QmpError
 from pastes import PASTES
 from reference import fourcc
@@ -247,18 +247,6 @@ def test_a_standard_name_with_a_vendors_numbers_is_inert():
     messages = import_dump(json.dumps(
         SNAPSHOT | {"planes": [plane(1, 1, **{"pixel blend mode": odd})]}))[1]
     assert "their values: pixel blend mode" in messages
-
-
-def with_checksum(block):
-    return block.ljust(127, b"\0") + bytes([-sum(block) % 256])
-
-
-def edid_of(number, text):
-    serial = b"\0\0\0\xff\0" + text
-    base = (b"\0" + b"\xff" * 6 + b"\0ABCD" + number).ljust(72, b"\1") + serial
-    section = b"\x20\x0f\0\0" + b"\x20\0\x0c" + b"abcde" + number + b"xyz"
-    return (with_checksum(base.ljust(126, b"\0") + b"\2") + with_checksum(b"\2\3\4\0" + serial)
-            + with_checksum(b"\x70" + section + bytes([-sum(section) % 256])))
 
 
 def test_serial_numbers_are_blanked_unless_asked_for():

@@ -57,6 +57,16 @@ struct trace_output {
 	int pid;
 };
 
+struct tracer {
+	struct trace_output output;
+	/* Requests in their order, until they have shown; and frames by the id of a request */
+	json_object *waiting, *frames;
+	/* By "object name", the values that this process has committed */
+	json_object *values;
+	int64_t pid;
+	unsigned int polls;
+};
+
 /* Prints one line and exits. */
 #define die(status, format, ...) do {					\
 	fprintf(stderr, "mgfxctl: " format "\n", ##__VA_ARGS__);	\
@@ -104,6 +114,11 @@ void status_print(json_object *status);
 
 /* trace.c: a verb */
 void trace_follow(struct card *card, char **args);
+
+/* trace-entries.c: tracer_take() takes over a value of the device's "trace-lines". */
+void tracer_open(struct tracer *t, bool json, const char *perfetto);
+void tracer_take(struct tracer *t, json_object *reply);
+void tracer_close(struct tracer *t);
 
 /* trace-output.c */
 void trace_open(struct trace_output *out, bool json, const char *perfetto);

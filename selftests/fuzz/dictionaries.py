@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Words for libFuzzer to insert: the string literals of the code that reads a target's input."""
+
+import re
+
+from mgfx_vm.machine import TOP
+
+SOURCES = {
+    "profile": ("qemu-device/profile/*.c", "qemu-device/schema/*.c"),
+    "dump": ("tools/mgfxctl/dump*.c", "tools/mgfxctl/import*.c", "tools/mgfxctl/paste*.c",
+             "qemu-device/schema/*.c"),
+    "trace": ("tools/mgfxctl/trace*.c",),
+    "snapshot": ("qemu-device/migration*.c",),
+}
+
+
+def dictionary(target: str) -> str:
+    """Literals with a format or an escape are messages, which no input has."""
+    words = {word for pattern in SOURCES.get(target, ()) for path in TOP.glob(pattern)
+             for word in re.findall(r'"((?:[^"\\\n]|\\.)*)"', path.read_text())}
+    return "".join(f'"{word}"\n' for word in sorted(words)
+                   if re.fullmatch(r"[^%\\]{2,32}", word, re.ASCII) and word.isascii())
