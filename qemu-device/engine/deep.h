@@ -45,12 +45,6 @@ static inline MgfxRgba mgfx_clamp_rgba(MgfxRgba v, float low, float high)
     return mgfx_select(v < high, v, (MgfxRgba) { high, high, high, high });
 }
 
-static inline float mgfx_clamp_float(float v, float low, float high)
-{
-    v = v > low ? v : low;
-    return v < high ? v : high;
-}
-
 static inline MgfxRgba mgfx_with_alpha(MgfxRgba color, MgfxRgba alpha)
 {
     return mgfx_select((MgfxInts) { -1, -1, -1, 0 }, color, alpha);
@@ -80,6 +74,29 @@ static inline float mgfx_bits_float(uint32_t bits)
 
     memcpy(&value, &bits, sizeof(value));
     return value;
+}
+
+/*
+ * The bounds may not be negative. Such floats are in the order of their bits,
+ * and compilers vectorise the comparison of integers far better.
+ */
+static inline float mgfx_clamp_float(float value, float low, float high)
+{
+    int32_t bits = mgfx_float_bits(value);
+    int32_t lowest = mgfx_float_bits(low), highest = mgfx_float_bits(high);
+
+    bits = bits > lowest ? bits : lowest;
+    return mgfx_bits_float(bits < highest ? bits : highest);
+}
+
+/* Holds a value of either sign to MGFX_DEEP_MAX. */
+static inline float mgfx_limit_float(float value)
+{
+    uint32_t sign = mgfx_float_bits(value) & 1u << 31;
+    int32_t size = mgfx_float_bits(value) ^ sign;
+    int32_t most = mgfx_float_bits(MGFX_DEEP_MAX);
+
+    return mgfx_bits_float(sign | (size < most ? size : most));
 }
 
 static inline MgfxInts mgfx_to_16_bits(MgfxRgba pixel)

@@ -160,11 +160,17 @@ TARGET void mgfx_avx2_halve(uint32_t *row, const uint32_t *texels, size_t count)
     mgfx_portable_kernels.halve(row + i, texels + 2 * i, count - i);
 }
 
+/* The shuffle that puts the bytes of each pixel in this order */
+static inline TARGET Vector places_of(uint32_t order)
+{
+    return _mm256_set1_epi32(order) |
+           repeat(_mm_setr_epi32(0, 0x04040404, 0x08080808, 0x0c0c0c0c));
+}
+
 TARGET void mgfx_avx2_swizzle(uint32_t *row, const uint8_t *source,
                               uint32_t order, uint32_t set, size_t count)
 {
-    const Vector places = _mm256_set1_epi32(order) |
-        repeat(_mm_setr_epi32(0, 0x04040404, 0x08080808, 0x0c0c0c0c));
+    const Vector places = places_of(order);
     size_t i;
 
     for (i = 0; i + LANES <= count; i += LANES) {
@@ -175,53 +181,159 @@ TARGET void mgfx_avx2_swizzle(uint32_t *row, const uint8_t *source,
                                   count - i);
 }
 
-/* Samples times 8, which brings the whole part of a sum to its high half */
+/*
+ * Samples are multiplied by 8, which brings the whole part of each 32-bit sum
+ * to its high half. The biases have the levels of black and of neutral chroma,
+ * and the half that rounds.
+ */
+typedef struct Conversion {
+    Vector even_luma, odd_luma, factors[3], biases[3];
+} Conversion;
+
+static inline TARGET Conversion conversion(const MgfxYcbcrMatrix *m,
+                                           bool cr_first)
+{
+    const int32_t cb[] = { m->blue_cb, -m->green_cb, 0 };
+    const int32_t cr[] = { 0, -m->green_cr, m->red_cr };
+    Conversion k = { pairs(m->luma, 0), pairs(0, m->luma) };
+
+    for (int c = 0; c < 3; c++) {
+        k.factors[c] = cr_first ? pairs(cr[c], cb[c]) : pairs(cb[c], cr[c]);
+        k.biases[c] = _mm256_set1_epi32(
+            0x8000 - 8 * (m->black * m->luma + 128 * (cb[c] + cr[c])));
+    }
+    return k;
+}
+
 static inline TARGET Vector load_samples(const void *bytes)
 {
     return _mm256_slli_epi16(_mm256_cvtepu8_epi16(_mm_loadu_si128(bytes)), 3);
 }
 
-static inline TARGET Vector channel(Vector even_luma, Vector odd_luma,
-                                    Vector chroma, Vector factors)
+static inline TARGET Vector chroma_term(const Conversion *k, int c,
+                                        Vector chroma)
 {
-    Vector term = _mm256_madd_epi16(chroma, factors);
+    return _mm256_add_epi32(_mm256_madd_epi16(chroma, k->factors[c]),
+                            k->biases[c]);
+}
 
-    return _mm256_blend_epi16(
-        _mm256_srli_epi32(_mm256_add_epi32(even_luma, term), 16),
-        _mm256_add_epi32(odd_luma, term), 0xaa);
+/* One channel, saturated, in the odd bytes: four of a and then four of b */
+static inline TARGET Vector saturate(Vector luma_a, Vector term_a,
+                                     Vector luma_b, Vector term_b)
+{
+    return _mm256_packus_epi16(_mm256_add_epi32(luma_a, term_a),
+                               _mm256_add_epi32(luma_b, term_b));
+}
+
+/* From blue, green and red, whose a and b are the even and the odd pixels */
+static inline TARGET void store_channels(uint32_t *row, const Vector *bgr)
+{
+    const Vector high_bytes = _mm256_set1_epi16(0xff00);
+    Vector bg = odd(bgr[0]) | (bgr[1] & high_bytes);
+    Vector ra = odd(bgr[2]) | high_bytes;
+    Vector a = _mm256_unpacklo_epi16(bg, ra), b = _mm256_unpackhi_epi16(bg, ra);
+    Vector low = _mm256_unpacklo_epi32(a, b), high = _mm256_unpackhi_epi32(a, b);
+
+    store(row, _mm256_permute2x128_si256(low, high, 0x20));
+    store(row + LANES, _mm256_permute2x128_si256(low, high, 0x31));
 }
 
 TARGET void mgfx_avx2_semiplanar(uint32_t *row, const uint8_t *luma,
                                  const uint8_t *chroma, bool cr_first,
                                  const MgfxYcbcrMatrix *m, size_t count)
 {
-    const Vector red = cr_first ? pairs(m->red_cr, 0) : pairs(0, m->red_cr);
-    const Vector blue = cr_first ? pairs(0, m->blue_cb) : pairs(m->blue_cb, 0);
-    const Vector green = cr_first ? pairs(-m->green_cr, -m->green_cb)
-                                  : pairs(-m->green_cb, -m->green_cr);
-    const Vector bias = _mm256_set1_epi32(0x8000 - 8 * m->black * m->luma);
-    const Vector first = pairs(m->luma, 0), second = pairs(0, m->luma);
+    const Conversion k = conversion(m, cr_first);
     size_t i;
 
     for (i = 0; i + RUN <= count; i += RUN) {
-        Vector y = load_samples(luma + i);
-        Vector c = _mm256_sub_epi16(load_samples(chroma + i),
-                                    _mm256_set1_epi16(8 * 128));
-        Vector y0 = _mm256_add_epi32(_mm256_madd_epi16(y, first), bias);
-        Vector y1 = _mm256_add_epi32(_mm256_madd_epi16(y, second), bias);
-        Vector br = _mm256_packus_epi16(channel(y0, y1, c, blue),
-                                        channel(y0, y1, c, red));
-        Vector ga = _mm256_packus_epi16(channel(y0, y1, c, green),
-                                        _mm256_set1_epi16(255));
-        Vector bg = _mm256_unpacklo_epi8(br, ga);
-        Vector ra = _mm256_unpackhi_epi8(br, ga);
-        Vector low = _mm256_unpacklo_epi16(bg, ra);
-        Vector high = _mm256_unpackhi_epi16(bg, ra);
+        Vector y = load_samples(luma + i), sites = load_samples(chroma + i);
+        Vector a = _mm256_madd_epi16(y, k.even_luma);
+        Vector b = _mm256_madd_epi16(y, k.odd_luma), bgr[3];
 
-        store(row + i, _mm256_permute2x128_si256(low, high, 0x20));
-        store(row + i + LANES, _mm256_permute2x128_si256(low, high, 0x31));
+        for (int c = 0; c < 3; c++) {
+            Vector term = chroma_term(&k, c, sites);
+
+            bgr[c] = saturate(a, term, b, term);
+        }
+        store_channels(row + i, bgr);
     }
     mgfx_portable_kernels.semiplanar(row + i, luma + i, chroma + i, cr_first, m,
                                      count - i);
+}
+
+TARGET void mgfx_avx2_halve_semiplanar(uint32_t *row,
+                                       const uint8_t *const luma[2],
+                                       const uint8_t *chroma, bool cr_first,
+                                       const MgfxYcbcrMatrix *m, size_t count)
+{
+    const Vector even_sites = repeat(_mm_setr_epi8(0, -1, 1, -1, 4, -1, 5, -1, 8,
+                                                   -1, 9, -1, 12, -1, 13, -1));
+    const Vector odd_sites = even_sites | _mm256_set1_epi16(2);
+    const Conversion k = conversion(m, cr_first);
+    const uint8_t *rows[] = { luma[0], luma[1] };
+    size_t i;
+
+    for (i = 0; i + RUN <= count; i += RUN) {
+        Vector all = load(chroma + 2 * i), a[4], b[4], bgr[3];
+        Vector site_a = V(slli_epi16)(V(shuffle_epi8)(all, even_sites), 3);
+        Vector site_b = V(slli_epi16)(V(shuffle_epi8)(all, odd_sites), 3);
+
+        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        /* The four texels of each pixel */
+        for (int t = 0; t < 4; t++) {
+            Vector y = V(maddubs_epi16)(load(rows[t / 2] + 2 * i),
+                                        V(set1_epi16)(t % 2 ? 8 << 8 : 8));
+
+            a[t] = _mm256_madd_epi16(y, k.even_luma);
+            b[t] = _mm256_madd_epi16(y, k.odd_luma);
+        }
+        for (int c = 0; c < 3; c++) {
+            Vector term_a = chroma_term(&k, c, site_a), texels[4];
+            Vector term_b = chroma_term(&k, c, site_b);
+
+            for (int t = 0; t < 4; t++) {
+                texels[t] = saturate(a[t], term_a, b[t], term_b);
+            }
+            bgr[c] = _mm256_avg_epu8(_mm256_avg_epu8(texels[0], texels[1]),
+                                     _mm256_avg_epu8(texels[2], texels[3]));
+        }
+        store_channels(row + i, bgr);
+    }
+    rows[0] += 2 * i;
+    rows[1] += 2 * i;
+    mgfx_portable_kernels.halve_semiplanar(row + i, rows, chroma + 2 * i,
+                                           cr_first, m, count - i);
+}
+
+TARGET void mgfx_avx2_packed(uint32_t *row, const uint8_t *source,
+                             uint32_t order, uint32_t set,
+                             const MgfxYcbcrMatrix *m, size_t count)
+{
+    /* Bit 7 of a place gives a zero. */
+    const Vector luma = places_of(0x80808000 | (order & 3));
+    const Vector chroma = places_of(0x80008000 | (order >> 8 & 3) |
+                                    (order & 3 << 16));
+    const Vector alpha = places_of(0x00808080 | (order & 3 << 24));
+    const Vector to_blue_and_green = repeat(_mm_setr_epi32(
+        0x80800901, 0x80800b03, 0x80800d05, 0x80800f07));
+    const Vector to_red = repeat(_mm_setr_epi32(
+        0x80018080, 0x80038080, 0x80058080, 0x80078080));
+    const Conversion k = conversion(m, false);
+    size_t i;
+
+    for (i = 0; i + LANES <= count; i += LANES) {
+        Vector in = load(source + 4 * i), bg, red;
+        Vector y = V(madd_epi16)(V(slli_epi16)(V(shuffle_epi8)(in, luma), 3),
+                                 k.even_luma);
+        Vector site = V(slli_epi16)(V(shuffle_epi8)(in, chroma), 3);
+
+        bg = saturate(y, chroma_term(&k, 0, site), y, chroma_term(&k, 1, site));
+        red = saturate(y, chroma_term(&k, 2, site), y, site);
+        store(row + i, V(shuffle_epi8)(bg, to_blue_and_green) |
+                       V(shuffle_epi8)(red, to_red) |
+                       V(shuffle_epi8)(in, alpha) | V(set1_epi32)(set));
+    }
+    mgfx_portable_kernels.packed(row + i, source + 4 * i, order, set, m,
+                                 count - i);
 }
 #endif

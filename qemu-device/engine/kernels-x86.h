@@ -217,4 +217,5 @@ static TARGET void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
 const MgfxKernels KERNELS = {
     NAME, over, mix, resample, transpose, ycbcr, mgfx_avx2_stack,
     mgfx_avx2_halve, mgfx_avx2_swizzle, mgfx_avx2_semiplanar,
+    mgfx_avx2_halve_semiplanar, mgfx_avx2_packed,
 };

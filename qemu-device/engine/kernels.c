@@ -181,9 +181,42 @@ static void semiplanar(uint32_t *restrict row, const uint8_t *luma,
     }
 }
 
+static void halve_semiplanar(uint32_t *restrict row,
+                             const uint8_t *const luma[2],
+                             const uint8_t *chroma, bool cr_first,
+                             const MgfxYcbcrMatrix *matrix, size_t count)
+{
+    uint32_t texels[256] MGFX_UNINITIALIZED;
+    uint32_t halved[2][MGFX_COUNT(texels) / 2] MGFX_UNINITIALIZED;
+
+    for (size_t at = 0; at < count; at += MGFX_COUNT(*halved)) {
+        size_t part = mgfx_min(count - at, MGFX_COUNT(*halved));
+
+        for (int y = 0; y < 2; y++) {
+            semiplanar(texels, luma[y] + 2 * at, chroma + 2 * at, cr_first,
+                       matrix, 2 * part);
+            halve(halved[y], texels, part);
+        }
+        mix(row + at, halved[0], halved[1], 128, part);
+    }
+}
+
+static void packed(uint32_t *restrict row, const uint8_t *source,
+                   uint32_t order, uint32_t set, const MgfxYcbcrMatrix *matrix,
+                   size_t count)
+{
+    swizzle(row, source, order, set, count);
+    for (size_t i = 0; i < count; i++) {
+        uint32_t in = row[i];
+
+        row[i] = (in | ~MGFX_OPAQUE) &
+                 to_rgb(*matrix, in & 0xff, in >> 8 & 0xff, in >> 16 & 0xff);
+    }
+}
+
 const MgfxKernels mgfx_portable_kernels = {
     "portable", over, mix, resample, transpose, ycbcr, stack, halve, swizzle,
-    semiplanar,
+    semiplanar, halve_semiplanar, packed,
 };
 
 const MgfxKernels *mgfx_kernels(unsigned rank)

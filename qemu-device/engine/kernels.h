@@ -58,6 +58,13 @@ typedef struct MgfxKernels {
     void (*semiplanar)(uint32_t *row, const uint8_t *luma,
                        const uint8_t *chroma, bool cr_first,
                        const MgfxYcbcrMatrix *matrix, size_t count);
+    /* The same for two rows that share their chroma, at half their size */
+    void (*halve_semiplanar)(uint32_t *row, const uint8_t *const luma[2],
+                             const uint8_t *chroma, bool cr_first,
+                             const MgfxYcbcrMatrix *matrix, size_t count);
+    /* As swizzle, where "order" has the places of Y, Cb, Cr and alpha */
+    void (*packed)(uint32_t *row, const uint8_t *source, uint32_t order,
+                   uint32_t set, const MgfxYcbcrMatrix *matrix, size_t count);
     /* A pixel has 1 << shift words. */
     unsigned shift;
 } MgfxKernels;
@@ -70,6 +77,8 @@ typeof(*mgfx_avx2_kernels.stack) mgfx_avx2_stack;
 typeof(*mgfx_avx2_kernels.halve) mgfx_avx2_halve;
 typeof(*mgfx_avx2_kernels.swizzle) mgfx_avx2_swizzle;
 typeof(*mgfx_avx2_kernels.semiplanar) mgfx_avx2_semiplanar;
+typeof(*mgfx_avx2_kernels.halve_semiplanar) mgfx_avx2_halve_semiplanar;
+typeof(*mgfx_avx2_kernels.packed) mgfx_avx2_packed;
 
 /* The sets that this CPU can run, the fastest first; NULL after the last. */
 const MgfxKernels *mgfx_kernels(unsigned rank);

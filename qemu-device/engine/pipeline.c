@@ -49,8 +49,7 @@ static void apply_matrix(const MgfxStage *s, MgfxBlock *restrict block)
         for (int c = 0; c < 3; c++) {
             float sum = m[0][c] * r + m[1][c] * g + m[2][c] * b + m[3][c];
 
-            block->rgba[c][i] = mgfx_clamp_float(sum, -MGFX_DEEP_MAX,
-                                                 MGFX_DEEP_MAX);
+            block->rgba[c][i] = mgfx_limit_float(sum);
         }
     }
 }

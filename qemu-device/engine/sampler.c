@@ -158,6 +158,10 @@ void mgfx_sampler_row(MgfxSampler *s, uint32_t row, uint32_t *pixels)
 {
     MgfxTap tap = mgfx_axis_tap(&s->rows, row);
 
+    if (s->halved && tap.weight == 128 &&
+        mgfx_unpack_halved(&s->source, s->first, tap.texel, s->count, pixels)) {
+        return;
+    }
     if (tap.weight) {
         s->source.kernels->mix(pixels, cached_row(s, tap.texel),
                                cached_row(s, tap.texel + 1), tap.weight,

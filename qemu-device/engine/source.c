@@ -77,6 +77,10 @@ static void spread_samples(uint16_t *samples, const uint8_t *in, size_t sites,
         spread(samples, in, sites, 4, 8, 1);
     } else if (depth == 8 && shift == 2) {
         spread(samples, in, sites, step, 8, 2);
+    } else if (depth == 10 && step == 2 && shift == 0) {
+        spread(samples, in, sites, 2, 10, 0);
+    } else if (depth == 10 && step == 4 && shift == 1) {
+        spread(samples, in, sites, 4, 10, 1);
     } else if (shift == 0 && step != 2) {
         spread(samples, in, sites, step, depth, 0);
     } else if (step == 2 && shift == 0) {

@@ -98,19 +98,25 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
     unsigned bits = source->format->bits[0];
     uint32_t set = source->has_alpha ? 0 : MGFX_OPAQUE;
     uint8_t buffer[MGFX_CHUNK * 8] MGFX_UNINITIALIZED;
-    const uint8_t *in = mgfx_source_pixels(source, x, y, count, buffer);
     MgfxChannel argb[4];
+    const uint8_t *in;
 
     memcpy(argb, source->format->argb, sizeof(argb));
     for (int i = 0; bits == 64 && i < 4; i++) {
         argb[i] = (MgfxChannel) { argb[i].shift / 2, argb[i].bits / 2 };
     }
     if (bits == 32 && argb[1].bits == 8) {
-        source->kernels->swizzle(texels, in, argb[0].shift / 8 << 24 |
-                                 argb[1].shift / 8 << 16 |
-                                 argb[2].shift / 8 << 8 | argb[3].shift / 8,
-                                 set, count);
-    } else if (bits == 32) {
+        uint32_t order = source->format->code & MGFX_BIG_ENDIAN ? 0x03030303 : 0;
+
+        for (int i = 0; i < 4; i++) {
+            order ^= argb[i].shift / 8 << (24 - 8 * i);
+        }
+        in = mgfx_source_bytes(source, 0, y, x * 32, count * 32, buffer);
+        source->kernels->swizzle(texels, in, order, set, count);
+        return;
+    }
+    in = mgfx_source_pixels(source, x, y, count, buffer);
+    if (bits == 32) {
         narrow_pixels(texels, in, argb, set, count);
     } else if (argb[1].shift == 16 && argb[2].shift == 8) {
         /* Already in the compositor's own layout */
@@ -186,7 +192,39 @@ static void draw_hatch(uint32_t x, uint32_t y, size_t count, uint32_t *texels)
     }
 }
 
-/* NV12 and its like, from an even column */
+/* NV12 and its like */
+static bool is_semiplanar(const MgfxFormat *format)
+{
+    return format->kind == MGFX_KIND_YCBCR && format->planes == 2 &&
+           format->depth == 8 && format->hshift == 1;
+}
+
+bool mgfx_unpack_halved(const MgfxSource *source, uint32_t x, uint32_t y,
+                        size_t count, uint32_t *pixels)
+{
+    const MgfxFormat *format = source->format;
+    uint8_t buffers[3][MGFX_CHUNK] MGFX_UNINITIALIZED;
+
+    if (!is_semiplanar(format) || format->vshift != 1 || x % 2 || y % 2) {
+        return false;
+    }
+    for (size_t at = 0; at < count; at += MGFX_CHUNK / 2) {
+        size_t part = mgfx_min(count - at, MGFX_CHUNK / 2), bits = 16 * part;
+        uint64_t first = (x + 2 * at) * 8;
+        const uint8_t *luma[] = {
+            mgfx_source_bytes(source, 0, y, first, bits, buffers[0]),
+            mgfx_source_bytes(source, 0, y + 1, first, bits, buffers[1]),
+        };
+
+        source->kernels->halve_semiplanar(
+            pixels + at, luma,
+            mgfx_source_bytes(source, 1, y / 2, first, bits, buffers[2]),
+            format->ycbcr[1].offset, &source->matrix, part);
+    }
+    return true;
+}
+
+/* From an even column */
 static void unpack_semiplanar(const MgfxSource *source, uint32_t x, uint32_t y,
                               size_t count, uint32_t *texels)
 {
@@ -200,14 +238,29 @@ static void unpack_semiplanar(const MgfxSource *source, uint32_t x, uint32_t y,
         format->ycbcr[1].offset, &source->matrix, count);
 }
 
+/* XYUV8888 and AYUV */
+static void unpack_packed(const MgfxSource *source, uint32_t x, uint32_t y,
+                          size_t count, uint32_t *texels)
+{
+    uint8_t buffer[MGFX_CHUNK * 4] MGFX_UNINITIALIZED;
+    uint32_t order = 0;
+
+    for (int i = 0; i < 4; i++) {
+        order |= source->format->ycbcr[i].offset << 8 * i;
+    }
+    source->kernels->packed(
+        texels, mgfx_source_bytes(source, 0, y, x * 32, count * 32, buffer),
+        order, source->has_alpha ? 0 : MGFX_OPAQUE, &source->matrix, count);
+}
+
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          size_t count, uint32_t *texels)
 {
-    uint16_t buffers[4][MGFX_CHUNK_SAMPLES] MGFX_UNINITIALIZED;
+    uint16_t buffers[3][MGFX_CHUNK_SAMPLES] MGFX_UNINITIALIZED;
     const MgfxFormat *format = source->format;
-    const int16_t *s[4];
+    const int16_t *s[3];
 
-    if (format->planes == 2 && format->depth == 8 && format->hshift == 1) {
+    if (is_semiplanar(format)) {
         if (x % 2) {
             uint32_t pair[2];
 
@@ -220,14 +273,15 @@ static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
         }
         return;
     }
-    for (int i = 0; i < 3 + source->has_alpha; i++) {
+    if (format->planes == 1 && format->depth == 8 && !format->hshift) {
+        unpack_packed(source, x, y, count, texels);
+        return;
+    }
+    for (int i = 0; i < 3; i++) {
         s[i] = (const int16_t *)mgfx_source_samples(source, i, x, y, count,
                                                     buffers[i]);
     }
     source->kernels->ycbcr(texels, s[0], s[1], s[2], &source->matrix, count);
-    for (size_t i = 0; source->has_alpha && i < count; i++) {
-        texels[i] = (texels[i] & ~MGFX_OPAQUE) | (uint32_t)s[3][i] << 24;
-    }
 }
 
 void mgfx_unpack_chunk(const MgfxSource *source, uint32_t x, uint32_t y,

@@ -13,11 +13,16 @@
 /* Up to this share of reference white, the tone mapping changes nothing. */
 #define KNEE 0.75f
 
-/* Keeps the top bits of a 16-bit value, and repeats them below. */
-static inline int32_t reduce(int32_t level, int depth)
+/*
+ * Keeps the top bits of a 16-bit value, and repeats them below. Unlike shifts
+ * by a variable, these products stay in 16 bits when they are vectorised.
+ */
+static inline uint16_t reduce(uint16_t level, int depth)
 {
-    level &= 0xffff << (16 - depth);
-    return level | level >> depth | level >> depth >> depth;
+    uint16_t step = 1 << (16 - depth), top = level & (uint16_t)-step;
+    uint16_t second = (uint32_t)top * step >> 16;
+
+    return top | second | (uint16_t)((uint32_t)second * step >> 16);
 }
 
 static inline int32_t to_level(float value)
@@ -33,6 +38,27 @@ static inline uint32_t to_limited(uint32_t level, int depth)
     return (16 << 8) + (level * (219 << 8) + half) / 65535;
 }
 
+typedef uint16_t TwoPixels __attribute__((vector_size(16)));
+
+/* Each copy's surplus is overwritten by the next, so the last ones are exact. */
+static inline void drop_alpha(uint16_t *samples, const uint16_t *levels,
+                              size_t count)
+{
+    size_t i;
+
+#pragma GCC unroll 4
+    for (i = 0; i + 2 < count; i += 2) {
+        TwoPixels two;
+
+        memcpy(&two, &levels[4 * i], sizeof(two));
+        two = __builtin_shufflevector(two, two, 0, 1, 2, 4, 5, 6, 6, 7);
+        memcpy(&samples[3 * i], &two, sizeof(two));
+    }
+    for (; i < count; i++) {
+        memcpy(&samples[3 * i], &levels[4 * i], 3 * sizeof(*samples));
+    }
+}
+
 MGFX_VECTOR
 void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
                          size_t count, uint16_t *restrict samples)
@@ -42,21 +68,19 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
     unsigned depth = mgfx_signal_depth(signal);
 
     for (size_t at = 0; at < count; at += MGFX_BLOCK) {
-        size_t part = mgfx_min(count - at, MGFX_BLOCK), last = part - 1;
+        size_t part = mgfx_min(count - at, MGFX_BLOCK);
         const float *values = (const float *)(row + at);
 
         for (size_t i = 0; !limited && i < 4 * part; i++) {
-            levels[i] = reduce(to_level(values[i]), depth);
+            levels[i] = to_level(values[i]);
         }
         for (size_t i = 0; limited && i < 4 * part; i++) {
-            levels[i] = reduce(to_limited(to_level(values[i]), depth), depth);
+            levels[i] = to_limited(to_level(values[i]), depth);
         }
-        /* Each pixel's alpha is overwritten by the next pixel. */
-#pragma GCC unroll 4
-        for (size_t i = 0; i < last; i++) {
-            memcpy(&samples[3 * (at + i)], &levels[4 * i], 8);
+        for (size_t i = 0; i < 4 * part; i++) {
+            levels[i] = reduce(levels[i], depth);
         }
-        memcpy(&samples[3 * (at + last)], &levels[4 * last], 6);
+        drop_alpha(samples + 3 * at, levels, part);
     }
 }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The engine, natively under sanitizers and for arm64, against the reference."""
 
+import itertools
 import subprocess
 
 import numpy as np
@@ -64,11 +65,16 @@ def test_windows_with_runs_of_opaque_and_clear_pixels(engine, rng):
         assert_same(engine(scene), render(scene))
 
 
-@pytest.mark.parametrize("name", ["ARGB8888", "NV12", "NV21"])
+@pytest.mark.parametrize("name", ["ARGB8888", "NV12", "NV21", "NV16"])
 def test_halving(engine, rng, name):
-    for left in (0, -3):
-        scene = Scene(600, 4, [Layer(Image.random(rng, name, 1202, 8), (left, 0, 601, 4))])
-        assert_same(engine(scene), render(scene))
+    """Wider than the engine unpacks at a time, and from even and odd texels."""
+    image = Image.random(rng, name, 2204, 10)
+    for number, (x, y, left) in enumerate(itertools.product((0, 1, 2), (0, 1, 2), (0, -3))):
+        layer = Layer(image, (left, 0, 1101, 4), (x << 16, y << 16, 2202 << 16, 8 << 16),
+                      reflect=rng.choice(["", "y"]), encoding=number % 3,
+                      full_range=rng.random() < 0.5)
+        scene = Scene(1100, 4, [layer])
+        assert_same(engine(scene, rng.choice([0, 1 << 32])), render(scene))
 
 
 @pytest.mark.parametrize("seed", range(10))
