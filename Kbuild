@@ -21,6 +21,7 @@ subdir-ccflags-y += \
 	$(call mgfx-probe,COLOROP,drm/drm_colorop.h,struct drm_colorop_funcs) \
 	$(call mgfx-probe,DRIVER_DATE,drm/drm_drv.h,char \*date;) \
 	$(call mgfx-probe,DYNAMIC_CONNECTORS,drm/drm_connector.h,int drm_connector_dynamic_init) \
+	$(call mgfx-probe,FBDEV_TTM_SETUP,drm/drm_fbdev_ttm.h,void drm_fbdev_ttm_setup) \
 	$(call mgfx-probe,FB_CREATE_INFO,drm/drm_gem_framebuffer_helper.h,drm_gem_fb_create.struct[^;]*drm_format_info) \
 	$(call mgfx-probe,FORMAT_INFO_BY_CODE,drm/drm_mode_config.h,get_format_info..u32) \
 	$(call mgfx-probe,INVALIDATE_MAPPINGS,linux/dma-buf.h,\*invalidate_mappings) \

@@ -27,7 +27,9 @@
 #include <drm/drm_client_setup.h>
 #endif
 
-#ifdef DRM_FBDEV_TTM_DRIVER_OPS
+/* Later 6.12 kernels have both ways, but the new one does nothing unless a driver selects it. */
+#if defined(DRM_FBDEV_TTM_DRIVER_OPS) && \
+	(defined(CONFIG_DRM_CLIENT_SETUP) || !defined(MGFX_HAS_FBDEV_TTM_SETUP))
 #define MGFX_FBDEV_OPS DRM_FBDEV_TTM_DRIVER_OPS,
 #define mgfx_fbdev_setup(drm, bpp) drm_client_setup_with_color_mode(drm, bpp)
 #else
