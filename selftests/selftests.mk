@@ -19,7 +19,7 @@ JOBS ?= auto
 PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
 	-n $(JOBS) --maxprocesses=4 --dist=loadfile
 
-.PHONY: test-programs check check-clients check-debug check-kvm igt
+.PHONY: test-programs check check-clients check-debug check-kvm check-long check-soak igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -92,7 +92,10 @@ test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $
 	build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)
-	@$(PYTEST) $(TESTS)
+	@$(PYTEST) -m 'not long' $(TESTS)
+
+check-long: test-programs $(INSTALLED)
+	@$(PYTEST) -m long $(TESTS)
 
 check-clients: all $(KMS_TESTS)
 	@$(PYTEST) selftests/clients $(TESTS)
@@ -102,6 +105,9 @@ check-kvm: all $(KMS_TESTS)
 
 check-debug: host $(KMS_TESTS) guest-debug
 	@MGFX_TEST_KERNELS=debug $(PYTEST) $(or $(TESTS),$(DEBUG_TESTS))
+
+check-soak: host $(KMS_TESTS) guest-debug
+	@MGFX_TEST_KERNELS=debug $(PYTEST) -n 0 -rP selftests/soak $(TESTS)
 
 igt: all
 	@test -n '$(IGT_DIR)' || { echo 'mgfx: give IGT_DIR=, a built IGT tree' >&2; exit 2; }

@@ -119,6 +119,7 @@ def test_resuming_does_not_wait_for_a_client_to_see_a_new_monitor(tmp_path):
         release(vm)
 
 
+@pytest.mark.long
 def test_hibernation_into_another_qemu(tmp_path):
     with open(tmp_path / "swap", "wb") as swap:
         swap.truncate(1 << 30)
@@ -137,6 +138,7 @@ def test_hibernation_into_another_qemu(tmp_path):
         vm.check_console(640, 480)
 
 
+@pytest.mark.long
 def test_reboot_and_kexec(tmp_path):
     with machine(tmp_path) as vm:
         vm.qmp.call("set-action", reboot="reset")

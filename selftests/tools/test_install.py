@@ -79,6 +79,7 @@ def test_the_manual_page_has_every_option():
     assert len(options) > 10 and not [option for option in options if option not in page]
 
 
+@pytest.mark.long
 def test_the_packages_run_the_example_job(place):
     result = make("deb")
     assert result.returncode == 0, result.stderr
@@ -97,6 +98,7 @@ def test_the_packages_run_the_example_job(place):
     assert f'PACKAGE_VERSION="{source.name[5:]}"' in (source / "dkms.conf").read_text()
 
 
+@pytest.mark.long
 def test_a_fresh_clone_builds_and_runs_without_root(place):
     """It may write only to the cache and its own files, and cannot become root."""
     subprocess.run(["git", "clone", "-q", TOP, place / "clone"], check=True)
