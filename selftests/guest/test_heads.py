@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from dumps import with_checksum
 from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
 from vm import PROGRAMS, Kms
@@ -100,6 +101,22 @@ def test_an_edid_with_a_bad_extension_still_gives_its_modes(vm):
     vm.set("connector1.edid", edid[:-2] + f"{int(edid[-2:], 16) ^ 1:02x}")
     assert eventually(lambda: "2500x1500" in (modes := vm.sysfs(NAMES[1], "modes"))
                       and "5000x3000" not in modes, "the base block's modes")
+
+
+def test_only_hdmi_has_the_stereo_modes_of_an_edid(vm):
+    """1080p at 24 Hz, which a 3D television must take as frame packing and as top and bottom"""
+    edid = vm.qmp.call("qom-get", path="/machine/peripheral/mgfx0", property="connector1.edid")
+    blocks = bytes.fromhex("4120 6a030c00100000002080 00")
+    extension = bytes([2, 3, 4 + len(blocks), 0]) + blocks
+    edid = with_checksum(bytes.fromhex(edid)[:126] + b"\1") + with_checksum(extension)
+
+    def layouts(head):
+        modes = vm.drm_info()["connectors"][head]["modes"]
+        return {mode["flags"] >> 14 & 31 for mode in modes if mode["vrefresh"] == 24}
+
+    for head, expected in ((1, {0, 1, 7}), (2, {0})):
+        vm.set(f"connector{head}.edid", edid.hex())
+        assert eventually(lambda head=head: layouts(head), "the new modes") == expected
 
 
 @contextlib.contextmanager
@@ -238,19 +255,20 @@ def hotplug_often(vm, rng, count):
     time.sleep(1.5)
 
 
-def test_a_thousand_hotplugs_during_flips(vm, rng):
+@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.long)])
+def test_hotplugs_during_flips(vm, rng, count):
     vm.run(f"coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
     eventually(lambda: vm.run("cat /sys/kernel/debug/dri/0/state").count("by = flipper"), "flips")
     hotplug_often(vm, rng, 100)
     memory, first = kernel_memory(vm), int(vm.run("cat /sys/kernel/uevent_seqnum"))
-    hotplug_often(vm, rng, 1000)
+    hotplug_often(vm, rng, count)
     growth, last = kernel_memory(vm) - memory, int(vm.run("cat /sys/kernel/uevent_seqnum"))
     flips = int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips"))
     print(f"{last - first} uevents, {flips} flips, {growth} KiB more")
-    assert last - first > 700 and flips > 300
+    assert last - first > 0.7 * count and flips > 0.3 * count
     assert len(vm.drm_info()["connectors"]) == 6
     assert [vm.sysfs(name, "status") for name in NAMES] == ["connected"] * 3
-    # Leaking the connectors would add at least 160.
+    # Leaking the connectors of 1000 hotplugs would add at least 160.
     assert growth < 80
 
 

@@ -248,6 +248,8 @@ struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx
 	init_completion(&mconn->probed);
 	drm_connector_helper_add(connector, &mgfx_connector_helpers);
 	connector->polled = DRM_CONNECTOR_POLL_HPD;
+	connector->stereo_allowed = type == DRM_MODE_CONNECTOR_HDMIA ||
+				    type == DRM_MODE_CONNECTOR_HDMIB;
 	connector->possible_encoders = port->caps[MGFX_CAP_CONNECTOR_ENCODERS];
 	/* Once the connector is on DRM's list, a commit may want its state. */
 	mgfx_connector_init_state(connector, described);
