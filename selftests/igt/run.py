@@ -1,23 +1,20 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Runs IGT subtests in the guest, and compares them with a file of expected results."""
+"""Runs IGT subtests in the guest, and compares them with files of expected results."""
 
 import argparse
-import fnmatch
-import itertools
 import sys
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from lists import HERE, Setup, Subtest, matches, read_subtests
 
 from mgfx_vm.guest import Guest
 from mgfx_vm.machine import TOP, LaunchError, Machine
 
-HERE = Path(__file__).resolve().parent
-LOGS = TOP / "build/igt"
-LIMIT = 90
-
-
-def read_expected(path: Path) -> dict[str, list[str]]:
-    rows = (line.split("\t") for line in path.read_text().splitlines())
-    return {row[0]: row[1].split("|") for row in rows if row[0] and row[0][0] != "#"}
+# So many subtests share a guest, unless one of them fails.
+BATCH = 40
 
 
 def find_programs(tree: Path) -> Path:
@@ -27,52 +24,99 @@ def find_programs(tree: Path) -> Path:
     sys.exit(f"igt: {tree} has no built tests/kms_flip")
 
 
-def run_guest(args: argparse.Namespace, names: list[str]) -> dict[str, tuple[str, str]]:
+def setup_of(args: argparse.Namespace, subtest: Subtest) -> Setup:
+    if args.device is None and not args.vkms:
+        return subtest.setup
+    return Setup(args.device or "")
+
+
+def run_guest(args: argparse.Namespace, batch: list[Subtest]) -> dict[str, tuple[str, str]]:
     """Returns each subtest's result and seconds. A guest may stop before the last."""
-    tests = find_programs(args.tree)
+    setup = setup_of(args, batch[0])
     machine = Machine(
-        [str(HERE / "in-guest"), str(tests), str(LOGS), str(LIMIT), *names],
-        devices=[args.device], shares=[args.tree, HERE, LOGS], kernel=args.kernel, cpus=args.cpus,
+        [str(HERE / "in-guest"), str(args.vkms or ""), setup.command, str(args.programs),
+         str(args.logs), str(args.limit), *(subtest.name for subtest in batch)],
+        devices=[] if args.vkms else setup.options.split(" "),
+        guest_control=bool(setup.command),
+        shares=[args.tree, HERE, args.logs, *([args.vkms.parent] if args.vkms else [])],
+        kernel=args.kernel, cpus=args.cpus,
+        # The shares then survive a subtest that suspends.
+        pcie_slots=True,
     )
     output = bytearray()
+    # The guest's clock stands still while it sleeps, and kms_flip sleeps 15 s for each flip.
+    patience = args.limit + (1500 if any("suspend" in s.name for s in batch) else 60)
     try:
         with Guest(machine, output.extend, sys.stderr.buffer.write) as guest:
             seen = 0
-            while guest.pump(LIMIT + 30, lambda: len(output) > seen) is None:  # noqa: B023
+            while guest.pump(patience, lambda: len(output) > seen) is None:  # noqa: B023
                 seen = len(output)
     except (LaunchError, TimeoutError) as error:
         print(error, file=sys.stderr)
+        # The blame is the subtest's that was running.
+        output += f"{batch[min(output.count(10), len(batch) - 1)].name} crash -\n".encode()
     rows = (line.split() for line in output.decode().splitlines())
     return {name: (result, seconds) for name, result, seconds in rows}
 
 
-def main() -> int:
+def run_batch(args: argparse.Namespace, left: list[Subtest]) -> list[tuple[Subtest, str]]:
+    results = []
+    while left:
+        done = run_guest(args, left) or {left[0].name: ("crash", "-")}
+        for subtest in left[:len(done)]:
+            result, seconds = done[subtest.name]
+            line = f"{subtest.name}\t{result}\t{seconds}"
+            if result not in subtest.results:
+                line += f"\tUNEXPECTED, see {args.logs}/{subtest.name}.log"
+            print(f"{line}\n", end="", flush=True)
+            results.append((subtest, result))
+        left = left[len(done):]
+    return results
+
+
+def batches(args: argparse.Namespace, subtests: list[Subtest]) -> Iterator[list[Subtest]]:
+    by_setup: dict[Setup, list[Subtest]] = {}
+    for subtest in subtests:
+        by_setup.setdefault(setup_of(args, subtest), []).append(subtest)
+    for same in by_setup.values():
+        yield from (same[at:at + BATCH] for at in range(0, len(same), BATCH))
+
+
+def absolute(text: str) -> Path:
+    return Path(text).resolve()
+
+
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tree", type=lambda text: Path(text).resolve())
-    parser.add_argument("--expected", type=Path, default=HERE / "expected.tsv")
+    parser.add_argument("tree", type=absolute)
+    parser.add_argument("--expected", type=Path, action="append", metavar="FILE",
+                        help="a list of subtests; by default expected.tsv")
     parser.add_argument("--only", default="*", help="shell patterns, separated by spaces")
-    parser.add_argument("--device", default="")
+    parser.add_argument("--device", help="options, in place of those in devices.tsv")
+    parser.add_argument("--vkms", type=absolute, metavar="MODULE",
+                        help="tests this vkms.ko in place of mgfx")
     parser.add_argument("--kernel", default="stable")
     parser.add_argument("--cpus", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=1, help="guests at a time")
+    parser.add_argument("--limit", type=int, default=90, help="seconds for each subtest")
+    parser.add_argument("--logs", type=absolute, default=TOP / "build/igt")
     args = parser.parse_args()
+    args.programs = find_programs(args.tree)
+    return args
 
-    expected = read_expected(args.expected)
-    chosen = [n for n in expected if any(fnmatch.fnmatch(n, p) for p in args.only.split())]
-    LOGS.mkdir(parents=True, exist_ok=True)
-    results = {}
-    for _, group in itertools.groupby(chosen, lambda name: name.split("@")[0]):
-        left = list(group)
-        while left:
-            done = run_guest(args, left) or {left[0]: ("crash", "-")}
-            for name, (result, seconds) in done.items():
-                note = "" if result in expected[name] else f"\tUNEXPECTED, see {LOGS}/{name}.log"
-                print(f"{name}\t{result}\t{seconds}{note}", flush=True)
-                results[name] = result
-            left = [name for name in left if name not in done]
 
-    outcomes = sorted(results.values())
-    print(", ".join(f"{len(list(same))} {kind}" for kind, same in itertools.groupby(outcomes)))
-    unexpected = sum(result not in expected[name] for name, result in results.items())
+def main() -> int:
+    args = parse_arguments()
+    chosen = [subtest for path in args.expected or [HERE / "expected.tsv"]
+              for subtest in read_subtests(path, args.kernel) if matches(subtest.name, args.only)]
+    args.logs.mkdir(parents=True, exist_ok=True)
+    with ThreadPoolExecutor(args.jobs) as pool:
+        done = pool.map(lambda batch: run_batch(args, batch), batches(args, chosen))
+        results = [row for rows in done for row in rows]
+
+    counts = Counter(result for _, result in results)
+    print(", ".join(f"{count} {result}" for result, count in sorted(counts.items())))
+    unexpected = sum(result not in subtest.results for subtest, result in results)
     print(f"{unexpected} unexpected")
     return 1 if unexpected or not results else 0
 
