@@ -232,7 +232,8 @@ static inline TARGET void store_channels(uint32_t *row, const Vector *bgr)
     Vector bg = odd(bgr[0]) | (bgr[1] & high_bytes);
     Vector ra = odd(bgr[2]) | high_bytes;
     Vector a = _mm256_unpacklo_epi16(bg, ra), b = _mm256_unpackhi_epi16(bg, ra);
-    Vector low = _mm256_unpacklo_epi32(a, b), high = _mm256_unpackhi_epi32(a, b);
+    Vector low = _mm256_unpacklo_epi32(a, b);
+    Vector high = _mm256_unpackhi_epi32(a, b);
 
     store(row, _mm256_permute2x128_si256(low, high, 0x20));
     store(row + LANES, _mm256_permute2x128_si256(low, high, 0x31));
@@ -266,8 +267,8 @@ TARGET void mgfx_avx2_halve_semiplanar(uint32_t *row,
                                        const uint8_t *chroma, bool cr_first,
                                        const MgfxYcbcrMatrix *m, size_t count)
 {
-    const Vector even_sites = repeat(_mm_setr_epi8(0, -1, 1, -1, 4, -1, 5, -1, 8,
-                                                   -1, 9, -1, 12, -1, 13, -1));
+    const Vector even_sites = repeat(_mm_setr_epi8(
+        0, -1, 1, -1, 4, -1, 5, -1, 8, -1, 9, -1, 12, -1, 13, -1));
     const Vector odd_sites = even_sites | _mm256_set1_epi16(2);
     const Conversion k = conversion(m, cr_first);
     const uint8_t *rows[] = { luma[0], luma[1] };

@@ -106,7 +106,8 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
         argb[i] = (MgfxChannel) { argb[i].shift / 2, argb[i].bits / 2 };
     }
     if (bits == 32 && argb[1].bits == 8) {
-        uint32_t order = source->format->code & MGFX_BIG_ENDIAN ? 0x03030303 : 0;
+        bool reversed = source->format->code & MGFX_BIG_ENDIAN;
+        uint32_t order = reversed ? 0x03030303 : 0;
 
         for (int i = 0; i < 4; i++) {
             order ^= argb[i].shift / 8 << (24 - 8 * i);

@@ -40,7 +40,7 @@ static inline uint32_t to_limited(uint32_t level, int depth)
 
 typedef uint16_t TwoPixels __attribute__((vector_size(16)));
 
-/* Each copy's surplus is overwritten by the next, so the last ones are exact. */
+/* Each copy writes too much, which the next overwrites. The last may not. */
 static inline void drop_alpha(uint16_t *samples, const uint16_t *levels,
                               size_t count)
 {

@@ -37,7 +37,7 @@ static void start_qemu(void)
 	g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
 	g_autofree char *folder = g_path_get_dirname(program);
 	g_autofree char *firmware = g_strdup_printf("%s/../share/mgfx", folder);
-	const char *arguments[] = {
+	char *arguments[] = {
 		"qemu", "-machine", "pc", "-m", "2", "-accel", "qtest", "-nodefaults",
 		"-display", "none", "-L", firmware,
 		"-device", "mgfx,id=card0,vram-size=1M",
@@ -46,7 +46,7 @@ static void start_qemu(void)
 
 	/* QEMU keeps much until it exits. */
 	__lsan_disable();
-	qemu_init(ARRAY_SIZE(arguments) - 1, g_strdupv((char **)arguments));
+	qemu_init(ARRAY_SIZE(arguments) - 1, g_strdupv(arguments));
 	__lsan_enable();
 	cards[0] = MGFX(object_resolve_path("/machine/peripheral/card0", NULL));
 	cards[1] = MGFX(object_resolve_path("/machine/peripheral/card1", NULL));

@@ -89,7 +89,8 @@ def profile() -> Iterator[bytes]:
     base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
     for path in sorted((TOP / "profiles/rules").iterdir()):
         yield json.dumps(base | json.loads(path.read_text()) | {"rule-set": "vc4"}).encode()
-    yield from spoilt(RARE_PROFILE, 0, 66, -1, "zpos", "FB_ID", "1D Curve", "x=64", "yuv > ", "NV12")
+    yield from spoilt(RARE_PROFILE, 0, 66, -1, "zpos", "FB_ID", "1D Curve", "x=64", "yuv > ",
+                      "NV12")
     for condition in ("upscale > x", "pitch > 1 2", "not pitch > 1", "yuv " * 70, "scaled"):
         yield json.dumps(edited(["rules", 0, "when", 0], condition, RARE_PROFILE)).encode()
     for behavior in ({"modesetting": False}, {"vblank": False, "late-writeback": True}):

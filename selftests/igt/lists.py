@@ -44,7 +44,8 @@ def results_on(kernel: str, column: str) -> list[str]:
 def setup_for(name: str, devices: list[list[str]]) -> Setup:
     for patterns, options, *command in devices:
         if matches(name, patterns):
-            return Setup(re.sub(r"[\w-]+\.json", lambda file: str(HERE / file[0]), options), *command)
+            with_paths = re.sub(r"[\w-]+\.json", lambda file: str(HERE / file[0]), options)
+            return Setup(with_paths, *command)
     return Setup()
 
 

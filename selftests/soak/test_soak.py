@@ -41,8 +41,8 @@ def test_hotplugs(tmp_path, rng):
             # Each change has to bring a uevent of the card, and to be seen by the last of them.
             seen = " && ".join(f"{'' if state[n] else '!'} {{ {CHANGES[n]}; }}" for n in names)
             vm.run(f"left={len(names)} ok=false; while ! $ok && read -r -t 60 -u $events line; do "
-                   f"[[ $line == *' change '*'/card0 '* ]] && ((--left <= 0)) && {seen} && ok=true; "
-                   "done; $ok")
+                   f"[[ $line == *' change '*'/card0 '* ]] && ((--left <= 0)) && {seen} && "
+                   "ok=true; done; $ok")
             done += len(names)
         flips = int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips"))
         print(f"{done} hotplugs during {flips} flips")
