@@ -37,16 +37,18 @@ static void start_qemu(void)
 	g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
 	g_autofree char *folder = g_path_get_dirname(program);
 	g_autofree char *firmware = g_strdup_printf("%s/../share/mgfx", folder);
-	char *arguments[] = {
+	static char **arguments;
+
+	arguments = g_strdupv((char *[]){
 		"qemu", "-machine", "pc", "-m", "2", "-accel", "qtest", "-nodefaults",
 		"-display", "none", "-L", firmware,
 		"-device", "mgfx,id=card0,vram-size=1M",
 		"-device", "mgfx,id=card1,vram-size=1M,lut-size=17,render-node=on", NULL
-	};
+	});
 
 	/* QEMU keeps much until it exits. */
 	__lsan_disable();
-	qemu_init(ARRAY_SIZE(arguments) - 1, g_strdupv(arguments));
+	qemu_init(g_strv_length(arguments), arguments);
 	__lsan_enable();
 	cards[0] = MGFX(object_resolve_path("/machine/peripheral/card0", NULL));
 	cards[1] = MGFX(object_resolve_path("/machine/peripheral/card1", NULL));
