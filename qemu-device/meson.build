@@ -32,6 +32,7 @@ mgfx_engine = static_library('mgfx-engine', files(
   'engine/tiles.c',
   'engine/unpack-deep.c',
   'engine/unpack.c',
+  'engine/video-signal-avx2.c',
   'engine/video-signal.c',
 ), c_args: ['-O3', '-ffp-contract=off', '-fno-trapping-math'],
 dependencies: zlib, build_by_default: false)

@@ -29,8 +29,11 @@ static uint32_t by_zlib(uint32_t crc, const uint32_t *words, uint32_t set,
 #include <immintrin.h>
 
 #define TARGET __attribute__((target("avx,pclmul")))
+#define WIDE_TARGET __attribute__((target("avx2,vpclmulqdq")))
 /* Vectors that are folded side by side, to hide the multiplier's latency */
 #define LANES 8
+/* With fewer vectors than these, regrouping the lanes is not worth its cost. */
+#define WIDE_FROM (4 * LANES)
 
 /*
  * Moves 128 bits on by n bits. The factors are x^(n - 32) and x^(n + 32) modulo
@@ -40,6 +43,40 @@ static inline TARGET __m128i fold(__m128i bits, __m128i factors)
 {
     return _mm_clmulepi64_si128(bits, factors, 0x00) ^
            _mm_clmulepi64_si128(bits, factors, 0x11);
+}
+
+/* Folds whole groups of LANES vectors into the lanes. */
+static TARGET void fold_groups(__m128i *restrict lanes, __m128i factors,
+                               const __m128i_u *vectors, __m128i ones,
+                               size_t groups)
+{
+    for (; groups; groups--, vectors += LANES) {
+        for (int i = 0; i < LANES; i++) {
+            lanes[i] = fold(lanes[i], factors) ^ (vectors[i] | ones);
+        }
+    }
+}
+
+/* The same, two lanes at a time */
+static WIDE_TARGET void fold_pairs(__m128i *restrict lanes, __m128i factors,
+                                   const __m128i_u *vectors, __m128i ones,
+                                   size_t groups)
+{
+    const __m256i wide_factors = _mm256_broadcastsi128_si256(factors);
+    const __m256i wide_ones = _mm256_broadcastsi128_si256(ones);
+    __m256i pairs[LANES / 2];
+
+    memcpy(pairs, lanes, sizeof(pairs));
+    for (; groups; groups--, vectors += LANES) {
+        const __m256i_u *in = (const void *)vectors;
+
+        for (int i = 0; i < LANES / 2; i++) {
+            pairs[i] = _mm256_clmulepi64_epi128(pairs[i], wide_factors, 0x00) ^
+                       _mm256_clmulepi64_epi128(pairs[i], wide_factors, 0x11) ^
+                       (in[i] | wide_ones);
+        }
+    }
+    memcpy(lanes, pairs, sizeof(pairs));
 }
 
 /* Takes whole vectors, and at least LANES of them. */
@@ -56,16 +93,17 @@ static TARGET uint32_t by_folding(uint32_t crc, const __m128i_u *vectors,
         lanes[at] = vectors[at] | ones;
     }
     lanes[0] ^= _mm_cvtsi32_si128(~crc);
-    for (; at + LANES <= count; at += LANES) {
-        for (int i = 0; i < LANES; i++) {
-            lanes[i] = fold(lanes[i], by_all) ^ (vectors[at + i] | ones);
-        }
+    if (count >= WIDE_FROM && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("vpclmulqdq")) {
+        fold_pairs(lanes, by_all, vectors + LANES, ones, count / LANES - 1);
+    } else {
+        fold_groups(lanes, by_all, vectors + LANES, ones, count / LANES - 1);
     }
     rest = lanes[0];
     for (int i = 1; i < LANES; i++) {
         rest = fold(rest, by_one) ^ lanes[i];
     }
-    for (; at < count; at++) {
+    for (at = count - count % LANES; at < count; at++) {
         rest = fold(rest, by_one) ^ (vectors[at] | ones);
     }
     return crc32_z(UINT32_MAX, (const uint8_t *)&rest, sizeof(rest));

@@ -80,9 +80,11 @@ static inline TARGET bool is_opaque(const uint8_t *run)
                               _mm256_set1_epi32(MGFX_OPAQUE));
 }
 
-/* What lies under opaque pixels is never read. */
-static inline TARGET size_t stack_runs(uint32_t *row,
-                                       const uint8_t *const *layers,
+/*
+ * What lies under opaque pixels is never read. The next row most likely needs
+ * the same layers as this one.
+ */
+static inline TARGET size_t stack_runs(MgfxRows to, const MgfxRows *layers,
                                        unsigned depth, size_t count)
 {
     size_t at;
@@ -91,25 +93,25 @@ static inline TARGET size_t stack_runs(uint32_t *row,
         unsigned i = depth - 1;
         Vector left, right;
 
-        while (i && !is_opaque(layers[i] + at)) {
+        while (i && !is_opaque(layers[i].first + at)) {
             i--;
         }
-        __builtin_prefetch((uint8_t *)row + at + AHEAD, 1);
-        __builtin_prefetch(layers[i] + at + AHEAD);
-        left = load(layers[i] + at);
-        right = load(layers[i] + at + 32);
+        prefetch(to.first + at, to.stride);
+        prefetch(layers[i].first + at, layers[i].stride);
+        left = load(layers[i].first + at);
+        right = load(layers[i].first + at + 32);
         while (++i < depth) {
-            __builtin_prefetch(layers[i] + at + AHEAD);
-            left = over_pixels(load(layers[i] + at), left);
-            right = over_pixels(load(layers[i] + at + 32), right);
+            prefetch(layers[i].first + at, layers[i].stride);
+            left = over_pixels(load(layers[i].first + at), left);
+            right = over_pixels(load(layers[i].first + at + 32), right);
         }
-        store((uint8_t *)row + at, left);
-        store((uint8_t *)row + at + 32, right);
+        store(to.first + at, left);
+        store(to.first + at + 32, right);
     }
     return at / 4;
 }
 
-TARGET void mgfx_avx2_stack(uint32_t *row, const uint8_t *const *layers,
+TARGET void mgfx_avx2_stack(MgfxRows to, const MgfxRows *restrict layers,
                             unsigned depth, size_t count)
 {
     size_t done;
@@ -117,16 +119,16 @@ TARGET void mgfx_avx2_stack(uint32_t *row, const uint8_t *const *layers,
     /* The common depths get loops of their own, which are unrolled. */
     switch (depth) {
     case 1:
-        done = stack_runs(row, layers, 1, count);
+        done = stack_runs(to, layers, 1, count);
         break;
     case 2:
-        done = stack_runs(row, layers, 2, count);
+        done = stack_runs(to, layers, 2, count);
         break;
     case 3:
-        done = stack_runs(row, layers, 3, count);
+        done = stack_runs(to, layers, 3, count);
         break;
     default:
-        done = stack_runs(row, layers, depth, count);
+        done = stack_runs(to, layers, depth, count);
     }
     for (; done < count; done += LANES) {
         Vector mask = _mm256_cmpgt_epi32(_mm256_set1_epi32(count - done),
@@ -136,12 +138,12 @@ TARGET void mgfx_avx2_stack(uint32_t *row, const uint8_t *const *layers,
         uint32_t last[LANES];
 
         for (unsigned i = 0; i < depth; i++) {
-            const void *source = layers[i] + 4 * done;
+            const void *source = layers[i].first + 4 * done;
 
             pixels = over_pixels(_mm256_maskload_epi32(source, mask), pixels);
         }
         store(last, pixels);
-        memcpy(row + done, last, 4 * mgfx_min(count - done, LANES));
+        memcpy(to.first + 4 * done, last, 4 * mgfx_min(count - done, LANES));
     }
 }
 
@@ -251,6 +253,8 @@ TARGET void mgfx_avx2_semiplanar(uint32_t *row, const uint8_t *luma,
         Vector a = _mm256_madd_epi16(y, k.even_luma);
         Vector b = _mm256_madd_epi16(y, k.odd_luma), bgr[3];
 
+        prefetch(luma + i, count);
+        prefetch(chroma + i, count);
         for (int c = 0; c < 3; c++) {
             Vector term = chroma_term(&k, c, sites);
 
@@ -272,6 +276,7 @@ TARGET void mgfx_avx2_halve_semiplanar(uint32_t *row,
     const Vector odd_sites = even_sites | _mm256_set1_epi16(2);
     const Conversion k = conversion(m, cr_first);
     const uint8_t *rows[] = { luma[0], luma[1] };
+    uintptr_t pitch = (uintptr_t)luma[1] - (uintptr_t)luma[0];
     size_t i;
 
     for (i = 0; i + RUN <= count; i += RUN) {
@@ -279,7 +284,10 @@ TARGET void mgfx_avx2_halve_semiplanar(uint32_t *row,
         Vector site_a = V(slli_epi16)(V(shuffle_epi8)(all, even_sites), 3);
         Vector site_b = V(slli_epi16)(V(shuffle_epi8)(all, odd_sites), 3);
 
-        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        prefetch(row + i, 4 * count);
+        prefetch(rows[0] + 2 * i, 2 * pitch);
+        prefetch(rows[1] + 2 * i, 2 * pitch);
+        prefetch(chroma + 2 * i, pitch);
         /* The four texels of each pixel */
         for (int t = 0; t < 4; t++) {
             Vector y = V(maddubs_epi16)(load(rows[t / 2] + 2 * i),

@@ -5,8 +5,18 @@
  * What is left of a row after its whole vectors goes to the portable kernels.
  */
 
-/* How many bytes ahead the loops that wait for memory ask for it */
-#define AHEAD 2048
+/* Unless it is inlined, GCC drops the call of what only prefetches. */
+#define PREFETCHER static inline __attribute__((always_inline)) void
+
+/*
+ * The kernels ask for the same place in the next row, and guess that it follows
+ * this one if they are not told. The sum is an integer, since it may lie
+ * outside any buffer.
+ */
+PREFETCHER prefetch(const void *at, uintptr_t offset)
+{
+    __builtin_prefetch((const void *)((uintptr_t)at + offset));
+}
 
 static inline TARGET Vector load(const void *at)
 {
@@ -62,8 +72,7 @@ static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
     for (i = 0; i + LANES <= count; i += LANES) {
         Vector above = load(bytes + 4 * i);
 
-        /* The next row, most likely, which the hardware would not guess */
-        __builtin_prefetch(bytes + 4 * (i + count));
+        prefetch(bytes + 4 * i, 4 * count);
         if (alpha != 255) {
             above = scale(above, V(set1_epi16)(alpha));
         }
@@ -93,7 +102,7 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
     size_t i = 0;
 
     for (; weight == 128 && i + LANES <= count; i += LANES) {
-        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        prefetch(row + i, 4 * count);
         store(row + i, V(avg_epu8)(load(near + i), load(far + i)));
     }
     for (; i + LANES <= count; i += LANES) {
@@ -103,7 +112,7 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
         Vector change = V(packs_epi16)(V(mulhrs_epi16)(low, half),
                                        V(mulhrs_epi16)(high, half));
 
-        __builtin_prefetch((uint8_t *)(row + i) + AHEAD, 1);
+        prefetch(row + i, 4 * count);
         store(row + i, V(add_epi8)(a, change));
     }
     mgfx_portable_kernels.mix(row + i, first + i, second + i, weight,
@@ -155,11 +164,33 @@ static inline TARGET void transpose_block(MgfxRows to, MgfxRows from)
     store(to.first + 3 * to.stride, V(unpackhi_epi64)(ab_high, cd_high));
 }
 
+/*
+ * The next call most likely makes the tile to the right. That has a few cache
+ * lines in each of many rows, which the hardware would not foresee. This asks
+ * for the share of them that goes with the LANES columns from x.
+ */
+PREFETCHER prefetch_next_tile(MgfxRows to, MgfxRows from, int x, int width,
+                              int height)
+{
+    for (int i = x; i < x + LANES; i++) {
+        const uint8_t *source = mgfx_rows_at(from, 0, i).first;
+
+        for (int at = 0; at < 4 * height; at += 64) {
+            prefetch(source, width * from.stride + at);
+        }
+        prefetch(source, width * from.stride + 4 * height - 1);
+        for (int at = 0; i < height && at < 4 * width; at += 64) {
+            prefetch(mgfx_rows_at(to, 0, i).first, 4 * width + at);
+        }
+    }
+}
+
 static TARGET void transpose(MgfxRows to, MgfxRows from, int width, int height)
 {
     int columns = width - width % LANES, rows = height - height % 4;
 
     for (int x = 0; x < columns; x += LANES) {
+        prefetch_next_tile(to, from, x, width, height);
         for (int y = 0; y < rows; y += 4) {
             transpose_block(mgfx_rows_at(to, x, y), mgfx_rows_at(from, y, x));
         }

@@ -74,7 +74,7 @@ static void over(uint32_t *restrict row, const void *restrict source,
     }
 }
 
-static void stack(uint32_t *row, const uint8_t *const *layers, unsigned depth,
+static void stack(MgfxRows to, const MgfxRows *layers, unsigned depth,
                   size_t count)
 {
     uint32_t pixels[256] MGFX_UNINITIALIZED;
@@ -82,11 +82,11 @@ static void stack(uint32_t *row, const uint8_t *const *layers, unsigned depth,
     for (size_t at = 0; at < count; at += MGFX_COUNT(pixels)) {
         size_t part = mgfx_min(count - at, MGFX_COUNT(pixels));
 
-        memcpy(pixels, layers[0] + 4 * at, 4 * part);
+        memcpy(pixels, layers[0].first + 4 * at, 4 * part);
         for (unsigned i = 1; i < depth; i++) {
-            over(pixels, layers[i] + 4 * at, 255, part);
+            over(pixels, layers[i].first + 4 * at, 255, part);
         }
-        memcpy(row + at, pixels, 4 * part);
+        memcpy(to.first + 4 * at, pixels, 4 * part);
     }
 }
 

@@ -45,9 +45,9 @@ typedef struct MgfxKernels {
                   size_t count);
     /*
      * Blends rows of premultiplied pixels, of which the first is the lowest and
-     * counts as opaque. The result may replace the first.
+     * counts as opaque. It makes one row; the strides say what to prefetch.
      */
-    void (*stack)(uint32_t *row, const uint8_t *const *layers, unsigned depth,
+    void (*stack)(MgfxRows to, const MgfxRows *layers, unsigned depth,
                   size_t count);
     /* Each pixel becomes the even mix of two texels. */
     void (*halve)(uint32_t *row, const uint32_t *texels, size_t count);

@@ -48,19 +48,19 @@ static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
 
 /* Over black, the lowest layer keeps its colours whatever its alpha. */
 static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
-                     uint32_t *pixels)
+                     MgfxRows to)
 {
-    const uint8_t *layers[MGFX_MAX_SHEETS] MGFX_UNINITIALIZED;
+    MgfxRows layers[MGFX_MAX_SHEETS] MGFX_UNINITIALIZED;
 
     for (unsigned i = 0; i < cell->depth; i++) {
-        layers[i] = mgfx_rows_at(cell->rows[i], 0, y).first;
+        layers[i] = mgfx_rows_at(cell->rows[i], 0, y);
     }
     if (!cell->depth) {
-        mgfx_row_fill(pixels, MGFX_OPAQUE, cell->width);
+        mgfx_row_fill((uint32_t *)to.first, MGFX_OPAQUE, cell->width);
     } else if (cell->depth == 1 && cell->width >= LONG_COPY) {
-        memcpy(pixels, layers[0], 4 * cell->width);
+        memcpy(to.first, layers[0].first, 4 * cell->width);
     } else {
-        kernels->stack(pixels, layers, cell->depth, cell->width);
+        kernels->stack(to, layers, cell->depth, cell->width);
     }
 }
 
@@ -85,7 +85,7 @@ void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
             for (const Cell *cell = cells; cell < cells + count; cell++) {
                 MgfxRows at = mgfx_rows_at(to, cell->x - rect.x0, y - rect.y0);
 
-                draw_row(kernels, cell, y - top, (uint32_t *)at.first);
+                draw_row(kernels, cell, y - top, at);
             }
         }
     }

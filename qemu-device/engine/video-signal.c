@@ -5,6 +5,7 @@
 #include "crc.h"
 #include "pipeline.h"
 #include "video-signal.h"
+#include "video-signal-avx2.h"
 
 /* In cd/m2: BT.2408's reference white, the unit of the PQ curve, HLG's peak */
 #define REFERENCE_WHITE 203.0f
@@ -66,8 +67,14 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
     bool limited = signal->flags & MGFX_SIGNAL_LIMITED;
     uint16_t levels[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
     unsigned depth = mgfx_signal_depth(signal);
+    size_t at = 0;
 
-    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+#ifdef MGFX_X86
+    if (!limited && __builtin_cpu_supports("avx2")) {
+        at = mgfx_avx2_samples(row, count, depth, samples);
+    }
+#endif
+    for (; at < count; at += MGFX_BLOCK) {
         size_t part = mgfx_min(count - at, MGFX_BLOCK);
         const float *values = (const float *)(row + at);
 
@@ -226,8 +233,15 @@ void mgfx_signal_preview(const MgfxSignal *signal, MgfxCurves *curves,
                          const MgfxRgba *row, size_t count, uint32_t *pixels)
 {
     MGFX_UNINITIALIZED MgfxBlock block;
+    size_t at = 0;
 
-    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+#ifdef MGFX_X86
+    if (mgfx_signal_eotf(signal) < MGFX_EOTF_PQ &&
+        mgfx_signal_depth(signal) >= 8 && __builtin_cpu_supports("avx2")) {
+        at = mgfx_avx2_top_bytes(row, count, pixels);
+    }
+#endif
+    for (; at < count; at += MGFX_BLOCK) {
         size_t part = mgfx_min(count - at, MGFX_BLOCK);
 
         if (mgfx_signal_eotf(signal) >= MGFX_EOTF_PQ) {
