@@ -38,6 +38,9 @@ def array() -> Iterator[bytes]:
             tiled = Layer(Image(name, 8, 6, b"", [0] * 3, [128] * 3, modifier), (1, 1, 8, 6))
             words += arrays.layer_command(tiled, 1 << 32)
         yield rng.randbytes(4) + arrays.words(*words).ljust(400, b"\0") + rng.randbytes(1800)
+    # A colour operation of no known kind, a table outside memory, and a signal of 99 bits
+    for words in ([0xB04, 99, 0, 400, 0], [0xB04, 2, 9, 0, 99], [0xE08, 99, 0, *range(6)]):
+        yield bytes(4) + arrays.words(*words, *arrays.layer_command(layer, 400)).ljust(2200, b"\0")
 
 
 def linear() -> Iterator[bytes]:
@@ -53,7 +56,8 @@ def display_list() -> Iterator[bytes]:
     # Tables of writes for the beam: how many there are, and what each writes
     for count, offset, value in ((3, q.DEPTH, 4), (3, q.DEPTH, 5), (3, q.WINDOW, 1),
                                  (3, q.WINDOW, 2), (3, q.LIST, 0), (3, q.LIST + 20, 7),
-                                 (3, q.PALETTE, 7), (2000, q.PALETTE, 7)):
+                                 (3, q.PALETTE, 7), (2000, q.PALETTE, 7), (3, q.PALETTE + 2, 7),
+                                 (3, q.ENGINE, 0)):
         yield (struct.pack("<I32x4H", 8, count, 7, 399, 0)
                + b"".join(struct.pack("<HHI", offset, line, value) for line in (2, 9, 300)))
 

@@ -96,4 +96,6 @@ def section(card: int, prepare: Callable[[q.Device, random.Random], None]) -> by
 
 def snapshot() -> Iterator[bytes]:
     yield from (section(0, prepare) for prepare in STATES)
-    yield section(1, classic)
+    other = section(1, classic)
+    # The second time, it is offered to the wrong card.
+    yield from (other, b"\0" + other[1:])

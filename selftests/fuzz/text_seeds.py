@@ -57,7 +57,8 @@ RARE_DUMP = {
             "EDID": binary(EDID), "PATH": blob("mst:1-2"),
             "panel orientation": choice(ENUM, {"Normal": 0, "Upside Down": 1}, 1)},
          "modes": [mode(40000, 800, 840, 968, 1056, 600, 601, 605, 628, 9, 72) | {"name": "a b"}]},
-        {"id": 41, "type": 10, "status": 2, "properties": {"non-desktop": number(0, 1, 1)}},
+        {"id": 41, "type": 10, "status": 2, "properties": {
+            "non-desktop": number(0, 1, 1), "empty": number(5, 1, 9), "beyond": number(0, 1, 9)}},
         {"id": 42, "type": 18, "encoders": [38, 39],
          "properties": {"WRITEBACK_PIXEL_FORMATS": binary(struct.pack("<2I", XRGB, NV12))}}],
     "encoders": [{"id": 38, "type": 5, "possible_crtcs": 3, "possible_clones": 2},
@@ -103,9 +104,16 @@ def dump() -> Iterator[bytes]:
         for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log", "colour", "prose"):
             pasted = pastes.PASTES[name](text)
             yield pasted if isinstance(pasted, bytes) else pasted.encode()
+        # Two runs, on one card and on two
+        yield from (f"{text}\n{second}".encode() for second in (text, text.replace("3", "7")))
         lines = text.splitlines()
         yield "\n".join([*lines[:9], "...", *lines[-12:]]).encode()
         yield "\n".join([*lines[:9], "\u2026", *lines[9:]]).replace('"', "\u201c", 1).encode()
+    lines = dumps.TREE.splitlines()
+    for at in range(3, len(lines), 7):
+        yield "\n".join(lines[:at]).encode()
+        yield "\n".join([*lines[:at], "...", *lines[at + 9:]]).encode()
+    yield dumps.TREE.replace('": enum {', '_VENDOR": enum {').encode()
     yield from spoilt(RARE_DUMP, 0, 99, "")
     yield json.dumps(edited(["planes", 0, "formats"], list(map(fourcc, ALL_FORMATS)),
                             RARE_DUMP)).encode()
