@@ -6,14 +6,14 @@
  */
 
 /* Unless it is inlined, GCC drops the call of what only prefetches. */
-#define PREFETCHER static inline __attribute__((always_inline)) void
+#define PREFETCHER __attribute__((always_inline))
 
 /*
  * The kernels ask for the same place in the next row, and guess that it follows
  * this one if they are not told. The sum is an integer, since it may lie
  * outside any buffer.
  */
-PREFETCHER prefetch(const void *at, uintptr_t offset)
+static inline PREFETCHER void prefetch(const void *at, uintptr_t offset)
 {
     __builtin_prefetch((const void *)((uintptr_t)at + offset));
 }
@@ -169,8 +169,8 @@ static inline TARGET void transpose_block(MgfxRows to, MgfxRows from)
  * lines in each of many rows, which the hardware would not foresee. This asks
  * for the share of them that goes with the LANES columns from x.
  */
-PREFETCHER prefetch_next_tile(MgfxRows to, MgfxRows from, int x, int width,
-                              int height)
+static inline PREFETCHER void prefetch_next_tile(MgfxRows to, MgfxRows from,
+                                                 int x, int width, int height)
 {
     for (int i = x; i < x + LANES; i++) {
         const uint8_t *source = mgfx_rows_at(from, 0, i).first;
