@@ -14,16 +14,11 @@
 /* Up to this share of reference white, the tone mapping changes nothing. */
 #define KNEE 0.75f
 
-/*
- * Keeps the top bits of a 16-bit value, and repeats them below. Unlike shifts
- * by a variable, these products stay in 16 bits when they are vectorised.
- */
-static inline uint16_t reduce(uint16_t level, int depth)
+/* Keeps the top bits of a 16-bit value, and repeats them below. */
+static inline int32_t reduce(int32_t level, int depth)
 {
-    uint16_t step = 1 << (16 - depth), top = level & (uint16_t)-step;
-    uint16_t second = (uint32_t)top * step >> 16;
-
-    return top | second | (uint16_t)((uint32_t)second * step >> 16);
+    level &= 0xffff << (16 - depth);
+    return level | level >> depth | level >> depth >> depth;
 }
 
 static inline int32_t to_level(float value)
@@ -37,27 +32,6 @@ static inline uint32_t to_limited(uint32_t level, int depth)
     uint32_t half = (65535u << 15) >> depth;
 
     return (16 << 8) + (level * (219 << 8) + half) / 65535;
-}
-
-typedef uint16_t TwoPixels __attribute__((vector_size(16)));
-
-/* Each copy writes too much, which the next overwrites. The last may not. */
-static inline void drop_alpha(uint16_t *samples, const uint16_t *levels,
-                              size_t count)
-{
-    size_t i;
-
-#pragma GCC unroll 4
-    for (i = 0; i + 2 < count; i += 2) {
-        TwoPixels two;
-
-        memcpy(&two, &levels[4 * i], sizeof(two));
-        two = __builtin_shufflevector(two, two, 0, 1, 2, 4, 5, 6, 6, 7);
-        memcpy(&samples[3 * i], &two, sizeof(two));
-    }
-    for (; i < count; i++) {
-        memcpy(&samples[3 * i], &levels[4 * i], 3 * sizeof(*samples));
-    }
 }
 
 MGFX_VECTOR
@@ -75,19 +49,21 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
     }
 #endif
     for (; at < count; at += MGFX_BLOCK) {
-        size_t part = mgfx_min(count - at, MGFX_BLOCK);
+        size_t part = mgfx_min(count - at, MGFX_BLOCK), last = part - 1;
         const float *values = (const float *)(row + at);
 
         for (size_t i = 0; !limited && i < 4 * part; i++) {
-            levels[i] = to_level(values[i]);
+            levels[i] = reduce(to_level(values[i]), depth);
         }
         for (size_t i = 0; limited && i < 4 * part; i++) {
-            levels[i] = to_limited(to_level(values[i]), depth);
+            levels[i] = reduce(to_limited(to_level(values[i]), depth), depth);
         }
-        for (size_t i = 0; i < 4 * part; i++) {
-            levels[i] = reduce(levels[i], depth);
+        /* Each pixel's alpha is overwritten by the next pixel. */
+#pragma GCC unroll 4
+        for (size_t i = 0; i < last; i++) {
+            memcpy(&samples[3 * (at + i)], &levels[4 * i], 8);
         }
-        drop_alpha(samples + 3 * at, levels, part);
+        memcpy(&samples[3 * (at + last)], &levels[4 * last], 6);
     }
 }
 
