@@ -15,6 +15,7 @@
 #include <drm/drm_drv.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 struct mgfx_table {
 	__le64 *entries;

@@ -22,6 +22,7 @@
 #include <drm/drm_framebuffer.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 #define MGFX_MAIN_SLOT 2
 

@@ -16,6 +16,7 @@
 #include <linux/vmalloc.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 static bool mgfx_bypasses_pat(struct mgfx_device *mgfx)
 {

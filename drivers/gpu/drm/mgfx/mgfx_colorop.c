@@ -12,6 +12,7 @@
 #include <drm/drm_managed.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 #ifdef MGFX_HAS_COLOROP
 #include <drm/drm_colorop.h>

@@ -20,6 +20,7 @@
 #include <drm/drm_writeback.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 #define MGFX_IRQ_RUNNING (MGFX_IRQ_FLIP | MGFX_IRQ_CRC | MGFX_IRQ_ERROR)
 

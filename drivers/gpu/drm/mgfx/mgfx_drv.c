@@ -23,6 +23,7 @@
 #include <drm/drm_module.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 /* The first that has the report */
 #define MGFX_OLDEST_VERSION 0x00010001

@@ -6,7 +6,6 @@
 #include <linux/bitfield.h>
 #include <linux/io.h>
 #include <linux/iosys-map.h>
-#include <linux/mm_types.h>
 #include <linux/mutex.h>
 #include <linux/workqueue.h>
 
@@ -29,14 +28,9 @@
 #include "mgfx_compat.h"
 #include "mgfx_request.h"
 
-struct dma_buf;
 struct drm_gem_object;
-struct drm_mode_create_dumb;
 struct drm_scanout_buffer;
 struct drm_writeback_connector;
-struct mgfx_binding;
-struct mgfx_table;
-struct sg_table;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
@@ -319,30 +313,6 @@ struct mgfx_refusals {
 };
 
 /**
- * struct mgfx_binding_ops - how a kind of buffer gets its bus addresses
- * @map: sets &mgfx_binding.sgt
- * @unmap: undoes a @map that succeeded
- */
-struct mgfx_binding_ops {
-	int (*map)(struct mgfx_binding *binding);
-	void (*unmap)(struct mgfx_binding *binding);
-};
-
-/**
- * struct mgfx_binding - a buffer's place in the aperture
- * @ops: the buffer's kind
- * @node: entries of the directory; allocated for as long as it is bound
- * @tables: the page tables that those point to
- * @sgt: the bus addresses
- */
-struct mgfx_binding {
-	const struct mgfx_binding_ops *ops;
-	struct drm_mm_node node;
-	struct mgfx_table *tables;
-	struct sg_table *sgt;
-};
-
-/**
  * struct mgfx_saved_range - a part of VRAM, during hibernation
  * @start: where it belongs
  * @size: its length
@@ -493,14 +463,6 @@ static inline void mgfx_global_write(struct mgfx_device *mgfx, u32 reg, u32 valu
 	writel(value, mgfx->regs + MGFX_GLOBAL + reg);
 }
 
-/* mgfx_aperture.c */
-void mgfx_aperture_start(struct mgfx_device *mgfx);
-u64 mgfx_aperture_address(const struct mgfx_binding *binding);
-int mgfx_aperture_bind(struct mgfx_device *mgfx, struct mgfx_binding *binding,
-		       const struct mgfx_binding_ops *ops, size_t size);
-void mgfx_aperture_unbind(struct mgfx_device *mgfx, struct mgfx_binding *binding);
-void mgfx_aperture_revoke(struct mgfx_device *mgfx);
-
 /* mgfx_array.c */
 size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
 void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
@@ -511,12 +473,6 @@ void mgfx_array_write_main(const struct mgfx_crtc_state *state);
 void mgfx_array_write_top(const struct drm_crtc_state *state,
 			  const struct drm_plane_state *cursor);
 void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer *fb);
-
-/* mgfx_cache.c */
-void *mgfx_cache_map_kernel(struct mgfx_device *mgfx, size_t size);
-void mgfx_cache_unmap_kernel(struct mgfx_device *mgfx);
-vm_fault_t mgfx_cache_map_user(struct vm_area_struct *vma, unsigned long address,
-			       unsigned long pfn);
 
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
@@ -599,13 +555,6 @@ struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *
 				       const struct drm_format_info *info,
 				       const struct drm_mode_fb_cmd2 *cmd);
 
-/* mgfx_gem.c */
-int mgfx_gem_init(struct mgfx_device *mgfx);
-struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size);
-u64 mgfx_gem_address(struct drm_gem_object *obj);
-int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
-			 struct drm_mode_create_dumb *args);
-
 /* mgfx_hotplug.c */
 int mgfx_hotplug_init(struct mgfx_device *mgfx);
 int mgfx_port_init(struct mgfx_device *mgfx, unsigned int index);
@@ -665,11 +614,6 @@ struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index
 /* mgfx_pm.c */
 extern const struct dev_pm_ops mgfx_pm_ops;
 
-/* mgfx_prime.c */
-extern const struct drm_gem_object_funcs mgfx_prime_funcs;
-struct drm_gem_object *mgfx_prime_import(struct drm_device *drm, struct dma_buf *dma_buf);
-u64 mgfx_prime_address(struct drm_gem_object *obj);
-
 /* mgfx_property.c */
 int mgfx_properties_init(struct mgfx_device *mgfx);
 void mgfx_plane_apply(struct drm_plane_state *state, unsigned int place);
@@ -705,12 +649,6 @@ int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state);
 /* mgfx_summary.c */
 void mgfx_summary_init(struct mgfx_device *mgfx);
 
-/* mgfx_sysmem.c */
-struct drm_gem_object *mgfx_sysmem_alloc(struct drm_device *drm, size_t size);
-struct drm_gem_object *mgfx_sysmem_create(struct mgfx_device *mgfx, size_t size);
-struct page **mgfx_sysmem_pages(struct drm_gem_object *obj);
-u64 mgfx_sysmem_address(struct drm_gem_object *obj);
-
 /* mgfx_upload.c */
 int mgfx_upload_set(struct mgfx_upload *upload, struct drm_property_blob *blob, unsigned int unit);
 void mgfx_upload_get(const struct mgfx_upload *upload);
@@ -737,13 +675,6 @@ struct drm_rect mgfx_viewport_map(const struct drm_crtc_state *crtc_state,
 				  const struct drm_plane_state *state);
 void mgfx_viewport_place(const struct drm_crtc_state *crtc_state,
 			 const struct drm_plane_state *state, u32 *args);
-
-/* mgfx_vram.c */
-extern const struct drm_gem_object_funcs mgfx_vram_funcs;
-extern const struct dma_buf_ops mgfx_vram_dma_buf_ops;
-int mgfx_vram_reserve(struct mgfx_device *mgfx, struct drm_mm_node *node, size_t size);
-struct drm_gem_object *mgfx_vram_create(struct mgfx_device *mgfx, size_t size);
-u64 mgfx_vram_address(struct drm_gem_object *obj);
 
 /* mgfx_writeback.c */
 int mgfx_writeback_init(struct mgfx_device *mgfx, unsigned int index, struct drm_encoder *encoder);

@@ -15,6 +15,7 @@
 #include <drm/drm_managed.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 #define MGFX_PITCH_ALIGN 64
 

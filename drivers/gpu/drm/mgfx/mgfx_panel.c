@@ -15,6 +15,7 @@
 #include <drm/drm_gem.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 static bool mgfx_same_layout(const struct drm_framebuffer *a, const struct drm_framebuffer *b)
 {

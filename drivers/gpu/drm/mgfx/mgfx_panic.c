@@ -14,6 +14,7 @@
 #include <drm/drm_panic.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb)
 {

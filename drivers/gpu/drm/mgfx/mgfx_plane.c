@@ -21,6 +21,7 @@
 #include <drm/drm_gem_atomic_helper.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 #define MGFX_FILTERS (BIT(DRM_SCALING_FILTER_DEFAULT) | BIT(DRM_SCALING_FILTER_NEAREST_NEIGHBOR))
 

@@ -15,6 +15,7 @@
 #include <drm/drm_prime.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 struct mgfx_prime_object {
 	struct drm_gem_object base;

@@ -15,6 +15,7 @@
 #include <drm/drm_drv.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 /* A slower read makes a poor timestamp. It is repeated, but only so often. */
 #define MGFX_SLOW_READ_US 100

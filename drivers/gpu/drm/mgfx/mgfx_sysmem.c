@@ -13,6 +13,7 @@
 #include <drm/drm_gem_shmem_helper.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 struct mgfx_sysmem_object {
 	struct drm_gem_shmem_object shmem;

@@ -14,6 +14,7 @@
 #include <drm/drm_gem.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 /* The blob is an array of numbers of one size. */
 static void mgfx_copy_little_endian(void *to, const void *from, size_t size, unsigned int unit)

@@ -18,6 +18,7 @@
 #include <drm/drm_prime.h>
 
 #include "mgfx_drv.h"
+#include "mgfx_memory.h"
 
 /* Smaller buffers come from the far end, and leave room for large ones. */
 #define MGFX_SMALL_BUFFER SZ_1M
