@@ -96,12 +96,12 @@ static inline TARGET size_t stack_runs(MgfxRows to, const MgfxRows *layers,
         while (i && !is_opaque(layers[i].first + at)) {
             i--;
         }
-        prefetch(to.first + at, to.stride);
-        prefetch(layers[i].first + at, layers[i].stride);
+        mgfx_prefetch(to.first + at, to.stride);
+        mgfx_prefetch(layers[i].first + at, layers[i].stride);
         left = load(layers[i].first + at);
         right = load(layers[i].first + at + 32);
         while (++i < depth) {
-            prefetch(layers[i].first + at, layers[i].stride);
+            mgfx_prefetch(layers[i].first + at, layers[i].stride);
             left = over_pixels(load(layers[i].first + at), left);
             right = over_pixels(load(layers[i].first + at + 32), right);
         }
@@ -253,8 +253,8 @@ TARGET void mgfx_avx2_semiplanar(uint32_t *row, const uint8_t *luma,
         Vector a = _mm256_madd_epi16(y, k.even_luma);
         Vector b = _mm256_madd_epi16(y, k.odd_luma), bgr[3];
 
-        prefetch(luma + i, count);
-        prefetch(chroma + i, count);
+        mgfx_prefetch(luma + i, count);
+        mgfx_prefetch(chroma + i, count);
         for (int c = 0; c < 3; c++) {
             Vector term = chroma_term(&k, c, sites);
 
@@ -284,10 +284,10 @@ TARGET void mgfx_avx2_halve_semiplanar(uint32_t *row,
         Vector site_a = V(slli_epi16)(V(shuffle_epi8)(all, even_sites), 3);
         Vector site_b = V(slli_epi16)(V(shuffle_epi8)(all, odd_sites), 3);
 
-        prefetch(row + i, 4 * count);
-        prefetch(rows[0] + 2 * i, 2 * pitch);
-        prefetch(rows[1] + 2 * i, 2 * pitch);
-        prefetch(chroma + 2 * i, pitch);
+        mgfx_prefetch(row + i, 4 * count);
+        mgfx_prefetch(rows[0] + 2 * i, 2 * pitch);
+        mgfx_prefetch(rows[1] + 2 * i, 2 * pitch);
+        mgfx_prefetch(chroma + 2 * i, pitch);
         /* The four texels of each pixel */
         for (int t = 0; t < 4; t++) {
             Vector y = V(maddubs_epi16)(load(rows[t / 2] + 2 * i),

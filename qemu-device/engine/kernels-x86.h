@@ -5,19 +5,6 @@
  * What is left of a row after its whole vectors goes to the portable kernels.
  */
 
-/* Unless it is inlined, GCC drops the call of what only prefetches. */
-#define PREFETCHER __attribute__((always_inline))
-
-/*
- * The kernels ask for the same place in the next row, and guess that it follows
- * this one if they are not told. The sum is an integer, since it may lie
- * outside any buffer.
- */
-static inline PREFETCHER void prefetch(const void *at, uintptr_t offset)
-{
-    __builtin_prefetch((const void *)((uintptr_t)at + offset));
-}
-
 static inline TARGET Vector load(const void *at)
 {
     Vector v;
@@ -72,7 +59,7 @@ static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
     for (i = 0; i + LANES <= count; i += LANES) {
         Vector above = load(bytes + 4 * i);
 
-        prefetch(bytes + 4 * i, 4 * count);
+        mgfx_prefetch(bytes + 4 * i, 4 * count);
         if (alpha != 255) {
             above = scale(above, V(set1_epi16)(alpha));
         }
@@ -102,7 +89,7 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
     size_t i = 0;
 
     for (; weight == 128 && i + LANES <= count; i += LANES) {
-        prefetch(row + i, 4 * count);
+        mgfx_prefetch(row + i, 4 * count);
         store(row + i, V(avg_epu8)(load(near + i), load(far + i)));
     }
     for (; i + LANES <= count; i += LANES) {
@@ -112,7 +99,7 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
         Vector change = V(packs_epi16)(V(mulhrs_epi16)(low, half),
                                        V(mulhrs_epi16)(high, half));
 
-        prefetch(row + i, 4 * count);
+        mgfx_prefetch(row + i, 4 * count);
         store(row + i, V(add_epi8)(a, change));
     }
     mgfx_portable_kernels.mix(row + i, first + i, second + i, weight,
@@ -169,18 +156,19 @@ static inline TARGET void transpose_block(MgfxRows to, MgfxRows from)
  * lines in each of many rows, which the hardware would not foresee. This asks
  * for the share of them that goes with the LANES columns from x.
  */
-static inline PREFETCHER void prefetch_next_tile(MgfxRows to, MgfxRows from,
-                                                 int x, int width, int height)
+static inline MGFX_PREFETCHER
+void prefetch_next_tile(MgfxRows to, MgfxRows from, int x, int width,
+                        int height)
 {
     for (int i = x; i < x + LANES; i++) {
         const uint8_t *source = mgfx_rows_at(from, 0, i).first;
 
         for (int at = 0; at < 4 * height; at += 64) {
-            prefetch(source, width * from.stride + at);
+            mgfx_prefetch(source, width * from.stride + at);
         }
-        prefetch(source, width * from.stride + 4 * height - 1);
+        mgfx_prefetch(source, width * from.stride + 4 * height - 1);
         for (int at = 0; i < height && at < 4 * width; at += 64) {
-            prefetch(mgfx_rows_at(to, 0, i).first, 4 * width + at);
+            mgfx_prefetch(mgfx_rows_at(to, 0, i).first, 4 * width + at);
         }
     }
 }

@@ -79,4 +79,18 @@ static inline uint64_t mgfx_le64(const uint8_t *bytes)
     return mgfx_le32(bytes) | (uint64_t)mgfx_le32(bytes + 4) << 32;
 }
 
+/* Unless it is inlined, GCC drops the call of what only prefetches. */
+#define MGFX_PREFETCHER __attribute__((always_inline))
+
+/*
+ * Loops ask for the same place in the next row, and guess that it follows this
+ * one if they are not told. The sum is an integer, since it may lie outside any
+ * buffer.
+ */
+static inline MGFX_PREFETCHER
+void mgfx_prefetch(const void *at, uintptr_t offset)
+{
+    __builtin_prefetch((const void *)((uintptr_t)at + offset));
+}
+
 #endif

@@ -41,7 +41,7 @@ TARGET size_t mgfx_avx2_samples(const MgfxRgba *row, size_t count,
         __m256i all = top | second | _mm256_mulhi_epu16(second, step);
 
         all = _mm256_shuffle_epi8(all, without_alpha);
-        __builtin_prefetch(samples + 3 * (i + count));
+        mgfx_prefetch(samples + 3 * i, 3 * count * sizeof(*samples));
         _mm256_storeu_si256((void *)(samples + 3 * i),
                             _mm256_permutevar8x32_epi32(all, without_gap));
     }
@@ -63,7 +63,7 @@ TARGET size_t mgfx_avx2_top_bytes(const MgfxRgba *row, size_t count,
 
         all = _mm256_shuffle_epi8(all, blue_first) |
               _mm256_set1_epi32(MGFX_OPAQUE);
-        __builtin_prefetch(pixels + i + count);
+        mgfx_prefetch(pixels + i, count * sizeof(*pixels));
         _mm256_storeu_si256((void *)(pixels + i),
                             _mm256_permutevar8x32_epi32(all, in_order));
     }
