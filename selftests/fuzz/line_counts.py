@@ -6,9 +6,11 @@ from pathlib import Path
 
 from mgfx_vm.machine import TOP
 
+# It is only a table, with no lines to run.
+SCHEMA = TOP / "qemu-device/schema/schema.c"
 PARSERS = sorted(
     path for line in Path(__file__).with_name("parsers").read_text().splitlines()
-    if not line.startswith("#") for path in TOP.glob(line))
+    if not line.startswith("#") for path in TOP.glob(line) if path != SCHEMA)
 # For each file, whether each of its lines of code has run
 Lines = dict[Path, dict[int, bool]]
 
