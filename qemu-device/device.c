@@ -109,6 +109,8 @@ static bool init_bars(MgfxState *d, Error **errp)
                      &d->regs);
 
     pci_config_set_interrupt_pin(pci->config, 1);
+    /* QEMU would load any pin from a stream, and abort on using a bad one. */
+    pci->cmask[PCI_INTERRUPT_PIN] = 0xff;
     /* This fails only on a board without MSI, where INTx serves. */
     if (!msix_init_exclusive_bar(pci, 1, MGFX_BAR_MSIX, NULL)) {
         msix_vector_use(pci, 0);

@@ -155,6 +155,17 @@ def test_a_damaged_stream_is_refused(launch, stream, good, bad):
     assert "Input validation failed" in load(launch, stream).text("err")
 
 
+@pytest.mark.parametrize("pin", [0, 5])
+def test_a_stream_with_another_interrupt_pin_is_refused(launch, stream, pin):
+    data = bytearray(stream.read_bytes())
+    # The configuration space begins with the vendor's and the device's id.
+    at = data.index(struct.pack("<HH", 0x1AF4, 0x10F7), data.rindex(b".0/mgfx\0")) + 0x3D
+    assert data[at] == 1
+    data[at] = pin
+    stream.write_bytes(data)
+    assert "Bad config data: i=0x3d" in load(launch, stream).text("err")
+
+
 def test_a_profile_its_faults_and_its_refusals_travel(launch, tmp_path):
     options, stream = "profile=laptop,vram-size=1M", tmp_path / "stream"
     dev = launch(options)
