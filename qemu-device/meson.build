@@ -76,6 +76,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'scanout/irq.c',
   'scanout/jobs.c',
   'scanout/line-irq.c',
+  'scanout/lockstep.c',
   'scanout/raster.c',
   'scanout/screen.c',
   'scanout/state.c',

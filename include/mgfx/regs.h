@@ -93,6 +93,8 @@
 #define MGFX_CRTC_VTOTAL		0x114
 #define MGFX_CRTC_VTOTAL_MAX		0x118
 #define   MGFX_VTOTAL_MAX_LIMIT		0xffff
+/* As MGFX_MODE_NATIVE, but in step with one of a mask of CRTCs */
+#define MGFX_CRTC_IN_STEP		0x11c
 #define MGFX_CRTC_NEXT_MAIN		0x120
 #define MGFX_CRTC_NEXT_TOP		0x124
 #define MGFX_CRTC_FLIP			0x128
@@ -116,7 +118,7 @@
 #define MGFX_GLOBAL_VERSION		0x04
 #define   MGFX_VERSION_MAJOR		0xffff0000
 #define   MGFX_VERSION_MINOR		0x0000ffff
-#define   MGFX_VERSION			0x00010003
+#define   MGFX_VERSION			0x00010004
 #define MGFX_GLOBAL_ERROR		0x08
 #define MGFX_GLOBAL_ERROR_AT		0x0c
 #define MGFX_GLOBAL_IRQ_PENDING		0x10
@@ -163,6 +165,9 @@
 #define   MGFX_SHOWN_CRTC		0x00000007
 #define   MGFX_SHOWN_LATCHED		0x00000008
 #define   MGFX_SHOWN_ID			0xfffffff0
+/* Has MGFX_FLIP_MAIN and MGFX_FLIP_TOP for each CRTC. */
+#define MGFX_GLOBAL_FLIP		0x74
+#define   MGFX_GLOBAL_FLIP_SHIFT(crtc)	(2 * (crtc))
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0

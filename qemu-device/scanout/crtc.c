@@ -47,6 +47,17 @@ static uint32_t write_mode(MgfxCrtc *c, uint32_t mode)
     return MGFX_ERROR_NONE;
 }
 
+static uint32_t start_in_step(MgfxCrtc *c, uint32_t others)
+{
+    uint32_t error = others >> c->scanout->card.crtc_count
+                     ? MGFX_ERROR_VALUE : write_mode(c, MGFX_MODE_NATIVE);
+
+    if (!error) {
+        mgfx_lockstep_join(c, others);
+    }
+    return error;
+}
+
 static bool has_monitor(const MgfxCrtc *c)
 {
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
@@ -246,6 +257,8 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         return mgfx_line_irq_write(c, value);
     case MGFX_CRTC_MODE:
         return write_mode(c, value);
+    case MGFX_CRTC_IN_STEP:
+        return start_in_step(c, value);
     case MGFX_CRTC_VTOTAL_MAX:
         if (value > MGFX_VTOTAL_MAX_LIMIT || c->mode != MGFX_MODE_NATIVE) {
             return MGFX_ERROR_VALUE;
@@ -284,7 +297,8 @@ uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value)
      * modes in a loop could keep it from the main loop for a long time.
      */
     if (offset == MGFX_CRTC_MODE || offset == MGFX_CRTC_COMMIT ||
-        offset == MGFX_CRTC_ENGINE || offset == MGFX_CRTC_STANDARD) {
+        offset == MGFX_CRTC_ENGINE || offset == MGFX_CRTC_STANDARD ||
+        offset == MGFX_CRTC_IN_STEP) {
         bool unlocked = mgfx_access_unlock(c->scanout);
 
         g_thread_yield();

@@ -270,6 +270,8 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
     case MGFX_GLOBAL_TRACE:
         mgfx_trace_log_add(&s->trace, value);
         break;
+    case MGFX_GLOBAL_FLIP:
+        return mgfx_lockstep_flip(s, value);
     case MGFX_GLOBAL_TRACE_SHOWN:
         return mgfx_trace_log_shown(s, value);
     default:

@@ -30,9 +30,16 @@ void mgfx_linear_update(MgfxCrtc *c);
 void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
                         bool keep);
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
+/* Its two steps, unless it is done at once. Only the first may drop the BQL. */
+uint32_t mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline);
+void mgfx_flip_begin(MgfxCrtc *c, uint32_t flags, int64_t now);
 void mgfx_crtc_start_pass(MgfxCrtc *c);
 void mgfx_crtc_await_pass(MgfxCrtc *c);
 void mgfx_crtc_update(MgfxCrtc *c);
+
+/* lockstep.c */
+void mgfx_lockstep_join(MgfxCrtc *c, uint32_t others);
+uint32_t mgfx_lockstep_flip(MgfxScanout *s, uint32_t value);
 
 /* jobs.c: those that wait may drop the BQL, and return false at the limit. */
 uint64_t mgfx_queue_view(MgfxCrtc *c);

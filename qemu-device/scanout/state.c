@@ -86,9 +86,8 @@ static void flip_falls_due(MgfxCrtc *c, uint64_t frames_ago)
 }
 
 /* Notes what the beam has passed, and returns whether there was anything. */
-static bool move_beam(MgfxCrtc *c)
+static bool move_beam(MgfxCrtc *c, int64_t now)
 {
-    int64_t now = mgfx_now();
     uint64_t frames = c->mode == MGFX_MODE_OFF
                       ? 0 : mgfx_beam_advance(&c->beam, now);
     bool reached_line = mgfx_line_irq_sync(c, now), behind;
@@ -257,7 +256,7 @@ static void beam_timer(void *opaque)
     MgfxCrtc *c = opaque;
 
     trace_mgfx_timer(c->index);
-    move_beam(c);
+    move_beam(c, mgfx_now());
     run(c);
 }
 
@@ -266,7 +265,7 @@ static void crtc_bh(void *opaque)
     MgfxCrtc *c = opaque;
 
     mgfx_jobs_collect(c);
-    move_beam(c);
+    move_beam(c, mgfx_now());
     advance_view(c);
     run(c);
 }
@@ -286,7 +285,7 @@ void mgfx_crtc_update(MgfxCrtc *c)
 
 void mgfx_crtc_sync(MgfxCrtc *c)
 {
-    if (move_beam(c)) {
+    if (move_beam(c, mgfx_now())) {
         mgfx_crtc_update(c);
     }
 }
@@ -389,6 +388,34 @@ static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
     return finish_now(c, is_urgent, deadline) ?: error;
 }
 
+/* Only a guest that has not waited for its last flip finds a writeback here. */
+uint32_t mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline)
+{
+    return finish_now(c, writes_back, deadline);
+}
+
+void mgfx_flip_begin(MgfxCrtc *c, uint32_t flags, int64_t now)
+{
+    /* Another vCPU may have set a mode while the flip was prepared. */
+    if (c->mode != MGFX_MODE_NATIVE) {
+        return;
+    }
+    if (move_beam(c, now)) {
+        mgfx_crtc_update(c);
+    }
+    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER) {
+        c->flip = 0;
+    }
+    c->flip |= flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
+    if (flags & MGFX_FLIP_ASYNC) {
+        flip_falls_due(c, 0);
+    } else if (c->flip_state != MGFX_FLIP_AWAITS_LATCH) {
+        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
+        c->flip_wait = c->scanout->faults.flip_delay;
+        mgfx_beam_schedule(&c->beam, true, now);
+    }
+}
+
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
 {
     uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP), error;
@@ -403,23 +430,8 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
     if (when == MGFX_FLIP_NOW) {
         return flip_now(c, arrays);
     }
-    /* Only a guest that has not waited for its last flip finds one here. */
-    error = finish_now(c, writes_back, mgfx_now() + MGFX_ACCESS_LIMIT_NS);
-    if (c->mode != MGFX_MODE_NATIVE) {
-        return error;
-    }
-    mgfx_crtc_sync(c);
-    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER) {
-        c->flip = 0;
-    }
-    c->flip |= arrays;
-    if (when == MGFX_FLIP_ASYNC) {
-        flip_falls_due(c, 0);
-    } else if (c->flip_state != MGFX_FLIP_AWAITS_LATCH) {
-        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
-        c->flip_wait = c->scanout->faults.flip_delay;
-        mgfx_beam_schedule(&c->beam, true, mgfx_now());
-    }
+    error = mgfx_flip_prepare(c, mgfx_now() + MGFX_ACCESS_LIMIT_NS);
+    mgfx_flip_begin(c, flags, mgfx_now());
     return error;
 }
 

@@ -18,7 +18,7 @@ from mgfx_vm.shell import eventually
 from reference import assert_same
 from vm import ALLOW_MODESET, KERNELS, Kms, Vm, mode_bytes
 
-NONBLOCK = 0x200
+EVENT, NONBLOCK = 0x1, 0x200
 on_all_kernels = pytest.mark.parametrize("kernel", KERNELS)
 
 
@@ -230,6 +230,26 @@ def test_a_tiled_monitor_is_plugged_and_pictured_as_one(tmp_path):
         expected = np.zeros((200, 640, 3), np.uint16)
         expected[:, :320, 2] = expected[:, 320:, 0] = 65535
         assert_same(deep.read_png(tmp_path / "whole.png")[0], expected)
+
+
+@on_all_kernels
+def test_the_tiles_of_a_monitor_flip_together(tmp_path, kernel):
+    with card(tmp_path, "heads=2", kernel) as (vm, kms):
+        ctl(vm, "tile", "0", "1", "640x200")
+        eventually(lambda: modes(vm)[:1] == modes(vm, "Virtual-2")[:1] == ["320x200"], "both tiles")
+        fb, both = kms.framebuffer(solid(0xFF, 320, 200))[1], {}
+        for head in (0, 1):
+            plane = kms.place(kms.primaries[head], fb, 320, 200, crtc=head)
+            kms.light(320, 200, head, [head], hertz=10, planes=plane)
+            both |= plane
+            # Left to itself, the second CRTC would be about half a frame behind.
+            time.sleep(0.05)
+        skews = []
+        for _ in range(11):
+            kms.call("commit", EVENT | NONBLOCK, *kms.request(both))
+            skews.append(kms.call("skew"))
+        # A line lasts 476 microseconds. A busy host may blur a timestamp, but not by a frame.
+        assert sorted(skews)[5] < 476 and max(skews) < 50_000, skews
 
 
 def test_a_snapshot_keeps_the_drivers_ways_and_the_odd_monitors(tmp_path):

@@ -24,6 +24,7 @@
  *	dirty FB X1 Y1 X2 Y2
  *	vblank	waits for the next one of the first CRTC
  *	lag CRTC WRITEBACK FB	gives the microseconds from a flip to its writeback's fence
+ *	skew	reads the flip events of two CRTCs, and gives the microseconds between them
  *	period CRTC	gives the microseconds between vblanks, measured over 30
  */
 
@@ -195,6 +196,19 @@ static int do_vblank(void)
 	return drmWaitVBlank(kms.fd, &wait) ? -errno : 0;
 }
 
+static int do_skew(void)
+{
+	struct drm_event_vblank events[2];
+
+	for (int i = 0; i < 2; i++)
+		must(is_ready(kms.fd, 5000) &&
+		     read(kms.fd, &events[i], sizeof(*events)) == sizeof(*events));
+	must(events[0].crtc_id != events[1].crtc_id);
+
+	return abs((int)((events[0].tv_sec - events[1].tv_sec) * 1000000 +
+			 events[0].tv_usec - events[1].tv_usec));
+}
+
 static int do_lag(void)
 {
 	uint32_t crtc = number(), writeback = number();
@@ -357,7 +371,7 @@ int main(void)
 		{ "setcrtc", do_setcrtc }, { "import", do_import }, { "cap", do_cap },
 		{ "property", do_property }, { "value", do_value }, { "modifier", do_modifier },
 		{ "period", do_period }, { "flip", do_flip }, { "dirty", do_dirty },
-		{ "vblank", do_vblank }, { "lag", do_lag }, { }
+		{ "vblank", do_vblank }, { "lag", do_lag }, { "skew", do_skew }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

@@ -24,6 +24,7 @@ mgfx-y := \
 	mgfx_legacy.o \
 	mgfx_limits.o \
 	mgfx_link.o \
+	mgfx_lockstep.o \
 	mgfx_modes.o \
 	mgfx_panel.o \
 	mgfx_panic.o \

@@ -133,6 +133,7 @@ static int mgfx_connector_fill_modes(struct drm_connector *connector, u32 width,
 	const u32 *modes = mgfx_caps_of(port->mgfx, MGFX_CAP_WHOLE_MODES,
 					MGFX_OBJECT_CONNECTOR(port - port->mgfx->ports), &length);
 
+	mgfx_lockstep_note_monitor(connector);
 	if (connector->status == connector_status_disconnected)
 		return count;
 

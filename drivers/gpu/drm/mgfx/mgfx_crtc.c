@@ -172,7 +172,7 @@ static void mgfx_crtc_start(struct drm_crtc *crtc, struct drm_atomic_state *stat
 	writel(mode->htotal, mcrtc->regs + MGFX_CRTC_HTOTAL);
 	writel(mode->vdisplay, mcrtc->regs + MGFX_CRTC_VACTIVE);
 	writel(mode->vtotal, mcrtc->regs + MGFX_CRTC_VTOTAL);
-	writel(MGFX_MODE_NATIVE, mcrtc->regs + MGFX_CRTC_MODE);
+	mgfx_lockstep_start(crtc, state);
 	writel(READ_ONCE(mcrtc->crc_enabled), mcrtc->regs + MGFX_CRTC_CRC_ENABLE);
 	mcrtc->vtotal_max = 0;
 	mgfx_array_start(crtc);

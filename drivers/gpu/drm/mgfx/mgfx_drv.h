@@ -146,6 +146,7 @@ struct mgfx_sample {
  * @late_vblank: and at which vblank
  * @crc_enabled: whether debugfs has asked for CRCs
  * @vtotal_max: copy of the register
+ * @tile_group: that of its monitor when it last started, or 0
  * @sample: the latest one; under &mgfx_device.report_lock
  */
 struct mgfx_crtc {
@@ -167,6 +168,7 @@ struct mgfx_crtc {
 	u64 late_vblank;
 	bool crc_enabled;
 	u32 vtotal_max;
+	int tile_group;
 	struct mgfx_sample sample;
 };
 
@@ -187,6 +189,7 @@ struct mgfx_upload {
  * @array_words: its length
  * @writeback: the connector whose job the array contains
  * @trace_id: the request that commits it, if that is traced; never duplicated
+ * @deferred_flip: MGFX_FLIP_ bits that wait for the commit's other CRTCs; never duplicated
  * @vtotal_max: the longest frame that variable refresh may make, or 0
  * @bandwidth: the bytes a second that its planes read
  * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
@@ -201,6 +204,7 @@ struct mgfx_crtc_state {
 	unsigned int array_words;
 	struct drm_writeback_connector *writeback;
 	u32 trace_id;
+	u32 deferred_flip;
 	u32 vtotal_max;
 	u64 bandwidth;
 	struct mgfx_upload degamma, gamma;
@@ -270,6 +274,7 @@ struct mgfx_monitor {
  * @probed: completes when a client probes the connector
  * @own_probe: the probe under way is not a client's; under the same mutex
  * @min_refresh: the monitor's lowest variable rate in hertz, or 0
+ * @tile_group: the id of the tiled monitor whose part it shows, or 0
  * @native: the monitor's best mode, or zeros; under &drm_mode_config.connection_mutex
  */
 struct mgfx_connector {
@@ -279,6 +284,7 @@ struct mgfx_connector {
 	struct completion probed;
 	bool own_probe;
 	unsigned int min_refresh;
+	int tile_group;
 	struct drm_display_mode native;
 };
 
@@ -589,6 +595,12 @@ void mgfx_link_prune_modes(struct drm_connector *connector);
 int mgfx_link_fit(struct drm_connector_state *state, const struct drm_crtc_state *crtc_state,
 		  u32 *depth);
 int mgfx_link_check_branch(struct drm_atomic_state *state);
+
+/* mgfx_lockstep.c */
+void mgfx_lockstep_note_monitor(struct drm_connector *connector);
+void mgfx_lockstep_start(struct drm_crtc *crtc, struct drm_atomic_state *state);
+bool mgfx_lockstep_defer(struct mgfx_crtc_state *state, u32 flags);
+void mgfx_lockstep_flip(struct drm_atomic_state *state);
 
 /* mgfx_modes.c */
 bool mgfx_mode_flatten(struct drm_display_mode *mode);

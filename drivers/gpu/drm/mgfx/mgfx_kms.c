@@ -147,6 +147,7 @@ static void mgfx_commit_tail(struct drm_atomic_state *state)
 		msleep(modeset_ms);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
+	mgfx_lockstep_flip(state);
 	drm_atomic_helper_commit_hw_done(state);
 	dma_fence_end_signalling(signalling);
 	drm_atomic_helper_wait_for_flip_done(drm, state);

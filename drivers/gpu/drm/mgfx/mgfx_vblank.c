@@ -91,7 +91,7 @@ void mgfx_flip(struct mgfx_crtc_state *state, u32 flags)
 		state->base.event = NULL;
 	}
 
-	if (flags)
+	if (flags && !mgfx_lockstep_defer(state, flags))
 		writel(flags, crtc->regs + MGFX_CRTC_FLIP);
 	if (!flags || flags & MGFX_FLIP_NOW)
 		mgfx_flip_done(crtc, false);

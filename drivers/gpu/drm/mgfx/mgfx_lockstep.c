@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: tiled monitors
+ *
+ * A tiled monitor has a connector and a CRTC for each part of its screen. So that
+ * the picture does not tear between the parts, their CRTCs start in step, and one
+ * register write makes all the flips of a commit.
+ */
+
+#include <drm/drm_atomic.h>
+
+#include "mgfx_drv.h"
+
+/* The first revision of the device that can do this */
+#define MGFX_VERSION_WITH_LOCKSTEP 0x00010004
+
+/* DRM's own fields need &drm_mode_config.mutex, which a commit does not have. */
+void mgfx_lockstep_note_monitor(struct drm_connector *connector)
+{
+	bool tiled = connector->has_tile && connector->tile_group &&
+		     to_mgfx(connector->dev)->version >= MGFX_VERSION_WITH_LOCKSTEP;
+
+	lockdep_assert_held(&connector->dev->mode_config.mutex);
+	WRITE_ONCE(to_mgfx_connector(connector)->tile_group, tiled ? connector->tile_group->id : 0);
+}
+
+static int mgfx_tile_group_of(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct drm_connector_state *conn_state;
+	struct drm_connector *connector;
+	int i;
+
+	for_each_new_connector_in_state(state, connector, conn_state, i)
+		if (conn_state->crtc == crtc &&
+		    connector->connector_type != DRM_MODE_CONNECTOR_WRITEBACK)
+			return READ_ONCE(to_mgfx_connector(connector)->tile_group);
+
+	return 0;
+}
+
+/* Starts the timing that has been written. The device ignores a partner that is off. */
+void mgfx_lockstep_start(struct drm_crtc *crtc, struct drm_atomic_state *state)
+{
+	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
+	int group = mgfx_tile_group_of(crtc, state);
+	struct drm_crtc *other;
+	u32 partners = 0;
+
+	WRITE_ONCE(mcrtc->tile_group, group);
+	if (!group) {
+		writel(MGFX_MODE_NATIVE, mcrtc->regs + MGFX_CRTC_MODE);
+		return;
+	}
+
+	drm_for_each_crtc(other, crtc->dev)
+		if (READ_ONCE(to_mgfx_crtc(other)->tile_group) == group)
+			partners |= drm_crtc_mask(other);
+	writel(partners, mcrtc->regs + MGFX_CRTC_IN_STEP);
+}
+
+/* Returns true if the flip is left to mgfx_lockstep_flip(). */
+bool mgfx_lockstep_defer(struct mgfx_crtc_state *state, u32 flags)
+{
+	if (!to_mgfx_crtc(state->base.crtc)->tile_group ||
+	    flags & (MGFX_FLIP_NOW | MGFX_FLIP_ASYNC))
+		return false;
+
+	state->deferred_flip = flags;
+
+	return true;
+}
+
+/* If the device has gone meanwhile, its removal completes the flips. */
+void mgfx_lockstep_flip(struct drm_atomic_state *state)
+{
+	struct drm_crtc_state *new;
+	struct drm_crtc *crtc;
+	u32 flips = 0;
+	int i, idx;
+
+	for_each_new_crtc_in_state(state, crtc, new, i)
+		flips |= to_mgfx_crtc_state(new)->deferred_flip << MGFX_GLOBAL_FLIP_SHIFT(i);
+
+	if (flips && drm_dev_enter(state->dev, &idx)) {
+		mgfx_global_write(to_mgfx(state->dev), MGFX_GLOBAL_FLIP, flips);
+		drm_dev_exit(idx);
+	}
+}
