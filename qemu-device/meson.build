@@ -8,6 +8,7 @@ mgfx_engine = static_library('mgfx-engine', files(
   'engine/color.c',
   'engine/compose.c',
   'engine/crc.c',
+  'engine/curves-avx2.c',
   'engine/curves.c',
   'engine/damage.c',
   'engine/decode.c',

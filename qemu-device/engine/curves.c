@@ -115,52 +115,23 @@ const MgfxCurve *mgfx_curve(MgfxCurves *curves, unsigned which)
     return curve;
 }
 
-typedef float Eight __attribute__((vector_size(32), aligned(4), may_alias));
-typedef double FourPairs __attribute__((vector_size(32)));
-
-/* The double only carries the bits of two floats. */
-static inline double pair_at(const MgfxCurve *curve, uint32_t point)
-{
-    double pair;
-
-    memcpy(&pair, &curve->points[point], sizeof(pair));
-    return pair;
-}
-
-/* Fetching a point with its neighbour is quicker than two vector gathers. */
-MGFX_VECTOR
 void mgfx_curve_apply(const MgfxCurve *curve, float *values, size_t count)
 {
     const int step = 1 << MGFX_CURVE_STEP_BITS;
-    uint32_t points[MGFX_BLOCK] MGFX_UNINITIALIZED;
     float highest = curve->highest;
-    size_t i;
+    size_t i = 0;
 
-    for (i = 0; i < count; i++) {
+#ifdef MGFX_X86
+    if (__builtin_cpu_supports("avx2")) {
+        i = mgfx_avx2_curve(curve, values, count);
+    }
+#endif
+    for (; i < count; i++) {
         float x = mgfx_clamp_float(values[i], MGFX_CURVE_LOWEST, highest);
         int32_t at = mgfx_float_bits(x) - mgfx_float_bits(MGFX_CURVE_LOWEST);
+        const float *ends = &curve->points[at >> MGFX_CURVE_STEP_BITS];
+        float share = (at & (step - 1)) * (1.0f / step);
 
-        points[i] = at >> MGFX_CURVE_STEP_BITS;
-        values[i] = (at & (step - 1)) * (1.0f / step);
-    }
-    for (i = 0; i + 8 <= count; i += 8) {
-        const uint32_t *p = points + i;
-        Eight a = (Eight)(FourPairs) {
-            pair_at(curve, p[0]), pair_at(curve, p[1]),
-            pair_at(curve, p[4]), pair_at(curve, p[5]),
-        };
-        Eight b = (Eight)(FourPairs) {
-            pair_at(curve, p[2]), pair_at(curve, p[3]),
-            pair_at(curve, p[6]), pair_at(curve, p[7]),
-        };
-        Eight low = __builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14);
-        Eight high = __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
-
-        *(Eight *)&values[i] = low + (high - low) * *(Eight *)&values[i];
-    }
-    for (; i < count; i++) {
-        const float *ends = &curve->points[points[i]];
-
-        values[i] = ends[0] + (ends[1] - ends[0]) * values[i];
+        values[i] = ends[0] + (ends[1] - ends[0]) * share;
     }
 }

@@ -38,5 +38,7 @@ double mgfx_curve_exact(unsigned which, double x);
 
 /* Replaces up to a block of values. */
 void mgfx_curve_apply(const MgfxCurve *curve, float *values, size_t count);
+/* The same for as many as make whole vectors. Returns their number. */
+size_t mgfx_avx2_curve(const MgfxCurve *curve, float *values, size_t count);
 
 #endif

@@ -89,14 +89,18 @@ static inline float mgfx_clamp_float(float value, float low, float high)
     return mgfx_bits_float(bits < highest ? bits : highest);
 }
 
-/* Holds a value of either sign to MGFX_DEEP_MAX. */
+/*
+ * Holds a value of either sign to MGFX_DEEP_MAX. As signed integers, negative
+ * floats are below all others, and as unsigned ones they are above.
+ */
 static inline float mgfx_limit_float(float value)
 {
-    uint32_t sign = mgfx_float_bits(value) & 1u << 31;
-    int32_t size = mgfx_float_bits(value) ^ sign;
-    int32_t most = mgfx_float_bits(MGFX_DEEP_MAX);
+    int32_t bits = mgfx_float_bits(value);
+    int32_t high = mgfx_float_bits(MGFX_DEEP_MAX);
+    uint32_t held = bits < high ? bits : high;
+    uint32_t low = mgfx_float_bits(-MGFX_DEEP_MAX);
 
-    return mgfx_bits_float(sign | (size < most ? size : most));
+    return mgfx_bits_float(held < low ? held : low);
 }
 
 static inline MgfxInts mgfx_to_16_bits(MgfxRgba pixel)

@@ -27,6 +27,21 @@ static inline TARGET Vector widen_samples(const void *samples)
     return _mm512_cvtepu16_epi32(_mm256_loadu_si256(samples));
 }
 
+static inline TARGET Vector widen_bytes(const void *bytes)
+{
+    return _mm512_cvtepu8_epi16(_mm256_loadu_si256(bytes));
+}
+
+/* Four pixels of a, then four of b, and so on */
+static inline TARGET void store_in_turn(uint32_t *row, Vector a, Vector b)
+{
+    const Vector first = _mm512_setr_epi64(0, 1, 8, 9, 2, 3, 10, 11);
+    const Vector second = _mm512_setr_epi64(4, 5, 12, 13, 6, 7, 14, 15);
+
+    _mm512_storeu_si512(row, _mm512_permutex2var_epi64(a, first, b));
+    _mm512_storeu_si512(row + LANES, _mm512_permutex2var_epi64(a, second, b));
+}
+
 static inline TARGET Vector permute(Vector values, Vector indices)
 {
     return _mm512_permutexvar_epi32(indices, values);

@@ -57,5 +57,5 @@ static void transpose(MgfxRows to, MgfxRows from, int width, int height)
 }
 
 const MgfxKernels mgfx_deep_kernels = {
-    "deep", over, mix, resample, transpose, .shift = MGFX_DEEP_SHIFT,
+    "deep", over, mix, resample, resample, transpose, .shift = MGFX_DEEP_SHIFT,
 };

@@ -5,6 +5,8 @@
  * What is left of a row after its whole vectors goes to the portable kernels.
  */
 
+#define INLINE inline TARGET __attribute__((always_inline))
+
 static inline TARGET Vector load(const void *at)
 {
     Vector v;
@@ -74,7 +76,7 @@ static inline TARGET Vector mix_pixels(Vector a, Vector b, Vector weights)
     Vector low = V(mulhrs_epi16)(V(sub_epi16)(even(b), even(a)), weights);
     Vector high = V(mulhrs_epi16)(V(sub_epi16)(odd(b), odd(a)), weights);
 
-    return V(add_epi8)(a, even(low) | V(slli_epi16)(high, 8));
+    return V(add_epi16)(V(add_epi16)(a, low), V(slli_epi16)(high, 8));
 }
 
 /* From the nearer row, so that the weight fits in a signed byte */
@@ -106,9 +108,9 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
                               count - i);
 }
 
-static TARGET void resample(uint32_t *row, const uint32_t *texels,
-                            const int32_t *taps, const uint8_t *weights,
-                            size_t count)
+static INLINE void resample_row(uint32_t *row, const uint32_t *texels,
+                                const int32_t *taps, const uint8_t *weights,
+                                size_t count, bool enlarged)
 {
     int lowest = count && taps[0] > taps[count - 1] ? LANES - 1 : 0;
     const int32_t *lows = taps + lowest, *highs = taps + LANES - 1 - lowest;
@@ -118,7 +120,7 @@ static TARGET void resample(uint32_t *row, const uint32_t *texels,
         Vector pixels, next;
 
         /* Unless the layer is shrunk, one load has all of a vector's texels. */
-        if (highs[i] - lows[i] < LANES) {
+        if (enlarged || highs[i] - lows[i] < LANES) {
             Vector at = V(sub_epi32)(load(taps + i), V(set1_epi32)(lows[i]));
 
             pixels = permute(load(texels + lows[i]), at);
@@ -133,6 +135,20 @@ static TARGET void resample(uint32_t *row, const uint32_t *texels,
     }
     mgfx_portable_kernels.resample(row + i, texels, taps + i,
                                    weights ? weights + i : NULL, count - i);
+}
+
+static TARGET void resample(uint32_t *row, const uint32_t *texels,
+                            const int32_t *taps, const uint8_t *weights,
+                            size_t count)
+{
+    resample_row(row, texels, taps, weights, count, false);
+}
+
+static TARGET void enlarge(uint32_t *row, const uint32_t *texels,
+                           const int32_t *taps, const uint8_t *weights,
+                           size_t count)
+{
+    resample_row(row, texels, taps, weights, count, true);
 }
 
 /* Makes four rows of one vector each. */
@@ -195,46 +211,9 @@ static TARGET void transpose(MgfxRows to, MgfxRows from, int width, int height)
     }
 }
 
-static inline TARGET Vector pairs(int32_t low, int32_t high)
-{
-    return V(set1_epi32)((uint16_t)low | (uint32_t)high << 16);
-}
-
-static TARGET void ycbcr(uint32_t *row, const int16_t *y, const int16_t *cb,
-                         const int16_t *cr, const MgfxYcbcrMatrix *m,
-                         size_t count)
-{
-    const Vector order = repeat(_mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6,
-                                              10, 14, 3, 7, 11, 15));
-    const Vector bias = V(set1_epi32)((1 << (m->shift - 1)) -
-                                      m->black * m->luma);
-    const Vector luma = pairs(m->luma, 0), red = pairs(0, m->red_cr);
-    const Vector green = pairs(-m->green_cb, -m->green_cr);
-    const Vector blue = pairs(m->blue_cb, 0), shift = V(set1_epi32)(m->shift);
-    const Vector neutral = V(set1_epi16)(m->neutral);
-    size_t i;
-
-    for (i = 0; i + LANES <= count; i += LANES) {
-        Vector l = V(add_epi32)(V(madd_epi16)(widen_samples(y + i), luma),
-                                bias);
-        Vector c = V(sub_epi16)(widen_samples(cb + i) |
-                                V(slli_epi32)(widen_samples(cr + i), 16),
-                                neutral);
-        Vector r = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, red)), shift);
-        Vector g = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, green)),
-                                 shift);
-        Vector b = V(srav_epi32)(V(add_epi32)(l, V(madd_epi16)(c, blue)),
-                                 shift);
-        Vector planar = V(packus_epi16)(V(packs_epi32)(b, g),
-                                        V(packs_epi32)(r, V(set1_epi32)(255)));
-
-        store(row + i, V(shuffle_epi8)(planar, order));
-    }
-    mgfx_portable_kernels.ycbcr(row + i, y + i, cb + i, cr + i, m, count - i);
-}
+#include "kernels-x86-unpack.h"
 
 const MgfxKernels KERNELS = {
-    NAME, over, mix, resample, transpose, ycbcr, mgfx_avx2_stack,
-    mgfx_avx2_halve, mgfx_avx2_swizzle, mgfx_avx2_semiplanar,
-    mgfx_avx2_halve_semiplanar, mgfx_avx2_packed,
+    NAME, over, mix, resample, enlarge, transpose, ycbcr, mgfx_avx2_stack,
+    mgfx_avx2_halve, swizzle, narrow, semiplanar, halve_semiplanar, packed,
 };

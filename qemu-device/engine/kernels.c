@@ -110,6 +110,20 @@ static void swizzle(uint32_t *restrict row, const uint8_t *source,
     }
 }
 
+static void narrow(uint32_t *restrict row, const uint8_t *restrict source,
+                   uint32_t shifts, uint32_t set, size_t count)
+{
+    unsigned b = (shifts & 0xff) + 2, g = (shifts >> 8 & 0xff) + 2;
+    unsigned r = (shifts >> 16 & 0xff) + 2, a = shifts >> 24;
+
+    for (size_t i = 0; i < count; i++) {
+        uint32_t in = mgfx_le32(source + 4 * i);
+
+        row[i] = set | (in >> a & 3) * 0x55000000 | (in >> r & 0xff) << 16 |
+                 (in >> g & 0xff) << 8 | (in >> b & 0xff);
+    }
+}
+
 static void mix(uint32_t *restrict row, const uint32_t *first,
                 const uint32_t *second, uint32_t weight, size_t count)
 {
@@ -215,8 +229,8 @@ static void packed(uint32_t *restrict row, const uint8_t *source,
 }
 
 const MgfxKernels mgfx_portable_kernels = {
-    "portable", over, mix, resample, transpose, ycbcr, stack, halve, swizzle,
-    semiplanar, halve_semiplanar, packed,
+    "portable", over, mix, resample, resample, transpose, ycbcr, stack, halve,
+    swizzle, narrow, semiplanar, halve_semiplanar, packed,
 };
 
 const MgfxKernels *mgfx_kernels(unsigned rank)

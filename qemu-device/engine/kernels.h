@@ -38,6 +38,9 @@ typedef struct MgfxKernels {
      */
     void (*resample)(uint32_t *row, const uint32_t *texels, const int32_t *taps,
                      const uint8_t *weights, size_t count);
+    /* The same, where no tap is more than one from the last */
+    void (*enlarge)(uint32_t *row, const uint32_t *texels, const int32_t *taps,
+                    const uint8_t *weights, size_t count);
     /* The size is the result's. */
     void (*transpose)(MgfxRows to, MgfxRows from, int width, int height);
     void (*ycbcr)(uint32_t *row, const int16_t *y, const int16_t *cb,
@@ -54,6 +57,12 @@ typedef struct MgfxKernels {
     /* Byte i of "order" says which source byte is byte i of a pixel. */
     void (*swizzle)(uint32_t *row, const uint8_t *source, uint32_t order,
                     uint32_t set, size_t count);
+    /*
+     * From 10 bits of each colour and 2 of alpha. Byte i of "shifts" is the
+     * lowest bit of the channel that becomes byte i.
+     */
+    void (*narrow)(uint32_t *row, const uint8_t *source, uint32_t shifts,
+                   uint32_t set, size_t count);
     /* From 8-bit samples, with Cb and Cr interleaved for each pair of pixels */
     void (*semiplanar)(uint32_t *row, const uint8_t *luma,
                        const uint8_t *chroma, bool cr_first,
@@ -75,10 +84,6 @@ extern const MgfxKernels mgfx_avx2_kernels, mgfx_avx512_kernels;
 /* These wait for memory more than they compute, so AVX-512 uses them too. */
 typeof(*mgfx_avx2_kernels.stack) mgfx_avx2_stack;
 typeof(*mgfx_avx2_kernels.halve) mgfx_avx2_halve;
-typeof(*mgfx_avx2_kernels.swizzle) mgfx_avx2_swizzle;
-typeof(*mgfx_avx2_kernels.semiplanar) mgfx_avx2_semiplanar;
-typeof(*mgfx_avx2_kernels.halve_semiplanar) mgfx_avx2_halve_semiplanar;
-typeof(*mgfx_avx2_kernels.packed) mgfx_avx2_packed;
 
 /* The sets that this CPU can run, the fastest first; NULL after the last. */
 const MgfxKernels *mgfx_kernels(unsigned rank);

@@ -95,6 +95,7 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     s->span = high.texel + !!high.weight - s->first + 1;
     s->cached[0] = s->cached[1] = -1;
     s->unscaled = !axis.flip && mgfx_axis_is_unscaled(&axis);
+    s->enlarged = axis.size <= (uint64_t)axis.pixels << 16;
     s->sparse = s->span > count * MGFX_COST_MAX_TEXELS;
     s->halved = !axis.flip && !kernels->shift &&
                 axis.filter == MGFX_FILTER_BILINEAR && !(axis.start & 0xffff) &&
@@ -141,8 +142,8 @@ static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
     } else {
         unpack(&s->source, s->first, y, s->span, s->texels);
     }
-    s->source.kernels->resample(pixels, s->texels, s->taps,
-                                s->filtered ? s->weights : NULL, s->count);
+    (s->enlarged ? s->source.kernels->enlarge : s->source.kernels->resample)(
+        pixels, s->texels, s->taps, s->filtered ? s->weights : NULL, s->count);
 }
 
 static const uint32_t *cached_row(MgfxSampler *s, uint32_t y)

@@ -30,7 +30,7 @@ typedef struct MgfxSampler {
     size_t count;
     /* The source columns that the pixels need */
     uint32_t first, span;
-    bool unscaled, halved, filtered, sparse;
+    bool unscaled, halved, enlarged, filtered, sparse;
     int32_t taps[MGFX_MAX_SIZE];
     uint8_t weights[MGFX_MAX_SIZE];
     /* Room for the widest source */

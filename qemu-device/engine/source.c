@@ -92,6 +92,20 @@ static void spread_samples(uint16_t *samples, const uint8_t *in, size_t sites,
     }
 }
 
+/* Ten bits from every fourth byte */
+MGFX_VECTOR
+static void take_from_words(uint16_t *restrict samples,
+                            const uint8_t *restrict in, size_t count,
+                            unsigned bit)
+{
+    size_t last = count - 1;
+
+    for (size_t i = 0; i < last; i++) {
+        samples[i] = mgfx_le32(in + 4 * i) >> bit & 0x3ff;
+    }
+    samples[last] = mgfx_le16(in + 4 * last) >> bit & 0x3ff;
+}
+
 static uint64_t bit_of_slot(const MgfxFormat *format, uint64_t slot)
 {
     return format->three_in_32 ? slot / 3 * 32 + slot % 3 * 10
@@ -116,16 +130,23 @@ const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
                                           which ? y >> format->vshift : y,
                                           start, end - start, buffer);
 
+    /* The next row most likely follows, and needs the same part. */
+    for (size_t at = 0; at < (end - start) / 8; at += 64) {
+        mgfx_prefetch(in + at, source->layer->pitch[c.plane] / 8);
+    }
     if (format->slot_bits != 10) {
         spread_samples(samples, in, sites, c.step * format->slot_bits / 8,
                        format->depth, shift);
-    }
-    /* Ten bits from an even place always lie in two bytes. */
-    for (size_t i = 0; format->slot_bits == 10 && i < sites << shift; i++) {
-        uint64_t bit = bit_of_slot(format, slot + (i >> shift) * c.step) -
-                       start;
+    } else if (format->three_in_32 && c.step == 3 && !shift) {
+        take_from_words(samples, in, sites, bit_of_slot(format, slot) - start);
+    } else {
+        /* Ten bits from an even place always lie in two bytes. */
+        for (size_t i = 0; i < sites << shift; i++) {
+            uint64_t bit = bit_of_slot(format, slot + (i >> shift) * c.step) -
+                           start;
 
-        samples[i] = mgfx_le16(in + bit / 8) >> bit % 8 & 0x3ff;
+            samples[i] = mgfx_le16(in + bit / 8) >> bit % 8 & 0x3ff;
+        }
     }
     return samples + x - (first << shift);
 }
@@ -168,9 +189,9 @@ static void init_ycbcr(MgfxSource *source, uint32_t flags, unsigned depth)
         full ? 0 : 16 << (depth - 8), 1 << (depth - 1), depth + 5,
         whole[0], whole[1], whole[2], whole[3], whole[4],
     };
-    source->columns[0] = (MgfxRgba) { f[0], f[0], f[0] };
-    source->columns[1] = (MgfxRgba) { 0, -f[2], f[4] };
-    source->columns[2] = (MgfxRgba) { f[1], -f[3], 0 };
+    source->deep_matrix = (MgfxDeepYcbcrMatrix) {
+        f[0], f[1], f[2], f[3], f[4],
+    };
 }
 
 void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,

@@ -12,6 +12,10 @@
 #define MGFX_CHUNK 2048
 #define MGFX_CHUNK_SAMPLES (MGFX_CHUNK + 8)
 
+typedef struct MgfxDeepYcbcrMatrix {
+    float luma, red_cr, green_cb, green_cr, blue_cb;
+} MgfxDeepYcbcrMatrix;
+
 typedef struct MgfxSource {
     const MgfxKernels *kernels;
     const MgfxMemory *memory;
@@ -19,8 +23,8 @@ typedef struct MgfxSource {
     const MgfxFormat *format;
     bool has_alpha;
     MgfxYcbcrMatrix matrix;
-    /* For deep texels: what Y, Cb and Cr each add, and the operations */
-    MgfxRgba columns[3];
+    /* For deep texels */
+    MgfxDeepYcbcrMatrix deep_matrix;
     const MgfxPipeline *pipeline;
 } MgfxSource;
 

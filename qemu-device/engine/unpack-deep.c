@@ -64,19 +64,19 @@ static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
     int black = source->matrix.black, neutral = source->matrix.neutral;
     size_t count = block->count;
     const uint16_t *s[4];
-    float m[3][4];
+    MgfxDeepYcbcrMatrix m = source->deep_matrix;
 
-    memcpy(m, source->columns, sizeof(m));
     for (int i = 0; i < 3 + source->has_alpha; i++) {
         s[i] = mgfx_source_samples(source, i, x, y, count, buffers[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        float l = s[0][i] - black, u = s[1][i] - neutral, v = s[2][i] - neutral;
+        float l = (s[0][i] - black) * m.luma;
+        float u = s[1][i] - neutral, v = s[2][i] - neutral;
 
-        for (int c = 0; c < 3; c++) {
-            block->rgba[c][i] =
-                mgfx_clamp_float(m[0][c] * l + m[1][c] * u + m[2][c] * v, 0, 1);
-        }
+        block->rgba[0][i] = mgfx_clamp_float(l + m.red_cr * v, 0, 1);
+        block->rgba[1][i] = mgfx_clamp_float(
+            l - m.green_cb * u - m.green_cr * v, 0, 1);
+        block->rgba[2][i] = mgfx_clamp_float(l + m.blue_cb * u, 0, 1);
     }
     for (size_t i = 0; source->has_alpha && i < count; i++) {
         block->rgba[3][i] = s[3][i] / 255.0f;

@@ -75,23 +75,6 @@ static void widen_pixels(uint32_t *pixels, const MgfxChannel *argb,
     }
 }
 
-/* In one pass, since each colour only has to lose its low bits */
-MGFX_VECTOR
-static void narrow_pixels(uint32_t *restrict pixels, const uint8_t *restrict in,
-                          const MgfxChannel *argb, uint32_t set, size_t count)
-{
-    unsigned a = argb[0].shift, r = argb[1].shift + 2, g = argb[2].shift + 2;
-    unsigned b = argb[3].shift + 2;
-
-    for (size_t i = 0; i < count; i++) {
-        uint32_t pixel = mgfx_le32(in + 4 * i), alpha = pixel >> a << 30;
-
-        alpha |= alpha >> 2;
-        pixels[i] = (set ?: alpha | alpha >> 4) | (pixel >> r << 24 >> 8) |
-                    (pixel >> g << 8 & 0xff00) | (pixel >> b & 0xff);
-    }
-}
-
 static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
                        size_t count, uint32_t *texels)
 {
@@ -118,7 +101,10 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
     }
     in = mgfx_source_pixels(source, x, y, count, buffer);
     if (bits == 32) {
-        narrow_pixels(texels, in, argb, set, count);
+        uint32_t shifts = argb[0].shift << 24 | argb[1].shift << 16 |
+                          argb[2].shift << 8 | argb[3].shift;
+
+        source->kernels->narrow(texels, in, shifts, set, count);
     } else if (argb[1].shift == 16 && argb[2].shift == 8) {
         /* Already in the compositor's own layout */
         load_pixels(texels, in, bits, set, count);

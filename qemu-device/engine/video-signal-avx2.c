@@ -17,7 +17,7 @@ static inline TARGET __m256i to_levels(const MgfxRgba *row)
     for (int i = 0; i < 2; i++) {
         __m256i bits = _mm256_loadu_si256((const void *)(row + 2 * i));
 
-        bits = _mm256_max_epi32(bits, _mm256_setzero_si256());
+        /* Packing takes what is negative to 0. */
         bits = _mm256_min_epi32(bits, (__m256i)_mm256_set1_ps(1));
         levels[i] = _mm256_cvttps_epi32((__m256)bits * 65535 + 0.5f);
     }
@@ -38,8 +38,11 @@ TARGET size_t mgfx_avx2_samples(const MgfxRgba *row, size_t count,
     for (i = 0; i + 6 <= count; i += 4) {
         __m256i top = _mm256_permute4x64_epi64(to_levels(row + i), 0xd8) & kept;
         __m256i second = _mm256_mulhi_epu16(top, step);
-        __m256i all = top | second | _mm256_mulhi_epu16(second, step);
+        __m256i all = top | second;
 
+        if (depth < 8) {
+            all |= _mm256_mulhi_epu16(second, step);
+        }
         all = _mm256_shuffle_epi8(all, without_alpha);
         mgfx_prefetch(samples + 3 * i, 3 * count * sizeof(*samples));
         _mm256_storeu_si256((void *)(samples + 3 * i),
