@@ -5,9 +5,10 @@
  * height, array start and memory size as 32-bit words, then the
  * memory, which is both VRAM and the aperture. The reply is the decoder's error,
  * the size of the last part, the pixels, and last those of a scene that is not
- * plain as four floats each.
+ * plain as four floats each. It fails if two sets of kernels disagree.
  */
 
+#include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -21,9 +22,30 @@ static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t s
 	memcpy(buffer, memory->vram + (address - MGFX_APERTURE_BASE), size);
 }
 
+static MgfxCompositor compositor;
+
+static void check_other_kernels(const MgfxMemory *memory, const MgfxScene *scene,
+				const MgfxPicture *expected)
+{
+	size_t count = expected->width * expected->height;
+	MgfxPicture picture = *expected;
+	MgfxDamage all = { };
+
+	mgfx_damage_add(&all, mgfx_picture_rect(expected));
+	for (unsigned int rank = 1; (compositor.kernels = mgfx_kernels(rank)); rank++) {
+		picture.pixels = calloc(count, 4);
+		mgfx_compose(&compositor, memory, scene, 1, &all, &picture);
+		for (size_t i = 0; i < count; i++)
+			if ((picture.pixels[i] ^ expected->pixels[i]) & ~MGFX_OPAQUE)
+				errx(1, "the %s kernels differ at pixel %zu",
+				     compositor.kernels->name, i);
+		free(picture.pixels);
+	}
+	compositor.kernels = mgfx_kernels(0);
+}
+
 int main(void)
 {
-	static MgfxCompositor compositor;
 	static MgfxScene scene;
 	struct {
 		uint32_t width, height, start, size;
@@ -62,6 +84,9 @@ int main(void)
 			       mgfx_composed_row(&compositor, picture.width, y),
 			       picture.width * sizeof(*deep));
 		}
+
+		if (!mgfx_scenes_are_deep(&scene, 1))
+			check_other_kernels(&memory, &scene, &picture);
 
 		fwrite(&decoder.error, 4, 1, stdout);
 		deep_size = mgfx_scenes_are_plain(&scene, 1) ? 0 : count * sizeof(*deep);
