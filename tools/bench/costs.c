@@ -132,6 +132,35 @@ void print_costs(struct stage *stage)
 	putchar('\n');
 }
 
+static void compose_as_argb8888(struct stage *stage)
+{
+	uint32_t format = stage->scene.layers->format;
+
+	stage->scene.layers->format = ARGB8888;
+	stage_compose(stage);
+	stage->scene.layers->format = format;
+}
+
+/* In turn and from the same buffer, since the table above is too noisy for a ratio. */
+void print_32_bit_formats(struct stage *stage)
+{
+	action_t *both[] = { stage_compose, compose_as_argb8888 };
+	int column = 0;
+
+	puts("\nThe cost of each format of 32 bits, as a multiple of that of ARGB8888:");
+	for (const MgfxFormat *f = mgfx_formats; f < mgfx_formats + mgfx_format_count; f++) {
+		double seconds[2];
+
+		if (f->planes != 1 || f->hshift || f->code == ARGB8888 ||
+		    mgfx_format_row_size(f, 0, WIDTH) != STRIDE)
+			continue;
+		full_screen(stage, f->code, WIDTH, HEIGHT);
+		measure(stage, both, 2, 51, seconds);
+		printf("%-16s %5.2f%s", f->name, seconds[0] / seconds[1], ++column % 4 ? "   " : "\n");
+	}
+	putchar('\n');
+}
+
 void print_growth(struct stage *stage)
 {
 	static const int sizes[][2] = { { 640, 480 }, { 1920, 1080 }, { 3840, 2160 } };

@@ -28,6 +28,7 @@ int main(int argc, char **argv)
 	if (fclose(tsv))
 		err(1, "%s", argv[1]);
 	print_costs(stage);
+	print_32_bit_formats(stage);
 	print_growth(stage);
 
 	return 0;

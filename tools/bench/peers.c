@@ -30,6 +30,21 @@ void by_memcpy(struct stage *stage)
 	memcpy(stage->picture.pixels, stage->vram, STRIDE * HEIGHT);
 }
 
+/* Reads every byte of the layers once, and writes every row of the picture. */
+void by_memcpy_of_layers(struct stage *stage)
+{
+	size_t share = stage->used / HEIGHT & ~63;
+
+	for (int y = 0; y < HEIGHT; y++) {
+		uint8_t *row = screen_at(stage, 0, y);
+
+		for (size_t at = 0; at < share; at += STRIDE)
+			memcpy(row, stage->vram + y * share + at, mgfx_min(share - at, STRIDE));
+		if (share < STRIDE)
+			memset(row + share, 0, STRIDE - share);
+	}
+}
+
 static void pixman_draw(struct stage *stage, const MgfxLayer *l, void *pixels, int pitch,
 			const pixman_transform_t *transform)
 {

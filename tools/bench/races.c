@@ -96,6 +96,8 @@ static const struct race {
 	const char *scene;
 	action_t *set, *ours;
 	const struct way *ways[MAX_WAYS];
+	/* Moves the bytes that the scene needs, and computes nothing. */
+	action_t *memory_limit;
 } races[] = {
 	{ "copy", set_copy, stage_compose, { &copy } },
 	{ "desktop", set_desktop, stage_compose, { &pixman } },
@@ -106,12 +108,18 @@ static const struct race {
 	{ "rotate", set_rotate, stage_compose, { &yuv_rotate } },
 	{ "rotate", set_rotate, stage_compose, { &pixman_rotate } },
 	{ "cursor-move", set_cursor, move_cursor, { &full_frame } },
-	{ "desktop-avx2", set_desktop, stage_compose, { &pixman, &yuv_blend, &yuv_strips } },
-	{ "windows-avx2", set_windows, stage_compose, { &pixman, &yuv_blend, &yuv_strips } },
-	{ "video-avx2", set_video, stage_compose, { &yuv_convert_first, &yuv_scale_first } },
-	{ "downscale-avx2", set_4k_video, stage_compose, { &yuv_convert_first, &yuv_scale_first } },
-	{ "rotate-avx2", set_rotate, stage_compose, { &pixman_rotate, &yuv_rotate } },
-	{ "retro-avx2", set_retro, stage_compose, { &pixman_retro, &yuv_retro } },
+	{ "desktop-avx2", set_desktop, stage_compose, { &pixman, &yuv_blend, &yuv_strips },
+	  by_memcpy_of_layers },
+	/* What opaque windows hide need not be read. */
+	{ "windows-avx2", set_windows, stage_compose, { &pixman, &yuv_blend, &yuv_strips },
+	  by_memcpy },
+	{ "video-avx2", set_video, stage_compose, { &yuv_convert_first, &yuv_scale_first },
+	  by_memcpy_of_layers },
+	{ "downscale-avx2", set_4k_video, stage_compose, { &yuv_convert_first, &yuv_scale_first },
+	  by_memcpy_of_layers },
+	{ "rotate-avx2", set_rotate, stage_compose, { &pixman_rotate, &yuv_rotate }, by_memcpy },
+	{ "retro-avx2", set_retro, stage_compose, { &pixman_retro, &yuv_retro },
+	  by_memcpy_of_layers },
 	{ "hdr-avx2", set_hdr, compose_signal, { &zimg } },
 	{ "crc-avx2", set_crc, take_crc, { &deflate } },
 };
@@ -164,10 +172,18 @@ static bool run_race(struct stage *stage, const struct race *race, bool is_avx2,
 	for (int i = 2; i < count; i++)
 		best = seconds[i] < seconds[best] ? i : best;
 	actions[1] = actions[best];
-	measure(stage, actions, 2, ROUNDS, seconds);
+	/* The limit gets the cache as the peer has left it, just as we do. */
+	actions[2] = race->memory_limit;
+	actions[3] = actions[1];
+	measure(stage, actions, race->memory_limit ? 4 : 2, ROUNDS, seconds);
 
-	printf("%-15s %-22s %9.3f %9.3f %9.2f\n", race->scene, race->ways[best - 1]->name,
+	printf("%-15s %-22s %9.3f %9.3f %9.2f", race->scene, race->ways[best - 1]->name,
 	       1e3 * seconds[0], 1e3 * seconds[1], seconds[1] / seconds[0]);
+	if (race->memory_limit) {
+		printf(" %11.3f", 1e3 * seconds[2]);
+		fprintf(tsv, "%s\tmemcpy\t%.2f\n", race->scene, seconds[2] / seconds[0]);
+	}
+	putchar('\n');
 	fprintf(tsv, "%s\t%s\t%.2f\n", race->scene, is_avx2 ? "best" : race->ways[0]->name,
 		seconds[1] / seconds[0]);
 
@@ -187,7 +203,8 @@ static const MgfxKernels *avx2_kernels(void)
 
 bool race_peers(struct stage *stage, const char *pattern, FILE *tsv)
 {
-	printf("%-15s %-22s %9s %9s %9s\n", "scene", "peer", "ours, ms", "its, ms", "speed-up");
+	printf("%-15s %-22s %9s %9s %9s %11s\n", "scene", "peer", "ours, ms", "its, ms", "speed-up",
+	       "memcpy, ms");
 	for (const struct race *race = races; race < races + MGFX_COUNT(races); race++) {
 		bool is_avx2 = strstr(race->scene, "-avx2");
 
