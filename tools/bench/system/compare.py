@@ -106,6 +106,10 @@ def report(guest: Shell, runs: list[Run]) -> None:
         print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} {spread:>13} "
               f"{frames / SECONDS:9.1f} {updates / SECONDS:10.1f} "
               f"{missed if what == 'heads' else '-':>7}", flush=True)
+    if [driver for driver, _, _ in runs] == list(CARDS):
+        ours, *peers = (statistics.median(r[0] for r in results)
+                        for results in zip(*rounds, strict=True))
+        print(f"{'':8} mgfx takes {ours / min(peers):.2f} of the better peer's time", flush=True)
 
 
 def count_misses_beside_crcs(guest: Shell) -> None:
