@@ -59,7 +59,7 @@ action_t set_copy, set_desktop, set_windows, set_cursor, set_video, set_4k_video
 action_t set_rotate, set_hdr, set_crc;
 
 /* peers.c: each leaves its result in the stage. That of zimg needs show_zimg() for that. */
-action_t by_memcpy, by_memcpy_of_layers;
+action_t by_memcpy, by_memcpy_of_layers, by_memcpy_on_two_threads;
 action_t by_pixman, by_pixman_rotate, by_pixman_retro, by_libyuv_retro;
 action_t by_libyuv_blend, by_libyuv_blend_in_strips, by_libyuv_convert_and_scale;
 action_t by_libyuv_scale_and_convert, by_libyuv_rotate, by_zimg, show_zimg, by_libdeflate;

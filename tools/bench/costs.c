@@ -183,14 +183,18 @@ void print_growth(struct stage *stage)
 
 void print_threads(struct stage *stage, FILE *tsv)
 {
-	action_t *both[] = { stage_compose_in_team, stage_compose };
-	double seconds[2];
+	action_t *ways[] = {
+		stage_compose_in_team, stage_compose, by_memcpy_on_two_threads, by_memcpy_of_layers,
+	};
+	double seconds[MGFX_COUNT(ways)];
 
 	stage_clear(stage, 2 * WIDTH, 2 * HEIGHT);
 	for (int i = 0; i < 4; i++)
 		stage_add(stage, i ? ARGB8888 : XRGB8888, 2 * WIDTH, 2 * HEIGHT);
-	measure(stage, both, 2, 41, seconds);
+	measure(stage, ways, MGFX_COUNT(ways), 41, seconds);
 	printf("\n4K with four layers: %.1f ms on %u threads, %.1f ms on one; speed-up %.2f\n",
 	       1e3 * seconds[0], 1 + stage->team.started, 1e3 * seconds[1], seconds[1] / seconds[0]);
+	printf("memcpy of the same bytes: %.1f ms on 2 threads, %.1f ms on one; speed-up %.2f\n",
+	       1e3 * seconds[2], 1e3 * seconds[3], seconds[3] / seconds[2]);
 	fprintf(tsv, "threads-4k\tone-thread\t%.2f\n", seconds[1] / seconds[0]);
 }

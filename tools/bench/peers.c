@@ -30,19 +30,43 @@ void by_memcpy(struct stage *stage)
 	memcpy(stage->picture.pixels, stage->vram, STRIDE * HEIGHT);
 }
 
-/* Reads every byte of the layers once, and writes every row of the picture. */
+/* Reads these rows' share of the layers' bytes once, and writes the rows. */
+static void copy_layers(struct stage *stage, int top, int bottom)
+{
+	size_t share = stage->used / stage->picture.height & ~63, stride = 4 * stage->picture.width;
+
+	for (int y = top; y < bottom; y++) {
+		uint8_t *row = (uint8_t *)stage->picture.pixels + y * stride;
+
+		for (size_t at = 0; at < share; at += stride)
+			memcpy(row, stage->vram + y * share + at, mgfx_min(share - at, stride));
+		if (share < stride)
+			memset(row + share, 0, stride - share);
+	}
+}
+
 void by_memcpy_of_layers(struct stage *stage)
 {
-	size_t share = stage->used / HEIGHT & ~63;
+	copy_layers(stage, 0, stage->picture.height);
+}
 
-	for (int y = 0; y < HEIGHT; y++) {
-		uint8_t *row = screen_at(stage, 0, y);
+static void *copy_upper_half(void *opaque)
+{
+	struct stage *stage = opaque;
 
-		for (size_t at = 0; at < share; at += STRIDE)
-			memcpy(row, stage->vram + y * share + at, mgfx_min(share - at, STRIDE));
-		if (share < STRIDE)
-			memset(row + share, 0, STRIDE - share);
-	}
+	copy_layers(stage, 0, stage->picture.height / 2);
+
+	return NULL;
+}
+
+void by_memcpy_on_two_threads(struct stage *stage)
+{
+	pthread_t helper;
+
+	if (pthread_create(&helper, NULL, copy_upper_half, stage))
+		errx(1, "cannot start a thread");
+	copy_layers(stage, stage->picture.height / 2, stage->picture.height);
+	pthread_join(helper, NULL);
 }
 
 static void pixman_draw(struct stage *stage, const MgfxLayer *l, void *pixels, int pitch,
