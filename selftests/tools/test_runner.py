@@ -11,8 +11,10 @@ import PIL.Image
 import pytest
 
 from mgfx_test import pictures
+from mgfx_test.bench import Bench
 from mgfx_test.runner import shrink
 from mgfx_test.scenario import load_scenario, scenario_text, shipped_names
+from mgfx_vm.machine import Machine
 from runner import REFERENCE, mgfx_test
 
 
@@ -62,6 +64,15 @@ def test_a_failure_is_reported_as_text_and_can_be_repeated(tmp_path):
     (tmp_path / "known").write_text("# Ours\ntwo-*/unplug-all\n")
     result, cases = mgfx_test(tmp_path, "--resume", "--known-failures", "known", *options)
     assert result.returncode == 0 and cases["unplug-all"].startswith("known failure at")
+
+
+def test_the_clients_end_takes_its_children_but_not_a_command_of_the_runner(tmp_path):
+    machine = Machine(["sh", "-c", "sleep 999 & exit 3"], supervised=True)
+    with Bench(machine, tmp_path, 30) as bench:
+        assert bench.shell("touch /run/start; until [ -e /run/ended ]; do usleep 10000; done; "
+                           "sleep 2 && echo whole") == (0, "whole\n")
+        bench.look()
+        assert bench.exit_status == 3
 
 
 @pytest.mark.parametrize("args, message", [

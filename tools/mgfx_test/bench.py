@@ -29,6 +29,7 @@ KEPT_OUTPUT = 1 << 16
 KEPT_COMMITS = 20
 # Panels, which have no cable to pull
 BUILT_IN = ("eDP", "LVDS", "DSI", "DPI", "SPI")
+CLIENT_ENDED = "client-ended"
 # Ends every wait, after Ctrl-C.
 stopping = threading.Event()
 
@@ -190,7 +191,12 @@ class Bench(Guest):
             return View([], [], {})
         self.read_trace()
         # Cards are numbered in the order of their slots, and ours is in the first.
-        text = self.text_of("set -- /sys/kernel/debug/dri/0000:*/summary; cat $1")
+        text = self.text_of("set -- /sys/kernel/debug/dri/0000:*/summary; cat $1; "
+                            f"[ ! -e /run/ended ] || echo {CLIENT_ENDED}")
+        if text.endswith(CLIENT_ENDED):
+            # Its status is on the way, and belongs to this step and not to the next.
+            self.wait(lambda: self.exit_status is not None or self.crash)
+            text = text.removesuffix(CLIENT_ENDED)
         try:
             summary = json.loads(text)
             seen_by_driver = summary.pop("connectors")
