@@ -21,8 +21,12 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 #define MGFX_MAIN_SLOT 2
 

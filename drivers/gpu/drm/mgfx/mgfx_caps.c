@@ -13,6 +13,8 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_managed.h>
 
+#include "mgfx_check.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 #define MGFX_PAGE_WORDS (MGFX_CAPS_SIZE / 4)

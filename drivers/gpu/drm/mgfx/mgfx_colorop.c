@@ -13,6 +13,7 @@
 
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 #ifdef MGFX_HAS_COLOROP
 #include <drm/drm_colorop.h>

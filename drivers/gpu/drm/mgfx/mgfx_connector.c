@@ -14,6 +14,9 @@
 #include <drm/drm_modeset_helper_vtables.h>
 #include <drm/drm_probe_helper.h>
 
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 /* A narrower range is the tolerance of a fixed-rate monitor. */

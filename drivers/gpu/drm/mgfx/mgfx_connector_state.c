@@ -7,8 +7,11 @@
  * of their described properties.
  */
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_atomic_state_helper.h>
 
+#include "mgfx_connector.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 static void mgfx_connector_apply(struct mgfx_connector_state *mstate, unsigned int place)
@@ -103,4 +106,20 @@ int mgfx_connector_get_property(struct drm_connector *connector,
 				struct drm_property *property, u64 *value)
 {
 	return mgfx_values_get(&to_mgfx_connector_state(state)->values, property, value);
+}
+
+/* The new state of the CRTC's monitor, if the commit has one. Of clones, the first decides. */
+struct drm_connector_state *mgfx_first_monitor(struct drm_atomic_state *state,
+					       struct drm_crtc *crtc)
+{
+	struct drm_connector_state *conn_state;
+	struct drm_connector *connector;
+	int i;
+
+	for_each_new_connector_in_state(state, connector, conn_state, i)
+		if (conn_state->crtc == crtc &&
+		    connector->connector_type != DRM_MODE_CONNECTOR_WRITEBACK)
+			return conn_state;
+
+	return NULL;
 }

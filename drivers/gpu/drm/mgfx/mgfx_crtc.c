@@ -19,8 +19,13 @@
 #include <drm/drm_vblank.h>
 #include <drm/drm_writeback.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 #define MGFX_IRQ_RUNNING (MGFX_IRQ_FLIP | MGFX_IRQ_CRC | MGFX_IRQ_ERROR)
 

@@ -16,7 +16,9 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 static bool mgfx_is_indexed(const struct drm_plane_state *state)
 {

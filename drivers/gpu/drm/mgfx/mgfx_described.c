@@ -15,6 +15,7 @@
 #include <drm/drm_drv.h>
 #include <drm/drm_managed.h>
 
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 static bool mgfx_choices_valid(const u32 *choices, unsigned int words, u64 highest)

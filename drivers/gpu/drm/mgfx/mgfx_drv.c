@@ -22,8 +22,11 @@
 #include <drm/drm_managed.h>
 #include <drm/drm_module.h>
 
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 /* The first that has the report */
 #define MGFX_OLDEST_VERSION 0x00010001

@@ -29,7 +29,6 @@
 #include "mgfx_request.h"
 
 struct drm_gem_object;
-struct drm_scanout_buffer;
 struct drm_writeback_connector;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
@@ -416,17 +415,6 @@ struct mgfx_device {
 #define to_mgfx_connector(ptr) container_of(ptr, struct mgfx_connector, base)
 #define to_mgfx_connector_state(ptr) container_of_const(ptr, struct mgfx_connector_state, base)
 
-/* Records why atomic_check refuses a plane, CRTC or connector, and gives -EINVAL. */
-#define mgfx_refuse(object, format, ...) ({						\
-	typeof(object) __object = (object);						\
-											\
-	mgfx_refusal(__object->dev, "%s %u: " format,					\
-		     _Generic(__object, struct drm_plane * : "plane",			\
-			      struct drm_crtc * : "CRTC", default : "connector"),	\
-		     __object->index, ##__VA_ARGS__);					\
-	-EINVAL;									\
-})
-
 static inline const u32 *mgfx_plane_caps(const struct drm_plane *plane)
 {
 	return to_mgfx(plane->dev)->caps.fields[MGFX_CAP_PLANE][plane->index];
@@ -469,17 +457,6 @@ static inline void mgfx_global_write(struct mgfx_device *mgfx, u32 reg, u32 valu
 	writel(value, mgfx->regs + MGFX_GLOBAL + reg);
 }
 
-/* mgfx_array.c */
-size_t mgfx_arrays_size(const struct mgfx_device *mgfx);
-void mgfx_array_put_plane(u32 *args, const struct drm_framebuffer *fb, unsigned int plane);
-bool mgfx_plane_is_below(const struct drm_plane_state *a, const struct drm_plane_state *b);
-int mgfx_array_build_main(struct drm_crtc_state *state, struct drm_framebuffer *writeback);
-void mgfx_array_start(struct drm_crtc *crtc);
-void mgfx_array_write_main(const struct mgfx_crtc_state *state);
-void mgfx_array_write_top(const struct drm_crtc_state *state,
-			  const struct drm_plane_state *cursor);
-void mgfx_array_write_alone(struct drm_crtc *crtc, const struct drm_framebuffer *fb);
-
 /* mgfx_caps.c */
 int mgfx_caps_init(struct mgfx_device *mgfx);
 const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
@@ -487,208 +464,16 @@ const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
 void mgfx_cap_text(char *text, size_t size, const u32 *fields);
 bool mgfx_cap_name(char *name, const u32 *fields);
 
-/* mgfx_colorop.c */
-#ifdef MGFX_HAS_COLOROP
-int mgfx_colorops_init(struct drm_device *drm);
-int mgfx_colorops_create(struct drm_plane *plane);
-int mgfx_colorops_check(struct drm_plane_state *state);
-#endif
-
-/* mgfx_connector.c */
-struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
-void mgfx_connector_route(struct drm_connector *connector, struct drm_crtc *crtc, bool on);
-void mgfx_connectors_acknowledge(struct drm_atomic_state *state);
-void mgfx_connector_update_status(struct drm_connector *connector);
-void mgfx_connectors_probe(struct drm_device *drm);
-unsigned int mgfx_connectors_min_refresh(const struct drm_crtc_state *state);
-
-/* mgfx_connector_state.c */
-void mgfx_connector_init_state(struct drm_connector *connector,
-			       const struct mgfx_described *described);
-void mgfx_connector_reset(struct drm_connector *connector);
-struct drm_connector_state *mgfx_connector_duplicate_state(struct drm_connector *connector);
-void mgfx_connector_destroy_state(struct drm_connector *connector,
-				  struct drm_connector_state *state);
-int mgfx_connector_set_property(struct drm_connector *connector, struct drm_connector_state *state,
-				struct drm_property *property, u64 value);
-int mgfx_connector_get_property(struct drm_connector *connector,
-				const struct drm_connector_state *state,
-				struct drm_property *property, u64 *value);
-
-#define MGFX_CONNECTOR_STATE_FUNCS					\
-	.reset = mgfx_connector_reset,					\
-	.atomic_duplicate_state = mgfx_connector_duplicate_state,	\
-	.atomic_destroy_state = mgfx_connector_destroy_state,		\
-	.atomic_set_property = mgfx_connector_set_property,		\
-	.atomic_get_property = mgfx_connector_get_property
-
-/* mgfx_crtc.c */
-int mgfx_crtc_init(struct mgfx_device *mgfx, unsigned int index, struct drm_plane *primary,
-		   struct drm_plane *cursor);
-
-/* mgfx_cursor.c */
-int mgfx_cursor_async_check(struct drm_plane *plane, struct drm_atomic_state *state, bool flip);
-void mgfx_cursor_async_update(struct drm_plane *plane, struct drm_atomic_state *state);
-struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
-int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
-
-/* mgfx_described.c */
-bool mgfx_described_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length);
-int mgfx_described_init(struct mgfx_device *mgfx);
-int mgfx_described_attach(const struct mgfx_described *described, struct drm_mode_object *obj);
-int mgfx_described_find(const struct mgfx_described *described, enum mgfx_role role);
-void mgfx_described_commit(struct drm_atomic_state *state);
-int mgfx_values_init(struct mgfx_values *values, const struct mgfx_described *described,
-		     const struct mgfx_values *from);
-void mgfx_values_release(struct mgfx_values *values);
-int mgfx_values_set(struct mgfx_values *values, struct drm_property *property, u64 number);
-int mgfx_values_get(const struct mgfx_values *values, struct drm_property *property, u64 *number);
-u32 mgfx_values_of_role(const struct mgfx_values *values, enum mgfx_role role);
-
 /* mgfx_drv.c */
 void mgfx_hw_start(struct mgfx_device *mgfx);
-
-/* mgfx_facts.c */
-void mgfx_facts_of_fb(u64 *facts, const struct drm_framebuffer *fb);
-bool mgfx_facts_of_commit(u64 *facts, struct drm_crtc_state *crtc_state,
-			  const struct drm_plane_state *state);
-
-/* mgfx_fb.c */
-bool mgfx_plane_takes(struct drm_plane *plane, u32 format, u64 modifier,
-		      enum mgfx_cap_modifier formats);
-const struct drm_format_info *mgfx_fb_format_info(u32 format, u64 modifier);
-struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *file,
-				       const struct drm_format_info *info,
-				       const struct drm_mode_fb_cmd2 *cmd);
-
-/* mgfx_hotplug.c */
-int mgfx_hotplug_init(struct mgfx_device *mgfx);
-int mgfx_port_init(struct mgfx_device *mgfx, unsigned int index);
-void mgfx_hotplug_start(struct mgfx_device *mgfx);
-void mgfx_hotplug_flush(struct mgfx_device *mgfx);
-void mgfx_hotplug_stop(struct mgfx_device *mgfx);
-void mgfx_hotplug_irq(struct mgfx_device *mgfx);
-
-/* mgfx_irq.c */
-int mgfx_irq_init(struct mgfx_device *mgfx);
-void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable);
 
 /* mgfx_kms.c */
 int mgfx_kms_init(struct mgfx_device *mgfx);
 
-/* mgfx_legacy.c */
-int mgfx_legacy_gamma_set(struct drm_crtc *crtc, u16 *red, u16 *green, u16 *blue, u32 size,
-			  struct drm_modeset_acquire_ctx *ctx);
-int mgfx_legacy_flip_target(struct drm_crtc *crtc, struct drm_framebuffer *fb,
-			    struct drm_pending_vblank_event *event, u32 flags, u32 target,
-			    struct drm_modeset_acquire_ctx *ctx);
-
-/* mgfx_limits.c */
-struct drm_rect mgfx_turned_source(const struct drm_plane_state *state);
-bool mgfx_is_scaled(const struct drm_plane_state *state);
-int mgfx_limits_check_plane(const struct drm_plane_state *state);
-int mgfx_limits_check(struct drm_atomic_state *state);
-
-/* mgfx_link.c */
-bool mgfx_link_follow(struct mgfx_port *port);
-void mgfx_link_prune_modes(struct drm_connector *connector);
-int mgfx_link_fit(struct drm_connector_state *state, const struct drm_crtc_state *crtc_state,
-		  u32 *depth);
-int mgfx_link_check_branch(struct drm_atomic_state *state);
-
-/* mgfx_lockstep.c */
-void mgfx_lockstep_note_monitor(struct drm_connector *connector);
-void mgfx_lockstep_start(struct drm_crtc *crtc, struct drm_atomic_state *state);
-bool mgfx_lockstep_defer(struct mgfx_crtc_state *state, u32 flags);
-void mgfx_lockstep_flip(struct drm_atomic_state *state);
-
-/* mgfx_modes.c */
-bool mgfx_mode_flatten(struct drm_display_mode *mode);
-enum drm_mode_status mgfx_mode_valid(struct drm_device *drm, const struct drm_display_mode *mode);
-int mgfx_modes_add_short(struct drm_connector *connector, unsigned int index);
-void mgfx_modes_replace(struct drm_connector *connector, const u32 *f, unsigned int length,
-			u32 max_width, u32 max_height);
-
-/* mgfx_panel.c */
-int mgfx_panel_check(const struct drm_plane_state *old, struct drm_plane_state *new);
-int mgfx_panel_begin_access(struct drm_plane *plane, struct drm_plane_state *new);
-void mgfx_panel_end_access(struct drm_plane *plane, struct drm_plane_state *new);
-void mgfx_panel_update(struct drm_plane *plane, struct drm_atomic_state *state);
-
-/* mgfx_panic.c */
-int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb);
-void mgfx_panic_flush(struct drm_plane *plane);
-
-/* mgfx_plane.c */
-void mgfx_plane_build_layer(struct drm_plane_state *state);
-struct drm_plane *mgfx_plane_create(struct mgfx_device *mgfx, unsigned int index);
-
 /* mgfx_pm.c */
 extern const struct dev_pm_ops mgfx_pm_ops;
 
-/* mgfx_property.c */
-int mgfx_properties_init(struct mgfx_device *mgfx);
-void mgfx_plane_apply(struct drm_plane_state *state, unsigned int place);
-int mgfx_plane_set_property(struct drm_plane *plane, struct drm_plane_state *state,
-			    struct drm_property *property, u64 value);
-int mgfx_plane_get_property(struct drm_plane *plane, const struct drm_plane_state *state,
-			    struct drm_property *property, u64 *value);
-const struct mgfx_display_list *mgfx_plane_display_list(const struct drm_plane_state *state);
-void mgfx_master_drop(struct drm_device *drm, struct drm_file *file);
-
-/* mgfx_refusal.c */
-void mgfx_send_text(struct mgfx_device *mgfx, u32 reg, const char *text);
-int mgfx_refusals_init(struct mgfx_device *mgfx);
-__printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...);
-
-/* mgfx_report.c */
-int mgfx_report_init(struct mgfx_device *mgfx);
-u32 mgfx_report_word(struct mgfx_device *mgfx, unsigned int word);
-u32 mgfx_report_interrupt(struct mgfx_device *mgfx, u32 *causes);
-struct mgfx_sample mgfx_report_sample(struct drm_crtc *crtc);
-void mgfx_report_expire(struct mgfx_crtc *crtc);
-
-/* mgfx_rules.c */
-bool mgfx_rule_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length);
-int mgfx_rules_check_fb(struct drm_device *drm, const struct drm_framebuffer *fb);
-int mgfx_rules_check(struct drm_atomic_state *state);
-
-/* mgfx_signal.c */
-int mgfx_signal_add_properties(struct drm_connector *connector, u32 features);
-int mgfx_signal_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
-int mgfx_signal_check_crtc(struct drm_crtc_state *crtc_state);
-
 /* mgfx_summary.c */
 void mgfx_summary_init(struct mgfx_device *mgfx);
-
-/* mgfx_upload.c */
-int mgfx_upload_set(struct mgfx_upload *upload, struct drm_property_blob *blob, unsigned int unit);
-void mgfx_upload_get(const struct mgfx_upload *upload);
-void mgfx_upload_put(struct mgfx_upload *upload);
-
-/* mgfx_vblank.c */
-int mgfx_vblank_enable(struct drm_crtc *crtc);
-void mgfx_vblank_disable(struct drm_crtc *crtc);
-u32 mgfx_vblank_counter(struct drm_crtc *crtc);
-bool mgfx_vblank_position(struct drm_crtc *crtc, bool in_irq, int *vpos, int *hpos,
-			  ktime_t *stime, ktime_t *etime, const struct drm_display_mode *mode);
-void mgfx_flip(struct mgfx_crtc_state *state, u32 flags);
-void mgfx_flip_done(struct mgfx_crtc *crtc, bool latched);
-void mgfx_late_writeback_done(struct mgfx_crtc *crtc, bool even_if_early);
-const char *const *mgfx_crc_sources(struct drm_crtc *crtc, size_t *count);
-int mgfx_crc_verify(struct drm_crtc *crtc, const char *source, size_t *values);
-int mgfx_crc_set(struct drm_crtc *crtc, const char *source);
-void mgfx_crc_drain(struct mgfx_crtc *crtc);
-
-/* mgfx_viewport.c */
-void mgfx_viewport_check_connector(struct drm_connector *connector, struct drm_atomic_state *state);
-int mgfx_viewport_check_crtc(struct drm_crtc_state *crtc_state);
-struct drm_rect mgfx_viewport_map(const struct drm_crtc_state *crtc_state,
-				  const struct drm_plane_state *state);
-void mgfx_viewport_place(const struct drm_crtc_state *crtc_state,
-			 const struct drm_plane_state *state, u32 *args);
-
-/* mgfx_writeback.c */
-int mgfx_writeback_init(struct mgfx_device *mgfx, unsigned int index, struct drm_encoder *encoder);
 
 #endif

@@ -15,7 +15,9 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 /* Gives true, so that a search can end with it. */
 #define mgfx_suspect(request, format, ...) \

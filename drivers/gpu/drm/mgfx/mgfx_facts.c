@@ -14,6 +14,8 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_check.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 void mgfx_facts_of_fb(u64 *facts, const struct drm_framebuffer *fb)

@@ -14,6 +14,8 @@
 #include <drm/drm_drv.h>
 #include <drm/drm_file.h>
 
+#include "mgfx_check.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 /* One of MGFX_REQUEST_, or MGFX_REQUESTS for an ioctl that does not count */

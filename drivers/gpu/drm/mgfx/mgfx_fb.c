@@ -16,7 +16,9 @@
 
 #include <mgfx/tiling.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 /* More than DRM has formats, for each number of auxiliary planes */
 #define MGFX_MAX_AUX_FORMATS 512

@@ -17,6 +17,7 @@
 
 #include <drm/drm_sysfs.h>
 
+#include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
 /* How long a client has to notice an unplug, and then to act on it */

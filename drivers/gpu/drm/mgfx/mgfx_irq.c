@@ -13,6 +13,8 @@
 #include <drm/drm_drv.h>
 #include <drm/drm_vblank.h>
 
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)

@@ -17,7 +17,12 @@
 #include <drm/drm_managed.h>
 #include <drm/drm_vblank.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 static bool mgfx_lights_a_crtc(struct drm_atomic_state *state)
 {

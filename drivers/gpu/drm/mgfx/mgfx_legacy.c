@@ -10,6 +10,7 @@
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_vblank.h>
 
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 static int mgfx_commit_gamma(struct drm_atomic_state *state, struct drm_crtc *crtc,

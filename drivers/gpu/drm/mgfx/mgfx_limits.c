@@ -15,6 +15,8 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_check.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 #define MGFX_MEGABYTE 1000000

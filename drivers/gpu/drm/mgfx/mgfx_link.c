@@ -12,6 +12,8 @@
 
 #include <drm/drm_atomic.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
 static bool mgfx_is_on_branch(const struct mgfx_port *port)

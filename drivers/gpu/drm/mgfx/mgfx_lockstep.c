@@ -10,6 +10,8 @@
 
 #include <drm/drm_atomic.h>
 
+#include "mgfx_connector.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 /* The first revision of the device that can do this */
@@ -25,25 +27,12 @@ void mgfx_lockstep_note_monitor(struct drm_connector *connector)
 	WRITE_ONCE(to_mgfx_connector(connector)->tile_group, tiled ? connector->tile_group->id : 0);
 }
 
-static int mgfx_tile_group_of(struct drm_crtc *crtc, struct drm_atomic_state *state)
-{
-	struct drm_connector_state *conn_state;
-	struct drm_connector *connector;
-	int i;
-
-	for_each_new_connector_in_state(state, connector, conn_state, i)
-		if (conn_state->crtc == crtc &&
-		    connector->connector_type != DRM_MODE_CONNECTOR_WRITEBACK)
-			return READ_ONCE(to_mgfx_connector(connector)->tile_group);
-
-	return 0;
-}
-
 /* Starts the timing that has been written. The device ignores a partner that is off. */
 void mgfx_lockstep_start(struct drm_crtc *crtc, struct drm_atomic_state *state)
 {
+	struct drm_connector_state *monitor = mgfx_first_monitor(state, crtc);
+	int group = monitor ? READ_ONCE(to_mgfx_connector(monitor->connector)->tile_group) : 0;
 	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
-	int group = mgfx_tile_group_of(crtc, state);
 	struct drm_crtc *other;
 	u32 partners = 0;
 

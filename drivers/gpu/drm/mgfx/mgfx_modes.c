@@ -12,6 +12,7 @@
 
 #include <drm/drm_probe_helper.h>
 
+#include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
 /* Returns false if the timing does not fit DRM's fields. */

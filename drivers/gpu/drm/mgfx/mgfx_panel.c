@@ -14,8 +14,10 @@
 #include <drm/drm_framebuffer.h>
 #include <drm/drm_gem.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 static bool mgfx_same_layout(const struct drm_framebuffer *a, const struct drm_framebuffer *b)
 {

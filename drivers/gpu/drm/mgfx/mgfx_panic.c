@@ -13,8 +13,10 @@
 #include <drm/drm_gem.h>
 #include <drm/drm_panic.h>
 
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 int mgfx_panic_buffer(struct drm_plane *plane, struct drm_scanout_buffer *sb)
 {

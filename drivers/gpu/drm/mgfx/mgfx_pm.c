@@ -12,6 +12,7 @@
 
 #include <drm/drm_modeset_helper.h>
 
+#include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
 static int mgfx_suspend(struct device *dev)

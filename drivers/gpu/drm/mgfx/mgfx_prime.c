@@ -14,6 +14,7 @@
 #include <drm/drm_gem.h>
 #include <drm/drm_prime.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
 

@@ -19,7 +19,10 @@
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
 
+#include "mgfx_check.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 int mgfx_properties_init(struct mgfx_device *mgfx)
 {

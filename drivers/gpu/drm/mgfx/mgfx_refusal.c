@@ -14,6 +14,7 @@
 #include <drm/drm_drv.h>
 #include <drm/drm_managed.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
 
 /* The text's buffer must be a whole number of words. */

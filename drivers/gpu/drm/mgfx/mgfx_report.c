@@ -14,6 +14,7 @@
 
 #include <drm/drm_drv.h>
 
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
 

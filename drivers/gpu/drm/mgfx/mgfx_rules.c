@@ -10,6 +10,7 @@
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 
+#include "mgfx_check.h"
 #include "mgfx_drv.h"
 
 bool mgfx_rule_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)

@@ -12,6 +12,8 @@
 
 #include <drm/drm_atomic.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
 /* Chromaticities count in 50,000ths. */

@@ -15,7 +15,10 @@
 #include <drm/drm_drv.h>
 #include <drm/drm_file.h>
 
+#include "mgfx_check.h"
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
+#include "mgfx_plane.h"
 
 /* More than any one property takes, and the end of a line */
 #define MGFX_TRACE_SPARE 256

@@ -15,6 +15,7 @@
 
 #include "mgfx_drv.h"
 #include "mgfx_memory.h"
+#include "mgfx_plane.h"
 
 /* The blob is an array of numbers of one size. */
 static void mgfx_copy_little_endian(void *to, const void *from, size_t size, unsigned int unit)

@@ -15,6 +15,7 @@
 #include <drm/drm_vblank.h>
 #include <drm/drm_writeback.h>
 
+#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
 
 int mgfx_vblank_enable(struct drm_crtc *crtc)

@@ -11,6 +11,9 @@
 
 #include <drm/drm_atomic.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 #define MGFX_UNDERSCAN_ON 1
@@ -24,21 +27,6 @@ void mgfx_viewport_check_connector(struct drm_connector *connector, struct drm_a
 
 	if (new->crtc && old->scaling_mode != new->scaling_mode)
 		drm_atomic_get_new_crtc_state(state, new->crtc)->mode_changed = true;
-}
-
-/* Of clones, the first decides. */
-static struct drm_connector_state *mgfx_first_monitor(struct drm_crtc_state *crtc_state)
-{
-	struct drm_connector_state *state;
-	struct drm_connector *connector;
-	int i;
-
-	for_each_new_connector_in_state(crtc_state->state, connector, state, i)
-		if (state->crtc == crtc_state->crtc &&
-		    connector->connector_type != DRM_MODE_CONNECTOR_WRITEBACK)
-			return state;
-
-	return NULL;
 }
 
 static const struct drm_display_mode *mgfx_sent_mode(const struct drm_display_mode *mode,
@@ -96,7 +84,7 @@ static void mgfx_leave_borders(struct drm_rect *r, const struct drm_connector_st
 int mgfx_viewport_check_crtc(struct drm_crtc_state *crtc_state)
 {
 	struct drm_rect *viewport = &to_mgfx_crtc_state(crtc_state)->viewport, whole = { };
-	struct drm_connector_state *state = mgfx_first_monitor(crtc_state);
+	struct drm_connector_state *state = mgfx_first_monitor(crtc_state->state, crtc_state->crtc);
 	struct drm_display_mode *sent = &crtc_state->adjusted_mode;
 
 	if (drm_atomic_crtc_needs_modeset(crtc_state)) {

@@ -15,6 +15,9 @@
 #include <drm/drm_probe_helper.h>
 #include <drm/drm_writeback.h>
 
+#include "mgfx_check.h"
+#include "mgfx_connector.h"
+#include "mgfx_described.h"
 #include "mgfx_drv.h"
 
 struct mgfx_writeback {
