@@ -22,6 +22,7 @@ mgfx_engine = static_library('mgfx-engine', files(
   'engine/kernels-deep.c',
   'engine/kernels.c',
   'engine/line-writes.c',
+  'engine/lone-video.c',
   'engine/names.c',
   'engine/output.c',
   'engine/pipeline.c',

@@ -3,6 +3,7 @@
  * The compositor. It trusts its scenes: scene.c says what makes them safe.
  */
 #include "compose.h"
+#include "lone-video.h"
 #include "sheets.h"
 #include "video-signal.h"
 
@@ -260,8 +261,8 @@ typedef struct Frame {
     const MgfxMemory *memory;
     const MgfxScene *scenes;
     size_t scene_count;
-    bool has_color, plain;
     const MgfxPicture *picture;
+    bool keeps_deep_rows, has_color, plain;
 } Frame;
 
 /* Lists the layers that show in a rectangle, if all can be used as they are. */
@@ -318,7 +319,7 @@ static void preview(MgfxCompositor *c, const Frame *f,
 static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
 {
     int cover = covering_layer(f->scenes, rect), width = rect.x1 - rect.x0;
-    int writes = f->has_color;
+    int layers = 0, writes;
     MgfxPicture canvas;
     MgfxSheets sheets;
 
@@ -329,10 +330,16 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
     }
     c->on_black = c->active->shift ? NULL : layer_on_black(f->scenes, rect);
     cover = c->on_black ? mgfx_max(cover, 0) : cover;
-    writes += cover < 0;
     for (size_t i = 0; i < f->scene_count; i++) {
-        writes += count_layers(&f->scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
+        layers += count_layers(&f->scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
     }
+    if (c->active->shift && !f->keeps_deep_rows && cover >= 0 && layers == 1 &&
+        mgfx_lone_video_draw(c->kernels, f->memory, &f->scenes->layers[cover],
+                             &f->scenes->color, rect,
+                             picture_rows(f->picture, rect.x0, rect.y0))) {
+        return;
+    }
+    writes = layers + f->has_color + (cover < 0);
     canvas = f->plain ? canvas_for(c, writes, rect, f->picture)
                       : strip_for(c, rect, f->picture->width, c->active->shift);
     for (int y = rect.y0; cover < 0 && y < rect.y1; y++) {
@@ -367,27 +374,36 @@ static void begin(MgfxCompositor *c, bool deep)
     mgfx_sampler_forget(&c->sampler);
 }
 
+static void compose_frame(MgfxCompositor *c, Frame f, const MgfxDamage *damage)
+{
+    bool deep = mgfx_scenes_are_deep(f.scenes, f.scene_count);
+
+    f.has_color = deep || mgfx_color_init(&c->color, &f.scenes->color);
+    f.plain = mgfx_scenes_are_plain(f.scenes, f.scene_count);
+    begin(c, deep);
+    if (deep) {
+        mgfx_pipeline_of_screen(&c->deep_color, f.memory, &f.scenes->color);
+    }
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        if (!mgfx_rect_is_empty(damage->strips[i])) {
+            compose_strip(c, &f, damage->strips[i]);
+        }
+    }
+}
+
 void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture)
 {
-    bool deep = mgfx_scenes_are_deep(scenes, scene_count);
-    Frame frame = {
-        memory, scenes, scene_count,
-        .has_color = deep || mgfx_color_init(&c->color, &scenes->color),
-        .plain = mgfx_scenes_are_plain(scenes, scene_count),
-        .picture = picture,
-    };
+    compose_frame(c, (Frame) { memory, scenes, scene_count, picture, true },
+                  damage);
+}
 
-    begin(c, deep);
-    if (deep) {
-        mgfx_pipeline_of_screen(&c->deep_color, memory, &scenes->color);
-    }
-    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
-        if (!mgfx_rect_is_empty(damage->strips[i])) {
-            compose_strip(c, &frame, damage->strips[i]);
-        }
-    }
+void mgfx_compose_picture(MgfxCompositor *c, const MgfxMemory *memory,
+                          const MgfxScene *scenes, size_t scene_count,
+                          const MgfxDamage *damage, const MgfxPicture *picture)
+{
+    compose_frame(c, (Frame) { memory, scenes, scene_count, picture }, damage);
 }
 
 bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
@@ -397,7 +413,7 @@ bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
     Frame frame = { memory, scenes, scene_count };
     MgfxSheets sheets;
 
-    if (color->has_degamma || color->has_matrix || color->has_gamma ||
+    if (mgfx_color_is_used(color) ||
         !mgfx_scenes_are_plain(scenes, scene_count) ||
         !find_sheets(&frame, covering_layer(scenes, screen), screen, &sheets) ||
         sheets.count != 1 ||

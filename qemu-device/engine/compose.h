@@ -64,6 +64,11 @@ void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
  */
 const MgfxRgba *mgfx_composed_row(MgfxCompositor *compositor, int width, int y);
 
+/* As mgfx_compose(), and at times faster, but with no mgfx_composed_row() */
+void mgfx_compose_picture(MgfxCompositor *compositor, const MgfxMemory *memory,
+                          const MgfxScene *scenes, size_t scene_count,
+                          const MgfxDamage *damage, const MgfxPicture *picture);
+
 /* Whether composing would only copy some rows of VRAM, and if so which */
 bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
                           size_t scene_count, MgfxRect screen, MgfxRows *rows);

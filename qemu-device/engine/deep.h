@@ -33,6 +33,11 @@ typedef struct MgfxBlock {
     float rgba[4][MGFX_BLOCK] __attribute__((aligned(32)));
 } MgfxBlock;
 
+typedef struct MgfxDeepYcbcrMatrix {
+    int32_t black, neutral;
+    float luma, red_cr, green_cb, green_cr, blue_cb;
+} MgfxDeepYcbcrMatrix;
+
 /* Masks take the place of branches, which a picture's noise would defeat. */
 static inline MgfxRgba mgfx_select(MgfxInts mask, MgfxRgba yes, MgfxRgba no)
 {
@@ -101,6 +106,34 @@ static inline float mgfx_limit_float(float value)
     uint32_t low = mgfx_float_bits(-MGFX_DEEP_MAX);
 
     return mgfx_bits_float(held < low ? held : low);
+}
+
+/* The 16-bit level of a value */
+static inline int32_t mgfx_to_level(float value)
+{
+    return mgfx_clamp_float(value, 0, 1) * 65535 + 0.5f;
+}
+
+/* Red, green and blue, not yet clamped */
+static inline void mgfx_deep_rgb(MgfxDeepYcbcrMatrix m, int y, int cb, int cr,
+                                 float rgb[3])
+{
+    float l = (y - m.black) * m.luma, u = cb - m.neutral, v = cr - m.neutral;
+
+    rgb[0] = l + m.red_cr * v;
+    rgb[1] = l - m.green_cb * u - m.green_cr * v;
+    rgb[2] = l + m.blue_cb * u;
+}
+
+/* The same as a pixel of 8 bits, which has the top of each level */
+static inline uint32_t mgfx_deep_preview(MgfxDeepYcbcrMatrix m, int y, int cb,
+                                         int cr)
+{
+    float rgb[3];
+
+    mgfx_deep_rgb(m, y, cb, cr, rgb);
+    return MGFX_OPAQUE | mgfx_to_level(rgb[0]) >> 8 << 16 |
+           (mgfx_to_level(rgb[1]) & 0xff00) | mgfx_to_level(rgb[2]) >> 8;
 }
 
 static inline MgfxInts mgfx_to_16_bits(MgfxRgba pixel)

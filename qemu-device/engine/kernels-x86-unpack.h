@@ -128,6 +128,13 @@ typedef struct Conversion {
     Vector even_luma, odd_luma, factors[3], biases[3];
 } Conversion;
 
+static inline TARGET Vector bias_of(const MgfxYcbcrMatrix *m,
+                                    int32_t chroma_factors)
+{
+    return V(set1_epi32)(0x8000 -
+                         8 * (m->black * m->luma + 128 * chroma_factors));
+}
+
 static inline TARGET Conversion conversion(const MgfxYcbcrMatrix *m,
                                            bool cr_first)
 {
@@ -137,8 +144,7 @@ static inline TARGET Conversion conversion(const MgfxYcbcrMatrix *m,
 
     for (int c = 0; c < 3; c++) {
         k.factors[c] = cr_first ? pairs(cr[c], cb[c]) : pairs(cb[c], cr[c]);
-        k.biases[c] = V(set1_epi32)(
-            0x8000 - 8 * (m->black * m->luma + 128 * (cb[c] + cr[c])));
+        k.biases[c] = bias_of(m, cb[c] + cr[c]);
     }
     return k;
 }
@@ -151,8 +157,7 @@ static inline TARGET Vector load_samples(const void *bytes)
 static inline TARGET Vector chroma_term(const Conversion *k, int c,
                                         Vector chroma)
 {
-    return V(add_epi32)(V(madd_epi16)(chroma, k->factors[c]),
-                            k->biases[c]);
+    return V(add_epi32)(V(madd_epi16)(chroma, k->factors[c]), k->biases[c]);
 }
 
 /* One channel, saturated, in the odd bytes: four of a and then four of b */
@@ -160,7 +165,7 @@ static inline TARGET Vector saturate(Vector luma_a, Vector term_a,
                                      Vector luma_b, Vector term_b)
 {
     return V(packus_epi16)(V(add_epi32)(luma_a, term_a),
-                               V(add_epi32)(luma_b, term_b));
+                           V(add_epi32)(luma_b, term_b));
 }
 
 /* From blue, green and red, whose a and b are the even and the odd pixels */
@@ -240,7 +245,7 @@ static TARGET void halve_semiplanar(uint32_t *row,
                 texels[t] = saturate(a[t], term_a, b[t], term_b);
             }
             bgr[c] = V(avg_epu8)(V(avg_epu8)(texels[0], texels[1]),
-                                     V(avg_epu8)(texels[2], texels[3]));
+                                 V(avg_epu8)(texels[2], texels[3]));
         }
         store_channels(row + i, bgr);
     }
@@ -250,40 +255,101 @@ static TARGET void halve_semiplanar(uint32_t *row,
                                            cr_first, m, count - i);
 }
 
-static TARGET void packed(uint32_t *row, const uint8_t *source,
-                          uint32_t order, uint32_t set,
+/* The odd bytes of a as the even ones, with the odd bytes of b */
+static inline TARGET Vector join_odd(Vector a, Vector b)
+{
+    return odd(a) | (b & V(set1_epi16)(0xff00));
+}
+
+/* From channels in the odd bytes, each packed from two vectors of pixels */
+static inline TARGET void store_packed(uint32_t *row, const Vector *bgr,
+                                       Vector alpha)
+{
+    Vector bg = join_odd(bgr[0], bgr[1]), ra = join_odd(bgr[2], alpha);
+
+    store(row, V(unpacklo_epi16)(bg, ra));
+    store(row + LANES, V(unpackhi_epi16)(bg, ra));
+}
+
+static TARGET void packed(uint32_t *row, const uint8_t *source, uint32_t set,
                           const MgfxYcbcrMatrix *matrix, size_t count)
 {
     const MgfxYcbcrMatrix m = *matrix;
-    /* Luma with Cb, and with Cr. Bit 7 of a place gives a zero. */
-    const Vector with_cb = places_of(0x80008000 | (order & 3) |
-                                     (order << 8 & 3 << 16));
-    const Vector with_cr = places_of(0x80008000 | (order & 0x30003));
-    const Vector alpha = places_of(0x00808080 | (order & 3 << 24));
-    const Vector to_blue_and_green = repeat(_mm_setr_epi32(
-        0x80800901, 0x80800b03, 0x80800d05, 0x80800f07));
-    const Vector to_red = repeat(_mm_setr_epi32(
-        0x80018080, 0x80038080, 0x80058080, 0x80078080));
-    const Conversion k = conversion(matrix, false);
+    const Vector biases[] = {
+        bias_of(&m, m.blue_cb), bias_of(&m, -m.green_cb - m.green_cr),
+        bias_of(&m, m.red_cr),
+    };
     size_t i;
 
-    for (i = 0; i + LANES <= count; i += LANES) {
-        Vector in = load(source + 4 * i), bg, red;
-        Vector cb = V(slli_epi16)(V(shuffle_epi8)(in, with_cb), 3);
-        Vector cr = V(slli_epi16)(V(shuffle_epi8)(in, with_cr), 3);
+    for (i = 0; i + 2 * LANES <= count; i += 2 * LANES) {
+        Vector sums[3][2], tops[2], bgr[3];
 
-        prefetch_next_rows(row + i, source + 4 * i, count);
-        bg = saturate(V(madd_epi16)(cb, pairs(m.luma, m.blue_cb)), k.biases[0],
-                      V(madd_epi16)(cb, pairs(m.luma, -m.green_cb)),
-                      V(add_epi32)(V(madd_epi16)(cr, pairs(0, -m.green_cr)),
-                                   k.biases[1]));
-        red = V(add_epi32)(V(madd_epi16)(cr, pairs(m.luma, m.red_cr)),
-                           k.biases[2]);
-        red = V(packus_epi16)(red, red);
-        store(row + i, V(shuffle_epi8)(bg, to_blue_and_green) |
-                       V(shuffle_epi8)(red, to_red) |
-                       V(shuffle_epi8)(in, alpha) | V(set1_epi32)(set));
+        for (int half = 0; half < 2; half++) {
+            size_t at = i + half * LANES;
+            Vector in = load(source + 4 * at);
+            Vector cb_y = V(maddubs_epi16)(in, pairs(8 << 8, 8));
+            Vector cr_y = V(maddubs_epi16)(in, pairs(8, 8));
+
+            prefetch_next_rows(row + at, source + 4 * at, count);
+            sums[0][half] = V(madd_epi16)(cb_y, pairs(m.blue_cb, m.luma));
+            sums[1][half] = V(add_epi32)(
+                V(madd_epi16)(cb_y, pairs(-m.green_cb, m.luma)),
+                V(madd_epi16)(cr_y, pairs(-m.green_cr, 0)));
+            sums[2][half] = V(madd_epi16)(cr_y, pairs(m.red_cr, m.luma));
+            tops[half] = V(srli_epi32)(in, 16);
+        }
+        for (int c = 0; c < 3; c++) {
+            bgr[c] = saturate(sums[c][0], biases[c], sums[c][1], biases[c]);
+        }
+        store_packed(row + i, bgr, set ? V(set1_epi32)(-1)
+                                       : V(packus_epi32)(tops[0], tops[1]));
     }
-    mgfx_portable_kernels.packed(row + i, source + 4 * i, order, set, matrix,
+    mgfx_portable_kernels.packed(row + i, source + 4 * i, set, matrix,
                                  count - i);
+}
+
+typedef float Floats __attribute__((vector_size(sizeof(Vector))));
+
+/* Ten bits less a level. They stay in place, so this is 2^bit times as much. */
+static inline TARGET Floats sample_at(Vector in, int bit, int32_t level)
+{
+    return V(cvtepi32_ps)(V(sub_epi32)(in & V(set1_epi32)(0x3ff << bit),
+                                       V(set1_epi32)(level << bit)));
+}
+
+/* Packing clamps it. */
+static inline TARGET Vector to_levels(Floats values)
+{
+    return V(cvttps_epi32)(values * 65535 + 0.5f);
+}
+
+static TARGET void packed_deep(uint32_t *row, const uint8_t *source,
+                               const MgfxDeepYcbcrMatrix *matrix, size_t count)
+{
+    const MgfxDeepYcbcrMatrix m = *matrix;
+    size_t i;
+
+    for (i = 0; i + 2 * LANES <= count; i += 2 * LANES) {
+        Vector levels[3][2], bgr[3];
+
+        for (int half = 0; half < 2; half++) {
+            size_t at = i + half * LANES;
+            Vector in = load(source + 4 * at);
+            Floats l = sample_at(in, 10, m.black) * (m.luma / (1 << 10));
+            Floats u = sample_at(in, 0, m.neutral);
+            Floats v = sample_at(in, 20, m.neutral);
+
+            prefetch_next_rows(row + at, source + 4 * at, count);
+            levels[0][half] = to_levels(l + m.blue_cb * u);
+            levels[1][half] = to_levels(l - m.green_cb * u -
+                                        m.green_cr / (1 << 20) * v);
+            levels[2][half] = to_levels(l + m.red_cr / (1 << 20) * v);
+        }
+        for (int c = 0; c < 3; c++) {
+            bgr[c] = V(packus_epi32)(levels[c][0], levels[c][1]);
+        }
+        store_packed(row + i, bgr, V(set1_epi32)(-1));
+    }
+    mgfx_portable_kernels.packed_deep(row + i, source + 4 * i, matrix,
+                                      count - i);
 }

@@ -216,4 +216,5 @@ static TARGET void transpose(MgfxRows to, MgfxRows from, int width, int height)
 const MgfxKernels KERNELS = {
     NAME, over, mix, resample, enlarge, transpose, ycbcr, mgfx_avx2_stack,
     mgfx_avx2_halve, swizzle, narrow, semiplanar, halve_semiplanar, packed,
+    packed_deep,
 };

@@ -215,22 +215,31 @@ static void halve_semiplanar(uint32_t *restrict row,
     }
 }
 
-static void packed(uint32_t *restrict row, const uint8_t *source,
-                   uint32_t order, uint32_t set, const MgfxYcbcrMatrix *matrix,
-                   size_t count)
+static void packed(uint32_t *restrict row, const uint8_t *source, uint32_t set,
+                   const MgfxYcbcrMatrix *matrix, size_t count)
 {
-    swizzle(row, source, order, set, count);
     for (size_t i = 0; i < count; i++) {
-        uint32_t in = row[i];
+        uint32_t in = mgfx_le32(source + 4 * i);
 
-        row[i] = (in | ~MGFX_OPAQUE) &
-                 to_rgb(*matrix, in & 0xff, in >> 8 & 0xff, in >> 16 & 0xff);
+        row[i] = (in | set | ~MGFX_OPAQUE) &
+                 to_rgb(*matrix, in >> 16 & 0xff, in >> 8 & 0xff, in & 0xff);
+    }
+}
+
+static void packed_deep(uint32_t *restrict row, const uint8_t *source,
+                        const MgfxDeepYcbcrMatrix *matrix, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        uint32_t in = mgfx_le32(source + 4 * i);
+
+        row[i] = mgfx_deep_preview(*matrix, in >> 10 & 0x3ff, in & 0x3ff,
+                                   in >> 20 & 0x3ff);
     }
 }
 
 const MgfxKernels mgfx_portable_kernels = {
     "portable", over, mix, resample, resample, transpose, ycbcr, stack, halve,
-    swizzle, narrow, semiplanar, halve_semiplanar, packed,
+    swizzle, narrow, semiplanar, halve_semiplanar, packed, packed_deep,
 };
 
 const MgfxKernels *mgfx_kernels(unsigned rank)

@@ -8,7 +8,7 @@
 #ifndef MGFX_ENGINE_KERNELS_H
 #define MGFX_ENGINE_KERNELS_H
 
-#include "util.h"
+#include "deep.h"
 
 /* A kernel may read this many texels past the last one that it needs. */
 #define MGFX_KERNEL_SLACK 17
@@ -71,9 +71,12 @@ typedef struct MgfxKernels {
     void (*halve_semiplanar)(uint32_t *row, const uint8_t *const luma[2],
                              const uint8_t *chroma, bool cr_first,
                              const MgfxYcbcrMatrix *matrix, size_t count);
-    /* As swizzle, where "order" has the places of Y, Cb, Cr and alpha */
-    void (*packed)(uint32_t *row, const uint8_t *source, uint32_t order,
-                   uint32_t set, const MgfxYcbcrMatrix *matrix, size_t count);
+    /* From the bytes Cr, Cb, Y and alpha of each pixel */
+    void (*packed)(uint32_t *row, const uint8_t *source, uint32_t set,
+                   const MgfxYcbcrMatrix *matrix, size_t count);
+    /* From 10 bits each of Cb, Y and Cr, as mgfx_deep_preview() has it */
+    void (*packed_deep)(uint32_t *row, const uint8_t *source,
+                        const MgfxDeepYcbcrMatrix *matrix, size_t count);
     /* A pixel has 1 << shift words. */
     unsigned shift;
 } MgfxKernels;

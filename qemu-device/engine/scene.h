@@ -80,6 +80,13 @@ typedef struct MgfxRange {
     uint64_t address, size;
 } MgfxRange;
 
+/* Whether the screen has any table or matrix */
+static inline bool mgfx_color_is_used(const MgfxColor *color)
+{
+    return color->has_degamma || color->has_matrix || color->has_gamma ||
+           color->degamma_table.kind || color->gamma_table.kind;
+}
+
 static inline bool mgfx_rect_is_empty(MgfxRect rect)
 {
     return rect.x0 >= rect.x1 || rect.y0 >= rect.y1;

@@ -119,6 +119,7 @@ const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
 {
     const MgfxFormat *format = source->format;
     MgfxComponent c = format->ycbcr[which];
+    bool first_in_plane = which < format->planes;
     unsigned shift = which ? format->hshift : 0;
     size_t first = x >> shift, sites = ((x + count - 1) >> shift) - first + 1;
     uint64_t slot = first * c.step + c.offset;
@@ -131,7 +132,7 @@ const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
                                           start, end - start, buffer);
 
     /* The next row most likely follows, and needs the same part. */
-    for (size_t at = 0; at < (end - start) / 8; at += 64) {
+    for (size_t at = 0; first_in_plane && at < (end - start) / 8; at += 64) {
         mgfx_prefetch(in + at, source->layer->pitch[c.plane] / 8);
     }
     if (format->slot_bits != 10) {
@@ -190,6 +191,7 @@ static void init_ycbcr(MgfxSource *source, uint32_t flags, unsigned depth)
         whole[0], whole[1], whole[2], whole[3], whole[4],
     };
     source->deep_matrix = (MgfxDeepYcbcrMatrix) {
+        source->matrix.black, source->matrix.neutral,
         f[0], f[1], f[2], f[3], f[4],
     };
 }

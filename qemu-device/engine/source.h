@@ -12,10 +12,6 @@
 #define MGFX_CHUNK 2048
 #define MGFX_CHUNK_SAMPLES (MGFX_CHUNK + 8)
 
-typedef struct MgfxDeepYcbcrMatrix {
-    float luma, red_cr, green_cb, green_cr, blue_cb;
-} MgfxDeepYcbcrMatrix;
-
 typedef struct MgfxSource {
     const MgfxKernels *kernels;
     const MgfxMemory *memory;
@@ -32,14 +28,14 @@ void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,
                       const MgfxMemory *memory, const MgfxLayer *layer,
                       const MgfxPipeline *pipeline);
 
-/* The rest read at most a chunk, within the layer's source rectangle. */
+/* The rest read within the layer's source rectangle. */
 const uint8_t *mgfx_source_bytes(const MgfxSource *source, unsigned plane,
                                  uint32_t y, uint64_t first_bit, size_t bits,
                                  uint8_t *buffer);
 /* Little-endian RGB pixels, in place or else in the buffer */
 const uint8_t *mgfx_source_pixels(const MgfxSource *source, uint32_t x,
                                   uint32_t y, size_t count, uint8_t *buffer);
-/* A sample of Y, Cb, Cr or alpha for each texel, somewhere in the buffer */
+/* Y, Cb, Cr or alpha for at most a chunk of texels, somewhere in the buffer */
 const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
                                     uint32_t x, uint32_t y, size_t count,
                                     uint16_t *buffer);

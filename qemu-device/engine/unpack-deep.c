@@ -61,7 +61,6 @@ static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
                          MgfxBlock *restrict block)
 {
     uint16_t buffers[4][MGFX_BLOCK + 8] MGFX_UNINITIALIZED;
-    int black = source->matrix.black, neutral = source->matrix.neutral;
     size_t count = block->count;
     const uint16_t *s[4];
     MgfxDeepYcbcrMatrix m = source->deep_matrix;
@@ -70,13 +69,12 @@ static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,
         s[i] = mgfx_source_samples(source, i, x, y, count, buffers[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        float l = (s[0][i] - black) * m.luma;
-        float u = s[1][i] - neutral, v = s[2][i] - neutral;
+        float rgb[3];
 
-        block->rgba[0][i] = mgfx_clamp_float(l + m.red_cr * v, 0, 1);
-        block->rgba[1][i] = mgfx_clamp_float(
-            l - m.green_cb * u - m.green_cr * v, 0, 1);
-        block->rgba[2][i] = mgfx_clamp_float(l + m.blue_cb * u, 0, 1);
+        mgfx_deep_rgb(m, s[0][i], s[1][i], s[2][i], rgb);
+        for (int c = 0; c < 3; c++) {
+            block->rgba[c][i] = mgfx_clamp_float(rgb[c], 0, 1);
+        }
     }
     for (size_t i = 0; source->has_alpha && i < count; i++) {
         block->rgba[3][i] = s[3][i] / 255.0f;

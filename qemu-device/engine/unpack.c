@@ -190,13 +190,13 @@ bool mgfx_unpack_halved(const MgfxSource *source, uint32_t x, uint32_t y,
                         size_t count, uint32_t *pixels)
 {
     const MgfxFormat *format = source->format;
-    uint8_t buffers[3][MGFX_CHUNK] MGFX_UNINITIALIZED;
+    uint8_t buffers[3][2 * MGFX_CHUNK] MGFX_UNINITIALIZED;
 
     if (!is_semiplanar(format) || format->vshift != 1 || x % 2 || y % 2) {
         return false;
     }
-    for (size_t at = 0; at < count; at += MGFX_CHUNK / 2) {
-        size_t part = mgfx_min(count - at, MGFX_CHUNK / 2), bits = 16 * part;
+    for (size_t at = 0; at < count; at += MGFX_CHUNK) {
+        size_t part = mgfx_min(count - at, MGFX_CHUNK), bits = 16 * part;
         uint64_t first = (x + 2 * at) * 8;
         const uint8_t *luma[] = {
             mgfx_source_bytes(source, 0, y, first, bits, buffers[0]),
@@ -230,14 +230,10 @@ static void unpack_packed(const MgfxSource *source, uint32_t x, uint32_t y,
                           size_t count, uint32_t *texels)
 {
     uint8_t buffer[MGFX_CHUNK * 4] MGFX_UNINITIALIZED;
-    uint32_t order = 0;
 
-    for (int i = 0; i < 4; i++) {
-        order |= source->format->ycbcr[i].offset << 8 * i;
-    }
     source->kernels->packed(
         texels, mgfx_source_bytes(source, 0, y, x * 32, count * 32, buffer),
-        order, source->has_alpha ? 0 : MGFX_OPAQUE, &source->matrix, count);
+        source->has_alpha ? 0 : MGFX_OPAQUE, &source->matrix, count);
 }
 
 static void unpack_ycbcr(const MgfxSource *source, uint32_t x, uint32_t y,

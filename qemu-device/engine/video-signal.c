@@ -21,11 +21,6 @@ static inline int32_t reduce(int32_t level, int depth)
     return level | level >> depth | level >> depth >> depth;
 }
 
-static inline int32_t to_level(float value)
-{
-    return mgfx_clamp_float(value, 0, 1) * 65535 + 0.5f;
-}
-
 static inline uint32_t to_limited(uint32_t level, int depth)
 {
     /* Half a step of the signal's depth, for rounding */
@@ -53,10 +48,11 @@ void mgfx_signal_samples(const MgfxSignal *signal, const MgfxRgba *row,
         const float *values = (const float *)(row + at);
 
         for (size_t i = 0; !limited && i < 4 * part; i++) {
-            levels[i] = reduce(to_level(values[i]), depth);
+            levels[i] = reduce(mgfx_to_level(values[i]), depth);
         }
         for (size_t i = 0; limited && i < 4 * part; i++) {
-            levels[i] = reduce(to_limited(to_level(values[i]), depth), depth);
+            levels[i] = reduce(to_limited(mgfx_to_level(values[i]), depth),
+                               depth);
         }
         /* Each pixel's alpha is overwritten by the next pixel. */
 #pragma GCC unroll 4
@@ -158,7 +154,7 @@ static void tone_map(const MgfxSignal *signal, MgfxCurves *curves,
         float *values = block->rgba[c];
 
         for (size_t i = 0; i < count; i++) {
-            values[i] = reduce(to_level(values[i]), depth) / 65535.0f;
+            values[i] = reduce(mgfx_to_level(values[i]), depth) / 65535.0f;
         }
         mgfx_curve_apply(decode, values, count);
     }
@@ -194,10 +190,10 @@ static void keep_top_bits(const float *restrict values, unsigned depth,
     uint8_t bytes[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
 
     for (size_t i = 0; depth < 8 && i < 4 * count; i++) {
-        bytes[i] = reduce(to_level(values[i]), depth) >> 8;
+        bytes[i] = reduce(mgfx_to_level(values[i]), depth) >> 8;
     }
     for (size_t i = 0; depth >= 8 && i < 4 * count; i++) {
-        bytes[i] = to_level(values[i]) >> 8;
+        bytes[i] = mgfx_to_level(values[i]) >> 8;
     }
     for (size_t i = 0; i < count; i++) {
         pixels[i] = MGFX_OPAQUE |

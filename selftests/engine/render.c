@@ -24,7 +24,8 @@ static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t s
 
 static MgfxCompositor compositor;
 
-static void check_other_kernels(const MgfxMemory *memory, const MgfxScene *scene,
+/* Each set of kernels, on the way that makes only the picture */
+static void check_all_kernels(const MgfxMemory *memory, const MgfxScene *scene,
 				const MgfxPicture *expected)
 {
 	size_t count = expected->width * expected->height;
@@ -32,9 +33,9 @@ static void check_other_kernels(const MgfxMemory *memory, const MgfxScene *scene
 	MgfxDamage all = { };
 
 	mgfx_damage_add(&all, mgfx_picture_rect(expected));
-	for (unsigned int rank = 1; (compositor.kernels = mgfx_kernels(rank)); rank++) {
+	for (unsigned int rank = 0; (compositor.kernels = mgfx_kernels(rank)); rank++) {
 		picture.pixels = calloc(count, 4);
-		mgfx_compose(&compositor, memory, scene, 1, &all, &picture);
+		mgfx_compose_picture(&compositor, memory, scene, 1, &all, &picture);
 		for (size_t i = 0; i < count; i++)
 			if ((picture.pixels[i] ^ expected->pixels[i]) & ~MGFX_OPAQUE)
 				errx(1, "the %s kernels differ at pixel %zu",
@@ -85,8 +86,7 @@ int main(void)
 			       picture.width * sizeof(*deep));
 		}
 
-		if (!mgfx_scenes_are_deep(&scene, 1))
-			check_other_kernels(&memory, &scene, &picture);
+		check_all_kernels(&memory, &scene, &picture);
 
 		fwrite(&decoder.error, 4, 1, stdout);
 		deep_size = mgfx_scenes_are_plain(&scene, 1) ? 0 : count * sizeof(*deep);

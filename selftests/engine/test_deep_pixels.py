@@ -127,3 +127,17 @@ def test_8_bit_content_keeps_its_values_in_a_deep_scene(deep_engine, rng):
     for depth in (9, 10, 12, 16):
         pixels, _ = deep_engine(replace(scene, signal=Signal(depth)))
         reference.assert_same(pixels, reference.render(scene))
+
+
+@pytest.mark.parametrize("name", reference.YCBCR)
+def test_video_that_fills_the_screen(deep_engine, rng, name):
+    """It takes a way of its own to the picture, which render.c holds to the same bits."""
+    for width, full_range, reflect in ((2100, False, ""), (77, True, "y"), (77, False, "x")):
+        layer = Layer(Image.random(rng, name, 2112, 8), (-3, -1, 2112, 8), blend="none",
+                      encoding=rng.randrange(3), full_range=full_range, reflect=reflect)
+        scene = Scene(width, 6, [layer], signal=Signal(10))
+        pixels, _ = deep_engine(scene, rng.choice([0, 1 << 32]))
+        # A value at the edge between two levels may round either way.
+        difference = pixels - (np.round(deep.render(scene) * 65535).astype(int) >> 8)
+        assert np.abs(difference).max() <= 1
+        assert np.count_nonzero(difference) <= difference.size // 200

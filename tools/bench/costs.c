@@ -18,11 +18,24 @@ static double cost(struct stage *stage, action_t *what)
 	return 1e9 * seconds / stage->picture.width / stage->picture.height;
 }
 
+/* Tables of names and figures have four of them in a line. */
+static int column;
+
+static void print_cell(const char *name, double figure)
+{
+	printf("%-16s %5.2f%s", name, figure, ++column % 4 ? "   " : "\n");
+}
+
+static void end_table(void)
+{
+	if (column % 4)
+		putchar('\n');
+	column = 0;
+}
+
 static void report(struct stage *stage, const char *name, action_t *what)
 {
-	static int column;
-
-	printf("%-16s %5.2f%s", name, cost(stage, what), ++column % 4 ? "   " : "\n");
+	print_cell(name, cost(stage, what));
 }
 
 static void take_crc(struct stage *stage)
@@ -129,7 +142,7 @@ void print_costs(struct stage *stage)
 	}
 	report_properties(stage);
 	report_deep(stage);
-	putchar('\n');
+	end_table();
 }
 
 static void compose_as_argb8888(struct stage *stage)
@@ -145,7 +158,6 @@ static void compose_as_argb8888(struct stage *stage)
 void print_32_bit_formats(struct stage *stage)
 {
 	action_t *both[] = { stage_compose, compose_as_argb8888 };
-	int column = 0;
 
 	puts("\nThe cost of each format of 32 bits, as a multiple of that of ARGB8888:");
 	for (const MgfxFormat *f = mgfx_formats; f < mgfx_formats + mgfx_format_count; f++) {
@@ -156,9 +168,9 @@ void print_32_bit_formats(struct stage *stage)
 			continue;
 		full_screen(stage, f->code, WIDTH, HEIGHT);
 		measure(stage, both, 2, 51, seconds);
-		printf("%-16s %5.2f%s", f->name, seconds[0] / seconds[1], ++column % 4 ? "   " : "\n");
+		print_cell(f->name, seconds[0] / seconds[1]);
 	}
-	putchar('\n');
+	end_table();
 }
 
 void print_growth(struct stage *stage)
