@@ -7,6 +7,8 @@
  * attempts, while counts and timestamps have to be right every time.
  */
 
+#include <sys/mman.h>
+
 #include "kselftest_harness.h"
 
 #include "kms.h"
@@ -78,6 +80,70 @@ TEST_F(timing, a_second_flip_is_busy)
 		kms_vblank(kms, 3);
 	}
 	EXPECT_EQ(ret, -EBUSY);
+}
+
+TEST_F(timing, a_commit_follows_a_flip_that_names_an_unused_plane)
+{
+	struct kms *kms = &self->kms;
+	uint32_t frames = UINT32_MAX;
+
+	for (int attempt = 0; attempt < ATTEMPTS && frames != 1; attempt++) {
+		uint32_t first;
+
+		kms_vblank(kms, 1);
+		for (int i = 0; i < 2; i++) {
+			uint32_t flags = DRM_MODE_PAGE_FLIP_EVENT;
+
+			kms_set(kms, kms->primary, "FB_ID", kms->screen.fb);
+			kms_set(kms, kms->overlays[0], "FB_ID", 0);
+			ASSERT_EQ(kms_commit(kms, i ? flags : flags | DRM_MODE_ATOMIC_NONBLOCK), 0);
+		}
+		first = kms_wait_event(kms).sequence;
+		frames = kms_wait_event(kms).sequence - first;
+	}
+	EXPECT_EQ(frames, 1);
+}
+
+/* Flips away from a framebuffer that only the screen still holds, and returns its id. */
+static uint32_t replace_closed_framebuffer(struct kms *kms)
+{
+	struct buffer old = kms_framebuffer(kms, 1920, 1080, DRM_FORMAT_XRGB8888);
+
+	kms_set(kms, kms->primary, "FB_ID", old.fb);
+	must(!kms_commit(kms, 0) && !drmModeCloseFB(kms->fd, old.fb));
+	munmap(old.map, old.size);
+	must(!drmModeDestroyDumbBuffer(kms->fd, old.handle));
+	kms_flip(kms, 0);
+
+	return old.fb;
+}
+
+TEST_F(timing, the_old_framebuffer_is_gone_when_the_event_has_come)
+{
+	bool gone = false;
+
+	for (int attempt = 0; attempt < ATTEMPTS && !gone; attempt++) {
+		drmModeFB *fb = drmModeGetFB(self->kms.fd, replace_closed_framebuffer(&self->kms));
+
+		gone = !fb;
+		drmModeFreeFB(fb);
+	}
+	EXPECT_TRUE(gone);
+}
+
+TEST_F(timing, it_also_goes_if_the_client_makes_no_more_calls)
+{
+	char command[128];
+	int status = 0;
+
+	snprintf(command, sizeof(command),
+		 "grep -qF 'framebuffer[%u]' /sys/kernel/debug/dri/0/framebuffer",
+		 replace_closed_framebuffer(&self->kms));
+	for (int attempt = 0; attempt < ATTEMPTS && !status; attempt++) {
+		usleep(100000);
+		status = system(command);
+	}
+	EXPECT_EQ(WEXITSTATUS(status), 1);
 }
 
 TEST_F(timing, dpms_stops_vblanks_and_the_count_goes_on)

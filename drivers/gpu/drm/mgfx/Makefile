@@ -6,6 +6,7 @@ mgfx-y := \
 	mgfx_cache.o \
 	mgfx_caps.o \
 	mgfx_colorop.o \
+	mgfx_commit.o \
 	mgfx_connector.o \
 	mgfx_connector_state.o \
 	mgfx_crtc.o \

@@ -7,9 +7,6 @@
  * device's indices and masks are also DRM's.
  */
 
-#include <linux/delay.h>
-#include <linux/dma-fence.h>
-
 #include <drm/drm_atomic.h>
 #include <drm/drm_atomic_helper.h>
 #include <drm/drm_drv.h>
@@ -18,24 +15,12 @@
 #include <drm/drm_vblank.h>
 
 #include "mgfx_check.h"
+#include "mgfx_commit.h"
 #include "mgfx_connector.h"
 #include "mgfx_crtc.h"
 #include "mgfx_described.h"
 #include "mgfx_drv.h"
 #include "mgfx_plane.h"
-
-static bool mgfx_lights_a_crtc(struct drm_atomic_state *state)
-{
-	struct drm_crtc_state *crtc_state;
-	struct drm_crtc *crtc;
-	int i;
-
-	for_each_new_crtc_in_state(state, crtc, crtc_state, i)
-		if (crtc_state->active && drm_atomic_crtc_needs_modeset(crtc_state))
-			return true;
-
-	return false;
-}
 
 /* As where CRTCs share a clock: the others keep their modes, but are busy with the commit. */
 static int mgfx_share_modeset(struct drm_atomic_state *state)
@@ -76,23 +61,6 @@ static int mgfx_atomic_check(struct drm_device *drm, struct drm_atomic_state *st
 	       mgfx_link_check_branch(state);
 }
 
-static void mgfx_note_commit(struct drm_atomic_state *state)
-{
-	struct mgfx_request *request = mgfx_current_request(state->dev);
-	struct drm_crtc_state *new;
-	struct drm_crtc *crtc;
-	int i;
-
-	if (!request)
-		return;
-
-	for_each_new_crtc_in_state(state, crtc, new, i)
-		request->crtcs |= drm_crtc_mask(crtc);
-	request->committed = true;
-	if (request->trace_id)
-		mgfx_trace_commit(request, state);
-}
-
 /* The only callback that sees a state which the core has refused. Its locks are still held. */
 static void mgfx_atomic_state_clear(struct drm_atomic_state *state)
 {
@@ -101,25 +69,6 @@ static void mgfx_atomic_state_clear(struct drm_atomic_state *state)
 	if (request && !request->committed)
 		mgfx_explain_state(request, state);
 	drm_atomic_state_default_clear(state);
-}
-
-static int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
-{
-	struct drm_crtc *crtc = mgfx_cursor_only(state);
-	struct drm_crtc_state *old;
-	int i;
-
-	mgfx_note_commit(state);
-	if (crtc)
-		return mgfx_cursor_commit(state, crtc);
-
-	/* The helper asks for the next vblank's time before it waits for a modeset under way. */
-	for_each_old_crtc_in_state(state, crtc, old, i)
-		if (!nonblock && old->commit && drm_atomic_crtc_needs_modeset(old) &&
-		    wait_for_completion_interruptible(&old->commit->hw_done))
-			return -ERESTARTSYS;
-
-	return drm_atomic_helper_commit(drm, state, nonblock);
 }
 
 static const struct drm_format_info *mgfx_get_format_info(MGFX_FORMAT_INFO_PARAMETERS)
@@ -135,29 +84,6 @@ static const struct drm_mode_config_funcs mgfx_mode_config_funcs = {
 	.atomic_commit = mgfx_atomic_commit,
 	.atomic_state_clear = mgfx_atomic_state_clear,
 };
-
-/* Only a running CRTC latches, and an async flip must not wait for a vblank. */
-static void mgfx_commit_tail(struct drm_atomic_state *state)
-{
-	u32 modeset_ms = to_mgfx(state->dev)->behavior[MGFX_BEHAVIOR_MODESET_MS];
-	struct drm_device *drm = state->dev;
-	/* Unmapping a panel's framebuffer takes its reservation, as with DRM's shadow planes. */
-	bool signalling = mgfx_behaves(drm, MGFX_BEHAVES_MANUAL_UPDATE) ||
-			  dma_fence_begin_signalling();
-
-	mgfx_connectors_acknowledge(state);
-	mgfx_described_commit(state);
-	drm_atomic_helper_commit_modeset_disables(drm, state);
-	if (modeset_ms && mgfx_lights_a_crtc(state))
-		msleep(modeset_ms);
-	drm_atomic_helper_commit_modeset_enables(drm, state);
-	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
-	mgfx_lockstep_flip(state);
-	drm_atomic_helper_commit_hw_done(state);
-	dma_fence_end_signalling(signalling);
-	drm_atomic_helper_wait_for_flip_done(drm, state);
-	drm_atomic_helper_cleanup_planes(drm, state);
-}
 
 static const struct drm_mode_config_helper_funcs mgfx_mode_config_helpers = {
 	.atomic_commit_tail = mgfx_commit_tail,
