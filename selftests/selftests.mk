@@ -19,7 +19,8 @@ JOBS ?= auto
 PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
 	-n $(JOBS) --maxprocesses=4 --dist=loadfile
 
-.PHONY: test-programs check check-clients check-debug check-kvm check-long check-soak igt
+.PHONY: test-programs check check-broad check-clients check-debug check-kvm check-long \
+	check-soak igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -92,7 +93,10 @@ test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $
 	build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)
-	@$(PYTEST) -m 'not long' $(TESTS)
+	@$(PYTEST) -m 'not long and not broad' $(TESTS)
+
+check-broad: test-programs $(INSTALLED)
+	@$(PYTEST) -m 'broad and not long' $(TESTS)
 
 check-long: test-programs $(INSTALLED)
 	@$(PYTEST) -m long $(TESTS)

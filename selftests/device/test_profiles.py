@@ -114,7 +114,8 @@ def test_options_beside_a_profile(start):
     assert "no DPMST encoder" in ctl(start("profile=single-plane"), "create", status=1)
 
 
-@pytest.mark.parametrize("base", [LAPTOP, DESKTOP], ids=["version 1", "version 2"])
+@pytest.mark.parametrize("base", [pytest.param(LAPTOP, marks=pytest.mark.broad), DESKTOP],
+                         ids=["version 1", "version 2"])
 def test_any_edit_is_taken_or_refused_with_its_file(dev, rng, tmp_path, base):
     values = [ABSENT, None, True, -1, 0, 31, 2**32, 1e300, "", "1x1", [], [[]], [0, 40], {}]
     file, refused = tmp_path / "edited.json", 0

@@ -16,10 +16,10 @@ from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
 from mgfx_vm.shell import eventually
 from reference import assert_same
-from vm import ALLOW_MODESET, KERNELS, Kms, Vm, mode_bytes
+from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm, mode_bytes
 
 EVENT, NONBLOCK = 0x1, 0x200
-on_all_kernels = pytest.mark.parametrize("kernel", KERNELS)
+on_all_kernels = pytest.mark.parametrize("kernel", EACH_KERNEL)
 
 
 def modes(vm, connector="Virtual-1"):

@@ -16,7 +16,9 @@ FIRMWARE = {
 }
 
 
-@pytest.mark.parametrize("firmware, kernel", [("seabios", KERNELS[0]), ("ovmf", KERNELS[-1])])
+@pytest.mark.parametrize("firmware, kernel", [
+    ("seabios", KERNELS[0]), pytest.param("ovmf", KERNELS[-1], marks=pytest.mark.broad),
+])
 def test_the_driver_takes_over_from_the_firmware(tmp_path, firmware, kernel):
     """Only a kernel's boot header asks firmware for its screen, so it is not booted by PVH."""
     arguments, append = FIRMWARE[firmware]

@@ -7,10 +7,10 @@ import time
 import pytest
 
 from mgfx_vm.shell import eventually
-from vm import KERNELS, PROGRAMS
+from vm import EACH_KERNEL, PROGRAMS
 
 GUEST = {"devices": ["xres=640,yres=480"]}
-pytestmark = pytest.mark.parametrize("booted", KERNELS, indirect=True)
+pytestmark = pytest.mark.parametrize("booted", EACH_KERNEL, indirect=True)
 WRITE_TO_FLIP = "mgfx_write 0x00128"
 
 

@@ -12,11 +12,11 @@ from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
 from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
-from vm import ALLOW_MODESET, KERNELS, Kms, Vm
+from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm
 
 TARGET_RELATIVE = 0x8
 CCS = 1 << 56 | 4
-on_all_kernels = pytest.mark.parametrize("kernel", KERNELS)
+on_all_kernels = pytest.mark.parametrize("kernel", EACH_KERNEL)
 
 
 @on_all_kernels

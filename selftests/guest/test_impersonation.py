@@ -10,7 +10,7 @@ from ctl import DUMPS, SHIPPED, import_dump
 from dumps import SNAPSHOT, TREE, number, plane
 from mgfx_vm.machine import TOP
 from reference import assert_same
-from vm import KERNELS, PROGRAMS, Vm
+from vm import EACH_KERNEL, PROGRAMS, Vm
 
 # Colour, source size and destination: three that are enlarged, one shrunk, one as it is
 LAYERS = [
@@ -95,8 +95,11 @@ def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
         assert is_in(wanted, found[0])
 
 
-@pytest.mark.parametrize("options", ["heads=2,connector1.type=HDMI-A", "profile=laptop",
-                                     "profile=set-top-box", "profile=two-heads"])
+@pytest.mark.parametrize("options", [
+    "heads=2,connector1.type=HDMI-A",
+    *(pytest.param(f"profile={name}", marks=pytest.mark.broad)
+      for name in ("laptop", "set-top-box", "two-heads")),
+])
 def test_the_round_trip(tmp_path, options):
     with Vm(tmp_path, [options]) as vm:
         tree = vm.run("drm_info")
@@ -118,7 +121,7 @@ def test_a_real_dump_is_met_exactly(tmp_path, path):
         assert int(alike) == int(all_)
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", EACH_KERNEL)
 def test_what_breaks_drms_rules_is_shown_as_it_stands(tmp_path, kernel):
     profile = import_dump(TREE, "--driver-name")[0]
     profile["limits"] |= {"max-buffer-size": [65535, 65535]}

@@ -107,6 +107,7 @@ def test_the_guest_gets_no_more_of_qmp(dev, tmp_path, line):
     assert dev.qmp.call("query-status")["running"]
 
 
+@pytest.mark.broad
 def test_make_run_without_a_desktop():
     environment = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and "MAKE" not in k}
     result = subprocess.run(["make", "run"], cwd=TOP, env=environment, capture_output=True,

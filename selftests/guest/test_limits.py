@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from reference import Image, assert_same
-from vm import ALLOW_MODESET, KERNELS, TEST_ONLY, mode_bytes
+from vm import ALLOW_MODESET, EACH_KERNEL, TEST_ONLY, mode_bytes
 
 GUEST = {"devices": [f"profile={Path(__file__).with_name('limits.json')}"]}
-pytestmark = pytest.mark.parametrize("booted", KERNELS, indirect=True)
+pytestmark = pytest.mark.parametrize("booted", EACH_KERNEL, indirect=True)
 
 
 def plain(kms, shade, name="XRGB8888", pitch=512):

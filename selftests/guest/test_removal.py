@@ -14,7 +14,7 @@ PORT = ["-device", "pcie-root-port,id=bay,chassis=1,pref64-reserve=512M"]
 
 
 @pytest.mark.parametrize("rounds", [25, pytest.param(100, marks=pytest.mark.long)])
-@pytest.mark.parametrize("how", [unbinding, deleting])
+@pytest.mark.parametrize("how", [unbinding, pytest.param(deleting, marks=pytest.mark.broad)])
 def test_rounds(tmp_path, how, rounds):
     with Vm(tmp_path, [holder.CARD], PC) as vm:
         guest, host = how(vm, rounds)
@@ -22,6 +22,7 @@ def test_rounds(tmp_path, how, rounds):
     assert (guest < 2000 or vm.machine.kernel == "debug") and host < 20000
 
 
+@pytest.mark.broad
 def test_a_pcie_slot_behind_an_iommu(tmp_path):
     with Vm(tmp_path, [], IOMMU + PORT, KERNELS[-1], append="intel_iommu=on iommu.strict=1") as vm:
         deleting(vm, 6, bus="bay")

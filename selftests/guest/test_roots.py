@@ -15,7 +15,7 @@ from ctl import ctl
 from launcher import LAUNCHER, launch, output_of
 from mgfx_vm.machine import GUESTS, Machine
 from mgfx_vm.shell import Shell, eventually
-from vm import KERNELS
+from vm import EACH_KERNEL
 
 
 def test_the_hosts_root_with_its_environment_and_directory(tmp_path):
@@ -75,7 +75,7 @@ def test_a_package_is_added_without_root_and_there_is_no_network():
     assert output == "Hello, world!\nlo\ninstall ok installed"
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", EACH_KERNEL)
 def test_sleep_input_and_ejection(tmp_path, monkeypatch, kernel):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "file").write_text("shared")

@@ -12,7 +12,7 @@ import pytest
 from client import ASYNC, card, put, solid
 from ctl import MGFXCTL, ctl
 from mgfx_vm.shell import eventually
-from vm import ALLOW_MODESET, KERNELS, TEST_ONLY, mode_bytes
+from vm import ALLOW_MODESET, EACH_KERNEL, TEST_ONLY, mode_bytes
 
 EVENT, NONBLOCK = 0x1, 0x200
 
@@ -33,7 +33,7 @@ def tracing(vm, *options):
     lines += path.read_text().splitlines()
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", EACH_KERNEL)
 def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
     with card(tmp_path, "profile=two-heads", kernel) as (vm, kms):
         (primary, other), overlay, crtc = kms.primaries, kms.overlays[0], kms.crtcs[0]

@@ -8,6 +8,7 @@ import re
 import struct
 
 import numpy as np
+import pytest
 
 import arrays
 import deep
@@ -19,6 +20,8 @@ from qtest import load_png
 PROGRAMS = TOP / "build/selftests/kms"
 # "make check-debug" names its own. Tests that need only one take the first.
 KERNELS = os.environ.get("MGFX_TEST_KERNELS", "stable latest").split()
+# For what works alike on all kernels. "make check" runs only the first.
+EACH_KERNEL = [KERNELS[0], *(pytest.param(name, marks=pytest.mark.broad) for name in KERNELS[1:])]
 TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Call Trace|DMA-API|DMAR: \[|mgfx: (crtc|bad)")
 TEST_ONLY, ALLOW_MODESET = 0x100, 0x400
 OVERLAY, PRIMARY, CURSOR = range(3)

@@ -6,6 +6,8 @@ import subprocess
 import sys
 import sysconfig
 
+import pytest
+
 from mgfx_vm.machine import TOP
 from qtest import load_png
 
@@ -19,6 +21,7 @@ def python_alone():
     return [word for path in sorted(files) for word in ("--ro-bind", path, path)]
 
 
+@pytest.mark.broad
 def test_the_bundle_needs_only_python(tmp_path):
     subprocess.run(["make", "-C", TOP, "bundle"], check=True, capture_output=True, timeout=900)
     (archive,) = (TOP / "build/bundle").iterdir()

@@ -46,6 +46,7 @@ def as_user(place, *command):
     return result.stdout
 
 
+@pytest.mark.broad
 def test_install_and_uninstall(place):
     prefix = f"PREFIX={place}/usr"
     for _ in range(2):

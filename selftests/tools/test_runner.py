@@ -18,6 +18,7 @@ from mgfx_vm.machine import Machine
 from runner import REFERENCE, mgfx_test
 
 
+@pytest.mark.broad
 def test_a_pass_a_skip_and_resuming(tmp_path):
     picture = np.full((600, 1024, 3), 0x52, np.uint8)
     PIL.Image.fromarray(picture).save(tmp_path / "grey.png")
