@@ -13,6 +13,9 @@ from lists import HERE, Setup, Subtest, matches, read_subtests
 from mgfx_vm.guest import Guest
 from mgfx_vm.machine import TOP, LaunchError, Machine
 
+# The guest's clock counts instructions, 4 ns for each, and skips idle time. So neither the
+# emulator's speed nor the host's load decides whether a subtest meets its deadlines.
+COUNTED_CLOCK = ["-icount", "shift=2,sleep=off"]
 # So many subtests share a guest, unless one of them fails.
 BATCH = 40
 
@@ -40,12 +43,15 @@ def run_guest(args: argparse.Namespace, batch: list[Subtest]) -> dict[str, tuple
         guest_control=bool(setup.command),
         shares=[args.tree, HERE, args.logs, *([args.vkms.parent] if args.vkms else [])],
         kernel=args.kernel, cpus=args.cpus,
+        accel="auto" if args.host_clock else "tcg",
+        qemu_args=[] if args.host_clock else COUNTED_CLOCK,
         # The shares then survive a subtest that suspends.
         pcie_slots=True,
     )
     output = bytearray()
-    # The guest's clock stands still while it sleeps, and kms_flip sleeps 15 s for each flip.
-    patience = args.limit + (1500 if any("suspend" in s.name for s in batch) else 60)
+    # The limit is in the guest's seconds, which a busy host may stretch. They also stand still
+    # while the guest is suspended, and kms_flip suspends for 15 s at each flip.
+    patience = 5 * args.limit + (1500 if any("suspend" in s.name for s in batch) else 60)
     try:
         with Guest(machine, output.extend, sys.stderr.buffer.write) as guest:
             seen = 0
@@ -97,6 +103,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="tests this vkms.ko in place of mgfx")
     parser.add_argument("--kernel", default="stable")
     parser.add_argument("--cpus", type=int, default=1)
+    parser.add_argument("--host-clock", action="store_true",
+                        help="runs in real time, and with KVM if the host has it")
     parser.add_argument("--jobs", type=int, default=1, help="guests at a time")
     parser.add_argument("--limit", type=int, default=90, help="seconds for each subtest")
     parser.add_argument("--logs", type=absolute, default=TOP / "build/igt")
