@@ -64,6 +64,32 @@ static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
     }
 }
 
+/*
+ * A long row is put together in the first-level cache, and then copied. That is
+ * faster, since memcpy() can write whole cache lines without fetching them.
+ */
+static void draw_band(const MgfxKernels *kernels, const Cell *cells,
+                      unsigned count, int height, MgfxRows to)
+{
+    uint32_t buffer[MGFX_MAX_SIZE] MGFX_UNINITIALIZED
+        __attribute__((aligned(64)));
+    int width = cells[count - 1].x + cells[count - 1].width - cells->x;
+    bool buffered = width >= LONG_COPY && (count > 1 || cells->depth > 1);
+
+    for (int y = 0; y < height; y++) {
+        MgfxRows row = mgfx_rows_at(to, 0, y);
+        MgfxRows canvas = buffered ? (MgfxRows) { (uint8_t *)buffer } : row;
+
+        for (const Cell *cell = cells; cell < cells + count; cell++) {
+            draw_row(kernels, cell, y,
+                     mgfx_rows_at(canvas, cell->x - cells->x, 0));
+        }
+        if (buffered) {
+            memcpy(row.first, buffer, 4 * width);
+        }
+    }
+}
+
 void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
                       MgfxRect rect, MgfxRows to)
 {
@@ -81,12 +107,7 @@ void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
         for (int x = rect.x0; x < rect.x1; x += cells[count++].width) {
             find_cell(sheets, x, top, rect.x1, &cells[count]);
         }
-        for (int y = top; y < bottom; y++) {
-            for (const Cell *cell = cells; cell < cells + count; cell++) {
-                MgfxRows at = mgfx_rows_at(to, cell->x - rect.x0, y - rect.y0);
-
-                draw_row(kernels, cell, y - top, at);
-            }
-        }
+        draw_band(kernels, cells, count, bottom - top,
+                  mgfx_rows_at(to, 0, top - rect.y0));
     }
 }

@@ -124,3 +124,13 @@ def test_blend_equations_of_drm(engine, blend, red):
 def test_matrix_rows_make_outputs(engine):
     color = Color(matrix=[0, 0, 0x10000, 0x8000, 0, 0, -0x10000, 0, 0])
     assert one_pixel(engine, "BGR888", bytes([200, 7, 30]), color) == (30, 100, 0)
+
+
+@pytest.mark.parametrize("width", [1023, 1024, 4096])
+def test_long_rows_under_several_windows(engine, rng, width):
+    """From 1024 pixels on, such a row is put together in a buffer."""
+    layers = [Layer(Image.random(rng, name, w, h), (x, y, w, h)) for name, x, y, w, h in (
+        ("XRGB8888", 5, 0, width - 5, 6), ("ARGB8888", -7, 2, width + 7, 6),
+        ("ARGB8888", 301, 1, 333, 8), ("XRGB8888", width - 9, 3, 20, 2))]
+    scene = Scene(width, 10, layers)
+    assert_same(engine(scene), render(scene))
