@@ -85,7 +85,7 @@ build/bench/player: tools/bench/system/player.c
 	$(call compile,$(CC),-I/usr/include/libdrm -ldrm -l:libyuv.a)
 
 bench-system: all build/bench/player
-	@PYTHONPATH=tools $(PYTHON) tools/bench/system/compare.py $(KERNEL)
+	@PYTHONPATH=tools $(PYTHON) -u tools/bench/system/compare.py $(KERNEL)
 
 lint: all build/bench/player build/bin/mgfx-bench
 	@$(B)/lint

@@ -12,20 +12,22 @@ import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from mgfx_vm.machine import TOP, Machine
 from mgfx_vm.shell import Shell
 from mgfx_vm.vnc import VncClient
 
 PLAYER = TOP / "build/bench/player"
-SECONDS = 2
-ROUNDS = 7
+# A host's speed drifts within seconds, so what is compared plays in many short turns.
+TURN_MS = 700
+LONG_TURN_MS = 2000
+ROUNDS = 31
+FEW_ROUNDS = 7
 # Driver, and QEMU's id and head
 CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
 CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
 FRAME_BYTES = 1920 * 1080 * 4
-# Driver, what the player does, and the viewer's socket
-Run = tuple[str, str, Path | None]
 
 
 class Viewer(VncClient):
@@ -81,46 +83,86 @@ def watching(path: Path | None) -> Iterator[list[int]]:
         yield updates
 
 
-def play(guest: Shell, driver: str, what: str, vnc: Path | None) -> tuple[float, ...]:
-    """Returns milliseconds of CPU a frame, frames, missed vblanks and VNC updates."""
-    with watching(vnc) as updates:
-        guest.run(f"coproc P {{ {PLAYER} {driver} {what} {SECONDS}; }}; read -ru ${{P[0]}}")
-        start, first = cpu_seconds(guest), len(updates)
-        frames, missed = map(int, guest.run("read -ru ${P[0]} && echo $REPLY").split())
-        result = 1e3 * (cpu_seconds(guest) - start) / frames, frames, missed, len(updates) - first
-    guest.run("echo >&${P[1]}; wait")
-    return result
+class Turn(NamedTuple):
+    cpu_ms_a_frame: float
+    frames: int
+    missed_vblanks: int
+    vnc_updates: int
 
 
-def play_round(guest: Shell, runs: list[Run]) -> list[tuple[float, ...]]:
+class Player:
+    """player.c in the guest. It keeps its card until it is closed."""
+
+    def __init__(self, guest: Shell, driver: str, what: str, turn_ms: int = TURN_MS) -> None:
+        self.guest, self.driver, self.what, self.turn_ms = guest, driver, what, turn_ms
+        # The shell's descriptors for the player's input and output, and the player's id
+        self.input, self.output, self.pid = guest.run(
+            f"d=$(mktemp -d); mkfifo $d/in $d/out; "
+            f"{PLAYER} {driver} {what} {turn_ms} <$d/in >$d/out & "
+            "exec {i}>$d/in {o}<$d/out; read -ru $o && echo $i $o $!").split()[-3:]
+
+    def play(self, vnc: Path | None = None) -> Turn:
+        with watching(vnc) as updates:
+            self.guest.run(f"echo >&{self.input}; read -ru {self.output}")
+            start, first = cpu_seconds(self.guest), len(updates)
+            reply = self.guest.run(f"read -ru {self.output} && echo $REPLY")
+            seconds = cpu_seconds(self.guest) - start
+            frames, missed = map(int, reply.split())
+            return Turn(1e3 * seconds / frames, frames, missed, len(updates) - first)
+
+    def close(self) -> None:
+        self.guest.run(f"kill {self.pid}; wait {self.pid} 2>/dev/null; "
+                       f"exec {self.input}>&- {self.output}<&-")
+
+
+def print_row(player: Player, vnc: Path | None, turns: list[Turn]) -> float:
+    """Returns the median cost."""
+    low, cpu, high = statistics.quantiles(turn.cpu_ms_a_frame for turn in turns)
+    _, frames, missed, updates = (statistics.median(c) for c in zip(*turns, strict=True))
+    print(f"{player.what:8} {player.driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} "
+          f"{f'{low:.2f}-{high:.2f}':>13} {1e3 * frames / player.turn_ms:9.1f} "
+          f"{1e3 * updates / player.turn_ms:10.1f} "
+          f"{missed if player.what == 'heads' else '-':>7}")
+    return cpu
+
+
+def compare_cards(guest: Shell, what: str, sockets: dict[str, Path], rounds: int) -> None:
     """The cost of "draw" is what remains without that of the same drawing in ordinary memory."""
-    drawing = play(guest, "mgfx", "memory", None)[0] if runs[0][1] == "draw" else 0
-    return [(cpu - drawing, *rest) for cpu, *rest in (play(guest, *run) for run in runs)]
+    with contextlib.ExitStack() as stack:
+        memory, *players = (stack.enter_context(contextlib.closing(Player(guest, *run)))
+                            for run in [("none", "memory"), *((card, what) for card in CARDS)])
+        for viewers in (dict[str, Path](), sockets):
+            turns: dict[Player, list[Turn]] = {player: [] for player in players}
+            for _ in range(rounds):
+                drawing = memory.play().cpu_ms_a_frame if what == "draw" else 0
+                for player in players:
+                    cpu, *_ = turn = player.play(viewers.get(player.driver))
+                    turns[player].append(turn._replace(cpu_ms_a_frame=cpu - drawing))
+            ours, *peers = (print_row(p, viewers.get(p.driver), turns[p]) for p in players)
+            print(f"{'':8} mgfx takes {ours / min(peers):.2f} of the better peer's time")
 
 
-def report(guest: Shell, runs: list[Run]) -> None:
-    rounds = [play_round(guest, runs) for _ in range(ROUNDS)]
-    for (driver, what, vnc), results in zip(runs, zip(*rounds, strict=True), strict=True):
-        cpu, frames, missed, updates = (statistics.median(c) for c in zip(*results, strict=True))
-        spread = f"{min(results)[0]:.2f}-{max(results)[0]:.2f}"
-        print(f"{what:8} {driver:11} {'VNC' if vnc else 'none':7} {cpu:12.2f} {spread:>13} "
-              f"{frames / SECONDS:9.1f} {updates / SECONDS:10.1f} "
-              f"{missed if what == 'heads' else '-':>7}", flush=True)
-    if [driver for driver, _, _ in runs] == list(CARDS):
-        ours, *peers = (statistics.median(r[0] for r in results)
-                        for results in zip(*rounds, strict=True))
-        print(f"{'':8} mgfx takes {ours / min(peers):.2f} of the better peer's time", flush=True)
+def measure_alone(guest: Shell, what: str, socket: Path) -> None:
+    with contextlib.closing(Player(guest, "mgfx", what, LONG_TURN_MS)) as player:
+        for vnc in (None, socket):
+            print_row(player, vnc, [player.play(vnc) for _ in range(FEW_ROUNDS)])
+
+
+def measure_memory(guest: Shell) -> None:
+    before = resident_bytes(guest)
+    with contextlib.closing(Player(guest, "mgfx", "flip")) as player:
+        player.play()
+        guest.qmp.call("screendump", filename="/dev/null", device="mgfx0")
+        frames = (resident_bytes(guest) - before) / FRAME_BYTES
+    print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
 
 
 def count_misses_beside_crcs(guest: Shell) -> None:
-    missed = []
-    for _ in range(10):
-        guest.run(f"coproc P {{ {PLAYER} mgfx heads {SECONDS}; }}; read -ru ${{P[0]}}; "
-                  "cat /sys/kernel/debug/dri/0/crtc-1/crc/data >/tmp/crcs & reader=$!")
-        missed.append(guest.run("read -ru ${P[0]} && echo $REPLY").split()[1])
-        crcs = guest.run("kill $reader; echo >&${P[1]}; wait 2>/dev/null; wc -l </tmp/crcs")
-        missed[-1] += f" ({crcs.split()[-1]} CRCs)"
-    print("\nVblanks missed at 1080p, beside a 4K head with CRC on:", ", ".join(missed))
+    with contextlib.closing(Player(guest, "mgfx", "heads", LONG_TURN_MS)) as player:
+        guest.run("cat /sys/kernel/debug/dri/0/crtc-1/crc/data >/tmp/crcs & reader=$!")
+        missed = [player.play().missed_vblanks for _ in range(10)]
+        crcs = guest.run("kill $reader; wait $reader 2>/dev/null; wc -l </tmp/crcs").split()[-1]
+    print(f"\nVblanks missed at 1080p, beside a 4K head that gave {crcs} CRCs:", *missed)
 
 
 def main() -> int:
@@ -142,21 +184,13 @@ def main() -> int:
         with Shell(machine) as guest:
             # No blinking cursor
             guest.run("echo 0 | tee /sys/class/vtconsole/*/bind")
-            before = resident_bytes(guest)
-            guest.run(f"coproc P {{ {PLAYER} mgfx flip 1; }}; read -ru ${{P[0]}}")
-            guest.qmp.call("screendump", filename="/dev/null", device="mgfx0")
-            frames = (resident_bytes(guest) - before) / FRAME_BYTES
-            guest.run("echo >&${P[1]}; wait")
-            print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
-
-            print("what     driver      viewer  CPU ms/frame         range  frames/s  updates/s  "
+            measure_memory(guest)
+            print("what     driver      viewer  CPU ms/frame     quartiles  frames/s  updates/s  "
                   "missed")
-            for what in ("draw", "flip"):
-                report(guest, [(driver, what, None) for driver in CARDS])
-                report(guest, [(driver, what, vnc[driver]) for driver in CARDS])
-            report(guest, [("mgfx", what, viewer) for viewer in (None, vnc["mgfx"])
-                           for what in ("plane", "convert")])
-            report(guest, [("mgfx", "heads", viewer) for viewer in (None, vnc["4k"])])
+            compare_cards(guest, "draw", vnc, ROUNDS)
+            compare_cards(guest, "flip", vnc, FEW_ROUNDS)
+            for what, console in (("plane", "mgfx"), ("convert", "mgfx"), ("heads", "4k")):
+                measure_alone(guest, what, vnc[console])
             count_misses_beside_crcs(guest)
     return 0
 

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * player DRIVER flip|draw|memory|plane|convert|heads SECONDS
+ * player DRIVER flip|draw|memory|plane|convert|heads MILLISECONDS
  *
  * Shows 1920x1080 frames, paced by a timer so that drivers without vblanks do
- * the same work. It prints "ready", plays, and prints the frames shown and the
- * vblanks missed.
+ * the same work. For each line of input it plays one turn: it warms up, prints
+ * "ready", plays on for the given time, and prints the frames shown and the
+ * vblanks missed in that time.
  *
  *	flip	through five full pictures, at 60 Hz
  *	draw	the same, but each picture is first drawn anew, in whole
@@ -21,6 +22,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -31,6 +33,8 @@
 
 /* With two, a viewer that looks at every other frame would see no change. */
 #define PICTURES 5
+/* An idle VNC server looks at the screen seldom, and needs this long to speed up. */
+#define WARM_UP_MS 300
 #define FRAME_SIZE (1920 * 1080 * 4)
 #define VIDEO_WIDTH 1280
 #define VIDEO_HEIGHT 720
@@ -170,51 +174,79 @@ static long long now(void)
 	return time.tv_sec * 1000000000LL + time.tv_nsec;
 }
 
+struct player {
+	struct head head, second;
+	struct frame planes[2];
+	uint32_t overlay;
+	bool video, draws, in_memory;
+	/* When the next frame is due */
+	long long next;
+};
+
+static void play(struct player *p, int milliseconds)
+{
+	for (long long end = p->next + milliseconds * 1000000LL; p->next < end && now() < end;) {
+		struct timespec time = { p->next / 1000000000, p->next % 1000000000 };
+
+		if (p->second.crtc) {
+			p->next = now();
+		} else {
+			clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
+			p->next += 1000000000 / (p->video ? 10 : 60);
+		}
+		if (p->video)
+			show_video(&p->head, p->planes, p->overlay);
+		else if (p->draws)
+			draw(&p->head, p->in_memory);
+		else
+			flip(&p->head);
+		if (p->second.crtc && !p->second.pending)
+			flip(&p->second);
+	}
+}
+
+static void set_up(struct player *p, const char *driver, const char *what)
+{
+	p->video = !strcmp(what, "plane") || !strcmp(what, "convert");
+	p->in_memory = !strcmp(what, "memory");
+	p->draws = p->in_memory || !strcmp(what, "draw");
+	if (p->in_memory) {
+		for (int i = 0; i < PICTURES; i++)
+			p->head.frames[i].pixels = memset(malloc(FRAME_SIZE), 1, FRAME_SIZE);
+		return;
+	}
+	fd = drmOpen(driver, NULL);
+	must(fd < 0, driver);
+	light(&p->head, 0, 1920, 1080);
+	if (!strcmp(what, "heads"))
+		light(&p->second, 1, 3840, 2160);
+	if (!strcmp(what, "plane")) {
+		p->overlay = drmModeGetPlaneResources(fd)->planes[0];
+		for (int i = 0; i < 2; i++)
+			p->planes[i] = make_frame(VIDEO_WIDTH, VIDEO_HEIGHT, DRM_FORMAT_NV12, 0);
+	}
+}
+
 int main(int argc, char **argv)
 {
-	struct head head = { }, second = { };
-	struct frame planes[2];
-	uint32_t overlay = 0;
-	long long next, end;
-	bool video, in_memory;
+	struct player p = { };
 
 	if (argc != 4)
-		errx(2, "usage: player DRIVER flip|draw|memory|plane|convert|heads SECONDS");
-	video = !strcmp(argv[2], "plane") || !strcmp(argv[2], "convert");
-	fd = drmOpen(argv[1], NULL);
-	must(fd < 0, argv[1]);
-	light(&head, 0, 1920, 1080);
-	if (!strcmp(argv[2], "heads"))
-		light(&second, 1, 3840, 2160);
-	if (!strcmp(argv[2], "plane")) {
-		overlay = drmModeGetPlaneResources(fd)->planes[0];
-		for (int i = 0; i < 2; i++)
-			planes[i] = make_frame(VIDEO_WIDTH, VIDEO_HEIGHT, DRM_FORMAT_NV12, 0);
-	}
-	in_memory = !strcmp(argv[2], "memory");
-	for (int i = 0; in_memory && i < PICTURES; i++)
-		head.frames[i].pixels = memset(malloc(FRAME_SIZE), 1, FRAME_SIZE);
+		errx(2, "usage: player DRIVER flip|draw|memory|plane|convert|heads MILLISECONDS");
+	set_up(&p, argv[1], argv[2]);
 	setlinebuf(stdout);
-	puts("ready");
+	puts("started");
+	while (getchar() != EOF) {
+		struct head before;
 
-	for (next = now(), end = next + atoi(argv[3]) * 1000000000LL; now() < end;) {
-		struct timespec time = { next / 1000000000, next % 1000000000 };
-
-		if (!second.crtc)
-			clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL);
-		next += 1000000000 / (video ? 10 : 60);
-		if (video)
-			show_video(&head, planes, overlay);
-		else if (in_memory || !strcmp(argv[2], "draw"))
-			draw(&head, in_memory);
-		else
-			flip(&head);
-		if (second.crtc && !second.pending)
-			flip(&second);
+		p.next = now();
+		play(&p, WARM_UP_MS);
+		puts("ready");
+		before = p.head;
+		p.next = MAX(p.next, now());
+		play(&p, atoi(argv[3]));
+		printf("%u %u\n", p.head.shown - before.shown, p.head.missed - before.missed);
 	}
-	printf("%u %u\n", head.shown, head.missed);
-	/* The host reads its clocks before the console comes back. */
-	getchar();
 
 	return 0;
 }
