@@ -216,7 +216,9 @@ def keep_busy(dev):
         assert [tuple(dev.screen(head)[50, 50]) for head in range(2)] == [(0x30, 0x20, 0x10)] * 2
 
 
-@pytest.mark.parametrize("emulator", [EMULATOR, THREAD_EMULATOR], ids=["asan", "tsan"])
+@pytest.mark.parametrize("emulator", [
+    EMULATOR, pytest.param(THREAD_EMULATOR, marks=pytest.mark.broad),
+], ids=["asan", "tsan"])
 def test_removal_and_migration_during_register_accesses(launch, start_cpus, tmp_path, emulator):
     dev = start_cpus(f"{OPTIONS},refresh=1000,dump-dir={tmp_path}", MACHINE, BUSY_WRITES,
                      emulator=emulator)

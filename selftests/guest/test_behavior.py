@@ -140,6 +140,7 @@ def test_the_rules_of_i915_on_a_tiled_desktop(tmp_path):
         assert try_commit(kms, put(kms, overlay, image, (0, 0, 33, 96))) == 0
 
 
+@pytest.mark.broad
 @on_all_kernels
 def test_slow_shared_modesets_late_writeback_and_scarce_memory(tmp_path, kernel):
     options = ("heads=2,shared-modeset=on,modeset-ms=1500,late-writeback=on,scanout-memory=16,"
@@ -192,6 +193,7 @@ def test_a_link_limits_modes_and_depth_and_is_shared_on_a_branch(tmp_path):
         assert "1280x800" in modes(vm) and vm.status()["connectors"][0]["link-rate"] == 2250
 
 
+@pytest.mark.broad
 def test_stale_modes_plain_uevents_and_a_monitor_that_sleeps(tmp_path):
     options = "stale-modes=on,plain-uevents=on,connector0.seamless=on,connector0.sleep=disconnects"
     with card(tmp_path, options) as (vm, kms):
@@ -252,6 +254,7 @@ def test_the_tiles_of_a_monitor_flip_together(tmp_path, kernel):
         assert sorted(skews)[5] < 476 and max(skews) < 50_000, skews
 
 
+@pytest.mark.broad
 def test_a_snapshot_keeps_the_drivers_ways_and_the_odd_monitors(tmp_path):
     options = ("heads=3,manual-update=on,async-commits=refused,modeset-ms=300,shared-modeset=on,"
                "scanout-memory=16,contiguous=on,late-writeback=on,stale-modes=on,plain-uevents=on,"

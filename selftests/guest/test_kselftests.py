@@ -4,7 +4,7 @@
 import pytest
 
 from mgfx_vm.machine import TOP
-from vm import KERNELS, PROGRAMS, Vm
+from vm import EACH_KERNEL, KERNELS, PROGRAMS, Vm
 
 NAMES = [pytest.param(path.stem, marks=[pytest.mark.alone] * (path.stem == "timing_test"))
          for path in sorted(TOP.glob("selftests/kms/*_test.c"))]
@@ -17,7 +17,7 @@ def test_kselftest(booted, vm, tap, name):
     tap(*vm.attempt(str(PROGRAMS / name), timeout=600))
 
 
-@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kernel", EACH_KERNEL)
 def test_concurrent_random_commits(tmp_path, kernel):
     seconds = 120 if kernel == "debug" else 6
     with Vm(tmp_path, ["heads=2,overlays=4,vram-size=8M,xres=640,yres=480"], kernel=kernel,

@@ -205,6 +205,7 @@ def test_what_is_refused_is_refused_quickly(data, cause):
     assert time.monotonic() - began < 5
 
 
+@pytest.mark.broad
 def test_whatever_is_imported_loads(dev, rng, tmp_path):
     loaded = 0
     for _ in range(400):
