@@ -268,8 +268,9 @@ def test_hotplugs_during_flips(vm, rng, count):
     assert last - first > 0.7 * count and flips > 0.3 * count
     assert len(vm.drm_info()["connectors"]) == 6
     assert [vm.sysfs(name, "status") for name in NAMES] == ["connected"] * 3
-    # Leaking the connectors of 1000 hotplugs would add at least 160. Of 100, it is lost in noise.
-    assert count < 1000 or growth < 80
+    # Leaking the connectors of 1000 hotplugs would add at least 160. With 100 hotplugs,
+    # the bound catches only larger leaks.
+    assert growth < 80
 
 
 COMPOSITORS = {
