@@ -123,6 +123,8 @@ class Vm(Shell):
     @contextlib.contextmanager
     def background(self, command):
         """Its input stays open, and its output goes to /tmp/output."""
+        # The child opens the file only later, when a reader may already have come.
+        self.run(": >/tmp/output")
         pid = self.run(f"setsid bash -c 'sleep infinity | {command}' >/tmp/output 2>&1 & echo $!")
         try:
             yield
