@@ -97,12 +97,6 @@ static INLINE Run load_run(const MgfxRows *layer, size_t at)
     return (Run) { load(layer->first + at), load(layer->first + at + 32) };
 }
 
-static INLINE bool is_opaque(Run run)
-{
-    return _mm256_testc_si256(run.left & run.right,
-                              _mm256_set1_epi32(MGFX_OPAQUE));
-}
-
 static INLINE Run over_run(Run above, Run below)
 {
     return (Run) {
@@ -111,93 +105,124 @@ static INLINE Run over_run(Run above, Run below)
     };
 }
 
+static INLINE bool hides(MgfxStack s, Run run)
+{
+    return s.has_opaque_parts &&
+           _mm256_testc_si256(run.left & run.right,
+                              _mm256_set1_epi32(MGFX_OPAQUE));
+}
+
 /*
- * What lies under opaque pixels is never read. The common depths are spelt
- * out: in a loop, each load waits for the test of the layer above.
+ * What lies under opaque pixels is not read. The common depths are spelt out:
+ * in a loop, each load waits for the test of the layer above.
  */
-static INLINE Run two_layers(const MgfxRows *layers, size_t at)
+static INLINE Run two_layers(MgfxStack s, size_t at)
 {
-    Run top = load_run(layers + 1, at);
+    Run top = load_run(s.layers + 1, at);
 
-    return is_opaque(top) ? top : over_run(top, load_run(layers, at));
+    return hides(s, top) ? top : over_run(top, load_run(s.layers, at));
 }
 
-static INLINE Run three_layers(const MgfxRows *layers, size_t at)
+static INLINE Run three_layers(MgfxStack s, size_t at)
 {
-    Run top = load_run(layers + 2, at);
+    Run top = load_run(s.layers + 2, at);
 
-    return is_opaque(top) ? top : over_run(top, two_layers(layers, at));
+    return hides(s, top) ? top : over_run(top, two_layers(s, at));
 }
 
-static INLINE Run four_layers(const MgfxRows *layers, size_t at)
+static INLINE Run four_layers(MgfxStack s, size_t at)
 {
-    Run top = load_run(layers + 3, at);
+    Run top = load_run(s.layers + 3, at);
 
-    return is_opaque(top) ? top : over_run(top, three_layers(layers, at));
+    return hides(s, top) ? top : over_run(top, three_layers(s, at));
 }
 
-static INLINE Run any_layers(const MgfxRows *layers, unsigned depth, size_t at)
+static INLINE Run any_layers(MgfxStack s, size_t at)
 {
-    unsigned i = depth - 1;
-    Run run = load_run(layers + i, at);
+    unsigned i = s.depth - 1;
+    Run run = load_run(s.layers + i, at);
 
-    while (i && !is_opaque(run)) {
-        run = load_run(layers + --i, at);
+    while (i && !hides(s, run)) {
+        run = load_run(s.layers + --i, at);
     }
-    while (++i < depth) {
-        run = over_run(load_run(layers + i, at), run);
+    while (++i < s.depth) {
+        run = over_run(load_run(s.layers + i, at), run);
     }
     return run;
 }
 
-static INLINE void stack_run(MgfxRows to, const MgfxRows *layers,
-                             unsigned depth, size_t at)
+static INLINE void stack_run(MgfxRows to, MgfxStack s, size_t at)
 {
-    Run run = depth == 1 ? load_run(layers, at) :
-              depth == 2 ? two_layers(layers, at) :
-              depth == 3 ? three_layers(layers, at) :
-              depth == 4 ? four_layers(layers, at) :
-                           any_layers(layers, depth, at);
+    Run run;
 
+    switch (s.depth) {
+    case 1:
+        run = load_run(s.layers, at);
+        break;
+    case 2:
+        run = two_layers(s, at);
+        break;
+    case 3:
+        run = three_layers(s, at);
+        break;
+    case 4:
+        run = four_layers(s, at);
+        break;
+    default:
+        run = any_layers(s, at);
+    }
     mgfx_prefetch(to.first + at, to.stride);
     store(to.first + at, run.left);
     store(to.first + at + 32, run.right);
 }
 
 /* All runs are aligned but the first and the last, which overlap the others. */
-static INLINE void stack_runs(MgfxRows to, const MgfxRows *layers,
-                              unsigned depth, size_t count)
+static INLINE void stack_runs(MgfxRows to, MgfxStack s, size_t count)
 {
     size_t last = 4 * (count - RUN);
     MgfxRows few[4];
 
     /* No store can change a copy, so that stays in registers. */
-    if (depth <= MGFX_COUNT(few)) {
-        layers = memcpy(few, layers, depth * sizeof(*few));
+    if (s.depth <= MGFX_COUNT(few)) {
+        s.layers = memcpy(few, s.layers, s.depth * sizeof(*few));
     }
-    stack_run(to, layers, depth, 0);
+    stack_run(to, s, 0);
     for (size_t at = 4 * RUN - ((uintptr_t)to.first & (4 * RUN - 4)); at < last;
          at += 4 * RUN) {
-        stack_run(to, layers, depth, at);
+        stack_run(to, s, at);
     }
-    stack_run(to, layers, depth, last);
+    stack_run(to, s, last);
 }
 
-TARGET void mgfx_avx2_stack(MgfxRows to, const MgfxRows *restrict layers,
-                            unsigned depth, size_t count)
+/* Each common kind of stack gets a loop of its own. */
+static INLINE void stack_by_depth(MgfxRows to, const MgfxStack *s,
+                                  bool has_opaque_parts, size_t count)
+{
+    switch (s->depth) {
+    case 2:
+        stack_runs(to, (MgfxStack) { s->layers, 2, has_opaque_parts }, count);
+        break;
+    case 3:
+        stack_runs(to, (MgfxStack) { s->layers, 3, has_opaque_parts }, count);
+        break;
+    case 4:
+        stack_runs(to, (MgfxStack) { s->layers, 4, has_opaque_parts }, count);
+        break;
+    default:
+        stack_runs(to, (MgfxStack) { s->layers, s->depth, true }, count);
+    }
+}
+
+TARGET void mgfx_avx2_stack(MgfxRows to, const MgfxStack *s, size_t count)
 {
     if (count < RUN) {
-        mgfx_portable_kernels.stack(to, layers, depth, count);
-    } else if (depth == 1) {
-        stack_runs(to, layers, 1, count);
-    } else if (depth == 2) {
-        stack_runs(to, layers, 2, count);
-    } else if (depth == 3) {
-        stack_runs(to, layers, 3, count);
-    } else if (depth == 4) {
-        stack_runs(to, layers, 4, count);
+        mgfx_portable_kernels.stack(to, s, count);
+    } else if (s->depth == 1) {
+        stack_runs(to, (MgfxStack) { s->layers, 1 }, count);
+    } else if (s->has_opaque_parts) {
+        stack_by_depth(to, s, true, count);
     } else {
-        stack_runs(to, layers, depth, count);
+        stack_by_depth(to, s, false, count);
     }
 }
 

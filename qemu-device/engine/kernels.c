@@ -74,17 +74,16 @@ static void over(uint32_t *restrict row, const void *restrict source,
     }
 }
 
-static void stack(MgfxRows to, const MgfxRows *layers, unsigned depth,
-                  size_t count)
+static void stack(MgfxRows to, const MgfxStack *s, size_t count)
 {
     uint32_t pixels[256] MGFX_UNINITIALIZED;
 
     for (size_t at = 0; at < count; at += MGFX_COUNT(pixels)) {
         size_t part = mgfx_min(count - at, MGFX_COUNT(pixels));
 
-        memcpy(pixels, layers[0].first + 4 * at, 4 * part);
-        for (unsigned i = 1; i < depth; i++) {
-            over(pixels, layers[i].first + 4 * at, 255, part);
+        memcpy(pixels, s->layers[0].first + 4 * at, 4 * part);
+        for (unsigned i = 1; i < s->depth; i++) {
+            over(pixels, s->layers[i].first + 4 * at, 255, part);
         }
         memcpy(to.first + 4 * at, pixels, 4 * part);
     }

@@ -24,6 +24,17 @@ typedef struct MgfxRows {
     ptrdiff_t stride;
 } MgfxRows;
 
+/* Rows of premultiplied pixels. The first is the lowest, and counts as opaque. */
+typedef struct MgfxStack {
+    const MgfxRows *layers;
+    unsigned depth;
+    /*
+     * A guess, which changes no pixel. Skipping what opaque pixels hide saves
+     * much, but looking for them slows translucent layers by an eighth.
+     */
+    bool has_opaque_parts;
+} MgfxStack;
+
 typedef struct MgfxKernels {
     const char *name;
     /* Puts premultiplied pixels over the row. Deep alpha has 16 bits. */
@@ -46,12 +57,8 @@ typedef struct MgfxKernels {
     void (*ycbcr)(uint32_t *row, const int16_t *y, const int16_t *cb,
                   const int16_t *cr, const MgfxYcbcrMatrix *matrix,
                   size_t count);
-    /*
-     * Blends rows of premultiplied pixels, of which the first is the lowest and
-     * counts as opaque. It makes one row; the strides say what to prefetch.
-     */
-    void (*stack)(MgfxRows to, const MgfxRows *layers, unsigned depth,
-                  size_t count);
+    /* Blends the layers into one row. The strides say what to prefetch. */
+    void (*stack)(MgfxRows to, const MgfxStack *stack, size_t count);
     /* Each pixel becomes the even mix of two texels. */
     void (*halve)(uint32_t *row, const uint32_t *texels, size_t count);
     /* Byte i of "order" says which source byte is byte i of a pixel. */

@@ -13,6 +13,7 @@ typedef struct Cell {
     /* The layers that can show, from the cell's top left corner */
     unsigned depth;
     MgfxRows rows[MGFX_MAX_SHEETS];
+    bool has_opaque_parts;
 } Cell;
 
 /* Where a stretch from "at" first meets an edge of the interval, or its end */
@@ -24,8 +25,31 @@ static int next_edge(int at, int end, int low, int high)
     return high > at ? mgfx_min(high, end) : end;
 }
 
+/* Two pixels, since a translucent layer may well have one that is opaque */
+static bool is_opaque_at(MgfxRows rows, int x, int y)
+{
+    const uint8_t *pixels = mgfx_rows_at(rows, x, y).first;
+
+    return (mgfx_load_pixel(pixels, 0) & mgfx_load_pixel(pixels, 1)) >=
+           MGFX_OPAQUE;
+}
+
+/* A window with a shadow is opaque in the middle of the first or last row. */
+static bool guess_opaque_parts(const Cell *cell, int height)
+{
+    int x = cell->width / 2 - 1;
+
+    for (int i = cell->depth - 1; i > 0 && x >= 0; i--) {
+        if (is_opaque_at(cell->rows[i], x, 0) ||
+            is_opaque_at(cell->rows[i], x, height - 1)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
-                      Cell *cell)
+                      int height, Cell *cell)
 {
     cell->depth = 0;
     for (unsigned i = 0; i < sheets->count; i++) {
@@ -44,6 +68,7 @@ static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
     }
     cell->x = x;
     cell->width = end - x;
+    cell->has_opaque_parts = guess_opaque_parts(cell, height);
 }
 
 /* Over black, the lowest layer keeps its colours whatever its alpha. */
@@ -51,6 +76,7 @@ static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
                      MgfxRows to)
 {
     MgfxRows layers[MGFX_MAX_SHEETS] MGFX_UNINITIALIZED;
+    MgfxStack stack = { layers, cell->depth, cell->has_opaque_parts };
 
     for (unsigned i = 0; i < cell->depth; i++) {
         layers[i] = mgfx_rows_at(cell->rows[i], 0, y);
@@ -60,13 +86,14 @@ static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
     } else if (cell->depth == 1 && cell->width >= LONG_COPY) {
         memcpy(to.first, layers[0].first, 4 * cell->width);
     } else {
-        kernels->stack(to, layers, cell->depth, cell->width);
+        kernels->stack(to, &stack, cell->width);
     }
 }
 
 /*
- * A long row is put together in the first-level cache, and then copied. That is
- * faster, since memcpy() can write whole cache lines without fetching them.
+ * A long row of opaque windows only waits for memory. It is put together in the
+ * first-level cache and then copied, since memcpy() can write whole cache lines
+ * without fetching them. In other rows the fetching hides behind the blending.
  */
 static void draw_band(const MgfxKernels *kernels, const Cell *cells,
                       unsigned count, int height, MgfxRows to)
@@ -74,8 +101,11 @@ static void draw_band(const MgfxKernels *kernels, const Cell *cells,
     uint32_t buffer[MGFX_MAX_SIZE] MGFX_UNINITIALIZED
         __attribute__((aligned(64)));
     int width = cells[count - 1].x + cells[count - 1].width - cells->x;
-    bool buffered = width >= LONG_COPY && (count > 1 || cells->depth > 1);
+    bool buffered = false;
 
+    for (unsigned i = 0; i < count && width >= LONG_COPY; i++) {
+        buffered |= cells[i].has_opaque_parts;
+    }
     for (int y = 0; y < height; y++) {
         MgfxRows row = mgfx_rows_at(to, 0, y);
         MgfxRows canvas = buffered ? (MgfxRows) { (uint8_t *)buffer } : row;
@@ -105,7 +135,7 @@ void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
             bottom = next_edge(top, bottom, r.y0, r.y1);
         }
         for (int x = rect.x0; x < rect.x1; x += cells[count++].width) {
-            find_cell(sheets, x, top, rect.x1, &cells[count]);
+            find_cell(sheets, x, top, rect.x1, bottom - top, &cells[count]);
         }
         draw_band(kernels, cells, count, bottom - top,
                   mgfx_rows_at(to, 0, top - rect.y0));
