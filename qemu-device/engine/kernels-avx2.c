@@ -9,7 +9,7 @@
 
 #define KERNELS mgfx_avx2_kernels
 #define NAME "avx2"
-#define TARGET __attribute__((target("avx2")))
+#define TARGET __attribute__((target("avx2,fma")))
 #define V(operation) _mm256_##operation
 #define LANES 8
 

@@ -310,17 +310,27 @@ static TARGET void packed(uint32_t *row, const uint8_t *source, uint32_t set,
 
 typedef float Floats __attribute__((vector_size(sizeof(Vector))));
 
-/* Ten bits less a level. They stay in place, so this is 2^bit times as much. */
-static inline TARGET Floats sample_at(Vector in, int bit, int32_t level)
+/*
+ * (sample - level) * factor, for the ten bits from this one on. A level is 0 or
+ * a power of two, so its product is exact, and the fused operation rounds just
+ * as mgfx_deep_rgb() does.
+ */
+static inline TARGET Floats term_at(Vector in, int bit, int32_t level,
+                                    float factor)
 {
-    return V(cvtepi32_ps)(V(sub_epi32)(in & V(set1_epi32)(0x3ff << bit),
-                                       V(set1_epi32)(level << bit)));
+    Floats sample = V(cvtepi32_ps)(in & V(set1_epi32)(0x3ff << bit));
+
+    return V(fmsub_ps)(sample, V(set1_ps)(factor / (1 << bit)),
+                       V(set1_ps)(level * factor));
 }
 
-/* Packing clamps it. */
+/*
+ * Packing clamps it. A tie goes to the even level here, and up in
+ * mgfx_to_level(). Either way its top 8 bits are the same.
+ */
 static inline TARGET Vector to_levels(Floats values)
 {
-    return V(cvttps_epi32)(values * 65535 + 0.5f);
+    return V(cvtps_epi32)(values * 65535);
 }
 
 static TARGET void packed_deep(uint32_t *row, const uint8_t *source,
@@ -335,15 +345,16 @@ static TARGET void packed_deep(uint32_t *row, const uint8_t *source,
         for (int half = 0; half < 2; half++) {
             size_t at = i + half * LANES;
             Vector in = load(source + 4 * at);
-            Floats l = sample_at(in, 10, m.black) * (m.luma / (1 << 10));
-            Floats u = sample_at(in, 0, m.neutral);
-            Floats v = sample_at(in, 20, m.neutral);
+            Floats l = term_at(in, 10, m.black, m.luma);
 
             prefetch_next_rows(row + at, source + 4 * at, count);
-            levels[0][half] = to_levels(l + m.blue_cb * u);
-            levels[1][half] = to_levels(l - m.green_cb * u -
-                                        m.green_cr / (1 << 20) * v);
-            levels[2][half] = to_levels(l + m.red_cr / (1 << 20) * v);
+            levels[0][half] = to_levels(l + term_at(in, 0, m.neutral,
+                                                    m.blue_cb));
+            levels[1][half] = to_levels(l -
+                                        term_at(in, 0, m.neutral, m.green_cb) -
+                                        term_at(in, 20, m.neutral, m.green_cr));
+            levels[2][half] = to_levels(l + term_at(in, 20, m.neutral,
+                                                    m.red_cr));
         }
         for (int c = 0; c < 3; c++) {
             bgr[c] = V(packus_epi32)(levels[c][0], levels[c][1]);

@@ -247,7 +247,8 @@ const MgfxKernels *mgfx_kernels(unsigned rank)
     if (__builtin_cpu_supports("avx512bw") && !rank--) {
         return &mgfx_avx512_kernels;
     }
-    if (__builtin_cpu_supports("avx2") && !rank--) {
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+        !rank--) {
         return &mgfx_avx2_kernels;
     }
 #endif

@@ -184,6 +184,33 @@ TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 	EXPECT_GT(layers, 5000);
 }
 
+/* The vector code fuses and rounds in its own way. Blue and red each meet all their inputs. */
+TEST_F(engine, every_pair_of_10_bit_samples_gives_the_same_bits_in_all_kernels)
+{
+	uint32_t words[1024], expected[1024], pixels[1024];
+
+	for (unsigned int i = 0; i < 6 * 1024; i++) {
+		MgfxLayer layer = {
+			.format = MGFX_FOURCC('X', 'V', '3', '0'),
+			.flags = MGFX_PUT(MGFX_LAYER_ENCODING, i / 2048) |
+				 (i & 1024 ? MGFX_LAYER_FULL_RANGE : 0),
+		};
+		MgfxSource source;
+
+		mgfx_source_init(&source, NULL, NULL, &layer, NULL);
+		for (uint32_t cb = 0; cb < 1024; cb++)
+			words[cb] = (cb * 389 + i * 7) << 20 | i % 1024 << 10 | cb;
+		mgfx_portable_kernels.packed_deep(expected, (uint8_t *)words, &source.deep_matrix,
+						  1024);
+		for (unsigned int rank = 0; mgfx_kernels(rank + 1); rank++) {
+			mgfx_kernels(rank)->packed_deep(pixels, (uint8_t *)words,
+							&source.deep_matrix, 1024);
+			ASSERT_EQ(memcmp(pixels, expected, sizeof(pixels)), 0)
+				TH_LOG("row %u, %s", i, mgfx_kernels(rank)->name);
+		}
+	}
+}
+
 TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
 {
 	MgfxPicture alone = { calloc(3200 * 1000, 4), 3200, 1000 };
