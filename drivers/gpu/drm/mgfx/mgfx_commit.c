@@ -8,9 +8,9 @@
  * buffers after the flip. In a virtual machine that costs more than the flip does.
  *
  * So a nonblocking flip that has no fence to wait for is programmed by its caller.
- * Its state then waits in &mgfx_device.unretired. The first ioctl after the flip
- * retires it, so no client can find the old buffers still held. If none comes, a
- * delayed work does.
+ * Its state then waits in &mgfx_device.unretired, and the first ioctl after the flip
+ * retires it. If none comes, a delayed work does. An ioctl does not wait for that
+ * work, and so may find the old buffers held a moment longer, as with the helpers.
  */
 
 #include <linux/delay.h>
