@@ -6,10 +6,20 @@
 #include "qemu/cutils.h"
 #include "internal.h"
 
+static void store_words(MgfxScanout *s, uint64_t first, const uint32_t *values,
+                        size_t count)
+{
+    uint8_t *vram = memory_region_get_ram_ptr(&s->bus.vram);
+
+    for (size_t i = 0; i < count; i++) {
+        stl_le_p(vram + (first + i) * 4, values[i]);
+    }
+    memory_region_set_dirty(&s->bus.vram, first * 4, count * 4);
+}
+
 static void store_word(MgfxScanout *s, uint64_t word, uint32_t value)
 {
-    stl_le_p(memory_region_get_ram_ptr(&s->bus.vram) + word * 4, value);
-    memory_region_set_dirty(&s->bus.vram, word * 4, 4);
+    store_words(s, word, &value, 1);
 }
 
 void mgfx_scanout_reset(MgfxScanout *s)
@@ -70,9 +80,8 @@ static void report_crtc(MgfxCrtc *c, uint32_t irqs)
         [MGFX_REPORT_IRQS] = irqs,
     };
 
-    for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-        store_word(s, s->report + MGFX_REPORT_CRTC(c->index) + i, words[i]);
-    }
+    store_words(s, s->report + MGFX_REPORT_CRTC(c->index), words,
+                ARRAY_SIZE(words));
 }
 
 /* Returns what IRQ_PENDING was, before any acknowledgement. */
