@@ -31,7 +31,7 @@ FRAME_BYTES = 1920 * 1080 * 4
 
 
 class Viewer(VncClient):
-    """Discards Hextile, the cheapest encoding: with raw, QEMU's socket buffer is all one sees."""
+    """Discards Hextile, a cheap encoding: with raw, QEMU's socket buffer is all one sees."""
 
     encoding = 5
 
@@ -129,12 +129,15 @@ def print_row(player: Player, vnc: Path | None, turns: list[Turn]) -> float:
 def compare_cards(guest: Shell, what: str, sockets: dict[str, Path], rounds: int) -> None:
     """The cost of "draw" is what remains without that of the same drawing in ordinary memory."""
     with contextlib.ExitStack() as stack:
-        memory, *players = (stack.enter_context(contextlib.closing(Player(guest, *run)))
-                            for run in [("none", "memory"), *((card, what) for card in CARDS)])
+        def start(driver: str, what: str) -> Player:
+            return stack.enter_context(contextlib.closing(Player(guest, driver, what)))
+
+        memory = start("none", "memory") if what == "draw" else None
+        players = [start(card, what) for card in CARDS]
         for viewers in (dict[str, Path](), sockets):
             turns: dict[Player, list[Turn]] = {player: [] for player in players}
             for _ in range(rounds):
-                drawing = memory.play().cpu_ms_a_frame if what == "draw" else 0
+                drawing = memory.play().cpu_ms_a_frame if memory else 0
                 for player in players:
                     cpu, *_ = turn = player.play(viewers.get(player.driver))
                     turns[player].append(turn._replace(cpu_ms_a_frame=cpu - drawing))
