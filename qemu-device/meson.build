@@ -5,6 +5,7 @@
 # Fused multiply-adds would make its results differ between hosts.
 mgfx_engine = static_library('mgfx-engine', files(
   'engine/beam.c',
+  'engine/color-avx2.c',
   'engine/color.c',
   'engine/compose.c',
   'engine/crc.c',

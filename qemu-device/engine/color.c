@@ -72,14 +72,18 @@ static void apply_curves(const MgfxColorPipe *restrict pipe,
     }
 }
 
-/* A stage at a time, so that those in the middle vectorise well */
-MGFX_VECTOR
-static void apply_all(const MgfxColorPipe *restrict pipe,
-                      uint32_t *restrict row, size_t count)
+/* A stage at a time, so that the last two vectorise well */
+static void find_levels(const MgfxColorPipe *pipe, const uint32_t *row,
+                        size_t count, int32_t *levels)
 {
     double sums[4 * CHUNK] MGFX_UNINITIALIZED;
-    int32_t levels[4 * CHUNK] MGFX_UNINITIALIZED;
 
+#ifdef MGFX_X86
+    if (__builtin_cpu_supports("avx2")) {
+        mgfx_avx2_color_levels(pipe, row, count, levels);
+        return;
+    }
+#endif
     for (size_t i = 0; i < count; i++) {
         MgfxSums sum = pipe->terms[0][row[i] >> 16 & 0xff] +
                        pipe->terms[1][row[i] >> 8 & 0xff] +
@@ -95,6 +99,14 @@ static void apply_all(const MgfxColorPipe *restrict pipe,
     for (size_t i = 0; i < 4 * count; i++) {
         levels[i] = sums[i];
     }
+}
+
+static void apply_all(const MgfxColorPipe *restrict pipe,
+                      uint32_t *restrict row, size_t count)
+{
+    int32_t levels[4 * CHUNK] MGFX_UNINITIALIZED;
+
+    find_levels(pipe, row, count, levels);
     for (size_t i = 0; i < count; i++) {
         row[i] = pipe->gamma[0][levels[4 * i]] << 16 |
                  pipe->gamma[1][levels[4 * i + 1]] << 8 |

@@ -23,5 +23,8 @@ typedef struct MgfxColorPipe {
 /* Returns false if the pipeline has no stage, and need not be applied. */
 bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color);
 void mgfx_color_apply(const MgfxColorPipe *pipe, uint32_t *row, size_t count);
+/* The matrix's results: red, green, blue and a spare word for each pixel */
+void mgfx_avx2_color_levels(const MgfxColorPipe *pipe, const uint32_t *row,
+                            size_t count, int32_t *levels);
 
 #endif
