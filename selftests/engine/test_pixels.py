@@ -126,11 +126,19 @@ def test_matrix_rows_make_outputs(engine):
     assert one_pixel(engine, "BGR888", bytes([200, 7, 30]), color) == (30, 100, 0)
 
 
+@pytest.mark.parametrize("opaque_rows", [(), (0,), (2,), range(6)], ids=str)
 @pytest.mark.parametrize("width", [1023, 1024, 4096])
-def test_long_rows_under_several_windows(engine, rng, width):
-    """From 1024 pixels on, such a row is put together in a buffer."""
-    layers = [Layer(Image.random(rng, name, w, h), (x, y, w, h)) for name, x, y, w, h in (
-        ("XRGB8888", 5, 0, width - 5, 6), ("ARGB8888", -7, 2, width + 7, 6),
-        ("ARGB8888", 301, 1, 333, 8), ("XRGB8888", width - 9, 3, 20, 2))]
+def test_long_rows_under_several_windows(engine, rng, width, opaque_rows):
+    """The engine guesses from a few pixels whether a window is opaque, and may guess wrong.
+
+    If it seems to be, a row of 1024 pixels or more is put together in a buffer.
+    """
+    pixels = np.frombuffer(bytearray(rng.randbytes(24 * (width + 7))), np.uint8).reshape(6, -1, 4)
+    pixels[list(opaque_rows), 40:-40, 3] = 255
+    window = Image("ARGB8888", width + 7, 6, pixels.tobytes(), [0], [4 * (width + 7)])
+    layers = [Layer(image, (x, y, image.width, image.height)) for image, x, y in (
+        (Image.random(rng, "XRGB8888", width - 5, 6), 5, 0), (window, -7, 2),
+        (Image.random(rng, "ARGB8888", 333, 8), 301, 1),
+        (Image.random(rng, "XRGB8888", 20, 2), width - 9, 3))]
     scene = Scene(width, 10, layers)
     assert_same(engine(scene), render(scene))
