@@ -5,7 +5,6 @@ import itertools
 import os
 import re
 import statistics
-from pathlib import Path
 
 import holder
 from qtest import await_deletion
@@ -20,13 +19,6 @@ def guest_kib(vm):
                for name in ("SUnreclaim", "VmallocUsed", "Shmem", "Unevictable"))
 
 
-def host_kib(vm):
-    """Without the guest's RAM and its translated code, which both grow as it runs."""
-    regions = re.findall(r"^\S+ rw-. [^\n]*\nSize: +(\d+).*?^Anonymous: +(\d+)",
-                         Path(f"/proc/{vm.pid}/smaps").read_text(), re.MULTILINE | re.DOTALL)
-    return sum(int(used) for size, used in regions if int(size) < 256 << 10)
-
-
 def await_card(vm):
     vm.run(f"until [ -e {DRIVER}/0*/graphics/fb* ]; do sleep 0.02; done", 60)
 
@@ -39,7 +31,7 @@ def cycle(vm, remove, add, rounds):
         if number == settled:
             before = guest_kib(vm), len(os.listdir(f"/proc/{vm.pid}/fd"))
         if number % settled == 0:
-            host.append(host_kib(vm))
+            host.append(vm.host_kib())
         holder.start(vm, "stall" if number % 3 == 2 else "")
         if number % 10 == 0:
             holder.check(vm) if number % 3 != 2 else vm.await_screen(holder.picture())
@@ -55,7 +47,7 @@ def cycle(vm, remove, add, rounds):
     assert "Total 0 objects" in vm.run("cat /sys/kernel/debug/dma_buf/bufinfo")
     assert len(os.listdir(f"/proc/{vm.pid}/fd")) < before[1] + 10
     # QEMU grows once by 17 MB, at any time, and then no more. A leak shows in every interval.
-    host.append(host_kib(vm))
+    host.append(vm.host_kib())
     steady = statistics.median(b - a for a, b in itertools.pairwise(host[1:]))
     growth = guest_kib(vm) - before[0], steady * (rounds - settled) / settled
     print(f"{rounds} rounds: the guest grew by {growth[0]} KiB, and QEMU by {growth[1]}")

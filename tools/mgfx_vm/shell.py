@@ -13,6 +13,8 @@ from .machine import LaunchError, Machine
 
 T = TypeVar("T")
 DONE = re.compile(rb"\0done (\d+)\n\Z")
+MAPPING = re.compile(r"^\S+ rw-. [^\n]*\nSize: +(\d+).*?^Anonymous: +(\d+)",
+                     re.MULTILINE | re.DOTALL)
 
 
 def eventually(condition: Callable[[], T], what: str, timeout: float = 40, pause: float = 0.1) -> T:
@@ -51,6 +53,14 @@ class Shell(Guest):
         if status:
             raise LaunchError(f"'{command}' gave status {status}:\n{text}")
         return text
+
+    def host_kib(self) -> int:
+        """QEMU's anonymous memory, without the large mappings, which grow as any guest runs.
+
+        Those are the guest's RAM, the default VRAM and the translated code.
+        """
+        mappings = MAPPING.findall(Path(f"/proc/{self.pid}/smaps").read_text())
+        return sum(int(used) for size, used in mappings if int(size) < 256 << 10)
 
     def drm_info(self, card: int = 0) -> Any:
         node = f"/dev/dri/card{card}"

@@ -27,7 +27,7 @@ FEW_ROUNDS = 7
 # Driver, and QEMU's id and head
 CARDS = {"mgfx": ("mgfx0", 0), "bochs-drm": ("bochs", 0), "virtio_gpu": ("virtio", 0)}
 CONSOLES = CARDS | {"4k": ("mgfx0", 1)}
-FRAME_BYTES = 1920 * 1080 * 4
+FRAME_KIB = 1920 * 1080 * 4 / 1024
 
 
 class Viewer(VncClient):
@@ -50,17 +50,6 @@ class Viewer(VncClient):
 def cpu_seconds(guest: Shell) -> float:
     """Of all QEMU's threads, from the process's CPU-time clock."""
     return time.clock_gettime(~guest.pid << 3 | 2)
-
-
-def resident_bytes(guest: Shell) -> int:
-    """Anonymous memory outside the large mappings: guest RAM, VRAM and translated code."""
-    total = size = 0
-    for line in Path(f"/proc/{guest.pid}/smaps").read_text().splitlines():
-        if line.startswith("Size:"):
-            size = int(line.split()[1])
-        elif line.startswith("Anonymous:") and size < 200 << 10:
-            total += int(line.split()[1]) << 10
-    return total
 
 
 @contextlib.contextmanager
@@ -152,11 +141,11 @@ def measure_alone(guest: Shell, what: str, socket: Path) -> None:
 
 
 def measure_memory(guest: Shell) -> None:
-    before = resident_bytes(guest)
+    before = guest.host_kib()
     with contextlib.closing(Player(guest, "mgfx", "flip")) as player:
         player.play()
         guest.qmp.call("screendump", filename="/dev/null", device="mgfx0")
-        frames = (resident_bytes(guest) - before) / FRAME_BYTES
+        frames = (guest.host_kib() - before) / FRAME_KIB
     print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
 
 
