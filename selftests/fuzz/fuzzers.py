@@ -30,14 +30,22 @@ def last_number(pattern: str, text: str) -> int:
     return int(([0] + re.findall(pattern, text))[-1])
 
 
+def fixed_addresses() -> list[str]:
+    """libFuzzer learns from compared pointers too. A container may not allow this command."""
+    command = ["setarch", "--addr-no-randomize"]
+    return [] if subprocess.run([*command, "true"], capture_output=True).returncode else command
+
+
 def fuzz(target: str, corpus: Path, lines: Lines, *options: str) -> Outcome:
     """Adds the lines that it has run to "lines"."""
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(SEEDS[target]()):
         (corpus / f"seed{number}").write_bytes(seed)
     # The targets' own messages are dropped. libFuzzer keeps a descriptor for itself.
-    command = [str(FUZZ / target), str(corpus), "-max_len=65536", "-timeout=60", "-close_fd_mask=2",
-               "-print_final_stats=1", f"-artifact_prefix={corpus}-", *options]
+    # Reloading the corpus goes by the clock, and so would keep a seeded run from repeating.
+    command = [*fixed_addresses(), str(FUZZ / target), str(corpus), "-max_len=65536", "-timeout=60",
+               "-close_fd_mask=2", "-reload=0", "-print_final_stats=1",
+               f"-artifact_prefix={corpus}-", *options]
     if words := dictionary(target):
         corpus.with_suffix(".dict").write_text(words)
         command.append(f"-dict={corpus.with_suffix('.dict')}")

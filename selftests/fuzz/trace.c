@@ -26,6 +26,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	char *text = strndup((const char *)data, size);
 	struct tracer tracer;
 
+	/* The default hash has a random seed, with which a seeded run would not repeat. */
+	json_global_set_string_hash(JSON_C_STR_HASH_PERLLIKE);
 	tracer_open(&tracer, size % 2, size % 3 ? "/dev/null" : NULL);
 	for (char *unread = text; unread;)
 		tracer_take(&tracer, next_answer(&unread));
