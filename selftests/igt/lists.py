@@ -23,6 +23,10 @@ class Subtest:
     results: list[str]
     setup: Setup
 
+    @property
+    def suspends(self) -> bool:
+        return "suspend" in self.name
+
 
 def read_rows(path: Path) -> list[list[str]]:
     lines = path.read_text().splitlines()

@@ -50,8 +50,8 @@ def run_guest(args: argparse.Namespace, batch: list[Subtest]) -> dict[str, tuple
     )
     output = bytearray()
     # The limit is in the guest's seconds, which a busy host may stretch. They also stand still
-    # while the guest is suspended, and kms_flip suspends for 15 s at each flip.
-    patience = 5 * args.limit + (1500 if any("suspend" in s.name for s in batch) else 60)
+    # while the guest is suspended, and kms_flip suspends at each flip.
+    patience = 5 * args.limit + (1500 if batch[0].suspends else 60)
     try:
         with Guest(machine, output.extend, sys.stderr.buffer.write) as guest:
             seen = 0
@@ -81,9 +81,13 @@ def run_batch(args: argparse.Namespace, left: list[Subtest]) -> list[tuple[Subte
 
 
 def batches(args: argparse.Namespace, subtests: list[Subtest]) -> Iterator[list[Subtest]]:
+    """A subtest that suspends mostly sleeps. With a guest of its own, it holds no others up."""
     by_setup: dict[Setup, list[Subtest]] = {}
     for subtest in subtests:
-        by_setup.setdefault(setup_of(args, subtest), []).append(subtest)
+        if subtest.suspends:
+            yield [subtest]
+        else:
+            by_setup.setdefault(setup_of(args, subtest), []).append(subtest)
     for same in by_setup.values():
         yield from (same[at:at + BATCH] for at in range(0, len(same), BATCH))
 
