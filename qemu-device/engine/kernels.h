@@ -24,7 +24,7 @@ typedef struct MgfxRows {
     ptrdiff_t stride;
 } MgfxRows;
 
-/* Rows of premultiplied pixels. The first is the lowest, and counts as opaque. */
+/* Rows of premultiplied pixels. The lowest is first, and counts as opaque. */
 typedef struct MgfxStack {
     const MgfxRows *layers;
     unsigned depth;
