@@ -53,9 +53,10 @@ kernel-source: host-packages
 # The definition of a profile, with what it needs of the engine
 SCHEMA_FILES := $(wildcard qemu-device/schema/*.[ch]) \
 	$(addprefix $(ENGINE)/,edid-parse.c formats.c names.c tiles.c)
-MGFXCTL := $(wildcard tools/mgfxctl/*.[ch]) $(SCHEMA_FILES) $(ENGINE)/edid-generate.c \
-	$(wildcard $(ENGINE)/*.h) $(HEADERS)
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch] tools/mgfxctl/*/*.[ch]) $(SCHEMA_FILES) \
+	$(ENGINE)/edid-generate.c $(wildcard $(ENGINE)/*.h) $(HEADERS)
 
+%/bin/mgfxctl: private C_RULES += -Itools/mgfxctl
 build/bin/mgfxctl: $(MGFXCTL) | host-packages
 	$(call compile,$(CC),-ljson-c)
 

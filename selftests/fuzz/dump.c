@@ -13,7 +13,7 @@
 
 #include <sanitizer/allocator_interface.h>
 
-#include "dump.h"
+#include "dump/dump.h"
 #include "fuzz.h"
 
 #define MAX_BLOCKS (1 << 22)

@@ -32,7 +32,7 @@ $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
 
 $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
-		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h) | clang
+		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h tools/mgfxctl/*/*.h) | clang
 	@mkdir -p $(@D)
 	@$(FUZZ_CC) -fsanitize=fuzzer-no-link $(CFLAGS) -O1 $(C_RULES) $(MORE_FLAGS) \
 		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
@@ -40,8 +40,8 @@ $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
 $(FUZZ)/edid: $(call fuzzed,$(ENGINE)/edid-parse.c)
 $(FUZZ)/profile: $(FUZZ_TEXT)
-$(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump*.c import*.c \
-	json.c losses.c paste*.c)))
+$(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
+	paste/*.c json.c)))
 $(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
 $(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
 $(FUZZ)/trace: $(call fuzzed,$(wildcard tools/mgfxctl/trace-*.c) tools/mgfxctl/json.c \

@@ -6,7 +6,7 @@
 #ifndef DUMP_H
 #define DUMP_H
 
-#include "paste.h"
+#include "paste/paste.h"
 
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256

@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "dump.h"
+#include "dump/dump.h"
 
 static const char DIFFER[] = "properties that DRM defines otherwise";
 

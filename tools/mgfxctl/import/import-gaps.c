@@ -4,7 +4,7 @@
  * Makes a whole card of a dump that lacks objects, or the links between them.
  */
 
-#include "dump.h"
+#include "dump/dump.h"
 
 static int compare_indices(const void *a, const void *b)
 {

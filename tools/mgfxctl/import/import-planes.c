@@ -4,7 +4,7 @@
  * A dump's planes in a profile.
  */
 
-#include "dump.h"
+#include "dump/dump.h"
 #include "formats.h"
 #include "mgfx/tiling.h"
 

@@ -6,7 +6,7 @@
 
 #include <ctype.h>
 
-#include "dump.h"
+#include "dump/dump.h"
 
 static bool has_name(const MgfxNames *names, uint32_t value)
 {

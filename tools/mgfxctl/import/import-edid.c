@@ -4,7 +4,7 @@
  * Blanks what in an EDID tells one monitor from others of its model.
  */
 
-#include "dump.h"
+#include "dump/dump.h"
 
 #define CTA 0x02
 #define DISPLAY_ID 0x70

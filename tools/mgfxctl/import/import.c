@@ -9,7 +9,7 @@
 
 #include <inttypes.h>
 
-#include "dump.h"
+#include "dump/dump.h"
 #include "schema.h"
 #include "mgfx/commands.h"
 
