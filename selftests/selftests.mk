@@ -41,7 +41,7 @@ COMPAT_PC := $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc
 COMPAT_FLAGS = $$($(B)/in-guest pkgconf --cflags --libs $(COMPAT_PC))
 build/selftests/kms/wsdisplay-hardened: private CFLAGS += -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=2 \
 	-flto -U__linux__ -D__NetBSD__
-build/selftests/kms/wsdisplay-%: selftests/guest/wsdisplay-program.c $(LIBRARIES) $(COMPAT_PC) \
+build/selftests/kms/wsdisplay-%: selftests/guest/wsdisplay/wsdisplay-program.c $(LIBRARIES) $(COMPAT_PC) \
 		$(LOCAL)/include
 	$(call compile,$(B)/in-guest gcc,$(COMPAT_FLAGS))
 

@@ -7,11 +7,9 @@ from pathlib import Path
 
 import pytest
 
-import arrays
-import deep
 import qtest as q
 from qtest import MAIN, NOW, Error
-from reference import Color, Image, Layer, Scene, Signal, fourcc
+from reference import Color, Image, Layer, Scene, Signal, arrays, deep, fourcc
 
 HEADS, SIDE = 8, 8192
 WRITEBACK = [0x804, fourcc("RGB332"), 64 << 20, 0, SIDE]

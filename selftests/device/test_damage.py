@@ -6,11 +6,10 @@ import re
 import numpy as np
 import pytest
 
-import arrays
 import qtest as q
 from mgfx_vm.shell import eventually
 from mgfx_vm.vnc import VncClient
-from reference import COMMON, YCBCR, Image, Layer, Scene, assert_same, plane_shapes, render
+from reference import COMMON, YCBCR, Image, Layer, Scene, arrays, assert_same, plane_shapes, render
 
 WIDTH, HEIGHT = 150, 130
 PLACES = [0x10000, 0x100000, 0x200000]

@@ -7,13 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import arrays
-import deep
 import qtest as q
 import reference
 from ctl import ctl
 from qtest import Error
-from reference import Image, Layer, Scene, Signal, assert_same, fourcc
+from reference import Image, Layer, Scene, Signal, arrays, assert_same, deep, fourcc
 
 PERIOD = 10_000_000
 HDR10 = Signal(10, False, "PQ", "BT2020_RGB")

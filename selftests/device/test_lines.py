@@ -6,9 +6,9 @@ import pytest
 
 import qtest as q
 import snapshots
-from display_list import DisplayList
 from qtest import Error
 from reference import assert_same
+from reference.display_list import DisplayList
 
 PERIOD, LINES = 14_285_714, 449
 TABLE = 1 << 19

@@ -10,12 +10,11 @@ import pytest
 
 import qtest as q
 import snapshots
-import tiles
-from arrays import frame
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
-from reference import Image, Layer, Scene, assert_same, render
+from reference import Image, Layer, Scene, assert_same, render, tiles
+from reference.arrays import frame
 
 OPTIONS = "heads=4,vram-size=1M"
 # Without firmware, a stream depends on no file of the host.

@@ -6,10 +6,21 @@ import zlib
 import numpy as np
 import pytest
 
-import arrays
 import qtest as q
 from qtest import MAIN, NOW, TOP, Error
-from reference import COMMON, RGB, Image, Layer, Scene, assert_same, fourcc, render, texels, to_bgra
+from reference import (
+    COMMON,
+    RGB,
+    Image,
+    Layer,
+    Scene,
+    arrays,
+    assert_same,
+    fourcc,
+    render,
+    texels,
+    to_bgra,
+)
 
 # What Device.native(_, 80) gives
 PERIOD, LINE, ACTIVE = 10_000_000, 100_000, 8_000_000

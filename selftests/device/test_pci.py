@@ -6,10 +6,10 @@ import subprocess
 import pytest
 
 import qtest as q
-from arrays import frame
 from mgfx_vm.machine import QEMU
 from qtest import Error
 from reference import ON_PLANES, WRITABLE, Scene, fourcc
+from reference.arrays import frame
 
 
 def test_identity(start):

@@ -3,10 +3,9 @@
 
 import pytest
 
-import arrays
 import qtest as q
 from qtest import ASYNC, MAIN, NOW, Error, Report
-from reference import Scene
+from reference import Scene, arrays
 
 PERIOD, LINE, ACTIVE = 10_000_000, 100_000, 8_000_000
 

@@ -11,13 +11,11 @@ import time
 import numpy as np
 import pytest
 
-import arrays
-import deep
 import qtest as q
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
-from reference import RGB, Image, Layer, Scene, assert_same, fourcc, render
+from reference import RGB, Image, Layer, Scene, arrays, assert_same, deep, fourcc, render
 
 EMULATOR = TOP / "build/selftests/qemu-sanitized"
 THREAD_EMULATOR = TOP / "build/selftests/qemu-tsan"

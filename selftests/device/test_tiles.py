@@ -3,11 +3,9 @@ import dataclasses
 
 import pytest
 
-import arrays
 import qtest as q
-import tiles
 from qtest import Error
-from reference import Image, Layer, Scene, assert_same, render
+from reference import Image, Layer, Scene, arrays, assert_same, render, tiles
 
 WIDTH, HEIGHT = 300, 90
 BY_TEXEL = ("BROADCOM_VC4_T_TILED", "SAMSUNG_16_16_TILE", "VIVANTE_TILED", "VIVANTE_SUPER_TILED")

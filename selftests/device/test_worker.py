@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-import arrays
 import qtest as q
 from mgfx_vm.shell import eventually
 from qtest import ASYNC, MAIN, NOW, TOP, Error
-from reference import Image, Layer, Scene, assert_same, fourcc, render, to_bgra
+from reference import Image, Layer, Scene, arrays, assert_same, fourcc, render, to_bgra
 from slow_scenes import crc_of, translucent_layers
 
 WIDTH, HEIGHT, PERIOD, SECOND = 3840, 2160, 10_000_000, 0x1000

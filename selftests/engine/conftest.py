@@ -6,9 +6,8 @@ import subprocess
 import numpy as np
 import pytest
 
-import arrays
 from mgfx_vm.machine import TOP
-from reference import split_rgb
+from reference import arrays, split_rgb
 
 COMMANDS = {
     "native": lambda name: [TOP / "build/selftests/engine" / name],

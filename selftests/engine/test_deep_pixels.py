@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import deep
 import reference
-from arrays import CURVES
-from deep import assert_close
-from reference import ALL_FORMATS, Color, Image, Layer, Scene, Signal
+from reference import ALL_FORMATS, Color, Image, Layer, Scene, Signal, deep
+from reference.arrays import CURVES
+from reference.deep import assert_close
 
 ARITHMETIC_ERROR, CURVE_ERROR = 2.0**-18, 2.0**-14
 DEEP = Signal(16)

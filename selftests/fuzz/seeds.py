@@ -9,11 +9,9 @@ from collections.abc import Callable, Iterator
 from snapshot_seeds import snapshot
 from text_seeds import dump, profile
 
-import arrays
 import qtest as q
-import tiles
-from display_list import DisplayList
-from reference import ALL_FORMATS, Image, Layer, fourcc
+from reference import ALL_FORMATS, Image, Layer, arrays, fourcc, tiles
+from reference.display_list import DisplayList
 
 MODES = (65537, 65540, 65544, 65552, 8, 16, 24, 32)
 

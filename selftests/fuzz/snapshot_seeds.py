@@ -7,11 +7,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import deep
 import qtest as q
-import tiles
-from arrays import frame, pair
-from reference import Image, Layer, Scene
+from reference import Image, Layer, Scene, deep, tiles
+from reference.arrays import frame, pair
 
 # As in snapshot.c
 CARDS = ("vram-size=1M", "vram-size=1M,lut-size=17,render-node=on")

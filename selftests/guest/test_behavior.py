@@ -10,12 +10,11 @@ import time
 import numpy as np
 import pytest
 
-import deep
 import snapshots
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
 from mgfx_vm.shell import eventually
-from reference import assert_same
+from reference import assert_same, deep
 from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm, mode_bytes
 
 EVENT, NONBLOCK = 0x1, 0x200

@@ -7,11 +7,9 @@ import struct
 import numpy as np
 import pytest
 
-import arrays
-import deep
 import reference
 from mgfx_vm.shell import eventually
-from reference import Color, Image, Layer, Scene, Signal, assert_same
+from reference import Color, Image, Layer, Scene, Signal, arrays, assert_same, deep
 from vm import KERNELS, TEST_ONLY, Kms, Vm
 
 GUEST = {"devices": ["heads=2,vram-size=32M,lut-size=1024,connector0.hdr=on"]}

@@ -7,11 +7,10 @@ import struct
 import numpy as np
 import pytest
 
-import tiles
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
 from mgfx_vm.shell import eventually
-from reference import Image, Layer, Scene, assert_same, render
+from reference import Image, Layer, Scene, assert_same, render, tiles
 from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm
 
 TARGET_RELATIVE = 0x8

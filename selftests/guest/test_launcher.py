@@ -10,13 +10,13 @@ import time
 
 import pytest
 
-from deep import read_png
 from launcher import LAUNCHER, launch
 from mgfx_vm import control
 from mgfx_vm.guest import Stream
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import Qmp
 from qtest import load_png
+from reference.deep import read_png
 
 
 def test_streams_status_and_shares(tmp_path, rng):

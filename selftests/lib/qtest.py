@@ -11,10 +11,10 @@ from enum import IntEnum
 import numpy as np
 from PIL import Image
 
-import arrays
 from mgfx_vm.machine import QEMU
 from mgfx_vm.qmp import Qmp
 from mgfx_vm.shell import eventually
+from reference import arrays
 
 # Pictures that the original renderers made, if they have been laid beside the checkout
 VECTORS = QEMU.parents[3] / "shared/vectors"

@@ -10,12 +10,11 @@ import struct
 import numpy as np
 import pytest
 
-import arrays
-import deep
 import reference
 from mgfx_vm.machine import TOP, Machine
 from mgfx_vm.shell import Shell, eventually
 from qtest import load_png
+from reference import arrays, deep
 
 PROGRAMS = TOP / "build/selftests/kms"
 # "make check-debug" names its own. Tests that need only one take the first.

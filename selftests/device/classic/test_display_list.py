@@ -10,9 +10,9 @@ import pytest
 from PIL import Image
 
 import qtest as q
-from display_list import DisplayList
 from qtest import VECTORS, Error
 from reference import assert_same
+from reference.display_list import DisplayList
 
 PERIOD = 14_285_714
 # Each index has a colour of its own.

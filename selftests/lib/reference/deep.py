@@ -10,8 +10,8 @@ import zlib
 import numpy as np
 
 import reference
-from arrays import CURVES
 from reference import ALL_FORMATS, Layer, Scene
+from reference.arrays import CURVES
 
 HALF_MAX = 65504
 

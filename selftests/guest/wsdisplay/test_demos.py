@@ -7,8 +7,8 @@ import math
 import numpy as np
 import pytest
 
-from display_list import DisplayList
 from reference import assert_same, split_rgb
+from reference.display_list import DisplayList
 from vm import PROGRAMS
 
 # Not a multiple of the driver's pitch alignment

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from display_list import DisplayList
+from reference.display_list import DisplayList
 
 ORDERS = {"XRGB": "XR", "ARGB": "AR", "XBGR": "XB", "ABGR": "AB",
           "RGBX": "RX", "RGBA": "RA", "BGRX": "BX", "BGRA": "BA"}

@@ -10,9 +10,9 @@ import pytest
 from PIL import Image
 
 import qtest as q
-from arrays import frame, words
 from qtest import VECTORS, Error, read_ppm
 from reference import assert_same, classic_texels
+from reference.arrays import frame, words
 
 SIZES = [(10, 10), (100, 100), (160, 100), (160, 120), (320, 200), (320, 240), (640, 400),
          (640, 480), (800, 600), (1024, 768), (1280, 1024)]
