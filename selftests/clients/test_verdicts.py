@@ -6,6 +6,8 @@ import pytest
 from mgfx_test.scenario import shipped_names
 from runner import REFERENCE, mgfx_test
 
+pytestmark = pytest.mark.broad
+
 QUICK = ["--timeout", "8"]
 
 

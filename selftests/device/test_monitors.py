@@ -9,13 +9,11 @@ import pytest
 
 import qtest as q
 from ctl import ctl
-from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
 from mgfx_vm.vnc import VncClient
 from reference import Image, Layer, Scene, assert_same, render
-
-SAMPLES = sorted(TOP.parent.glob("shared/samples/edid/*.edid"))
+from shared_data import for_each_file
 
 
 def make_edid(rng, blocks):
@@ -159,12 +157,10 @@ def test_a_flawed_edid_is_passed_on_with_a_warning(dev, rng):
         assert dev.edid() == flawed
 
 
-if SAMPLES:
-
-    @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
-    def test_real_monitors(dev, path):
-        assert ("checksum" in ctl(dev, "edid", "0", path)) == ("goldstar" in path.name)
-        assert dev.edid() == path.read_bytes()
+@for_each_file("samples/edid/*.edid")
+def test_real_monitors(dev, path):
+    assert ("checksum" in ctl(dev, "edid", "0", path)) == ("goldstar" in path.name)
+    assert dev.edid() == path.read_bytes()
 
 
 @pytest.mark.parametrize("spoil, cause", [

@@ -6,10 +6,11 @@ import subprocess
 import numpy as np
 import pytest
 
-from ctl import DUMPS, SHIPPED, import_dump
+from ctl import SHIPPED, import_dump
 from dumps import SNAPSHOT, TREE, number, plane
 from mgfx_vm.machine import TOP
 from reference import assert_same
+from shared_data import SHARED, for_each_file, needs
 from vm import EACH_KERNEL, PROGRAMS, Vm
 
 # Colour, source size and destination: three that are enlarged, one shrunk, one as it is
@@ -30,7 +31,7 @@ UNSEEN = {"description", "primary-covers", "scalers", "bandwidth", "pitch-alignm
           "max-upscale", "max-downscale", "min-size", "max-size", "alignment", "hdr",
           "color-pipelines"}
 STATE = re.compile(r"Object ID|FB ID|Size:|Format:|Modifier:|Planes:|Plane \d+:|Mode:")
-LIKENESS = TOP.parent / "shared/tools/likeness"
+LIKENESS = "tools/likeness"
 
 
 def is_in(wanted, found):
@@ -107,18 +108,26 @@ def test_the_round_trip(tmp_path, options):
         assert facts(vm.run("drm_info")) == facts(tree)
 
 
-@pytest.mark.parametrize("path", DUMPS or [None], ids=lambda path: path and path.name)
-def test_a_real_dump_is_met_exactly(tmp_path, path):
-    if not path:
-        path = tmp_path / "toy.txt"
-        path.write_text(TREE)
+def boot_dump(tmp_path, path):
+    """Checks that the guest has the planes of the dump. Returns the guest's own drm_info."""
     profile = import_dump(path.read_bytes())[0]
     with Vm(tmp_path, [f"profile={path}"]) as vm:
-        (tmp_path / "guest.txt").write_text(vm.run("drm_info"))
         assert import_dump(vm.run("modetest -a -M mgfx"))[0]["planes"] == profile["planes"]
-    if "drm_info" in path.name:
-        alike, all_ = subprocess.check_output([LIKENESS, path, tmp_path / "guest.txt"]).split(b"/")
-        assert int(alike) == int(all_)
+        return vm.run("drm_info")
+
+
+@for_each_file("samples/dumps/*.modetest.txt")
+def test_the_guest_has_the_planes_of_a_real_modetest_dump(tmp_path, path):
+    boot_dump(tmp_path, path)
+
+
+@needs(LIKENESS)
+@for_each_file("samples/dumps/*.drm_info.txt")
+def test_a_real_drm_info_is_met_exactly(tmp_path, path):
+    seen = tmp_path / "guest.txt"
+    seen.write_text(boot_dump(tmp_path, path))
+    alike, total = subprocess.check_output([SHARED / LIKENESS, path, seen]).split(b"/")
+    assert int(alike) == int(total)
 
 
 @pytest.mark.parametrize("kernel", EACH_KERNEL)

@@ -6,8 +6,6 @@ from mgfx_vm.machine import TOP
 
 MGFXCTL = TOP / "build/bin/mgfxctl"
 SHIPPED = sorted(path.stem for path in (TOP / "profiles").glob("*.json"))
-# Real dumps, if they have been laid beside the checkout
-DUMPS = sorted((TOP.parent / "shared/samples/dumps").glob("*"))
 
 
 def ctl(dev, *args, status=0, **options):

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A pytest plugin: the closing count, and a quiet host for tests that are marked "alone"."""
+"""A pytest plugin: the closing count, and the marks "alone" and "needs_data".
+
+A test that lacks its data is named in the summary and counted as skipped. Any other skip is
+counted as a failure.
+"""
 
 import fcntl
 import functools
@@ -7,7 +11,11 @@ from collections import Counter
 
 import pytest
 
+from shared_data import SHARED
+
 TOTALS = Counter()
+# The name of each test that was not run, and the data that it lacks
+NOT_RUN = {}
 
 
 @functools.cache
@@ -35,9 +43,22 @@ def pytest_runtest_protocol(item, nextitem):
         fcntl.flock(host, fcntl.LOCK_UN)
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        patterns = [mark.args[0] for mark in item.iter_markers("needs_data")]
+        missing = ", ".join(pattern for pattern in patterns if not any(SHARED.glob(pattern)))
+        if missing:
+            # Unlike a mark's arguments, a property reaches the process that prints the summary.
+            item.user_properties.append(("missing_data", missing))
+            item.add_marker(pytest.mark.skip(reason=f"{SHARED} has no {missing}"))
+
+
 def pytest_runtest_logreport(report):
-    if report.when == "call":
-        good, bad = dict(report.user_properties).get("tap", (int(report.passed), 0))
+    properties = dict(report.user_properties)
+    if report.skipped and "missing_data" in properties:
+        NOT_RUN[report.nodeid] = properties["missing_data"]
+    elif report.when == "call":
+        good, bad = properties.get("tap", (int(report.passed), 0))
         TOTALS.update(passed=good, failed=max(bad, not report.passed))
     elif not report.passed:
         TOTALS.update(failed=1)
@@ -53,5 +74,13 @@ def pytest_sessionfinish(session):
         session.exitstatus = 1
 
 
+def pytest_terminal_summary(terminalreporter):
+    if NOT_RUN:
+        terminalreporter.section(f"not run, for lack of data in {SHARED}", yellow=True)
+    for name, missing in sorted(NOT_RUN.items()):
+        terminalreporter.line(f"{name} needs {missing}")
+
+
 def pytest_unconfigure():
-    print(f"{TOTALS['passed']} passed, {TOTALS['failed']} failed")
+    skipped = f", {len(NOT_RUN)} skipped" if NOT_RUN else ""
+    print(f"{TOTALS['passed']} passed, {TOTALS['failed']} failed{skipped}")

@@ -16,9 +16,6 @@ from mgfx_vm.qmp import Qmp
 from mgfx_vm.shell import eventually
 from reference import arrays
 
-# Pictures that the original renderers made, if they have been laid beside the checkout
-VECTORS = QEMU.parents[3] / "shared/vectors"
-
 REGS = 0xE000_0000
 MSIX = 0xE100_0000
 VRAM = 0x4000_0000

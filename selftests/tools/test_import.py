@@ -8,11 +8,12 @@ import time
 import pytest
 
 import dumps
-from ctl import DUMPS, import_dump
+from ctl import import_dump
 from dumps import FORMS, KMSPRINT, MODETEST, SNAPSHOT, TREE, blob, edid_of, number, plane
 from mgfx_vm.qmp import QmpError
 from pastes import PASTES
 from reference import fourcc
+from shared_data import for_each_file
 
 TIMED = ["74250 1920 2008 2052 2200 1080 1084 1094 1125 driver phsync pvsync interlace",
          "40000 800 840 968 1056 600 601 605 628 preferred driver phsync nvsync",
@@ -73,9 +74,9 @@ def test_every_form_gives_the_same_profile_however_it_is_pasted(form):
         assert ("hatch: INTEL_Yf_TILED" in messages) == (form != "kmsprint")
 
 
-@pytest.mark.parametrize("path", DUMPS or [None], ids=lambda p: p and p.name)
-def test_a_long_dump_survives_pasting(path):
-    text = path.read_text() if path else TREE
+@for_each_file("samples/dumps/*")
+def test_a_real_dump_survives_pasting(path):
+    text = path.read_text()
     clean, messages = import_dump(text)
     assert len(clean["planes"]) > 1
     assert [n for n, paste in PASTES.items() if import_dump(paste(text)) != (clean, messages)] == []

@@ -1,18 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The command array as MGSim's manual has it."""
 
-import io
 import lzma
-import re
 
 import numpy as np
 import pytest
 from PIL import Image
 
 import qtest as q
-from qtest import VECTORS, Error, read_ppm
+from qtest import Error, read_ppm
 from reference import assert_same, classic_texels
 from reference.arrays import frame, words
+from shared_data import for_each_file, vector_settings
 
 SIZES = [(10, 10), (100, 100), (160, 100), (160, 120), (320, 200), (320, 240), (640, 400),
          (640, 480), (800, 600), (1024, 768), (1280, 1024)]
@@ -200,15 +199,12 @@ def test_dumps_stop_at_the_quota(start, tmp_path):
     assert dev[q.ERROR] == Error.LIMIT
 
 
-if VECTORS.is_dir():
-
-    @pytest.mark.parametrize("name, settings", re.findall(
-        r"^(\S+)\tcommands\t(.*)$", (VECTORS / "index.tsv").read_text(), re.MULTILINE))
-    def test_vectors(start, name, settings):
-        dev = start()
-        width, height, array = map(int, settings.split())
-        dev[q.ARRAY] = array
-        dev.poke(q.VRAM, lzma.decompress((VECTORS / f"{name}.vram.xz").read_bytes()))
-        dev.commit(width, height)
-        ppm = io.BytesIO(lzma.decompress((VECTORS / f"{name}.ppm.xz").read_bytes()))
+@for_each_file("vectors/commands-*.vram.xz")
+def test_vectors(start, path):
+    dev = start()
+    width, height, array = vector_settings(path)
+    dev[q.ARRAY] = array
+    dev.poke(q.VRAM, lzma.decompress(path.read_bytes()))
+    dev.commit(width, height)
+    with lzma.open(path.with_name(path.name.replace("vram", "ppm"))) as ppm:
         assert_same(dev.screen(), np.asarray(Image.open(ppm)))

@@ -1,18 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The display-list engine."""
 
-import io
 import lzma
-import re
 
 import numpy as np
 import pytest
 from PIL import Image
 
 import qtest as q
-from qtest import VECTORS, Error
+from qtest import Error
 from reference import assert_same
 from reference.display_list import DisplayList
+from shared_data import for_each_file, vector_settings
 
 PERIOD = 14_285_714
 # Each index has a colour of its own.
@@ -119,15 +118,12 @@ def test_it_needs_no_timer_but_can_interrupt(start):
     assert (dev[q.IRQ_PENDING], dev[q.FRAME]) == (1, 101)
 
 
-if VECTORS.is_dir():
-
-    @pytest.mark.parametrize("name, settings", re.findall(
-        r"^(\S+)\tdisplay-list\t(.*)$", (VECTORS / "index.tsv").read_text(), re.MULTILINE))
-    def test_vectors(dev, name, settings):
-        depth, *registers = (int(word, 0) for word in settings.split())
-        shown = DisplayList(depth, registers, DISTINCT)
-        dev.poke(q.VRAM, lzma.decompress((VECTORS / f"{name}.vram.xz").read_bytes()))
-        program(dev, shown)
-        dev.step(PERIOD)
-        pgm = io.BytesIO(lzma.decompress((VECTORS / f"{name}.pgm.xz").read_bytes()))
+@for_each_file("vectors/display-list-*.vram.xz")
+def test_vectors(dev, path):
+    depth, *registers = vector_settings(path)
+    shown = DisplayList(depth, registers, DISTINCT)
+    dev.poke(q.VRAM, lzma.decompress(path.read_bytes()))
+    program(dev, shown)
+    dev.step(PERIOD)
+    with lzma.open(path.with_name(path.name.replace("vram", "pgm"))) as pgm:
         assert_same(dev.screen(), shown.colors()[np.asarray(Image.open(pgm))])
