@@ -14,14 +14,15 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 B := tools/build
 ENGINE := qemu-device/engine
+COMMON := qemu-device/common
 HEADERS := $(wildcard include/mgfx/*.h include/uapi/drm/*.h)
-ENGINE_FILES := $(wildcard $(ENGINE)/*.[ch]) $(HEADERS)
-DEVICE_FILES := $(filter-out $(ENGINE)/%,$(wildcard qemu-device/*.[ch] qemu-device/*/*.[ch]))
+ENGINE_FILES := $(wildcard $(ENGINE)/*/*.[ch] $(COMMON)/*.[ch]) $(HEADERS)
+DEVICE_FILES := $(filter-out $(COMMON)/%,$(wildcard qemu-device/*.[ch] qemu-device/*/*.[ch]))
 
 CFLAGS ?= -O2 -g
 C_RULES := -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Wno-unused-parameter -Werror \
 	-Wno-missing-field-initializers -ffp-contract=off -fno-trapping-math \
-	-Iinclude -I$(ENGINE) -Iqemu-device/schema
+	-Iinclude -I$(ENGINE) -I$(COMMON) -Iqemu-device/schema
 LIBRARY_PATHS := -I/usr/include/libdrm -Itools/libmgfx -Itools/libwsdisplay
 # Programs for the guest are built by its compiler, against its libraries.
 GUEST_CC := $(B)/in-guest gcc $(LIBRARY_PATHS)
@@ -50,11 +51,9 @@ guest-root: host-packages
 kernel-source: host-packages
 	@$(B)/kernel-source
 
-# The definition of a profile, with what it needs of the engine
-SCHEMA_FILES := $(wildcard qemu-device/schema/*.[ch]) \
-	$(addprefix $(ENGINE)/,edid-parse.c formats.c names.c tiles.c)
-MGFXCTL := $(wildcard tools/mgfxctl/*.[ch] tools/mgfxctl/*/*.[ch]) $(SCHEMA_FILES) \
-	$(ENGINE)/edid-generate.c $(wildcard $(ENGINE)/*.h) $(HEADERS)
+# The definition of a profile, with the formats, names and EDID that it refers to
+SCHEMA_FILES := $(wildcard qemu-device/schema/*.[ch] $(COMMON)/*.[ch])
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch] tools/mgfxctl/*/*.[ch]) $(SCHEMA_FILES) $(HEADERS)
 
 %/bin/mgfxctl: private C_RULES += -Itools/mgfxctl
 build/bin/mgfxctl: $(MGFXCTL) | host-packages

@@ -4,8 +4,13 @@
  *
  * Calls between the folders go one way:
  *
- *   . -> host -> scanout -> render -> engine
- *   . -> profile -> schema -> engine
+ *   . -> host -> scanout -> render -> engine -> common
+ *   . -> profile -> schema -> common
+ *
+ * And inside the engine, which like common and schema uses no QEMU header:
+ *
+ *   compose -> source -> color -> kernels
+ *   compose, source, color, decode -> scene
  */
 #ifndef HW_DISPLAY_MGFX_DEVICE_H
 #define HW_DISPLAY_MGFX_DEVICE_H

@@ -7,8 +7,8 @@
 #define HW_DISPLAY_MGFX_PROFILE_BUILDER_H
 
 #include "qemu/bitops.h"
-#include "../engine/beam.h"
-#include "../engine/decode.h"
+#include "../common/device-limits.h"
+#include "../common/formats.h"
 #include "profile.h"
 
 typedef struct MgfxBuilder {

@@ -11,10 +11,10 @@
 
 #include "hw/pci/pci_device.h"
 #include "ui/qemu-pixman.h"
-#include "../engine/decode.h"
-#include "../engine/output.h"
-#include "../engine/team.h"
-#include "../engine/video-signal.h"
+#include "../engine/decode/decode.h"
+#include "../engine/compose/output.h"
+#include "../engine/compose/thread-pool.h"
+#include "../engine/color/video-signal.h"
 
 #define MGFX_LATCHED_ARRAYS 2
 

@@ -9,7 +9,7 @@
 #define HW_DISPLAY_MGFX_SCANOUT_H
 
 #include "qemu/timer.h"
-#include "../engine/beam.h"
+#include "../engine/timing/beam.h"
 #include "../profile/profile.h"
 #include "../render/render.h"
 

@@ -8,8 +8,8 @@
 
 #include <stdio.h>
 #include "mgfx/behavior.h"
-#include "../engine/edid.h"
-#include "../engine/names.h"
+#include "../common/edid.h"
+#include "../common/names.h"
 
 /* A number or a name that the profile leaves out */
 #define MGFX_UNSET UINT32_MAX

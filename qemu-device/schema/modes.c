@@ -4,8 +4,7 @@
  */
 #include <stdlib.h>
 #include <strings.h>
-#include "../engine/beam.h"
-#include "../engine/scene.h"
+#include "../common/device-limits.h"
 #include "model.h"
 
 #define HBLANK 160

@@ -3,7 +3,7 @@
  * How mgfx treats what a profile advertises. The import and the device's status
  * both say this, in the same words.
  */
-#include "../engine/tiles.h"
+#include "../common/formats.h"
 #include "model.h"
 
 typedef struct Notes {

@@ -2,7 +2,8 @@
 /*
  * The fields of a profile. Documentation/profile-format.rst explains them.
  */
-#include "../engine/scene.h"
+#include "mgfx/commands.h"
+#include "../common/device-limits.h"
 #include "schema.h"
 
 #define AT(type, name, member) .key = name, .offset = offsetof(type, member)

@@ -5,7 +5,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include "../engine/formats.h"
+#include "../common/formats.h"
 #include "schema.h"
 
 #define HEX_DIGITS "0123456789abcdefABCDEF"

@@ -9,12 +9,12 @@
 
 #include <zlib.h>
 
-#include "beam.h"
-#include "crc.h"
-#include "decode.h"
+#include "timing/beam.h"
+#include "kernels/crc.h"
+#include "decode/decode.h"
 #include "edid.h"
-#include "output.h"
-#include "team.h"
+#include "compose/output.h"
+#include "compose/thread-pool.h"
 
 #define VRAM_SIZE 0x8000
 #define WIDTH 97

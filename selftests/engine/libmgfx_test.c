@@ -8,8 +8,8 @@
 
 #include <mgfx/caps.h>
 
-#include "compose.h"
-#include "decode.h"
+#include "compose/compose.h"
+#include "decode/decode.h"
 #include "mgfx.h"
 
 #define VRAM_SIZE 0x20000

@@ -12,8 +12,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "compose.h"
-#include "decode.h"
+#include "compose/compose.h"
+#include "decode/decode.h"
 
 static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
 {

@@ -7,8 +7,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "decode.h"
-#include "output.h"
+#include "decode/decode.h"
+#include "compose/output.h"
 
 #define check(condition) ((condition) ? (void)0 : abort())
 

@@ -12,8 +12,8 @@ FUZZ_PARSERS := $(wildcard $(shell grep '^[^\#]' selftests/fuzz/parsers))
 
 fuzzed = $(patsubst %.c,$(FUZZ)/objects/%.o,$(1))
 harness = $(call fuzzed,$(patsubst %,selftests/fuzz/%.c,$(1)))
-FUZZ_ENGINE := $(call fuzzed,$(filter-out %/names.c $(ENGINE)/edid% %/beam.c,\
-	$(wildcard $(ENGINE)/*.c))) $(call harness,stage)
+FUZZ_ENGINE := $(call fuzzed,$(wildcard $(ENGINE)/*/*.c) $(COMMON)/formats.c) \
+	$(call harness,stage)
 FUZZ_LOADER := $(call fuzzed,$(wildcard qemu-device/profile/*.c)) $(call harness,load-profile)
 FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(filter %.c,$(SCHEMA_FILES))) \
 	$(call harness,mutate-text)
@@ -38,7 +38,7 @@ $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
 
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
-$(FUZZ)/edid: $(call fuzzed,$(ENGINE)/edid-parse.c)
+$(FUZZ)/edid: $(call fuzzed,$(COMMON)/edid-parse.c)
 $(FUZZ)/profile: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
 	paste/*.c json.c)))

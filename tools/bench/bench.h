@@ -5,10 +5,10 @@
 
 #include <stdio.h>
 
-#include "decode.h"
-#include "output.h"
-#include "team.h"
-#include "video-signal.h"
+#include "decode/decode.h"
+#include "compose/output.h"
+#include "compose/thread-pool.h"
+#include "color/video-signal.h"
 
 #define WIDTH 1920
 #define HEIGHT 1080

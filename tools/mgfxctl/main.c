@@ -11,9 +11,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "device-limits.h"
 #include "edid.h"
 #include "mgfxctl.h"
-#include "scene.h"
 
 #define MAX_FILE_SIZE (16 << 20)
 
