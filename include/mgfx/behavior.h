@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The records of the capability table that tell a driver how to behave, and what to
- * refuse. Documentation/behavior.rst and rules.rst explain them.
+ * refuse. Documentation/behavior.rst explains them.
  */
 #ifndef MGFX_BEHAVIOR_H
 #define MGFX_BEHAVIOR_H

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The tiled layouts that mgfx decodes. Documentation/modifiers.rst explains them.
+ * The tiled layouts that mgfx decodes. Documentation/profile-format.rst lists them.
  *
  * The device reads what these functions say, so a driver checks a buffer with them.
  */

@@ -109,8 +109,8 @@ static bool parse_condition(const char *text, void *value, MgfxMessage *cause)
     int fact = mgfx_names_find(&facts, word), operator;
 
     if (fact < 0) {
-        return mgfx_refuse_text(cause, "a fact that rules.rst lists, such as "
-                                "format or scaled", word);
+        return mgfx_refuse_text(cause, "a fact that behavior.rst lists, such "
+                                "as format or scaled", word);
     }
     *c = (MgfxCondition) { fact, negated ? MGFX_EQUAL : MGFX_UNEQUAL, 1 };
     snprintf(c->text, sizeof(c->text), "%s", text);
