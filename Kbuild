@@ -19,7 +19,6 @@ subdir-ccflags-y += \
 	$(call mgfx-probe,CLIENT_EVENT,drm/drm_client_event.h,drm_client_dev_hotplug) \
 	$(call mgfx-probe,CLIENT_SETUP,drm/drm_client_setup.h,drm_client_setup) \
 	$(call mgfx-probe,COLOROP,drm/drm_colorop.h,struct drm_colorop_funcs) \
-	$(call mgfx-probe,DEFAULT_WQ,linux/workqueue.h,system_dfl_wq) \
 	$(call mgfx-probe,DRIVER_DATE,drm/drm_drv.h,char \*date;) \
 	$(call mgfx-probe,DYNAMIC_CONNECTORS,drm/drm_connector.h,int drm_connector_dynamic_init) \
 	$(call mgfx-probe,FBDEV_TTM_SETUP,drm/drm_fbdev_ttm.h,void drm_fbdev_ttm_setup) \

@@ -9,11 +9,8 @@
 
 #include "mgfx_drv.h"
 
-void mgfx_commits_init(struct mgfx_device *mgfx);
 bool mgfx_lights_a_crtc(struct drm_atomic_state *state);
 int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock);
 void mgfx_commit_tail(struct drm_atomic_state *state);
-void mgfx_commits_retire(struct mgfx_device *mgfx);
-void mgfx_commits_flush(struct mgfx_device *mgfx);
 
 #endif

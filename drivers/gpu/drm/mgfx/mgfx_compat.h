@@ -8,7 +8,6 @@
 #define MGFX_COMPAT_H
 
 #include <linux/fs.h>
-#include <linux/workqueue.h>
 
 #ifndef FOP_UNSIGNED_OFFSET
 #error "mgfx needs Linux 6.12 or later"
@@ -100,10 +99,6 @@
 #define vma_is_cow_mapping(vma) is_cow_mapping((vma)->vm_flags)
 #endif
 
-#ifdef MGFX_HAS_DEFAULT_WQ
-#define system_unbound_wq system_dfl_wq
-#endif
-
 #ifndef MGFX_HAS_COLOROP
 #define mgfx_colorops_init(drm) 0
 #define mgfx_colorops_create(plane) 0
@@ -114,7 +109,6 @@
 #define drm_atomic_state drm_atomic_commit
 #define drm_atomic_state_alloc drm_atomic_commit_alloc
 #define drm_atomic_state_default_clear drm_atomic_commit_default_clear
-#define drm_atomic_state_get drm_atomic_commit_get
 #define drm_atomic_state_put drm_atomic_commit_put
 #endif
 

@@ -22,7 +22,6 @@
 #include <drm/drm_managed.h>
 #include <drm/drm_module.h>
 
-#include "mgfx_commit.h"
 #include "mgfx_connector.h"
 #include "mgfx_crtc.h"
 #include "mgfx_drv.h"
@@ -174,7 +173,6 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	pci_set_drvdata(pdev, mgfx);
 	spin_lock_init(&mgfx->requests_lock);
 	INIT_LIST_HEAD(&mgfx->requests);
-	mgfx_commits_init(mgfx);
 
 	ret = mgfx_caps_init(mgfx);
 	if (ret)
@@ -249,7 +247,6 @@ static void mgfx_remove(struct pci_dev *pdev)
 		mgfx_flip_done(&mgfx->crtcs[i], false);
 		mgfx_late_writeback_done(&mgfx->crtcs[i], true);
 	}
-	mgfx_commits_flush(mgfx);
 	mgfx_aperture_revoke(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 }
@@ -259,7 +256,6 @@ static void mgfx_shutdown(struct pci_dev *pdev)
 	struct mgfx_device *mgfx = pci_get_drvdata(pdev);
 
 	mgfx_hotplug_stop(mgfx);
-	mgfx_commits_flush(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 	mgfx_hw_reset(mgfx);
 }

@@ -329,18 +329,6 @@ struct mgfx_saved_range {
 };
 
 /**
- * struct mgfx_unretired - a CRTC's last flip, until its old buffers are released
- * @lock: guards @state
- * @state: the commit, or NULL
- * @work: retires it if no ioctl does
- */
-struct mgfx_unretired {
-	spinlock_t lock; /* see above */
-	struct drm_atomic_state *state;
-	struct delayed_work work;
-};
-
-/**
  * struct mgfx_device - a card
  * @drm: the DRM device
  * @driver: a copy of the DRM driver, if the table gives it another name
@@ -379,8 +367,7 @@ struct mgfx_unretired {
  * @values_lock: guards the registers that tell the host of a property's value
  * @refusals: for debugfs
  * @crtcs: by the device's numbering, which is also DRM's
- * @unretired: likewise
- * @ports: likewise
+ * @ports: by the device's numbering of connectors
  */
 struct mgfx_device {
 	struct drm_device drm;
@@ -418,7 +405,6 @@ struct mgfx_device {
 	struct mutex values_lock; /* see above */
 	struct mgfx_refusals refusals;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
-	struct mgfx_unretired unretired[MGFX_MAX_CRTCS];
 	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
 };
 

@@ -15,7 +15,6 @@
 #include <drm/drm_file.h>
 #include <drm/drm_ioctl.h>
 
-#include "mgfx_commit.h"
 #include "mgfx_drv.h"
 
 /* The caller's own, which stays valid until its ioctl returns; or NULL */
@@ -114,9 +113,6 @@ static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int,
 static long mgfx_ioctl_through(long (*ioctl)(struct file *, unsigned int, unsigned long),
 			       struct file *file, unsigned int cmd, unsigned long arg)
 {
-	struct drm_file *client = file->private_data;
-
-	mgfx_commits_retire(to_mgfx(client->minor->dev));
 	if (mgfx_is_request(cmd))
 		return mgfx_run_request(ioctl, file, cmd, arg);
 

@@ -12,7 +12,6 @@
 
 #include <drm/drm_modeset_helper.h>
 
-#include "mgfx_commit.h"
 #include "mgfx_connector.h"
 #include "mgfx_drv.h"
 
@@ -22,7 +21,6 @@ static int mgfx_suspend(struct device *dev)
 	int ret;
 
 	mgfx_hotplug_stop(mgfx);
-	mgfx_commits_flush(mgfx);
 	ret = drm_mode_config_helper_suspend(&mgfx->drm);
 	if (ret)
 		mgfx_hotplug_start(mgfx);
