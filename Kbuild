@@ -3,7 +3,9 @@
 # Out-of-tree glue. In a kernel tree, Kconfig and include/ do its work.
 
 export CONFIG_DRM_MGFX := m
+export CONFIG_DRM_MGFX_INSTRUMENT ?= y
 subdir-ccflags-y := -I$(src)/include
+subdir-ccflags-$(CONFIG_DRM_MGFX_INSTRUMENT) += -DCONFIG_DRM_MGFX_INSTRUMENT
 obj-m := drivers/gpu/drm/mgfx/
 
 # What mgfx_compat.h has to know. Versions would not tell, since distributions backport.

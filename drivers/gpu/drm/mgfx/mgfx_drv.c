@@ -6,6 +6,8 @@
  * mgfx is a display controller that QEMU emulates. It composes each frame from
  * a command array in its VRAM, and describes its CRTCs, planes and outputs in
  * a capability table. This file binds the driver to the PCI function.
+ *
+ * Each folder calls only those after it: kms, output, emulate, mem, instrument, hw.
  */
 
 #include <linux/aperture.h>
@@ -22,13 +24,15 @@
 #include <drm/drm_managed.h>
 #include <drm/drm_module.h>
 
-#include "mgfx_connector.h"
-#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
-#include "mgfx_memory.h"
-#include "mgfx_plane.h"
+#include "emulate/mgfx_emulate.h"
+#include "hw/mgfx_hw.h"
+#include "instrument/mgfx_instrument.h"
+#include "kms/mgfx_kms.h"
+#include "mem/mgfx_memory.h"
+#include "output/mgfx_connector.h"
 
-/* The first that has the report */
+/* The first revision of the device that has the report */
 #define MGFX_OLDEST_VERSION 0x00010001
 
 static unsigned int mgfx_fbdev_bpp = 32;
@@ -39,8 +43,8 @@ static const struct file_operations mgfx_fops = {
 	.owner = THIS_MODULE,
 	.open = drm_open,
 	.release = drm_release,
-	.unlocked_ioctl = mgfx_ioctl,
-	.compat_ioctl = PTR_IF(IS_ENABLED(CONFIG_COMPAT), mgfx_compat_ioctl),
+	.unlocked_ioctl = mgfx_instrument_ioctl,
+	.compat_ioctl = PTR_IF(IS_ENABLED(CONFIG_COMPAT), mgfx_instrument_compat_ioctl),
 	.poll = drm_poll,
 	.read = drm_read,
 	.llseek = noop_llseek,
@@ -67,25 +71,6 @@ static const struct file_operations mgfx_fops = {
 /* DRM decides on a render node as it allocates the device. */
 static const struct drm_driver mgfx_driver = MGFX_DRIVER(0);
 static const struct drm_driver mgfx_render_driver = MGFX_DRIVER(DRIVER_RENDER);
-
-/* Leaves the device as software that knows no driver expects to find it. */
-static void mgfx_hw_reset(void *mgfx)
-{
-	mgfx_global_write(mgfx, MGFX_GLOBAL_RESET, MGFX_MAGIC);
-}
-
-void mgfx_hw_start(struct mgfx_device *mgfx)
-{
-	unsigned int i;
-
-	mgfx_hw_reset(mgfx);
-	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
-		writel(MGFX_MODE_OFF, mgfx->regs + MGFX_CRTC(i) + MGFX_CRTC_MODE);
-	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
-		writel(MGFX_SOURCE_NONE, mgfx->regs + MGFX_CONNECTOR(i) + MGFX_CONNECTOR_SOURCE);
-	mgfx_aperture_start(mgfx);
-	mgfx_global_write(mgfx, MGFX_GLOBAL_REPORT, mgfx->report.start / 4);
-}
 
 /* Maps the registers, and allocates the device if they are those of an mgfx. */
 static struct mgfx_device *mgfx_identify(struct pci_dev *pdev)
@@ -138,26 +123,6 @@ static struct mgfx_device *mgfx_identify(struct pci_dev *pdev)
 	return mgfx;
 }
 
-/* The hardware that the device impersonates may have fewer features, and another name. */
-static void mgfx_follow_table(struct mgfx_device *mgfx)
-{
-	struct drm_device *drm = &mgfx->drm;
-
-	if (mgfx_behaves(drm, MGFX_BEHAVES_NO_ATOMIC))
-		drm->driver_features &= ~DRIVER_ATOMIC;
-	if (!mgfx_has_limit(drm, MGFX_LIMIT_SYNCOBJ))
-		drm->driver_features &= ~DRIVER_SYNCOBJ;
-	if (!mgfx_has_limit(drm, MGFX_LIMIT_TIMELINES))
-		drm->driver_features &= ~DRIVER_SYNCOBJ_TIMELINE;
-
-	if (mgfx->caps.count[MGFX_CAP_DRIVER_NAME] &&
-	    mgfx_cap_name(mgfx->name, mgfx->caps.fields[MGFX_CAP_DRIVER_NAME][0])) {
-		mgfx->driver = *drm->driver;
-		mgfx->driver.name = mgfx->name;
-		drm->driver = &mgfx->driver;
-	}
-}
-
 static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 {
 	struct mgfx_device *mgfx;
@@ -171,14 +136,17 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (IS_ERR(mgfx))
 		return PTR_ERR(mgfx);
 	pci_set_drvdata(pdev, mgfx);
-	spin_lock_init(&mgfx->requests_lock);
-	INIT_LIST_HEAD(&mgfx->requests);
+	spin_lock_init(&mgfx->report_lock);
+
+	ret = mgfx_instrument_init(mgfx);
+	if (ret)
+		return ret;
 
 	ret = mgfx_caps_init(mgfx);
 	if (ret)
 		return ret;
 
-	mgfx_follow_table(mgfx);
+	mgfx_impersonate_driver(mgfx);
 
 	ret = aperture_remove_conflicting_pci_devices(pdev, mgfx_driver.name);
 	if (ret)
@@ -193,10 +161,6 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return ret;
 
-	ret = mgfx_report_init(mgfx);
-	if (ret)
-		return ret;
-
 	mgfx_hw_start(mgfx);
 	ret = devm_add_action_or_reset(&pdev->dev, mgfx_hw_reset, mgfx);
 	if (ret)
@@ -207,13 +171,11 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return ret;
 
-	mgfx_summary_init(mgfx);
-
 	ret = mgfx_irq_init(mgfx);
 	if (ret)
 		return ret;
 
-	/* Its KMS objects stay, out of everyone's reach, so that nothing else has to differ. */
+	/* The KMS objects still exist, so that the rest of the driver need not know. */
 	if (mgfx_behaves(&mgfx->drm, MGFX_BEHAVES_NO_MODESETTING))
 		mgfx->drm.driver_features &= ~(DRIVER_MODESET | DRIVER_ATOMIC);
 
@@ -243,10 +205,8 @@ static void mgfx_remove(struct pci_dev *pdev)
 	mgfx_hw_reset(mgfx);
 	pci_clear_master(pdev);
 	synchronize_irq(mgfx->irq);
-	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++) {
-		mgfx_flip_done(&mgfx->crtcs[i], false);
-		mgfx_late_writeback_done(&mgfx->crtcs[i], true);
-	}
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
+		mgfx_flip_abort(&mgfx->crtcs[i]);
 	mgfx_aperture_revoke(mgfx);
 	drm_atomic_helper_shutdown(&mgfx->drm);
 }

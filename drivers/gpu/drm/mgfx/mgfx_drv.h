@@ -1,4 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The structures that all of the driver's folders share.
+ */
 
 #ifndef MGFX_DRV_H
 #define MGFX_DRV_H
@@ -26,23 +29,25 @@
 #include <mgfx/regs.h>
 
 #include "mgfx_compat.h"
-#include "mgfx_request.h"
 
 struct drm_gem_object;
 struct drm_writeback_connector;
+struct mgfx_instrument;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
-/* Of the other kinds, each object may have a record of its own. */
+/* The most records of any kind: one for each object */
 #define MGFX_MAX_LISTS MGFX_OBJECTS
 
 /* The first revision of the device that has FEATURES and LINK_RATE */
 #define MGFX_VERSION_WITH_BEHAVIOR 0x00010002
+/* The first revision of the device that can start and flip CRTCs in step */
+#define MGFX_VERSION_WITH_LOCKSTEP 0x00010004
 
 /* What "max bpc" starts as, so that a client has to ask for more */
 #define MGFX_DEFAULT_DEPTH 8
 
-/* The most commands of one plane; and a top array, with its end and its palette */
+/* The most words that one plane's commands take, and that a top array takes */
 #define MGFX_LAYER_WORDS \
 	(4 + MGFX_PALETTE_ARGS + MGFX_LIST_ARGS + MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES) + \
 	 1 + MGFX_LAYOUT_ARGS + MGFX_DAMAGE_ARGS + MGFX_MAX_COLOR_OPS * (1 + MGFX_OP_ARGS))
@@ -111,7 +116,7 @@ struct mgfx_values {
 /**
  * struct mgfx_sample - a CRTC's beam at one moment
  * @before: the time before the register read that took it
- * @after: and after that read
+ * @after: the time after that read
  * @expires: when its frame may have ended
  * @frame: the device's count of vblanks
  * @position: pixel clocks since line 0 began
@@ -137,16 +142,18 @@ struct mgfx_sample {
  * @top_slot: the top array that was written last
  * @irq_lock: guards @irq_enable
  * @irq_enable: copy of the register
- * @event: what the pending flip completes; under &drm_device.event_lock
- * @trace_id: the request that it shows, if that is traced; likewise
- * @writeback: the connector whose job the pending flip does; likewise
- * @late_writeback: the connector whose job is done, but not yet reported; likewise
- * @late_result: what to report
- * @late_vblank: and at which vblank
+ * @event: the pending flip's event
+ * @trace_id: the pending flip's number in the trace, or 0
+ * @writeback: the connector whose job the pending flip does
+ * @late_writeback: the connector whose job is done, but not yet reported
+ * @late_result: that job's result
+ * @late_vblank: the vblank at which to report it
  * @crc_enabled: whether debugfs has asked for CRCs
  * @vtotal_max: copy of the register
- * @tile_group: that of its monitor when it last started, or 0
- * @sample: the latest one; under &mgfx_device.report_lock
+ * @tile_group: its monitor's tile group when the CRTC last started, or 0
+ * @sample: the latest sample of its beam; under &mgfx_device.report_lock
+ *
+ * &drm_device.event_lock guards the fields from @event to @late_vblank.
  */
 struct mgfx_crtc {
 	struct drm_crtc base;
@@ -192,7 +199,7 @@ struct mgfx_upload {
  * @vtotal_max: the longest frame that variable refresh may make, or 0
  * @bandwidth: the bytes a second that its planes read
  * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
- * @gamma: GAMMA_LUT likewise
+ * @gamma: GAMMA_LUT, unless it has 256 entries and so is in the array
  * @signal: the arguments of its signal command
  * @viewport: where its picture lies in the adjusted mode; empty if it is not moved
  * @values: its described properties
@@ -306,18 +313,6 @@ struct mgfx_port {
 };
 
 /**
- * struct mgfx_refusals - why the last commits were refused
- * @lock: guards the rest, and the device's registers that take text
- * @count: refusals so far
- * @lines: a ring of the last ones
- */
-struct mgfx_refusals {
-	struct mutex lock; /* see above */
-	unsigned long count;
-	char lines[MGFX_REFUSALS][MGFX_REFUSAL_SIZE];
-};
-
-/**
  * struct mgfx_saved_range - a part of VRAM, during hibernation
  * @start: where it belongs
  * @size: its length
@@ -342,32 +337,31 @@ struct mgfx_saved_range {
  * @report: VRAM for the device's report
  * @report_lock: guards taking a report, and @slow_reads
  * @slow_reads: reports in a row that took too long to give a good timestamp
- * @requests_lock: guards @requests
- * @requests: those under way
- * @traced: how many have been traced
  * @vram: all of VRAM
  * @vram_base: its physical address
  * @memory_lock: guards @vram_mm and @sysmem_pages; nests inside reservations
  * @vram_mm: allocates VRAM, in bytes
- * @saved_vram: what it has allocated, from freeze until thaw or restore
+ * @saved_vram: a copy of the allocated VRAM, from freeze until thaw or restore
  * @aperture_lock: guards @aperture_mm and the bindings; reservations nest inside it
  * @aperture_mm: allocates the aperture, in page tables
  * @directory: VRAM for the aperture's directory
  * @sysmem_pages: guest RAM that dumb buffers hold
  * @palette_property: PALETTE
  * @display_list_property: DISPLAY_LIST
- * @vrr_capable_property: shared, since a property outlives a dynamic connector
+ * @vrr_capable_property: vrr_capable
  * @mode_update_property: hotplug_mode_update
  * @signal_features: the connector features whose properties exist
- * @max_bpc_property: shared as well
- * @colorspace_property: likewise
- * @broadcast_rgb_property: likewise
+ * @max_bpc_property: max bpc
+ * @colorspace_property: Colorspace
+ * @broadcast_rgb_property: Broadcast RGB
  * @path_root: id of the connector that dynamic ones claim to hang from
  * @described: by MGFX_OBJECT_ number
  * @values_lock: guards the registers that tell the host of a property's value
- * @refusals: for debugfs
+ * @instrument: the test instrument's own state, if it is built in
  * @crtcs: by the device's numbering, which is also DRM's
  * @ports: by the device's numbering of connectors
+ *
+ * Connectors share their properties, since a property outlives a dynamic connector.
  */
 struct mgfx_device {
 	struct drm_device drm;
@@ -382,9 +376,6 @@ struct mgfx_device {
 	struct drm_mm_node report;
 	spinlock_t report_lock; /* see above */
 	unsigned int slow_reads;
-	spinlock_t requests_lock; /* see above */
-	struct list_head requests;
-	atomic_t traced;
 
 	void *vram;
 	resource_size_t vram_base;
@@ -403,7 +394,7 @@ struct mgfx_device {
 	u32 path_root;
 	struct mgfx_described described[MGFX_OBJECTS];
 	struct mutex values_lock; /* see above */
-	struct mgfx_refusals refusals;
+	struct mgfx_instrument *instrument;
 	struct mgfx_crtc crtcs[MGFX_MAX_CRTCS];
 	struct mgfx_port ports[MGFX_MAX_CONNECTORS];
 };
@@ -457,23 +448,12 @@ static inline void mgfx_global_write(struct mgfx_device *mgfx, u32 reg, u32 valu
 	writel(value, mgfx->regs + MGFX_GLOBAL + reg);
 }
 
-/* mgfx_caps.c */
-int mgfx_caps_init(struct mgfx_device *mgfx);
-const u32 *mgfx_caps_of(const struct mgfx_device *mgfx, enum mgfx_cap_kind kind,
-			unsigned int object, unsigned int *length);
-void mgfx_cap_text(char *text, size_t size, const u32 *fields);
-bool mgfx_cap_name(char *name, const u32 *fields);
-
-/* mgfx_drv.c */
-void mgfx_hw_start(struct mgfx_device *mgfx);
-
-/* mgfx_kms.c */
-int mgfx_kms_init(struct mgfx_device *mgfx);
+/* mgfx_irq.c */
+int mgfx_irq_init(struct mgfx_device *mgfx);
 
 /* mgfx_pm.c */
 extern const struct dev_pm_ops mgfx_pm_ops;
-
-/* mgfx_summary.c */
-void mgfx_summary_init(struct mgfx_device *mgfx);
+void mgfx_hw_reset(void *mgfx);
+void mgfx_hw_start(struct mgfx_device *mgfx);
 
 #endif

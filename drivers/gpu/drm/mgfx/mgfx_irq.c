@@ -10,48 +10,10 @@
 #include <linux/interrupt.h>
 #include <linux/pci.h>
 
-#include <drm/drm_drv.h>
-#include <drm/drm_vblank.h>
-
-#include "mgfx_connector.h"
-#include "mgfx_crtc.h"
 #include "mgfx_drv.h"
-
-void mgfx_irq_enable(struct mgfx_crtc *crtc, u32 causes, bool enable)
-{
-	unsigned long flags;
-	int idx;
-
-	if (!drm_dev_enter(crtc->base.dev, &idx))
-		return;
-
-	spin_lock_irqsave(&crtc->irq_lock, flags);
-	/* What happened while nobody listened is of no interest. */
-	if (enable)
-		writel(causes & ~crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_STATUS);
-	crtc->irq_enable = enable ? crtc->irq_enable | causes : crtc->irq_enable & ~causes;
-	writel(crtc->irq_enable, crtc->regs + MGFX_CRTC_IRQ_ENABLE);
-	spin_unlock_irqrestore(&crtc->irq_lock, flags);
-	drm_dev_exit(idx);
-}
-
-static void mgfx_crtc_irq(struct mgfx_crtc *crtc, u32 status)
-{
-	if (status & MGFX_IRQ_VBLANK) {
-		drm_crtc_handle_vblank(&crtc->base);
-		mgfx_late_writeback_done(crtc, false);
-	}
-	if (status & MGFX_IRQ_CRC)
-		mgfx_crc_drain(crtc);
-	if (status & MGFX_IRQ_FLIP)
-		mgfx_flip_done(crtc, true);
-	/* atomic_check should have refused whatever caused this. */
-	if (status & MGFX_IRQ_ERROR)
-		drm_err_ratelimited(crtc->base.dev, "[CRTC:%u:%s] device error %u at %#x\n",
-				    crtc->base.base.id, crtc->base.name,
-				    readl(crtc->regs + MGFX_CRTC_ERROR),
-				    readl(crtc->regs + MGFX_CRTC_ERROR_AT));
-}
+#include "hw/mgfx_hw.h"
+#include "kms/mgfx_kms.h"
+#include "output/mgfx_connector.h"
 
 static irqreturn_t mgfx_irq(int irq, void *data)
 {

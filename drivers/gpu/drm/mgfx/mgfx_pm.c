@@ -12,8 +12,28 @@
 
 #include <drm/drm_modeset_helper.h>
 
-#include "mgfx_connector.h"
 #include "mgfx_drv.h"
+#include "mem/mgfx_memory.h"
+#include "output/mgfx_connector.h"
+
+/* Leaves the device as software that knows no driver expects to find it. */
+void mgfx_hw_reset(void *mgfx)
+{
+	mgfx_global_write(mgfx, MGFX_GLOBAL_RESET, MGFX_MAGIC);
+}
+
+void mgfx_hw_start(struct mgfx_device *mgfx)
+{
+	unsigned int i;
+
+	mgfx_hw_reset(mgfx);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CRTC]; i++)
+		writel(MGFX_MODE_OFF, mgfx->regs + MGFX_CRTC(i) + MGFX_CRTC_MODE);
+	for (i = 0; i < mgfx->caps.count[MGFX_CAP_CONNECTOR]; i++)
+		writel(MGFX_SOURCE_NONE, mgfx->regs + MGFX_CONNECTOR(i) + MGFX_CONNECTOR_SOURCE);
+	mgfx_aperture_start(mgfx);
+	mgfx_global_write(mgfx, MGFX_GLOBAL_REPORT, mgfx->report.start / 4);
+}
 
 static int mgfx_suspend(struct device *dev)
 {

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+/**
+ * DOC: the wrapper of drm_ioctl()
+ *
+ * No driver callback is told of TEST_ONLY, of who asked, or of what DRM's core
+ * refused by itself. So the instrument wraps drm_ioctl(). mgfx_run_request() lists
+ * what happens before and after a request; other ioctls go straight to DRM.
+ */
+
+#include <linux/sched.h>
+#include <linux/uaccess.h>
+
+#include <drm/drm_file.h>
+
+#include "mgfx_drv.h"
+#include "instrument/mgfx_instrument.h"
+#include "instrument/mgfx_request.h"
+
+static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int, unsigned long),
+				      struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct mgfx_request request = { .task = current, .client = file->private_data, .cmd = cmd };
+	struct mgfx_instrument *instrument = to_mgfx(request.client->minor->dev)->instrument;
+	long ret = 0;
+
+	if (copy_from_user(&request.arg, (void __user *)arg,
+			   min_t(size_t, _IOC_SIZE(cmd), sizeof(request.arg))))
+		return -EFAULT;
+
+	scoped_guard(spinlock, &instrument->requests_lock)
+		list_add(&request.link, &instrument->requests);
+	mgfx_trace_begin(&request);
+
+	if (mgfx_fault_begin(&request))
+		ret = ioctl(file, cmd, arg);
+	if (request.fault)
+		ret = mgfx_fault_end(&request);
+	if (ret && !request.reason[0])
+		mgfx_explain(&request, ret);
+
+	mgfx_trace_end(&request, ret);
+	scoped_guard(spinlock, &instrument->requests_lock)
+		list_del(&request.link);
+
+	return ret;
+}
+
+long mgfx_instrument_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	if (mgfx_call_of(cmd))
+		return mgfx_run_request(drm_ioctl, file, cmd, arg);
+
+	return drm_ioctl(file, cmd, arg);
+}
+
+#ifdef CONFIG_COMPAT
+long mgfx_instrument_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	if (mgfx_call_of(cmd))
+		return mgfx_run_request(drm_compat_ioctl, file, cmd, arg);
+
+	return drm_compat_ioctl(file, cmd, arg);
+}
+#endif
