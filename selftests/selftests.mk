@@ -75,7 +75,7 @@ $(TSAN_QEMU): $(TSAN_DEVICE) selftests/device/tsan-coroutines.c
 
 include selftests/fuzz/fuzz.mk
 
-build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c drivers/gpu/drm/mgfx/*) \
+build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c drivers/gpu/drm/mgfx/* drivers/gpu/drm/mgfx/*/*) \
 		| guest-root kernel-source
 	@$(B)/arm64
 
