@@ -8,6 +8,8 @@ mgfx_engine = static_library('mgfx-engine', files(
   'common/edid-parse.c',
   'common/formats.c',
   'common/names.c',
+  'common/paste-decode.c',
+  'common/paste-lines.c',
   'engine/color/color-avx2.c',
   'engine/color/color.c',
   'engine/color/curves-avx2.c',

@@ -8,16 +8,22 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "edid.h"
+#include "paste.h"
 
 #define SAY(message, ...) \
     snprintf((message)->text, sizeof((message)->text), __VA_ARGS__)
 
+/* What may stand between bytes: blanks, punctuation and paste.h's stand-ins */
+#define SEPARATORS " \t,>\"\1\2\3\4\5\6"
+#define HEX_DIGITS "0123456789abcdefABCDEF"
+#define BYTES_PER_ROW 16
+
 typedef struct Scanner {
-    MgfxEdid *edid;
     /* The sizes count every byte seen, also past the end of the buffers. */
-    MgfxEdid run;
+    MgfxEdid first, run;
     unsigned found;
     bool different;
 } Scanner;
@@ -28,27 +34,19 @@ static bool has_header(const uint8_t *bytes, size_t size)
                    mgfx_min(size, MGFX_EDID_HEADER_SIZE));
 }
 
-/*
- * Makes ASCII lines of any encoding that keeps ASCII's codes. Dropping NULs
- * decodes UTF-16; byte-order marks and no-break spaces become spaces.
- */
-static char *to_ascii(const uint8_t *data, size_t size)
+static bool has_whole_blocks(const MgfxEdid *edid, MgfxMessage *message)
 {
-    char *text = malloc(size + 1), *at = text;
-
-    for (size_t i = 0; text && i < size; i++) {
-        if (data[i] == '\r') {
-            *at++ = '\n';
-        } else if (data[i] == '\n' || (data[i] > ' ' && data[i] < 0x7f)) {
-            *at++ = data[i];
-        } else if (data[i]) {
-            *at++ = ' ';
-        }
+    if (edid->size > MGFX_EDID_MAX) {
+        SAY(message, "the EDID has %u bytes, more than %u blocks", edid->size,
+            MGFX_EDID_MAX_BLOCKS);
+        return false;
     }
-    if (text) {
-        *at = '\0';
+    if (edid->size % MGFX_EDID_BLOCK) {
+        SAY(message, "the EDID is cut short or damaged: %u bytes are not whole "
+            "blocks of %u", edid->size, MGFX_EDID_BLOCK);
+        return false;
     }
-    return text;
+    return true;
 }
 
 static unsigned digit(char c)
@@ -61,7 +59,7 @@ static bool append_line(MgfxEdid *run, const char *line)
 {
     uint32_t size = run->size;
 
-    while (*(line += strspn(line, " ,>\""))) {
+    while (*(line += strspn(line, SEPARATORS))) {
         if (line[0] == '0' && tolower(line[1]) == 'x') {
             line += 2;
         }
@@ -84,17 +82,17 @@ static void end_run(Scanner *s)
 
     if (kept >= MGFX_EDID_HEADER_SIZE && has_header(s->run.bytes, kept)) {
         if (!s->found++) {
-            *s->edid = s->run;
+            s->first = s->run;
         }
-        s->different |= s->edid->size != s->run.size ||
-                        memcmp(s->edid->bytes, s->run.bytes, kept);
+        s->different |= s->first.size != s->run.size ||
+                        memcmp(s->first.bytes, s->run.bytes, kept);
     }
     s->run.size = 0;
 }
 
 static const char *skip_offset(const char *line)
 {
-    const char *end = line + strspn(line, " 0123456789abcdefABCDEFx");
+    const char *end = line + strspn(line, " \t\5x" HEX_DIGITS);
 
     return *end == ':' ? end + 1 : line;
 }
@@ -113,29 +111,95 @@ static void scan_line(Scanner *s, const char *line)
     }
 }
 
-static bool scan_text(MgfxEdid *edid, const uint8_t *data, size_t size,
-                      MgfxMessage *message)
+/* Keeps the text's EDID, if it is whole and longer than the one so far. */
+static void scan_text(MgfxEdid *longest, char *text, MgfxMessage *cause)
 {
-    Scanner s = { .edid = edid };
-    char *text = to_ascii(data, size), *rest;
+    Scanner *s = mgfx_paste_alloc(sizeof(*s));
 
-    if (!text) {
-        SAY(message, "out of memory");
-        return false;
+    while (text) {
+        scan_line(s, strsep(&text, "\n"));
     }
-    for (char *line = strtok_r(text, "\n", &rest); line;
-         line = strtok_r(NULL, "\n", &rest)) {
-        scan_line(&s, line);
+    end_run(s);
+    if (s->different) {
+        SAY(cause, "holds %u EDIDs that differ: keep one", s->found);
+    } else if (s->found && has_whole_blocks(&s->first, cause) &&
+               s->first.size > longest->size) {
+        *longest = s->first;
     }
-    end_run(&s);
+    free(s);
+}
+
+/* Only hex can be the rest of a wrapped line, and only if it is no row. */
+static bool is_start(const char *line)
+{
+    size_t digits = 0;
+
+    if (line[strspn(line, SEPARATORS "x" HEX_DIGITS)] ||
+        !strncmp(line, "0x", 2) || !strncasecmp(line, "00ffffff", 8) ||
+        !strncasecmp(line, "00 ff ff", 8)) {
+        return true;
+    }
+    for (; *line; line++) {
+        digits += !!isxdigit(*line);
+    }
+    return digits == 2 * BYTES_PER_ROW;
+}
+
+static bool continues(const char *before, const char *line)
+{
+    return !is_start(line);
+}
+
+static const MgfxGrammar grammar = {
+    .anchors = (const char *const[]) {
+        "00ffffffffffff00", "00 ff ff ff ff ff ff 00", "0x00, 0xff, 0xff",
+        "00FFFFFFFFFFFF00", "00 FF FF FF FF FF FF 00", "0x00, 0xFF, 0xFF", NULL,
+    },
+    .is_start = is_start,
+    .continues = continues,
+};
+
+/*
+ * Removing a log's prefixes and joining wrapped lines is guesswork, and most
+ * hex needs neither. So the text is scanned both with and without that repair.
+ */
+static void scan_paste(MgfxEdid *longest, const uint8_t *data, size_t size,
+                       MgfxMessage *cause)
+{
+    char *text = mgfx_paste_decode(data, size);
+    char *repaired = mgfx_paste_lines(text, &grammar);
+
+    scan_text(longest, text, cause);
+    scan_text(longest, repaired, cause);
+    free(repaired);
     free(text);
-    if (!s.found) {
-        SAY(message, "not an EDID: the header 00 ff ff ff ff ff ff 00 is "
-            "missing, in binary and in hex");
-    } else if (s.different) {
-        SAY(message, "holds %u EDIDs that differ: keep one", s.found);
+}
+
+/*
+ * A file need not have one encoding throughout: PowerShell appends UTF-16 to
+ * ASCII, for example. Hex survives that if only the bytes of ASCII text are
+ * kept, so those get a scan of their own.
+ */
+static bool find_in_text(MgfxEdid *edid, const uint8_t *data, size_t size,
+                         MgfxMessage *cause)
+{
+    uint8_t *ascii = mgfx_paste_alloc(size);
+    size_t kept = 0;
+
+    for (size_t i = 0; i < size; i++) {
+        if (data[i] && data[i] != '\033' && data[i] < 0x80) {
+            ascii[kept++] = data[i];
+        }
     }
-    return s.found && !s.different;
+    edid->size = 0;
+    SAY(cause, "not an EDID: the header 00 ff ff ff ff ff ff 00 is missing, in "
+        "binary and in hex");
+    scan_paste(edid, data, size, cause);
+    if (kept < size) {
+        scan_paste(edid, ascii, kept, cause);
+    }
+    free(ascii);
+    return edid->size;
 }
 
 static void find_flaws(const MgfxEdid *edid, MgfxMessage *message)
@@ -158,7 +222,6 @@ static void find_flaws(const MgfxEdid *edid, MgfxMessage *message)
 bool mgfx_edid_parse(MgfxEdid *edid, const uint8_t *data, size_t size,
                      MgfxMessage *message)
 {
-    message->text[0] = '\0';
     if (!size || size > MGFX_EDID_FILE_MAX) {
         SAY(message, "not an EDID: it is %s", size ? "over 16 MiB" : "empty");
         return false;
@@ -166,19 +229,13 @@ bool mgfx_edid_parse(MgfxEdid *edid, const uint8_t *data, size_t size,
     if (has_header(data, size)) {
         edid->size = size;
         memcpy(edid->bytes, data, mgfx_min(size, MGFX_EDID_MAX));
-    } else if (!scan_text(edid, data, size, message)) {
+        if (!has_whole_blocks(edid, message)) {
+            return false;
+        }
+    } else if (!find_in_text(edid, data, size, message)) {
         return false;
     }
-    if (edid->size > MGFX_EDID_MAX) {
-        SAY(message, "the EDID has %u bytes, more than %u blocks", edid->size,
-            MGFX_EDID_MAX_BLOCKS);
-        return false;
-    }
-    if (edid->size % MGFX_EDID_BLOCK) {
-        SAY(message, "the EDID is cut short or damaged: %u bytes are not whole "
-            "blocks of %u", edid->size, MGFX_EDID_BLOCK);
-        return false;
-    }
+    message->text[0] = '\0';
     find_flaws(edid, message);
     return true;
 }

@@ -12,6 +12,7 @@ from ctl import ctl
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
 from mgfx_vm.vnc import VncClient
+from pastes import PASTES
 from reference import Image, Layer, Scene, assert_same, render
 from shared_data import for_each_file
 
@@ -128,6 +129,12 @@ FORMS = {
                            + "\t2 DPMS:\n").encode(),
     "fenced, CRLF, BOM": lambda e: f"```\n{rows(e)}```".replace("\n", "\r\n").encode("utf-8-sig"),
     "UTF-16": lambda e: rows(e, "", " ").encode("utf-16"),
+    "UTF-32": lambda e: rows(e).encode("utf-32"),
+    "UTF-16 after ASCII": lambda e: rows(e[:128]).encode() + rows(e[128:]).encode("utf-16"),
+    "ASCII after UTF-16": lambda e: rows(e[:128]).encode("utf-16") + rows(e[128:]).encode(),
+    "JSON, curly quotes": lambda e: f"{{\n \u201cedid\u201d: \u201c{e.hex()}\u201d,\n}}".encode(),
+    "tput sgr0": lambda e: rows(e, "\x1b(B\x1b[m").encode(),
+    "Xorg's log": lambda e: rows(e, "[    12.345] (II) modeset(0): \t").encode(),
     "C array": lambda e: ("u8 edid[] = {\n" + rows(e, "0x", ", 0x") + "};\n").encode(),
     "twice": lambda e: f"{rows(e)}again:\n{rows(e)}".encode(),
 }
@@ -140,6 +147,15 @@ def test_an_edid_arrives_unchanged(dev, rng, tmp_path, form):
         (tmp_path / "file").write_bytes(FORMS[form](edid))
         assert ctl(dev, "edid", "0", tmp_path / "file") == ""
         assert dev.edid() == edid
+
+
+@pytest.mark.parametrize("form", ["one line", "edid-decode", "xrandr", "modetest", "C array"])
+def test_an_edid_survives_what_a_dump_survives(dev, rng, tmp_path, form):
+    for name, paste in PASTES.items():
+        edid = make_edid(rng, 2)
+        pasted = paste(FORMS[form](edid).decode())
+        (tmp_path / "file").write_bytes(pasted if isinstance(pasted, bytes) else pasted.encode())
+        assert (ctl(dev, "edid", "0", tmp_path / "file"), dev.edid()) == ("", edid), name
 
 
 def test_the_longest_edid_at_start(start, rng, tmp_path):

@@ -7,7 +7,7 @@ from mgfx_vm.machine import TOP
 
 SOURCES = {
     "profile": ("qemu-device/profile/*.c", "qemu-device/schema/*.c"),
-    "dump": ("tools/mgfxctl/dump/*.c", "tools/mgfxctl/import/*.c", "tools/mgfxctl/paste/*.c",
+    "dump": ("tools/mgfxctl/dump/*.c", "tools/mgfxctl/import/*.c", "qemu-device/common/paste-*.c",
              "qemu-device/schema/*.c"),
     "trace": ("tools/mgfxctl/trace*.c",),
     "snapshot": ("qemu-device/migration*.c",),

@@ -38,10 +38,10 @@ $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
 
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
-$(FUZZ)/edid: $(call fuzzed,$(COMMON)/edid-parse.c)
+$(FUZZ)/edid: $(call fuzzed,$(wildcard $(COMMON)/edid-parse.c $(COMMON)/paste-*.c))
 $(FUZZ)/profile: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
-	paste/*.c json.c)))
+	json.c)))
 $(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
 $(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
 $(FUZZ)/trace: $(call fuzzed,$(wildcard tools/mgfxctl/trace-*.c) tools/mgfxctl/json.c \

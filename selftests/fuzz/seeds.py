@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from snapshot_seeds import snapshot
 from text_seeds import dump, profile
 
+import pastes
 import qtest as q
 from reference import ALL_FORMATS, Image, Layer, arrays, fourcc, tiles
 from reference.display_list import DisplayList
@@ -70,6 +71,9 @@ def edid() -> Iterator[bytes]:
     for line in ("{1}", "\t\t{1}", "{0:08x}: {2}", "[ 1.5] (II) {2}"):
         yield "\n".join(line.format(at, data[at:at + 16].hex(), data[at:at + 16].hex(" "))
                         for at in range(0, 256, 16)).encode()
+    yield b"EDID:\n" + f"{data.hex()}\u2026".encode("utf-16")
+    yield pastes.terminal(data.hex(), 117).encode()
+    yield f"{data.hex()}\nand\n{block.hex()}".encode()
 
 
 def trace() -> Iterator[bytes]:

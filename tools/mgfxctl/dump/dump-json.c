@@ -33,7 +33,7 @@ static bool continues(const char *before, const char *line)
 	return in_string && strchr("\"{}[]", *before);
 }
 
-static const struct grammar grammar = {
+static const MgfxGrammar grammar = {
 	(const char *const[]){ "\"driver\"", "\"connectors\"", "\"crtcs\"", "\"planes\"", NULL },
 	is_start, continues,
 };
@@ -248,7 +248,7 @@ static bool blank_snips(char *text)
 
 		length = strcspn(text, "\n");
 		snprintf(line, sizeof(line), "%.*s", (int)mgfx_min(length, sizeof(line) - 1), text);
-		if (length < sizeof(line) && !strpbrk(line, "\"{}") && paste_is_snip(line)) {
+		if (length < sizeof(line) && !strpbrk(line, "\"{}") && mgfx_paste_is_snip(line)) {
 			memset(text, ' ', length);
 			found = true;
 		}
@@ -259,7 +259,7 @@ static bool blank_snips(char *text)
 
 void dump_read_json(struct dumps *dumps, const char *pasted)
 {
-	char *text = paste_lines(pasted, &grammar), *end;
+	char *text = mgfx_paste_lines(pasted, &grammar), *end;
 	json_tokener *tokener;
 	bool snipped;
 

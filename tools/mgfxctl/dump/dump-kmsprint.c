@@ -68,7 +68,7 @@ static bool continues(const char *before, const char *line)
 {
 	const char *value = find_value(before);
 
-	if (is_start(line) || !is_start(before) || paste_is_snip(line))
+	if (is_start(line) || !is_start(before) || mgfx_paste_is_snip(line))
 		return false;
 	if (value)
 		return !strcmp(line, "(immutable)") || strchr(line, ']') ||
@@ -79,7 +79,7 @@ static bool continues(const char *before, const char *line)
 	return strchr(before, '@') && consists_of(line, DIGITS "PUDxabcdef./+-?()|: ");
 }
 
-static const struct grammar grammar = {
+static const MgfxGrammar grammar = {
 	(const char *const[]){ "Connector 0 (", "Connector 1 (", "Connector 2 (", NULL },
 	is_start, continues,
 };
@@ -298,12 +298,12 @@ static bool read_line(struct parser *p, const char *line)
 void dump_read_kmsprint(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	char *text = paste_lines(pasted, &grammar);
+	char *text = mgfx_paste_lines(pasted, &grammar);
 
 	for (char *line; (line = strsep(&text, "\n"));) {
 		if (read_line(&p, line)) {
 			dump_goes_on(p.dump);
-		} else if (p.object && paste_is_snip(line)) {
+		} else if (p.object && mgfx_paste_is_snip(line)) {
 			lose(p.dump, MISSING, "something in or after %s %u", kind_names[p.kind],
 			     p.object->index);
 			p.object->has_gap = true;

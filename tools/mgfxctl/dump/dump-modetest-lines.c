@@ -171,7 +171,7 @@ static bool continues_row(const char *before, const char *line)
 
 static bool continues(const char *before, const char *line)
 {
-	if (paste_is_snip(line))
+	if (mgfx_paste_is_snip(line))
 		return false;
 	if (modetest_is_mode(before))
 		return continues_mode(before, line);
@@ -201,7 +201,7 @@ static bool is_word(const char *word)
 		mgfx_mode_take_word(&mode, word, strcspn(word, ",;")));
 }
 
-const struct grammar modetest_grammar = {
+const MgfxGrammar modetest_grammar = {
 	(const char *const[]){ "Encoders:", "Connectors:", "CRTCs:", "Planes:", NULL },
 	is_start, continues, is_word,
 };

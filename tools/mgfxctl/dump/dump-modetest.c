@@ -234,7 +234,7 @@ static bool is_followed_by(const char *text, const char *start)
 		if (after(line, start))
 			return true;
 		if (modetest_is_property(line, name) || modetest_section(line) < KINDS ||
-		    paste_is_snip(line))
+		    mgfx_paste_is_snip(line))
 			return false;
 		text += length + !!text[length];
 	}
@@ -316,7 +316,7 @@ static bool read_line(struct parser *p, char *line)
 void dump_read_modetest(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	char *text = paste_lines(pasted, &modetest_grammar);
+	char *text = mgfx_paste_lines(pasted, &modetest_grammar);
 
 	for (char *line; (line = strsep(&text, "\n"));) {
 		p.next = text ?: "";
@@ -325,7 +325,7 @@ void dump_read_modetest(struct dumps *dumps, const char *pasted)
 		if (read_line(&p, line)) {
 			p.snipped = false;
 			dump_goes_on(p.dump);
-		} else if (p.dump && paste_is_snip(line)) {
+		} else if (p.dump && mgfx_paste_is_snip(line)) {
 			read_snip(&p);
 		} else if (p.dump && (!p.object || !p.object->has_gap) && !p.snipped) {
 			dump_stray_line(p.dump, line);

@@ -6,7 +6,7 @@
 #include "dump.h"
 
 /* dump-modetest-lines.c: the shapes of modetest's lines */
-extern const struct grammar modetest_grammar;
+extern const MgfxGrammar modetest_grammar;
 
 /* The section that a heading begins, or KINDS */
 enum kind modetest_section(const char *line);

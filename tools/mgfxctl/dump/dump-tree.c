@@ -45,7 +45,7 @@ static bool has_branch(const char *line)
 
 static bool is_start(const char *line)
 {
-	return *line == TREE_LINE || has_branch(line) || after(line, "Node:");
+	return *line == MGFX_TREE_LINE || has_branch(line) || after(line, "Node:");
 }
 
 static bool are_mode_words(const char *words)
@@ -77,7 +77,7 @@ static bool continues(const char *before, const char *line)
 	const char *text = text_of_line(before);
 	char joined[1024];
 
-	if (!is_start(before) || paste_is_snip(line))
+	if (!is_start(before) || mgfx_paste_is_snip(line))
 		return false;
 	/* The break may fall within the drawing, where nothing but more of it can follow. */
 	if (!*text)
@@ -99,7 +99,7 @@ static bool continues(const char *before, const char *line)
 	       (strchr(text, '@') && are_mode_words(line));
 }
 
-static const struct grammar grammar = {
+static const MgfxGrammar grammar = {
 	(const char *const[]){ "\1", BRANCH, LAST, NULL }, is_start, continues, are_mode_words,
 };
 
@@ -421,15 +421,15 @@ static void read_drawn_line(struct parser *p, char *line)
 
 	/* Until the last section, the first column is that of the card's own list. */
 	if (p->kind == KINDS || (!p->object && !p->dump->counts[p->kind]))
-		p->tree_open = line[0] != TREE_LAST;
+		p->tree_open = line[0] != MGFX_TREE_LAST;
 	for (size_t i = p->tree_open; i < depth; i++)
-		p->section_open |= line[i] == TREE_LINE || line[i] == TREE_BRANCH;
+		p->section_open |= line[i] == MGFX_TREE_LINE || line[i] == MGFX_TREE_BRANCH;
 }
 
 void dump_read_tree(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	char *text = paste_lines(pasted, &grammar);
+	char *text = mgfx_paste_lines(pasted, &grammar);
 
 	for (char *line; (line = strsep(&text, "\n"));) {
 		const char *words = text_of_line(line);
@@ -438,7 +438,7 @@ void dump_read_tree(struct dumps *dumps, const char *pasted)
 		if (node) {
 			end_card(&p);
 			snprintf(p.node, sizeof(p.node), "%.*s", matching(node, "%*63[!-~]"), node);
-		} else if (*words != '"' && !strchr(words, ':') && paste_is_snip(words)) {
+		} else if (*words != '"' && !strchr(words, ':') && mgfx_paste_is_snip(words)) {
 			read_snip(&p);
 		} else if (has_branch(line)) {
 			read_drawn_line(&p, line);

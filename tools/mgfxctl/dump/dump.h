@@ -6,7 +6,8 @@
 #ifndef DUMP_H
 #define DUMP_H
 
-#include "paste/paste.h"
+#include "mgfxctl.h"
+#include "text.h"
 
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256

@@ -222,11 +222,13 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 	static void (*const readers[])(struct dumps *dumps, const char *text) = {
 		dump_read_json, dump_read_tree, dump_read_modetest, dump_read_kmsprint,
 	};
-	const char *text = paste_decode(bytes, size);
+	const char *text = mgfx_paste_decode(bytes, size);
 	MgfxProfile profile = { };
 	struct dumps dumps = { };
 	struct dump *dump;
 
+	if (mgfx_paste_count_lines(text) > MGFX_PASTE_MAX_LINES)
+		die(EXIT_REFUSED, "the dump has more than %d lines", MGFX_PASTE_MAX_LINES);
 	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
 		readers[i](&dumps, text);
 	dump = choose_card(&dumps, path, options->card);
