@@ -100,12 +100,13 @@ static json_object *set_property(struct card *card, unsigned int connector, cons
 	return qmp_call(&card->qmp, "qom-set", arguments);
 }
 
-void card_set(struct card *card, unsigned int connector, const char *name, json_object *value)
+void card_set_connector(struct card *card, unsigned int connector, const char *name,
+			json_object *value)
 {
 	json_object_put(set_property(card, connector, name, value));
 }
 
-void card_put(struct card *card, const char *name, json_object *value)
+void card_set(struct card *card, const char *name, json_object *value)
 {
 	json_object *arguments = property_arguments(card, name);
 
@@ -114,7 +115,7 @@ void card_put(struct card *card, const char *name, json_object *value)
 }
 
 /* The next use connects again. */
-void card_hang_up(struct card *card)
+void card_disconnect(struct card *card)
 {
 	fclose(card->qmp.replies);
 	card->qmp.replies = NULL;

@@ -103,7 +103,7 @@ void input_key(struct card *card, char **args)
 	}
 }
 
-/* Gives the key's name, or NULL. That of a letter is valid until the next call. */
+/* Gives the key's name, or NULL. A letter's name is valid until the next call. */
 static const char *key_of(char character, bool *shifted)
 {
 	static char letter[2];
@@ -139,7 +139,7 @@ void input_type(struct card *card, char **args)
 	}
 }
 
-/* A side of the first screen that has a picture */
+/* The "width" or "height" of the first screen that has a picture */
 static int screen_size(struct card *card, const char *side)
 {
 	json_object *status = card_status(card), *crtcs = member(status, "crtcs");

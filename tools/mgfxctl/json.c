@@ -168,7 +168,7 @@ void profile_print(const MgfxProfile *profile)
 {
 	json_object *json = json_of(&mgfx_profile_schema, profile);
 
-	/* The layout adds less than this. */
+	/* Indentation and line breaks less than double the size. */
 	if (2 * strlen(json_object_to_json_string(json)) > MGFX_MAX_PROFILE_SIZE)
 		die(EXIT_REFUSED, "the profile would be larger than QEMU reads");
 	print_object(json, 0);

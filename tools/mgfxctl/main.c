@@ -44,15 +44,17 @@ static void do_status(struct card *card, char **args)
 
 static void do_plug(struct card *card, char **args)
 {
-	card_set(card, parse_connector(args[0]), "connected", json_object_new_boolean(true));
+	card_set_connector(card, parse_connector(args[0]), "connected",
+			   json_object_new_boolean(true));
 }
 
 static void do_unplug(struct card *card, char **args)
 {
-	card_set(card, parse_connector(args[0]), "connected", json_object_new_boolean(false));
+	card_set_connector(card, parse_connector(args[0]), "connected",
+			   json_object_new_boolean(false));
 }
 
-/* Valid until the next call */
+/* The contents are valid until the next call. */
 static const uint8_t *read_file(const char *path, size_t *size)
 {
 	static uint8_t data[MAX_FILE_SIZE + 1];
@@ -86,7 +88,7 @@ static void set_edid(struct card *card, unsigned int connector, const MgfxEdid *
 
 	for (unsigned int i = 0; i < edid->size; i++)
 		sprintf(&hex[2 * i], "%02x", edid->bytes[i]);
-	card_set(card, connector, "edid", json_object_new_string(hex));
+	card_set_connector(card, connector, "edid", json_object_new_string(hex));
 }
 
 static void do_edid(struct card *card, char **args)
@@ -98,16 +100,19 @@ static void do_edid(struct card *card, char **args)
 	set_edid(card, connector, &edid);
 }
 
-/* The device has the names and values, so that qom-set has them too. */
+/* The device checks the name and the value, so that qom-set gets the same checks. */
 static void do_set(struct card *card, char **args)
 {
 	bool on = !strcmp(args[2], "on");
+	json_object *value;
 
 	if (strlen(args[1]) > 32)
 		die(EXIT_USAGE, "'%.32s...' is no property of a connector", args[1]);
-	card_set(card, parse_connector(args[0]), args[1],
-		 on || !strcmp(args[2], "off") ? json_object_new_boolean(on) :
-						 json_object_new_string(args[2]));
+	if (on || !strcmp(args[2], "off"))
+		value = json_object_new_boolean(on);
+	else
+		value = json_object_new_string(args[2]);
+	card_set_connector(card, parse_connector(args[0]), args[1], value);
 }
 
 static void do_resize(struct card *card, char **args)
@@ -116,14 +121,14 @@ static void do_resize(struct card *card, char **args)
 
 	if (sscanf(args[1], "%*[0-9]x%*[0-9]%n", &end) != 0 || !end || args[1][end])
 		die(EXIT_USAGE, "'%s' is not a size such as 1920x1080", args[1]);
-	card_set(card, parse_connector(args[0]), "size", json_object_new_string(args[1]));
+	card_set_connector(card, parse_connector(args[0]), "size", json_object_new_string(args[1]));
 }
 
 static void do_link(struct card *card, char **args)
 {
 	if (strcmp(args[1], "good") && strcmp(args[1], "bad"))
 		die(EXIT_USAGE, "a link is good or bad, not '%s'", args[1]);
-	card_set(card, parse_connector(args[0]), "link", json_object_new_string(args[1]));
+	card_set_connector(card, parse_connector(args[0]), "link", json_object_new_string(args[1]));
 }
 
 /* A bit for each connector that exists */
@@ -159,14 +164,14 @@ static void do_create(struct card *card, char **args)
 
 	if (index >= MGFX_MAX_CONNECTORS)
 		die(EXIT_REFUSED, "all %u connectors exist", MGFX_MAX_CONNECTORS);
-	card_set(card, index, "present", json_object_new_boolean(true));
+	card_set_connector(card, index, "present", json_object_new_boolean(true));
 	printf("%u\n", index);
 }
 
 static void do_destroy(struct card *card, char **args)
 {
-	card_set(card, existing_connector(card, args[0]), "present",
-		 json_object_new_boolean(false));
+	card_set_connector(card, existing_connector(card, args[0]), "present",
+			   json_object_new_boolean(false));
 }
 
 static void do_tile(struct card *card, char **args)
@@ -200,7 +205,7 @@ static void do_screenshot(struct card *card, char **args)
 	card_screenshot(card, existing_connector(card, args[0]), args[1]);
 }
 
-/* The device has the grammar, so that qom-set has it too. */
+/* The device parses the words, so that qom-set takes the same ones. */
 static void do_fault(struct card *card, char **args)
 {
 	const MgfxNames kinds = MGFX_NAMES("commit", "test", "alloc", "delay", "bandwidth",
@@ -214,7 +219,7 @@ static void do_fault(struct card *card, char **args)
 		if (at >= sizeof(fault))
 			die(EXIT_USAGE, "the fault is too long; try --help");
 	}
-	card_put(card, "fault", json_object_new_string(fault));
+	card_set(card, "fault", json_object_new_string(fault));
 }
 
 static void do_eject(struct card *card, char **args)

@@ -26,7 +26,7 @@ struct qmp {
 	int fd;
 	FILE *replies;
 	unsigned int requests;
-	/* Follows QEMU's message if it refuses. */
+	/* Printed after QEMU's message if QEMU refuses a command */
 	const char *advice;
 };
 
@@ -59,8 +59,10 @@ struct trace_output {
 
 struct tracer {
 	struct trace_output output;
-	/* Requests in their order, until they have shown; and frames by the id of a request */
-	json_object *waiting, *frames;
+	/* Requests, in order, that wait to be printed until their frames are known */
+	json_object *waiting;
+	/* The frames that have shown each request, by the request's id */
+	json_object *frames;
 	/* By "object name", the values that this process has committed */
 	json_object *values;
 	int64_t pid;
@@ -81,16 +83,17 @@ static inline void *allocated(void *pointer)
 	return pointer;
 }
 
-/* qmp.c: these exit on any failure, and a call takes over its arguments. */
+/* qmp.c: these exit on any failure, and qmp_call() frees its arguments. */
 void qmp_open(struct qmp *qmp, const char *path);
 json_object *qmp_call(struct qmp *qmp, const char *command, json_object *arguments);
 
-/* card.c: likewise */
+/* card.c: these exit on any failure, and free the JSON that they are given. */
 json_object *card_get(struct card *card, const char *name);
-void card_put(struct card *card, const char *name, json_object *value);
-void card_hang_up(struct card *card);
+void card_set(struct card *card, const char *name, json_object *value);
+void card_disconnect(struct card *card);
 json_object *card_status(struct card *card);
-void card_set(struct card *card, unsigned int connector, const char *name, json_object *value);
+void card_set_connector(struct card *card, unsigned int connector, const char *name,
+			json_object *value);
 json_object *card_call(struct card *card, const char *command, json_object *arguments);
 void card_eject(struct card *card);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
@@ -115,7 +118,7 @@ void status_print(json_object *status);
 /* trace.c: a verb */
 void trace_follow(struct card *card, char **args);
 
-/* trace-entries.c: tracer_take() takes over a value of the device's "trace-lines". */
+/* trace-entries.c: tracer_take() consumes and frees a value of the device's "trace-lines". */
 void tracer_open(struct tracer *t, bool json, const char *perfetto);
 void tracer_take(struct tracer *t, json_object *reply);
 void tracer_close(struct tracer *t);

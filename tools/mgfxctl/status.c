@@ -124,10 +124,10 @@ static void print_faults(json_object *faults)
 
 	puts("\nFaults:");
 	json_object_object_foreach(faults, kind, fault) {
+		const char *error = strerrorname_np(number_of(fault, "errno"));
+
 		if (member(fault, "errno"))
-			printf("  %s: %s, next in %s%s%s\n", kind,
-			       strerrorname_np(number_of(fault, "errno")) ?:
-									    text_of(fault, "errno"),
+			printf("  %s: %s, next in %s%s%s\n", kind, error ?: text_of(fault, "errno"),
 			       text_of(fault, "next"), number_of(fault, "every") ? ", every " : "",
 			       number_of(fault, "every") ? text_of(fault, "every") : "");
 		else

@@ -11,8 +11,8 @@
 
 #include "mgfxctl.h"
 
-/* Ten come each second, and a flip can be delayed by 120 vblanks. */
-#define PATIENCE_POLLS 40
+/* How long a request waits for its frames: 4 s, since a fault can delay a flip by 120 vblanks */
+#define MAX_WAITING_POLLS 40
 #define MAX_REMEMBERED 8192
 
 static int64_t number_of(json_object *object, const char *key)
@@ -20,7 +20,7 @@ static int64_t number_of(json_object *object, const char *key)
 	return json_object_get_int64(member(object, key));
 }
 
-static void forget(json_object **object)
+static void clear_object(json_object **object)
 {
 	json_object_put(*object);
 	*object = json_object_new_object();
@@ -39,7 +39,7 @@ static void keep_changes(struct tracer *t, json_object *entry)
 	/* Another client, or a legacy call, may have changed anything. */
 	if (number_of(entry, "pid") != t->pid || (acts && is_legacy) ||
 	    json_object_object_length(t->values) > MAX_REMEMBERED)
-		forget(&t->values);
+		clear_object(&t->values);
 	t->pid = number_of(entry, "pid");
 
 	for (size_t i = 0; i < length_of(settings); i++) {
@@ -78,8 +78,11 @@ static void name_flags_and_result(json_object *entry)
 	json_object_object_add(entry, "flags", flags);
 	if (member(arguments, "flags"))
 		json_object_object_del(arguments, "flags");
-	/* The kernel's own numbers ask for the call to be repeated. */
-	add_text(entry, "result", error ? strerrorname_np(error) ?: "ERESTARTSYS" : "ok");
+	/* The C library lacks names only for the kernel's internal codes that restart a call. */
+	if (error)
+		add_text(entry, "result", strerrorname_np(error) ?: "ERESTARTSYS");
+	else
+		add_text(entry, "result", "ok");
 }
 
 static void take_line(struct tracer *t, const char *text)
@@ -90,7 +93,7 @@ static void take_line(struct tracer *t, const char *text)
 		const char *id = text_of(line, "shown");
 
 		if (json_object_object_length(t->frames) > MAX_REMEMBERED)
-			forget(&t->frames);
+			clear_object(&t->frames);
 		if (!member(t->frames, id))
 			json_object_object_add(t->frames, id, json_object_new_array());
 		json_object_array_add(member(t->frames, id), json_object_get(line));
@@ -101,7 +104,7 @@ static void take_line(struct tracer *t, const char *text)
 		json_object_object_add(line, "poll", json_object_new_int64(t->polls));
 		json_object_array_add(t->waiting, json_object_get(line));
 	} else {
-		/* Tracing began in the middle of it. */
+		/* This is the end of a line that began before tracing did. */
 		trace_dropped(&t->output, 1);
 	}
 	json_object_put(line);
@@ -117,7 +120,7 @@ static void release_entries(struct tracer *t, bool all)
 		size_t crtcs = __builtin_popcount(number_of(entry, "crtcs"));
 
 		if (!all && length_of(shown) < crtcs &&
-		    t->polls - number_of(entry, "poll") < PATIENCE_POLLS)
+		    t->polls - number_of(entry, "poll") < MAX_WAITING_POLLS)
 			break;
 		json_object_object_add(entry, "shown",
 				       shown ? json_object_get(shown) : json_object_new_array());
@@ -135,7 +138,7 @@ void tracer_take(struct tracer *t, json_object *reply)
 
 	if (number_of(reply, "dropped")) {
 		release_entries(t, true);
-		forget(&t->values);
+		clear_object(&t->values);
 		trace_dropped(&t->output, number_of(reply, "dropped"));
 	}
 	for (size_t i = 0; i < length_of(lines); i++)

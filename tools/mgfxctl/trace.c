@@ -29,26 +29,26 @@ static double seconds_now(void)
 	return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-/* It hangs up between polls, so that other mgfxctls can have the socket or the port. */
+/* Disconnects between polls, so that another mgfxctl can use the socket or the port. */
 static void follow(struct tracer *t, struct card *card, double seconds)
 {
 	json_object *was_on = card_get(card, "trace");
 	double end = seconds_now() + seconds;
 
-	card_put(card, "trace", json_object_new_boolean(true));
+	card_set(card, "trace", json_object_new_boolean(true));
 	for (;;) {
 		tracer_take(t, card_get(card, "trace-lines"));
 		if (interrupted || fflush(stdout) || (seconds >= 0 && seconds_now() >= end))
 			break;
-		card_hang_up(card);
+		card_disconnect(card);
 		usleep(POLL_US);
 	}
-	card_put(card, "trace", was_on);
+	card_set(card, "trace", was_on);
 }
 
 static struct tracer tracer;
 
-/* At exit, so that what has come is still printed if the guest or the card goes */
+/* Runs at exit, so that waiting requests are printed even if the guest or the card goes. */
 static void finish(void)
 {
 	tracer_close(&tracer);

@@ -6,8 +6,9 @@
 
 #include "dump.h"
 
-/* Of Linux's struct drm_format_modifier_blob, and of its struct drm_format_modifier */
+/* The words of Linux's struct drm_format_modifier_blob */
 enum { VERSION, FORMAT_COUNT = 2, FORMATS_OFFSET, MODIFIER_COUNT, MODIFIERS_OFFSET, WORDS };
+/* sizeof(struct drm_format_modifier) */
 #define MODIFIER_SIZE 24
 
 static void decode_in_formats(const MgfxBytes *blob, struct modifiers *modifiers)
@@ -23,7 +24,7 @@ static void decode_in_formats(const MgfxBytes *blob, struct modifiers *modifiers
 	    header[MODIFIERS_OFFSET] + MODIFIER_SIZE * header[MODIFIER_COUNT] != blob->count)
 		return;
 
-	/* The bytes are exact, where a program's reading of them has only names. */
+	/* Replace the list that the program printed, which may have names without codes. */
 	*modifiers = (struct modifiers){ .given = true };
 	for (uint32_t at = header[MODIFIERS_OFFSET]; at < blob->count; at += MODIFIER_SIZE) {
 		MgfxModifierSpec *m = modifier_new(modifiers, mgfx_le64(blob->items + at + 16));
@@ -44,8 +45,8 @@ void dump_decode_blobs(struct object *o)
 		const MgfxBytes *blob = &property->p.data;
 		const char *name = property->p.name;
 
-		if (after(name, "IN_FORMATS"))
-			decode_in_formats(blob, &o->modifiers[!!after(name, "IN_FORMATS_ASYNC")]);
+		if (modifiers_of(o, name))
+			decode_in_formats(blob, modifiers_of(o, name));
 		for (uint32_t at = 0; at + 4 <= blob->count; at += 4) {
 			const uint8_t *word = blob->items + at;
 

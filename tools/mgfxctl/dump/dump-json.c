@@ -8,7 +8,7 @@
 
 #include "dump.h"
 
-/* Prose has braces too. Each costs an attempt, which may read far. */
+/* Each brace, in prose too, starts an attempt to parse JSON, which may read all the text. */
 #define MAX_ATTEMPTS 32
 
 #define for_each_item(item, list) \
@@ -22,7 +22,7 @@ static bool is_start(const char *line)
 	return strchr("{}[]", *line) || (key_end && key_end[1] == ':');
 }
 
-/* A break matters only within a string. */
+/* JSON ignores line breaks except within a string, so only those are joined. */
 static bool continues(const char *before, const char *line)
 {
 	bool in_string = false;
@@ -38,7 +38,7 @@ static const MgfxGrammar grammar = {
 	is_start, continues,
 };
 
-/* Its 64 bits, whether it is signed or not */
+/* A number's 64 bits, whether it is signed or not */
 static uint64_t bits_of(json_object *number)
 {
 	return json_object_get_int64(number) < 0 ? (uint64_t)json_object_get_int64(number) :
@@ -55,7 +55,7 @@ static uint32_t number_or_unset(json_object *object, const char *key)
 	return member(object, key) ? number(object, key) : MGFX_UNSET;
 }
 
-/* A string's escapes could be anything, and it may end up on a terminal. */
+/* JSON's escapes can produce control characters, which must not reach the terminal. */
 static const char *printable(const char *text)
 {
 	static char copy[64];
@@ -103,9 +103,9 @@ static void read_blob(struct object *o, MgfxProperty *p, json_object *data)
 	if (!strcmp(p->name, "WRITEBACK_PIXEL_FORMATS"))
 		read_formats(&o->formats, data);
 	for_each_item(item, data) {
-		struct modifiers *list = &o->modifiers[!strcmp(p->name, "IN_FORMATS_ASYNC")];
+		struct modifiers *list = modifiers_of(o, p->name);
 
-		if (after(p->name, "IN_FORMATS"))
+		if (list)
 			read_formats(&modifier_new(list, number(item, "modifier"))->formats,
 				     member(item, "formats"));
 		if (!strcmp(p->name, "SIZE_HINTS"))
@@ -162,9 +162,9 @@ static void read_object(struct object *o, json_object *json)
 	o->type = number_or_unset(json, "type");
 	o->crtcs = mask_of(json, "possible_crtcs");
 	o->clones = mask_of(json, "possible_clones");
-	o->source = number(json, member(json, "encoder_id") ? "encoder_id" : "crtc_id");
+	o->current_id = number(json, member(json, "encoder_id") ? "encoder_id" : "crtc_id");
 	o->status = number_or_unset(json, "status");
-	/* libdrm counts these from 1. */
+	/* libdrm counts subpixel orders from 1, and the kernel from 0. */
 	o->subpixel = (number(json, "subpixel") ?: 1) - 1;
 	o->gamma_size = number_or_unset(json, "gamma_size");
 	o->size_mm = (MgfxSize){ number(json, "phy_width"), number(json, "phy_height") };
@@ -207,7 +207,7 @@ static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 		return false;
 
 	dump = dump_new(dumps);
-	dump->tells_atomic = true;
+	dump->shows_atomic = true;
 	copy_text(dump->node, printable(node));
 	if (member(driver, "name"))
 		copy_text(dump->driver, printable(text_of(driver, "name")));
@@ -238,7 +238,7 @@ static bool begins_a_dump(const char *key)
 	return false;
 }
 
-/* Blanks the lines that stand for whole items. Returns whether there were any. */
+/* Blanks lines such as "..." that replace whole items. Returns whether there were any. */
 static bool blank_snips(char *text)
 {
 	bool found = false;
@@ -278,7 +278,7 @@ void dump_read_json(struct dumps *dumps, const char *pasted)
 		json_tokener_reset(tokener);
 		json = json_tokener_parse_ex(tokener, text, end - text);
 		if (!json && begins_a_dump(key)) {
-			dump_new(dumps)->cut = "its JSON breaks off";
+			dump_new(dumps)->truncation = "its JSON breaks off";
 			break;
 		}
 		if (!json)
@@ -292,5 +292,5 @@ void dump_read_json(struct dumps *dumps, const char *pasted)
 	}
 	json_tokener_free(tokener);
 	for (unsigned int i = 0; snipped && i < dumps->count; i++)
-		lose(dumps->cards[i], MISSING, "whatever was snipped out of its JSON");
+		report_difference(dumps->cards[i], MISSING, "whatever was snipped out of its JSON");
 }

@@ -4,14 +4,14 @@
  * Reads kmsprint's output: its tree, its list (-l) or its modes (-m), with properties
  * (-p) or without. Runs of different kinds add to one another.
  *
- * The tree has only what is in use. Each object has its index, which shows the gaps.
+ * The tree has only the objects that are in use. Their indices show which are missing.
  */
 
 #include <ctype.h>
 
 #include "dump.h"
 
-/* Of Linux's flags for modes, and of its types */
+/* All bits that Linux defines in a mode's flags, and in its type */
 #define ALL_FLAGS 0x7ff3ff
 #define ALL_TYPES 0x7f
 
@@ -164,13 +164,14 @@ static void read_plane(struct parser *p, const char *text)
 	for (text = formats + 1; sscanf(text, " %7[^ )]%n", word, &at) == 1; text += at)
 		format_add(&o->formats, format_of_letters(word));
 	if (!strchr(text, ')'))
-		lose(p->dump, MISSING, "some formats of plane %u", o->index);
+		report_difference(p->dump, MISSING, "some formats of plane %u", o->index);
 }
 
 /* 1 (Primary) [Overlay=0|Primary=1], 5 [0 - 7], blob-id 4 len 128, or object id 3 */
 static void read_property(struct parser *p, const char *line, const char *value)
 {
-	const char *details = strchr(value, '['), *id = after(value, "blob-id");
+	const char *details = strchr(value, '['), *blob_id = after(value, "blob-id");
+	const char *id = blob_id ?: after(value, "object id");
 	struct property *property;
 	char name[MGFX_NAME_SIZE];
 	const char *end = value;
@@ -181,18 +182,18 @@ static void read_property(struct parser *p, const char *line, const char *value)
 	line += strspn(line, TREE_DRAWING "|");
 	snprintf(name, sizeof(name), "%.*s", (int)mgfx_clamp(end - 1 - line, 0, sizeof(name) - 1),
 		 line);
-	/* A later run has the same ones. */
+	/* A later run lists the same properties again. */
 	if (property_find(p->object, name))
 		return;
 
 	property = property_new(p->object, name);
 	spec = &property->p;
 	spec->immutable = strstr(value, "(immutable)");
-	spec->value.bits = strtoull(id ?: after(value, "object id") ?: value, NULL, 0);
+	spec->value.bits = strtoull(id ?: value, NULL, 0);
 	property->complete = !details || strchr(details, ']');
-	property->has_blob = id && spec->value.bits;
-	if (id || after(value, "object id")) {
-		spec->type = id ? MGFX_BLOB : MGFX_OBJECT;
+	property->has_blob = blob_id && spec->value.bits;
+	if (id) {
+		spec->type = blob_id ? MGFX_BLOB : MGFX_OBJECT;
 	} else if (details && strchr(value, '(') && strchr(value, '(') < details) {
 		spec->type = after(value, "0x") ? MGFX_BITMASK : MGFX_ENUM;
 		choices_add(property, details + 1, '|');
@@ -203,7 +204,7 @@ static void read_property(struct parser *p, const char *line, const char *value)
 	}
 }
 
-/* One that has the id of another, or the index of another, is of another card. */
+/* An object whose id, index or type contradicts a known object belongs to another card. */
 static bool is_of_this_card(struct dump *dump, enum kind kind, uint32_t index, uint32_t id,
 			    uint32_t type)
 {
@@ -236,8 +237,8 @@ static void link_to_parent(struct parser *p, enum kind what, uint32_t id)
 	if (what == ENCODER && !has_number(&connector->encoders, id))
 		*append(connector->encoders, MAX_OBJECTS, "encoders") = id;
 	if (what == CRTC && p->kind == ENCODER) {
-		p->last[ENCODER]->source = id;
-		connector->source = p->last[ENCODER]->id;
+		p->last[ENCODER]->current_id = id;
+		connector->current_id = p->last[ENCODER]->id;
 	}
 }
 
@@ -302,13 +303,13 @@ void dump_read_kmsprint(struct dumps *dumps, const char *pasted)
 
 	for (char *line; (line = strsep(&text, "\n"));) {
 		if (read_line(&p, line)) {
-			dump_goes_on(p.dump);
+			dump_report_stray_line(p.dump);
 		} else if (p.object && mgfx_paste_is_snip(line)) {
-			lose(p.dump, MISSING, "something in or after %s %u", kind_names[p.kind],
-			     p.object->index);
+			report_difference(p.dump, MISSING, "something in or after %s %u",
+					  kind_names[p.kind], p.object->index);
 			p.object->has_gap = true;
 		} else if (*line && !strstr(line, "kmsprint")) {
-			dump_stray_line(p.dump, line);
+			dump_keep_stray_line(p.dump, line);
 		}
 	}
 }

@@ -23,8 +23,8 @@ static bool read_connector(const char *line, struct object *row, bool with_encod
 	char status[16], name[32], *end;
 	int at = 0;
 
-	if (sscanf(line, "%9u %9u %15s %31s %9ux%9u %9u%n", &row->id, &row->source, status, name,
-		   &row->size_mm.width, &row->size_mm.height, &row->mode_count, &at) != 7 ||
+	if (sscanf(line, "%9u %9u %15s %31s %9ux%9u %9u%n", &row->id, &row->current_id, status,
+		   name, &row->size_mm.width, &row->size_mm.height, &row->mode_count, &at) != 7 ||
 	    line[at + strspn(line + at, DIGITS ", ")])
 		return false;
 
@@ -42,7 +42,7 @@ static bool read_encoder(const char *line, struct object *row)
 	char type[24];
 	int at = 0;
 
-	if (sscanf(line, "%9u %9u %23[A-Za-z() ]0x%8x 0x%8x%n", &row->id, &row->source, type,
+	if (sscanf(line, "%9u %9u %23[A-Za-z() ]0x%8x 0x%8x%n", &row->id, &row->current_id, type,
 		   &row->crtcs.bits, &row->clones.bits, &at) != 5 || line[at])
 		return false;
 	row->type = name_find(&mgfx_encoder_types, type);
@@ -51,16 +51,17 @@ static bool read_encoder(const char *line, struct object *row)
 	return true;
 }
 
-static bool read_plane(const char *line, struct object *row, bool is_old)
+/* 31 40 52 0,0 0,0 0 0x00000001, where old versions have no mask of CRTCs */
+static bool read_plane(const char *line, struct object *row, bool mask_is_optional)
 {
-	int at = 0, mask = 0;
+	int at = 0, mask_end = 0;
 
 	if (sscanf(line, "%9u %*u %*u %*d,%*d %*d,%*d %*u%n 0x%8x%n", &row->id, &at,
-		   &row->crtcs.bits, &mask) < 1 || !at || line[mask ?: at])
+		   &row->crtcs.bits, &mask_end) < 1 || !at || line[mask_end ?: at])
 		return false;
-	row->crtcs.given = mask;
+	row->crtcs.given = mask_end;
 
-	return mask || is_old;
+	return mask_end || mask_is_optional;
 }
 
 enum kind modetest_read_row(const char *line, struct object *row)
@@ -83,7 +84,7 @@ enum kind modetest_read_row(const char *line, struct object *row)
 	return KINDS;
 }
 
-/* It has an index, or a name and then numbers. An unused CRTC's has no name. */
+/* A mode starts with an index, or with a name and numbers. An unused CRTC's has no name. */
 bool modetest_is_mode(const char *line)
 {
 	if (*line == '#')
@@ -190,7 +191,7 @@ static bool continues(const char *before, const char *line)
 	return isdigit(*before) && continues_row(before, line);
 }
 
-/* A format, or a part of a mode's end */
+/* A format, or one of the flags and labels at the end of a mode */
 static bool is_word(const char *word)
 {
 	MgfxMode mode = { };

@@ -8,15 +8,15 @@
 
 #include "dump-modetest.h"
 
-/* How far someone's remarks may part two lines that belong together */
+/* The most lines of prose that may stand between two lines that belong together */
 #define MAX_PROSE_LINES 8
 
 struct parser {
 	struct dumps *dumps;
-	/* The run under way, and what is known of the next one */
+	/* The current run, and the driver and node that a banner has named for the next */
 	struct dump *dump;
 	char driver[64], node[64];
-	/* The sections that it has had */
+	/* A bit for each section that the current run has had */
 	unsigned int sections;
 	enum kind kind;
 	struct object *object;
@@ -42,7 +42,7 @@ static void end_object(struct parser *p)
  * Planes need not have the same properties, and only a whole listing ends with a
  * heading. So a cut between two properties can only be suspected.
  */
-static const char *find_cut(struct parser *p)
+static const char *find_truncation(struct parser *p)
 {
 	struct object *last = p->object;
 
@@ -57,8 +57,8 @@ static const char *find_cut(struct parser *p)
 	    (!property_find(last, "type") && property_find(p->dump->objects[PLANE], "type")))
 		return "its last plane has no type";
 	if (index_of(p) && last->properties.count < last[-1].properties.count)
-		lose(p->dump, "may be cut short",
-		     "its last plane has fewer properties than the one before");
+		report_difference(p->dump, "may be cut short",
+				  "its last plane has fewer properties than the one before");
 
 	return NULL;
 }
@@ -66,7 +66,7 @@ static const char *find_cut(struct parser *p)
 static void end_run(struct parser *p)
 {
 	if (p->dump && p->object && !p->snipped)
-		p->dump->cut = find_cut(p);
+		p->dump->truncation = find_truncation(p);
 	end_object(p);
 	if (p->dump)
 		dump_merge_last_run(p->dumps);
@@ -77,7 +77,7 @@ static void end_run(struct parser *p)
 
 static void begin_section(struct parser *p, enum kind kind)
 {
-	/* A run lists them in this order. */
+	/* A run lists the sections in the order of these bits. */
 	static const unsigned int bits[KINDS] = { [ENCODER] = 1, [CONNECTOR] = 2, [CRTC] = 4, 8 };
 
 	if (p->sections >= bits[kind])
@@ -141,7 +141,8 @@ static bool read_mode(struct parser *p, const char *line)
 	/* Some versions leave interlace and double scan out of the rate. */
 	rate = mgfx_mode_rate(&mode);
 	if (hertz > 2 * rate + 1 || hertz < rate / 2 - 1)
-		lose(p->dump, "modes whose timings do not give their rate", "%s", mode.name);
+		report_difference(p->dump, "modes whose timings do not give their rate", "%s",
+				  mode.name);
 	*mode_new(p->object) = mode;
 
 	return true;
@@ -150,7 +151,7 @@ static bool read_mode(struct parser *p, const char *line)
 /* XR24:  X_TILED LINEAR, where a name may have a code in brackets after it */
 static void read_modifiers(struct parser *p, char *line)
 {
-	struct modifiers *list = &p->object->modifiers[!!strcmp(p->property->p.name, "IN_FORMATS")];
+	struct modifiers *list = modifiers_of(p->object, p->property->p.name);
 	uint32_t format = format_of_letters(strsep(&line, ":"));
 
 	for (char *name; (name = strsep(&line, " "));) {
@@ -160,8 +161,9 @@ static void read_modifiers(struct parser *p, char *line)
 
 		if (!hex && !modifier_named(name, &code)) {
 			if (*name && !p->property->p.data.count)
-				lose(p->dump, "modifiers left out, having no known number", "%.40s",
-				     name);
+				report_difference(p->dump,
+						  "modifiers left out, having no known number",
+						  "%.40s", name);
 			continue;
 		}
 		MGFX_FOR_EACH(m, *list)
@@ -197,12 +199,12 @@ static bool read_property_line(struct parser *p, char *line)
 		property->p.value.bits = strtoull(after(line, "value:"), NULL, 10);
 		property->complete = true;
 	} else if (modetest_is_hex(line) && property->p.type == MGFX_BLOB) {
-		/* Only constants are kept, and a table that a client has set may be large. */
+		/* Keep only immutable blobs: a table that a client has set may be large. */
 		for (uint8_t byte; property->complete && property->p.immutable &&
 		     sscanf(line, "%2hhx", &byte) == 1; line += 2)
 			bytes_add(&property->p.data, &byte, 1);
 		property->has_blob = true;
-	} else if (modetest_is_modifiers(line) && after(property->p.name, "IN_FORMATS")) {
+	} else if (modetest_is_modifiers(line) && modifiers_of(p->object, property->p.name)) {
 		read_modifiers(p, line);
 	} else {
 		return false;
@@ -211,13 +213,16 @@ static bool read_property_line(struct parser *p, char *line)
 	return true;
 }
 
-/* After a snip, what an object already has can only be that of one whose row is gone. */
-static bool is_of_another(struct parser *p, bool has_it)
+/*
+ * If a snip is followed by something that the object already has, the snip has taken
+ * the next object's row. Ends the object in that case, and returns whether it did.
+ */
+static bool end_object_at_snip(struct parser *p, bool is_repeated)
 {
-	if (!has_it || !p->object->has_gap)
+	if (!is_repeated || !p->object->has_gap)
 		return false;
-	lose(p->dump, LEFT_OUT, "what is left of the %s after %s %u", kind_names[p->kind],
-	     kind_names[p->kind], index_of(p));
+	report_difference(p->dump, LEFT_OUT, "what is left of the %s after %s %u",
+			  kind_names[p->kind], kind_names[p->kind], index_of(p));
 	end_object(p);
 
 	return true;
@@ -249,21 +254,21 @@ static bool read_object_line(struct parser *p, char *line)
 
 	if (after(line, "formats:")) {
 		line += strlen("formats:");
-		if (is_of_another(p, o->formats.count))
+		if (end_object_at_snip(p, o->formats.count))
 			return true;
 		for (char *word; (word = strsep(&line, " "));)
 			if (*word && !format_of_letters(word))
-				lose(p->dump, "formats left out, having no known code", "%.40s",
-				     word);
+				report_difference(p->dump, "formats left out, having no known code",
+						  "%.40s", word);
 			else if (*word)
 				format_add(&o->formats, format_of_letters(word));
 		return true;
 	}
 	if (modetest_is_mode(line))
-		return is_of_another(p, o->properties.count) ||
+		return end_object_at_snip(p, o->properties.count) ||
 		       (!o->properties.count && read_mode(p, line));
 	if (modetest_is_property(line, name) && is_followed_by(p->next, "flags:")) {
-		if (!is_of_another(p, property_find(o, name)))
+		if (!end_object_at_snip(p, property_find(o, name)))
 			p->property = property_new(o, name);
 		return true;
 	}
@@ -276,10 +281,10 @@ static void read_snip(struct parser *p)
 	p->snipped = true;
 	if (p->object) {
 		p->object->has_gap = true;
-		lose(p->dump, MISSING, "something in or after %s %u", kind_names[p->kind],
-		     index_of(p));
+		report_difference(p->dump, MISSING, "something in or after %s %u",
+				  kind_names[p->kind], index_of(p));
 	} else {
-		lose(p->dump, MISSING, "something that was snipped out");
+		report_difference(p->dump, MISSING, "something that was snipped out");
 	}
 	/* What follows may be the end of another property. */
 	p->property = NULL;
@@ -324,11 +329,11 @@ void dump_read_modetest(struct dumps *dumps, const char *pasted)
 			continue;
 		if (read_line(&p, line)) {
 			p.snipped = false;
-			dump_goes_on(p.dump);
+			dump_report_stray_line(p.dump);
 		} else if (p.dump && mgfx_paste_is_snip(line)) {
 			read_snip(&p);
 		} else if (p.dump && (!p.object || !p.object->has_gap) && !p.snipped) {
-			dump_stray_line(p.dump, line);
+			dump_keep_stray_line(p.dump, line);
 		}
 	}
 	end_run(&p);

@@ -18,10 +18,10 @@ bool modetest_is_property(const char *line, char *name);
 bool modetest_is_hex(const char *line);
 /* Such as "XR24:  LINEAR(0x0)" */
 bool modetest_is_modifiers(const char *line);
-/* Headings, which say nothing themselves */
+/* A heading such as "props:", which holds no data */
 bool modetest_is_label(const char *line);
 
-/* dump-runs.c: makes one card of the last run and an earlier one, if they are of the same. */
+/* dump-runs.c: merges the last run into an earlier one that is of the same card. */
 void dump_merge_last_run(struct dumps *dumps);
 
 #endif

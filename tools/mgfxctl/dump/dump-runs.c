@@ -40,18 +40,18 @@ static void merge(struct dump *earlier, const struct dump *later)
 		if (!later->counts[kind])
 			continue;
 		if (earlier->counts[kind])
-			lose(earlier, "listed twice, and taken from the later run", "the %ss",
-			     kind_names[kind]);
+			report_difference(earlier, "listed twice, and taken from the later run",
+					  "the %ss", kind_names[kind]);
 		earlier->counts[kind] = later->counts[kind];
 		memcpy(earlier->objects[kind], later->objects[kind],
 		       later->counts[kind] * sizeof(struct object));
 	}
-	lose(earlier, "merged", "several runs that seem to be of one card");
+	report_difference(earlier, "merged", "several runs that seem to be of one card");
 	MGFX_FOR_EACH(n, later->notes)
-		lose(earlier, n->heading, "%s", n->text);
+		report_difference(earlier, n->heading, "%s", n->text);
 	if (*later->driver)
 		copy_text(earlier->driver, later->driver);
-	earlier->cut = later->cut;
+	earlier->truncation = later->truncation;
 }
 
 void dump_merge_last_run(struct dumps *dumps)

@@ -78,7 +78,7 @@ static bool has_choice(const MgfxProperty *p, uint64_t value)
 	return false;
 }
 
-/* The tree has no numbers. Linux's own are known, and the others take those that are free. */
+/* The tree lacks the choices' numbers. Standard choices get Linux's, and others unused ones. */
 static void read_choices(struct property *property, const char *list)
 {
 	const char *end = strrchr(list, '}');

@@ -29,7 +29,7 @@ struct parser {
 	/* The depth of the last line, and whether a snip has come since */
 	size_t depth;
 	bool snipped;
-	/* Whether the last line's drawing promises more: in its section, and after it */
+	/* Whether the last line's drawing shows more lines in its section, and more sections */
 	bool section_open, tree_open;
 };
 
@@ -118,13 +118,16 @@ static MgfxMask read_mask(const char *text)
 	return mask;
 }
 
-/* After a snip, what an object already has can only be that of one whose heading is gone. */
-static bool is_of_another(struct parser *p, bool has_it)
+/*
+ * If a snip is followed by something that the object already has, the snip has taken
+ * the next object's heading. Ends the object in that case, and returns whether it did.
+ */
+static bool end_object_at_snip(struct parser *p, bool is_repeated)
 {
-	if (!has_it || !p->object->has_gap)
+	if (!is_repeated || !p->object->has_gap)
 		return false;
-	lose(p->dump, LEFT_OUT, "what is left of the %s after %s %u", kind_names[p->kind],
-	     kind_names[p->kind], p->object->index);
+	report_difference(p->dump, LEFT_OUT, "what is left of the %s after %s %u",
+			  kind_names[p->kind], kind_names[p->kind], p->object->index);
 	p->object = NULL;
 
 	return true;
@@ -137,7 +140,7 @@ static void read_property(struct parser *p, const char *line)
 
 	copy_text(name, line + 1);
 	name[strcspn(name, "\"")] = '\0';
-	if (is_of_another(p, property_find(o, name)))
+	if (end_object_at_snip(p, property_find(o, name)))
 		return;
 
 	p->property = property_new(o, name);
@@ -146,9 +149,7 @@ static void read_property(struct parser *p, const char *line)
 	p->in_modes = false;
 	p->in_properties = true;
 	p->formats = strcmp(name, "WRITEBACK_PIXEL_FORMATS") ? NULL : &o->formats;
-	p->modifiers = NULL;
-	if (!strcmp(name, "IN_FORMATS") || !strcmp(name, "IN_FORMATS_ASYNC"))
-		p->modifiers = &o->modifiers[!!strcmp(name, "IN_FORMATS")];
+	p->modifiers = modifiers_of(o, name);
 }
 
 /* A format or a modifier: a name, which newer versions follow with its code */
@@ -157,25 +158,32 @@ static bool read_format(struct parser *p, char *line)
 	char *hex = strstr(line, " (0x");
 	uint64_t code = hex ? strtoull(hex + 2, NULL, 16) : 0;
 	const MgfxFormat *format;
+	bool is_modifier;
 
-	if (hex)
+	if (hex) {
 		*hex = '\0';
-	if (p->modifiers &&
-	    (hex ? !code || code >> 32 : strstr(line, "_MOD_") || !strcmp(line, "LINEAR"))) {
+		/* A format's code has 32 bits, and is never 0. */
+		is_modifier = !code || code >> 32;
+	} else {
+		is_modifier = strstr(line, "_MOD_") || !strcmp(line, "LINEAR");
+	}
+	if (p->modifiers && is_modifier) {
 		p->formats = NULL;
 		if (hex || modifier_named(line, &code))
 			p->formats = &modifier_new(p->modifiers, code)->formats;
 		else
-			lose(p->dump, "modifiers left out, having no known number", "%.40s", line);
+			report_difference(p->dump, "modifiers left out, having no known number",
+					  "%.40s", line);
 		return true;
 	}
 	if (!p->formats || (!hex && strpbrk(line, ": ")) || after(line, "Format:"))
 		return false;
 
 	format = mgfx_format_named(line);
-	code = code ?: format ? format->code : format_of_letters(line);
 	if (!code)
-		lose(p->dump, "formats left out, having no known code", "%.40s", line);
+		code = format ? format->code : format_of_letters(line);
+	if (!code)
+		report_difference(p->dump, "formats left out, having no known code", "%.40s", line);
 	format_add(p->formats, code);
 
 	return true;
@@ -213,7 +221,7 @@ static void read_property_detail(struct parser *p, char *line)
 		read_format(p, line);
 }
 
-/* What the machine happened to show, and headings */
+/* Lines that a profile has no use for: the machine's current state, and headings */
 static bool is_state(const char *line)
 {
 	static const char *const labels[] = {
@@ -233,12 +241,12 @@ static void read_attribute(struct parser *p, char *line)
 	const char *value = strchr(line, ':') ? after(strchr(line, ':'), ":") : "";
 	struct object *o = p->object;
 
-	if (after(line, "Type:") && !is_of_another(p, o->type != MGFX_UNSET)) {
+	if (after(line, "Type:") && !end_object_at_snip(p, o->type != MGFX_UNSET)) {
 		o->type = p->kind == ENCODER ? name_find(&mgfx_encoder_types, value) :
 					       connector_type_named(value);
-	} else if (after(line, "CRTCs:") && !is_of_another(p, o->crtcs.given)) {
+	} else if (after(line, "CRTCs:") && !end_object_at_snip(p, o->crtcs.given)) {
 		o->crtcs = read_mask(value);
-	} else if (after(line, "Status:") && !is_of_another(p, o->status != MGFX_UNSET)) {
+	} else if (after(line, "Status:") && !end_object_at_snip(p, o->status != MGFX_UNSET)) {
 		o->status = name_find(&mgfx_status_names, value);
 	} else if (!p->object) {
 		return;
@@ -263,7 +271,7 @@ static void read_attribute(struct parser *p, char *line)
 			read_property_detail(p, line);
 	} else if (!(p->kind == CONNECTOR && (p->in_modes || o->has_gap) && read_mode(p, line)) &&
 		   !is_state(line) && !read_format(p, line)) {
-		dump_stray_line(p->dump, line);
+		dump_keep_stray_line(p->dump, line);
 	}
 }
 
@@ -276,7 +284,7 @@ static void read_object_line(struct parser *p, char *line)
 		read_property(p, line);
 	} else if (!modes && !formats && !after(line, "Properties")) {
 		read_attribute(p, line);
-	} else if (!is_of_another(p, p->in_properties)) {
+	} else if (!end_object_at_snip(p, p->in_properties)) {
 		p->in_modes = modes;
 		p->in_properties = !modes && !formats;
 		p->formats = formats ? &o->formats : NULL;
@@ -298,8 +306,8 @@ static void read_card_line(struct dump *dump, const char *line)
 		dump_set_capability(dump, word, after(line, "DRM_CLIENT"),
 				    value ? atoll(value + 1) : !strstr(line, "not supported"));
 	if (after(line, "DRM_CAP_") && strstr(line, "not supported"))
-		lose(dump, "capabilities that its kernel lacks, but the guest's has",
-		     "%.*s", (int)strcspn(line, " "), line);
+		report_difference(dump, "capabilities that its kernel lacks, but the guest's has",
+				  "%.*s", (int)strcspn(line, " "), line);
 	if ((after(line, "Width: [") || after(line, "Height: [")) && strchr(line, ',')) {
 		dump->min_size[axis] = mgfx_max(atoll(value + 1), 0);
 		dump->max_size[axis] = mgfx_max(atoll(strchr(line, ',') + 1), 0);
@@ -309,20 +317,20 @@ static void read_card_line(struct dump *dump, const char *line)
 static void end_section(struct parser *p)
 {
 	if (p->kind < KINDS && p->section_open) {
-		lose(p->dump, MISSING, "the end of its %ss", kind_names[p->kind]);
+		report_difference(p->dump, MISSING, "the end of its %ss", kind_names[p->kind]);
 		if (p->object)
 			p->object->has_gap = true;
 	}
 	p->object = NULL;
 }
 
-/* A dump that ends early is taken only if a person has marked the place. */
+/* A dump that ends early is accepted only if a line such as "..." marks the place. */
 static void end_card(struct parser *p)
 {
 	if (p->dump && !p->snipped && p->kind < KINDS && p->section_open)
-		p->dump->cut = "its tree breaks off inside a list";
+		p->dump->truncation = "its tree breaks off inside a list";
 	if (p->dump && !p->snipped && p->tree_open && !p->dump->counts[PLANE])
-		p->dump->cut = "its tree breaks off before the planes";
+		p->dump->truncation = "its tree breaks off before the planes";
 	end_section(p);
 	p->dump = NULL;
 	p->kind = KINDS;
@@ -372,11 +380,11 @@ static void read_line(struct parser *p, char *line)
 		return;
 	if (!p->dump) {
 		p->dump = dump_new(p->dumps);
-		p->dump->encoders_by_index = p->dump->tells_atomic = true;
+		p->dump->encoders_by_index = p->dump->shows_atomic = true;
 		copy_text(p->dump->node, p->node);
 	}
 	if (section >= 0 || header || heading < KINDS || p->object)
-		dump_goes_on(p->dump);
+		dump_report_stray_line(p->dump);
 
 	if (section >= 0 || header) {
 		end_section(p);
@@ -392,7 +400,7 @@ static void read_line(struct parser *p, char *line)
 			read_object_line(p, line);
 		return;
 	}
-	/* Whatever is not a leaf has more under it. */
+	/* A heading must have more lines under it. */
 	p->section_open = true;
 }
 
@@ -401,10 +409,10 @@ static void read_snip(struct parser *p)
 	p->snipped = true;
 	if (p->object) {
 		p->object->has_gap = true;
-		lose(p->dump, MISSING, "something in or after %s %u", kind_names[p->kind],
-		     p->object->index);
+		report_difference(p->dump, MISSING, "something in or after %s %u",
+				  kind_names[p->kind], p->object->index);
 	} else if (p->dump) {
-		lose(p->dump, MISSING, "something that was snipped out");
+		report_difference(p->dump, MISSING, "something that was snipped out");
 	}
 }
 
@@ -419,7 +427,7 @@ static void read_drawn_line(struct parser *p, char *line)
 	read_line(p, line + depth);
 	p->snipped = false;
 
-	/* Until the last section, the first column is that of the card's own list. */
+	/* On the card's own lines, the first column shows whether more sections follow. */
 	if (p->kind == KINDS || (!p->object && !p->dump->counts[p->kind]))
 		p->tree_open = line[0] != MGFX_TREE_LAST;
 	for (size_t i = p->tree_open; i < depth; i++)
@@ -443,11 +451,11 @@ void dump_read_tree(struct dumps *dumps, const char *pasted)
 		} else if (has_branch(line)) {
 			read_drawn_line(&p, line);
 		} else if (*words && !p.tree_open && !p.section_open) {
-			/* Prose ends a tree that is whole, and may go on to draw another. */
+			/* Prose ends a whole tree. Any drawing after it is no part of the dump. */
 			p.kind = KINDS;
 			p.object = NULL;
 		} else if (*words && p.kind < KINDS) {
-			dump_stray_line(p.dump, words);
+			dump_keep_stray_line(p.dump, words);
 		}
 	}
 	end_card(&p);

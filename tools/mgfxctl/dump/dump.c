@@ -10,7 +10,7 @@
 #include "dump.h"
 #include "formats.h"
 
-/* A profile takes fewer, once DRM's own and those that are there twice have gone. */
+/* More than a profile takes, since the import drops duplicates and DRM's own properties */
 #define MAX_DUMPED_PROPERTIES 128
 #define MAX_DUMPED_FORMATS 256
 
@@ -22,7 +22,7 @@ void *list_append(MgfxList *list, size_t size, unsigned int limit, const char *w
 		die(EXIT_REFUSED, "the dump has more than %u %s, which is the limit", limit, what);
 	/* Room doubles whenever the count reaches a power of two. */
 	if (!(list->count & (list->count - 1)))
-		list->items = allocated(realloc(list->items, (2 * list->count ?: 1) * size));
+		list->items = allocated(realloc(list->items, mgfx_max(2 * list->count, 1) * size));
 	list->given = true;
 
 	return memset((char *)list->items + list->count++ * size, 0, size);
@@ -46,14 +46,14 @@ struct dump *dump_new(struct dumps *dumps)
 	dump = allocated(calloc(1, sizeof(*dump)));
 	dumps->cards[dumps->count++] = dump;
 	for (int i = 0; i < CAPS; i++)
-		dump->capabilities[i] = UNTOLD;
+		dump->capabilities[i] = UNKNOWN;
 	for (int i = 0; i < 2; i++)
-		dump->min_size[i] = dump->max_size[i] = UNTOLD;
+		dump->min_size[i] = dump->max_size[i] = UNKNOWN;
 
 	return dump;
 }
 
-/* The name has no DRM_CAP_ or DRM_CLIENT_CAP_. One that is not supported has 0. */
+/* The name comes without DRM_CAP_ or DRM_CLIENT_CAP_. An unsupported capability is 0. */
 void dump_set_capability(struct dump *dump, const char *name, bool of_client, int64_t value)
 {
 	const MgfxNames settable = MGFX_NAMES(
@@ -72,11 +72,12 @@ void dump_set_capability(struct dump *dump, const char *name, bool of_client, in
 	if (found >= 0)
 		dump->capabilities[found] = mgfx_clamp(value, 0, INT32_MAX);
 	else if (value != ours)
-		lose(dump, "capabilities that differ", "DRM_%sCAP_%s is %d, not %" PRId64,
-		     of_client ? "CLIENT_" : "", name, ours, value);
+		report_difference(dump, "capabilities that differ",
+				  "DRM_%sCAP_%s is %d, not %" PRId64, of_client ? "CLIENT_" : "",
+				  name, ours, value);
 }
 
-void dump_stray_line(struct dump *dump, const char *line)
+void dump_keep_stray_line(struct dump *dump, const char *line)
 {
 	if (!dump || *dump->stray)
 		return;
@@ -85,10 +86,11 @@ void dump_stray_line(struct dump *dump, const char *line)
 		*at = isprint(*at) ? *at : ' ';
 }
 
-void dump_goes_on(struct dump *dump)
+void dump_report_stray_line(struct dump *dump)
 {
 	if (*dump->stray)
-		lose(dump, "text inside the dump that is no part of it", "'%s'", dump->stray);
+		report_difference(dump, "text inside the dump that is no part of it", "'%s'",
+				  dump->stray);
 	*dump->stray = '\0';
 }
 
@@ -146,17 +148,32 @@ MgfxModifierSpec *modifier_new(struct modifiers *modifiers, uint64_t code)
 	return m;
 }
 
-/* For old programs, which print no numbers, and spell the names in several ways */
+struct modifiers *modifiers_of(struct object *o, const char *property)
+{
+	if (!strcmp(property, "IN_FORMATS"))
+		return &o->in_formats;
+	if (!strcmp(property, "IN_FORMATS_ASYNC"))
+		return &o->in_formats_async;
+
+	return NULL;
+}
+
+/* Old programs print only a modifier's name, and spell it in several ways. */
 bool modifier_named(const char *name, uint64_t *code)
 {
-	const char *intel = after(name, "I915_FORMAT_MOD_") ?: name;
+	const char *generic = after(name, "DRM_FORMAT_MOD_") ?: after(name, "MOD_");
+	const char *intel = after(name, "I915_FORMAT_MOD_");
 	MgfxMessage cause;
 	char text[64];
 
-	snprintf(text, sizeof(text), "INTEL_%.50s", intel);
+	if (generic)
+		return mgfx_modifier_parse(generic, code, &cause);
+	if (mgfx_modifier_parse(name, code, &cause))
+		return true;
+	/* modetest names Intel's modifiers without their vendor, as in X_TILED. */
+	snprintf(text, sizeof(text), "INTEL_%.50s", intel ?: name);
 
-	return mgfx_modifier_parse(after(name, "DRM_FORMAT_MOD_") ?: name, code, &cause) ||
-	       mgfx_modifier_parse(after(name, "MOD_") ?: text, code, &cause);
+	return mgfx_modifier_parse(text, code, &cause);
 }
 
 MgfxMode *mode_new(struct object *o)
@@ -169,8 +186,8 @@ void mode_add_words(struct dump *dump, MgfxMode *mode, const char *words)
 	for (size_t length; *(words += strspn(words, " ,;|")); words += length) {
 		length = strcspn(words, " ,;|");
 		if (!mgfx_mode_take_word(mode, words, length) && words[length - 1] != ':')
-			lose(dump, "flags of modes left out", "%.*s", (int)mgfx_min(length, 30),
-			     words);
+			report_difference(dump, "flags of modes left out", "%.*s",
+					  (int)mgfx_min(length, 30), words);
 	}
 }
 
@@ -202,7 +219,7 @@ void choice_add(struct property *property, const char *name, size_t length, uint
 	choice->value = value;
 }
 
-/* A name may have spaces and equals signs. It ends at one that a whole number follows. */
+/* A name may have spaces and "=" in it. It ends at the "=" that a whole number follows. */
 void choices_add(struct property *property, const char *list, char separator)
 {
 	for (const char *at = list; (at = strchr(at, '='));) {
@@ -245,7 +262,7 @@ uint32_t name_find(const MgfxNames *names, const char *name)
 	return MGFX_UNSET;
 }
 
-/* It may be a connector's whole name, such as HDMI-A-1. */
+/* The name is a type, or a connector's whole name such as HDMI-A-1. */
 uint32_t connector_type_named(const char *name)
 {
 	const MgfxNames aliases = MGFX_NAMES([MGFX_TYPE_DIN] = "9 pin DIN",

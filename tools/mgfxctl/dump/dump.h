@@ -11,23 +11,25 @@
 
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256
-/* A capability that the dump does not tell of */
-#define UNTOLD (-1)
+/* The value of a capability or a size that the dump does not show */
+#define UNKNOWN (-1)
 
 struct note {
 	const char *heading;
 	char text[128];
 };
 
-/* What is to be said of a dump, each thing once */
+/* Messages for the user, without duplicates */
 struct notes {
 	MGFX_LIST(struct note);
 };
 
 struct property {
 	MgfxProperty p;
-	/* The dump has reached its value; for a blob, there is one. */
-	bool complete, has_blob;
+	/* The dump has all of it, up to and including its value. */
+	bool complete;
+	/* It is a blob property, and a blob is set. */
+	bool has_blob;
 	/* Its choices came without numbers, and not all of them are Linux's. */
 	bool numbers_made_up;
 };
@@ -38,28 +40,27 @@ struct modifiers {
 
 enum kind { CONNECTOR, ENCODER, CRTC, PLANE, KINDS };
 
-/* The numbers are MGFX_UNSET where the dump does not tell. */
+/* The numbers are MGFX_UNSET where the dump does not show them. */
 struct object {
 	uint32_t id, index, type;
 	/* Masks by index, as DRM has them */
 	MgfxMask crtcs, clones;
 	/* By id, or in drm_info's tree by index */
 	MgfxNumbers encoders;
-	/* The id of the encoder that a connector uses, or of the CRTC that an encoder does */
-	uint32_t source;
+	/* The id of a connector's current encoder, or of an encoder's current CRTC */
+	uint32_t current_id;
 	uint32_t status, subpixel, gamma_size;
 	MgfxSize size_mm;
-	/* A CRTC has the one that it shows. */
+	/* A connector's modes, or the one mode that a CRTC shows */
 	MgfxModes modes;
-	/* The modes that the dump says it has */
+	/* How many modes the dump claims, which a snip can make more than it lists */
 	uint32_t mode_count;
 	MgfxNumbers formats;
-	/* Of IN_FORMATS, and of IN_FORMATS_ASYNC */
-	struct modifiers modifiers[2];
+	struct modifiers in_formats, in_formats_async;
 
 	MGFX_LIST(MgfxSize) size_hints;
 	MGFX_LIST(struct property) properties;
-	/* Something of it has been snipped out. */
+	/* Some of the object's lines have been snipped out. */
 	bool has_gap;
 };
 
@@ -74,15 +75,15 @@ struct dump {
 	struct object objects[KINDS][MAX_OBJECTS];
 	unsigned int counts[KINDS];
 	bool encoders_by_index;
-	/* It says which properties are atomic. */
-	bool tells_atomic;
+	/* The dump shows which properties are atomic. */
+	bool shows_atomic;
 	int64_t capabilities[CAPS];
-	/* Width and height, or UNTOLD */
+	/* Width and height, or UNKNOWN */
 	int64_t min_size[2], max_size[2];
-	/* Why it seems to be cut short */
-	const char *cut;
+	/* Why the dump seems to be cut short, or NULL */
+	const char *truncation;
 	struct notes notes;
-	/* The first of the lines that were not understood since the last that was */
+	/* The first line that was not understood, after the last line that was */
 	char stray[64];
 };
 
@@ -108,9 +109,12 @@ void *list_append(MgfxList *list, size_t size, unsigned int limit, const char *w
 bool has_number(const MgfxNumbers *numbers, uint32_t number);
 struct dump *dump_new(struct dumps *dumps);
 void dump_set_capability(struct dump *dump, const char *name, bool of_client, int64_t value);
-/* A stray line is reported only if the dump goes on after it. */
-void dump_stray_line(struct dump *dump, const char *line);
-void dump_goes_on(struct dump *dump);
+/*
+ * A line that is not understood may be prose after the dump's end. So it is only kept,
+ * and is reported once a later line of the dump has been read.
+ */
+void dump_keep_stray_line(struct dump *dump, const char *line);
+void dump_report_stray_line(struct dump *dump);
 struct object object_blank(void);
 struct object *object_new(struct dump *dump, enum kind kind);
 struct object *object_by_id(struct dump *dump, enum kind kind, uint32_t id);
@@ -118,6 +122,8 @@ void format_add(MgfxNumbers *formats, uint32_t code);
 /* From four characters such as XR24, with "be" or "_BE" after them if it is big-endian */
 uint32_t format_of_letters(const char *letters);
 MgfxModifierSpec *modifier_new(struct modifiers *modifiers, uint64_t code);
+/* The object's list for IN_FORMATS or IN_FORMATS_ASYNC, or NULL for another property */
+struct modifiers *modifiers_of(struct object *object, const char *property);
 bool modifier_named(const char *name, uint64_t *code);
 MgfxMode *mode_new(struct object *object);
 /* Takes the flags and types that spaces, commas or bars separate. */
@@ -131,7 +137,7 @@ void bytes_add(MgfxBytes *bytes, const void *data, size_t size);
 uint32_t name_find(const MgfxNames *names, const char *name);
 uint32_t connector_type_named(const char *name);
 
-/* Each of these adds the cards that it finds. */
+/* Each reader adds the cards that it finds in the decoded text. */
 void dump_read_json(struct dumps *dumps, const char *text);
 void dump_read_tree(struct dumps *dumps, const char *text);
 void dump_read_modetest(struct dumps *dumps, const char *text);
@@ -140,30 +146,13 @@ void dump_read_kmsprint(struct dumps *dumps, const char *text);
 /* dump-blobs.c: fills in what an object's blobs say, where the dump has their bytes. */
 void dump_decode_blobs(struct object *object);
 
-/* losses.c: headings that several files use */
+/* differences.c: headings that several files use */
 extern const char *const MISSING, *const MADE_UP, *const LEFT_OUT;
 __attribute__((format(printf, 3, 4)))
-void note(struct notes *notes, const char *heading, const char *format, ...);
+void notes_add(struct notes *notes, const char *heading, const char *format, ...);
 void notes_print(const struct notes *notes);
 
-#define lose(dump, heading, ...) note(&(dump)->notes, heading, __VA_ARGS__)
-
-/* import-gaps.c: makes up the objects that a card needs and its dump lacks. */
-void import_fill_gaps(struct dump *dump);
-
-/* import-properties.c */
-void import_properties(struct dump *dump, const struct object *object, MgfxOwner owner,
-		       MgfxProperties *properties);
-
-/* import-edid.c: returns whether it had any. */
-bool edid_blank_serials(uint8_t *edid, size_t size);
-
-/* import-planes.c and import-outputs.c */
-void import_planes(MgfxProfile *profile, struct dump *dump);
-void import_formats(struct dump *dump, const struct object *object, MgfxNumbers *formats);
-void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials);
-
-/* import.c: adds an item that has its defaults to a list of the profile. */
-void *profile_append(MgfxProfile *profile, const char *key);
+/* Tells the user of a way in which the guest will differ from the dumped machine. */
+#define report_difference(dump, heading, ...) notes_add(&(dump)->notes, heading, __VA_ARGS__)
 
 #endif

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * Blanks what in an EDID tells one monitor from others of its model.
+ * Blanks the serial numbers and other unique ids in an EDID.
  */
 
-#include "dump/dump.h"
+#include "import.h"
 
 #define CTA 0x02
 #define DISPLAY_ID 0x70
@@ -51,7 +51,7 @@ static void blank_display_id(uint8_t *block)
 	block[end] += sum - mgfx_edid_sum(block + 1, end);
 }
 
-/* A checksum that was wrong stays as wrong as it was. */
+/* Adjusts each checksum by the change, so that a bad checksum stays bad. */
 bool edid_blank_serials(uint8_t *edid, size_t size)
 {
 	bool changed = false;

@@ -4,14 +4,14 @@
  * Makes a whole card of a dump that lacks objects, or the links between them.
  */
 
-#include "dump/dump.h"
+#include "import.h"
 
 static int compare_indices(const void *a, const void *b)
 {
 	return ((const struct object *)a)->index - ((const struct object *)b)->index;
 }
 
-/* Masks count CRTCs and encoders, so those that are missing must keep their places. */
+/* Masks refer to CRTCs and encoders by index, so each missing one gets a placeholder. */
 static void fill_numbering(struct dump *dump, enum kind kind)
 {
 	struct object *objects = dump->objects[kind];
@@ -22,9 +22,10 @@ static void fill_numbering(struct dump *dump, enum kind kind)
 	qsort(objects, count, sizeof(*objects), compare_indices);
 	for (unsigned int i = 0; i < count; next = objects[i++].index + 1) {
 		if (objects[i].index < next)
-			lose(dump, "listed twice", "%s %u", kind_names[kind], objects[i].index);
+			report_difference(dump, "listed twice", "%s %u", kind_names[kind],
+					  objects[i].index);
 		for (; next < objects[i].index; next++) {
-			lose(dump, MISSING, "%s %u", kind_names[kind], next);
+			report_difference(dump, MISSING, "%s %u", kind_names[kind], next);
 			if ((kind == CRTC || kind == ENCODER) && next < MGFX_MAX_ENCODERS)
 				object_new(dump, kind)->index = next;
 		}
@@ -32,7 +33,10 @@ static void fill_numbering(struct dump *dump, enum kind kind)
 	qsort(objects, dump->counts[kind], sizeof(*objects), compare_indices);
 }
 
-/* Without their section, masks tell of the CRTCs. Some drivers' masks have all bits set. */
+/*
+ * Infers the number of CRTCs from the masks of planes or encoders. Some drivers set all
+ * bits of those, so there are no more CRTCs than primary planes.
+ */
 static void make_up_crtcs(struct dump *dump)
 {
 	uint32_t primaries = 0, planes = 0, encoders = 1;
@@ -48,7 +52,7 @@ static void make_up_crtcs(struct dump *dump)
 	for (uint32_t mask = planes ?: encoders; mask; mask >>= 1)
 		if (dump->counts[CRTC] < mgfx_min(primaries ?: MGFX_MAX_CRTCS, MGFX_MAX_CRTCS))
 			object_new(dump, CRTC);
-	lose(dump, MADE_UP, "the CRTCs");
+	report_difference(dump, MADE_UP, "the CRTCs");
 }
 
 static uint32_t usual_connector(uint32_t encoder_type)
@@ -61,14 +65,14 @@ static uint32_t usual_connector(uint32_t encoder_type)
 	return types[encoder_type < ARRAY_SIZE(types) ? encoder_type : 0];
 }
 
-/* The one that drives the CRTC, or else the first that could and is not taken */
+/* The encoder that the CRTC feeds, or else the first unused one that it could feed */
 static struct object *encoder_for(struct dump *dump, const struct object *crtc)
 {
 	for_each_object(encoder, dump, ENCODER)
-		if (crtc->id && encoder->source == crtc->id)
+		if (crtc->id && encoder->current_id == crtc->id)
 			return encoder;
 	for_each_object(encoder, dump, ENCODER)
-		if (!encoder->source && encoder->crtcs.bits >> (crtc - dump->objects[CRTC]) & 1)
+		if (!encoder->current_id && encoder->crtcs.bits >> (crtc - dump->objects[CRTC]) & 1)
 			return encoder;
 
 	return NULL;
@@ -82,14 +86,14 @@ static void make_up_connector(struct dump *dump, const struct object *crtc)
 	connector->status = MGFX_CONNECTED;
 	connector->modes = crtc->modes;
 	if (encoder) {
-		encoder->source = crtc->id;
+		encoder->current_id = crtc->id;
 		*append(connector->encoders, 1, "encoders") = encoder->id;
 	}
 	if (crtc->modes.count)
-		lose(dump, MADE_UP, "a connector with the mode that CRTC %td shows",
-		     crtc - dump->objects[CRTC]);
+		report_difference(dump, MADE_UP, "a connector with the mode that CRTC %td shows",
+				  crtc - dump->objects[CRTC]);
 	else
-		lose(dump, MADE_UP, "a connector");
+		report_difference(dump, MADE_UP, "a connector");
 }
 
 static void make_up_connectors(struct dump *dump)
@@ -115,18 +119,18 @@ static bool is_used(struct dump *dump, const struct object *encoder)
 	return false;
 }
 
-/* Gives a connector that names none the first that is free, or else a new one. */
+/* Gives a connector without encoders its current one, the first unused one, or a new one. */
 static void find_encoder(struct dump *dump, struct object *connector)
 {
-	uint32_t id = connector->source ?: MGFX_UNSET - 1 - MAX_OBJECTS - dump->counts[ENCODER];
+	uint32_t id = connector->current_id ?: MGFX_UNSET - 1 - MAX_OBJECTS - dump->counts[ENCODER];
 
-	for (unsigned int i = dump->counts[ENCODER]; !connector->source && i--;)
+	for (unsigned int i = dump->counts[ENCODER]; !connector->current_id && i--;)
 		if (dump->objects[ENCODER][i].type != MGFX_ENCODER_DPMST &&
 		    !is_used(dump, &dump->objects[ENCODER][i]))
 			id = dump->objects[ENCODER][i].id;
 	*append(connector->encoders, 1, "encoders") = id;
-	lose(dump, MADE_UP, "which encoder connector %td has",
-	     connector - dump->objects[CONNECTOR]);
+	report_difference(dump, MADE_UP, "which encoder connector %td has",
+			  connector - dump->objects[CONNECTOR]);
 }
 
 static void make_up_encoders(struct dump *dump, struct object *connector)
@@ -136,7 +140,7 @@ static void make_up_encoders(struct dump *dump, struct object *connector)
 	MGFX_FOR_EACH(id, connector->encoders) {
 		struct object *encoder = object_by_id(dump, ENCODER, *id);
 
-		/* By index, the encoders before it are needed too. */
+		/* Where encoders go by index, those with lower indices must exist too. */
 		while (!encoder) {
 			bool by_index = dump->encoders_by_index && *id < MGFX_MAX_ENCODERS &&
 					*id >= dump->counts[ENCODER];
@@ -147,29 +151,31 @@ static void make_up_encoders(struct dump *dump, struct object *connector)
 		}
 		if (encoder->type == MGFX_UNSET) {
 			encoder->type = mgfx_usual_encoder(connector->type);
-			lose(dump, MADE_UP, "the type of encoder %td",
-			     encoder - dump->objects[ENCODER]);
+			report_difference(dump, MADE_UP, "the type of encoder %td",
+					  encoder - dump->objects[ENCODER]);
 		}
 	}
 }
 
 static const struct object *crtc_of(struct dump *dump, const struct object *connector)
 {
-	const struct object *encoder = object_by_id(dump, ENCODER, connector->source ?: MGFX_UNSET);
+	uint32_t encoder_id = connector->current_id ?: MGFX_UNSET;
+	const struct object *encoder = object_by_id(dump, ENCODER, encoder_id);
 	const struct property *id = property_find(connector, "CRTC_ID");
 	const struct object *lit = NULL;
 	unsigned int monitors = 0;
 
 	if (id && id->p.value.bits)
 		return object_by_id(dump, CRTC, id->p.value.bits);
-	if (encoder && encoder->source)
-		return object_by_id(dump, CRTC, encoder->source);
+	if (encoder && encoder->current_id)
+		return object_by_id(dump, CRTC, encoder->current_id);
 
-	/* If there is one monitor, any picture is its own. */
+	/* With only one monitor, the CRTC that is on must be showing on it. */
 	for_each_object(other, dump, CONNECTOR)
 		monitors += other->status == MGFX_CONNECTED && other->type != MGFX_TYPE_WRITEBACK;
 	for_each_object(crtc, dump, CRTC)
-		lit = lit ?: crtc->modes.count ? crtc : NULL;
+		if (!lit && crtc->modes.count)
+			lit = crtc;
 
 	return monitors == 1 && connector->status == MGFX_CONNECTED ? lit : NULL;
 }
@@ -180,17 +186,19 @@ static void fill_monitor(struct dump *dump, struct object *connector)
 	ptrdiff_t index = connector - dump->objects[CONNECTOR];
 
 	if (connector->mode_count != MGFX_UNSET && connector->modes.count < connector->mode_count)
-		lose(dump, MISSING, "%u of the %u modes of connector %td",
-		     connector->mode_count - connector->modes.count, connector->mode_count, index);
+		report_difference(dump, MISSING, "%u of the %u modes of connector %td",
+				  connector->mode_count - connector->modes.count,
+				  connector->mode_count, index);
 	if (connector->modes.count || connector->status == MGFX_DISCONNECTED ||
 	    connector->type == MGFX_TYPE_WRITEBACK || !crtc || !crtc->modes.count)
 		return;
 
 	connector->modes = crtc->modes;
-	lose(dump, MADE_UP, "the modes of connector %td, from the one that its CRTC shows", index);
+	report_difference(dump, MADE_UP,
+			  "the modes of connector %td, from the one that its CRTC shows", index);
 }
 
-/* A mode that a client has set has lost its type. */
+/* A CRTC's mode has no type, and may become the only mode of a made-up monitor. */
 static void mark_as_preferred(struct object *crtc)
 {
 	if (!crtc->modes.count)
@@ -214,7 +222,7 @@ void import_fill_gaps(struct dump *dump)
 	if (!dump->counts[CRTC])
 		make_up_crtcs(dump);
 	while (dump->counts[CRTC] > MGFX_MAX_CRTCS)
-		lose(dump, "CRTCs left out, past 8", "%u", --dump->counts[CRTC]);
+		report_difference(dump, "CRTCs left out, past 8", "%u", --dump->counts[CRTC]);
 	for_each_object(crtc, dump, CRTC)
 		mark_as_preferred(crtc);
 

@@ -6,7 +6,7 @@
 
 #include <ctype.h>
 
-#include "dump/dump.h"
+#include "import.h"
 
 static bool has_name(const MgfxNames *names, uint32_t value)
 {
@@ -22,10 +22,11 @@ static MgfxMask encoders_of(struct dump *dump, const struct object *connector)
 
 		mask.bits |= encoder ? 1u << (encoder - dump->objects[ENCODER]) : 0;
 	}
-	if (!mask.bits)
-		lose(dump, MADE_UP, "which encoder connector %td has",
-		     connector - dump->objects[CONNECTOR]);
-	mask.bits = mask.bits ?: 1;
+	if (!mask.bits) {
+		report_difference(dump, MADE_UP, "which encoder connector %td has",
+				  connector - dump->objects[CONNECTOR]);
+		mask.bits = 1;
+	}
 
 	return mask;
 }
@@ -36,16 +37,17 @@ static void import_encoder(MgfxEncoderSpec *spec, struct dump *dump, unsigned in
 
 	spec->type = encoder->type;
 	if (!has_name(&mgfx_encoder_types, encoder->type)) {
-		lose(dump, MADE_UP, "the type of encoder %u", index);
+		report_difference(dump, MADE_UP, "the type of encoder %u", index);
 		spec->type = 0;
 	}
 	spec->crtcs = encoder->crtcs;
 	if (!encoder->crtcs.given) {
-		lose(dump, MADE_UP, "encoders that can drive every CRTC");
+		report_difference(dump, MADE_UP, "encoders that can drive every CRTC");
 		spec->crtcs = (MgfxMask){ (1u << dump->counts[CRTC]) - 1, .given = true };
 	}
 	if (encoder->clones.bits && !(encoder->clones.bits >> index & 1))
-		lose(dump, "encoders that DRM makes clones of themselves", "%u", index);
+		report_difference(dump, "encoders that DRM makes clones of themselves", "%u",
+				  index);
 	if (encoder->clones.bits != 1u << index)
 		spec->clones = encoder->clones;
 }
@@ -62,7 +64,7 @@ static void import_mode_name(struct dump *dump, MgfxMode *mode)
 		*mode->name = '\0';
 	for (char *at = mode->name; *at; at++) {
 		if (!isgraph((unsigned char)*at)) {
-			lose(dump, MADE_UP, "_ for the spaces in a mode's name");
+			report_difference(dump, MADE_UP, "_ for the spaces in a mode's name");
 			*at = '_';
 		}
 	}
@@ -82,12 +84,12 @@ static void import_modes(MgfxModes *modes, struct dump *dump, const struct objec
 		if (!mgfx_mode_is_valid(&mode) && hertz < 1e6)
 			mgfx_mode_from_rate(&mode, width, height, (int)(hertz * 100 + 0.5) / 100.0);
 		if (!mgfx_mode_is_valid(&mode) || width > max.width || height > max.height) {
-			lose(dump, "modes left out, for their size or rate", "%ux%u@%.2f", width,
-			     height, hertz);
+			report_difference(dump, "modes left out, for their size or rate",
+					  "%ux%u@%.2f", width, height, hertz);
 			continue;
 		}
 		if (mode.hertz)
-			lose(dump, MADE_UP, "the blanking of modes");
+			report_difference(dump, MADE_UP, "the blanking of modes");
 		*append(*modes, MGFX_MAX_MODES, "modes") = mode;
 	}
 }
@@ -109,17 +111,19 @@ static void import_edid(MgfxConnectorSpec *spec, struct dump *dump, const struct
 	if (property && property->complete && !property->has_blob && !connector->has_gap) {
 		spec->edid.given = true;
 	} else if (!property || !property->p.data.count) {
-		lose(dump, MADE_UP, "the EDID of connector %td", index);
+		report_difference(dump, MADE_UP, "the EDID of connector %td", index);
 	} else if (!mgfx_edid_parse(&edid, property->p.data.items, property->p.data.count,
 				    &cause)) {
-		lose(dump, MADE_UP, "the EDID of connector %td (%.80s)", index, cause.text);
+		report_difference(dump, MADE_UP, "the EDID of connector %td (%.80s)", index,
+				  cause.text);
 	} else {
 		if (*cause.text)
-			lose(dump, "EDIDs that are amiss", "connector %td (%.80s)", index,
-			     cause.text);
+			report_difference(dump, "EDIDs that are amiss", "connector %td (%.80s)",
+					  index, cause.text);
 		if (!keep_serials && edid_blank_serials(edid.bytes, edid.size))
-			lose(dump, "serial numbers blanked (--keep-serials leaves them)",
-			     "connector %td", index);
+			report_difference(dump,
+					  "serial numbers blanked (--keep-serials leaves them)",
+					  "connector %td", index);
 		bytes_add(&spec->edid, edid.bytes, edid.size);
 	}
 }
@@ -135,7 +139,8 @@ static uint32_t status_of(struct dump *dump, const struct object *connector)
 {
 	if (has_name(&mgfx_status_names, connector->status))
 		return connector->status;
-	lose(dump, MADE_UP, "the status of connector %td", connector - dump->objects[CONNECTOR]);
+	report_difference(dump, MADE_UP, "the status of connector %td",
+			  connector - dump->objects[CONNECTOR]);
 
 	return connector->type == MGFX_TYPE_WRITEBACK ? MGFX_STATUS_NOT_KNOWN : MGFX_CONNECTED;
 }
@@ -151,13 +156,15 @@ static void import_monitor(MgfxConnectorSpec *spec, struct dump *dump,
 	import_modes(&spec->modes, dump, connector, max);
 	if (spec->status == MGFX_DISCONNECTED) {
 		if (spec->vrr || spec->non_desktop || spec->modes.count)
-			lose(dump, "shown only once a monitor is plugged in",
-			     "the modes, vrr_capable and non-desktop of connector %td", index);
+			report_difference(dump, "shown only once a monitor is plugged in",
+					  "the modes, vrr_capable and non-desktop of connector %td",
+					  index);
 		return;
 	}
 
 	if (mgfx_max(size.width, size.height) > MGFX_MONITOR_MAX_MM)
-		lose(dump, "physical sizes left out", "%ux%u", size.width, size.height);
+		report_difference(dump, "physical sizes left out", "%ux%u", size.width,
+				  size.height);
 	else
 		spec->size_mm = size;
 	if (has_name(&mgfx_subpixel_orders, connector->subpixel))
@@ -167,9 +174,10 @@ static void import_monitor(MgfxConnectorSpec *spec, struct dump *dump,
 	spec->modes.given = !connector->mode_count && !connector->modes.count &&
 			    !connector->has_gap;
 	if (spec->modes.given)
-		lose(dump, "monitors that have no modes, as in the dump", "connector %td", index);
+		report_difference(dump, "monitors that have no modes, as in the dump",
+				  "connector %td", index);
 	else
-		lose(dump, MADE_UP, "the modes of connector %td", index);
+		report_difference(dump, MADE_UP, "the modes of connector %td", index);
 }
 
 static void import_connector(MgfxProfile *profile, struct dump *dump, struct object *connector,
@@ -179,8 +187,8 @@ static void import_connector(MgfxProfile *profile, struct dump *dump, struct obj
 	uint64_t orientation = value_of(connector, "panel orientation", MGFX_UNSET);
 
 	if (!has_name(&mgfx_connector_types, connector->type)) {
-		lose(dump, MADE_UP, "the type of connector %td",
-		     connector - dump->objects[CONNECTOR]);
+		report_difference(dump, MADE_UP, "the type of connector %td",
+				  connector - dump->objects[CONNECTOR]);
 		connector->type = 0;
 	}
 	spec->type = connector->type;
@@ -189,7 +197,7 @@ static void import_connector(MgfxProfile *profile, struct dump *dump, struct obj
 	if (orientation < (uint64_t)mgfx_orientation_names.count)
 		spec->orientation = orientation;
 	else if (orientation != MGFX_UNSET)
-		lose(dump, LEFT_OUT, "a panel orientation that is none of DRM's");
+		report_difference(dump, LEFT_OUT, "a panel orientation that is none of DRM's");
 	import_monitor(spec, dump, connector, profile->limits.max_buffer);
 	import_edid(spec, dump, connector, keep_serials);
 	import_properties(dump, connector, MGFX_OF_CONNECTOR, &spec->properties);
@@ -202,7 +210,8 @@ static void import_writeback(MgfxProfile *profile, struct dump *dump, struct obj
 
 	spec->encoder = __builtin_ctz(encoders);
 	if (encoders & (encoders - 1))
-		lose(dump, LEFT_OUT, "all but the first encoder of a writeback connector");
+		report_difference(dump, LEFT_OUT,
+				  "all but the first encoder of a writeback connector");
 	spec->position = profile->connectors.count + profile->writebacks.count - 1;
 	spec->status = status_of(dump, connector);
 	import_formats(dump, connector, &spec->formats);
@@ -213,7 +222,8 @@ static void import_writeback(MgfxProfile *profile, struct dump *dump, struct obj
 void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials)
 {
 	while (dump->counts[ENCODER] > MGFX_MAX_ENCODERS)
-		lose(dump, "encoders left out, past DRM's 32", "%u", --dump->counts[ENCODER]);
+		report_difference(dump, "encoders left out, past DRM's 32", "%u",
+				  --dump->counts[ENCODER]);
 	for (unsigned int i = 0; i < dump->counts[ENCODER]; i++)
 		import_encoder(profile_append(profile, "encoders"), dump, i);
 
@@ -225,7 +235,7 @@ void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials)
 		else if (!writes && profile->connectors.count < MGFX_MAX_CONNECTORS)
 			import_connector(profile, dump, connector, keep_serials);
 		else
-			lose(dump, "connectors left out, past 16 and 8 for writeback", "%td",
-			     connector - dump->objects[CONNECTOR]);
+			report_difference(dump, "connectors left out, past 16 and 8 for writeback",
+					  "%td", connector - dump->objects[CONNECTOR]);
 	}
 }

@@ -4,7 +4,7 @@
  * A dump's planes in a profile.
  */
 
-#include "dump/dump.h"
+#include "import.h"
 #include "formats.h"
 #include "mgfx/tiling.h"
 
@@ -15,16 +15,16 @@ void import_formats(struct dump *dump, const struct object *object, MgfxNumbers 
 {
 	MGFX_FOR_EACH(code, object->formats) {
 		if (has_number(formats, *code))
-			lose(dump, "formats that a list has twice, and keeps once", "%s",
-			     mgfx_format_name(*code).text);
+			report_difference(dump, "formats that a list has twice, and keeps once",
+					  "%s", mgfx_format_name(*code).text);
 		else if (formats->count == MGFX_MAX_FORMATS)
-			lose(dump, "formats left out, past DRM's 64", "%s",
-			     mgfx_format_name(*code).text);
+			report_difference(dump, "formats left out, past DRM's 64", "%s",
+					  mgfx_format_name(*code).text);
 		else
 			format_add(formats, *code);
 	}
 	if (!formats->count) {
-		lose(dump, MADE_UP, "XRGB8888 where the dump has no format");
+		report_difference(dump, MADE_UP, "XRGB8888 where the dump has no format");
 		format_add(formats, XRGB8888);
 	}
 }
@@ -44,14 +44,15 @@ static struct object *take_plane(struct dump *dump, bool *kept, unsigned int crt
 	return NULL;
 }
 
-/* Failing one of the right type, it is the first that has no type, or else a new one. */
+/* Keeps a primary plane for the CRTC, or else a plane without a type, or else a new one. */
 static unsigned int take_primary(struct dump *dump, bool *kept, unsigned int crtc)
 {
-	struct object *plane = take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY) ?:
-			       take_plane(dump, kept, crtc, MGFX_UNSET);
+	struct object *plane = take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY);
 
+	if (!plane)
+		plane = take_plane(dump, kept, crtc, MGFX_UNSET);
 	if (!plane) {
-		lose(dump, MADE_UP, "a primary plane for CRTC %u", crtc);
+		report_difference(dump, MADE_UP, "a primary plane for CRTC %u", crtc);
 		plane = object_new(dump, PLANE);
 		plane->crtcs = (MgfxMask){ 1u << crtc, .given = true };
 		format_add(&plane->formats, XRGB8888);
@@ -62,15 +63,19 @@ static unsigned int take_primary(struct dump *dump, bool *kept, unsigned int crt
 	return plane - dump->objects[PLANE];
 }
 
-/* The driver gives each CRTC the first primary that it can use, which must not be another's. */
-static void keep_for_its_crtc(struct dump *dump, const unsigned int *primaries, unsigned int crtc)
+/*
+ * The driver gives each CRTC the first primary plane that it can use. So this CRTC's primary
+ * must not be usable on an earlier CRTC whose own primary comes later in the list.
+ */
+static void reserve_primary(struct dump *dump, const unsigned int *primaries, unsigned int crtc)
 {
 	MgfxMask *crtcs = &dump->objects[PLANE][primaries[crtc]].crtcs;
 
 	for (unsigned int earlier = 0; earlier < crtc; earlier++) {
 		if (primaries[earlier] > primaries[crtc] && crtcs->bits >> earlier & 1) {
 			crtcs->bits &= ~(1u << earlier);
-			lose(dump, LEFT_OUT, "CRTC %u of plane %u", earlier, primaries[crtc]);
+			report_difference(dump, LEFT_OUT, "CRTC %u of plane %u", earlier,
+					  primaries[crtc]);
 		}
 	}
 }
@@ -82,17 +87,18 @@ static void read_type(struct dump *dump, struct object *plane)
 	plane->type = type && type->complete && type->p.value.bits <= MGFX_PLANE_CURSOR ?
 		      type->p.value.bits : MGFX_UNSET;
 	if (plane->type == MGFX_UNSET)
-		lose(dump, MADE_UP, "the types of planes that have none");
+		report_difference(dump, MADE_UP, "the types of planes that have none");
 	if (plane->type == MGFX_UNSET && plane->formats.count == 1 &&
 	    *plane->formats.items == ARGB8888)
 		plane->type = MGFX_PLANE_CURSOR;
 	if (!plane->crtcs.given) {
-		lose(dump, MADE_UP, "the CRTCs of plane %td", plane - dump->objects[PLANE]);
+		report_difference(dump, MADE_UP, "the CRTCs of plane %td",
+				  plane - dump->objects[PLANE]);
 		plane->crtcs = (MgfxMask){ (1u << dump->counts[CRTC]) - 1, .given = true };
 	}
 }
 
-/* Each CRTC's primary and cursor come first. Then they take turns at what is left. */
+/* Keeps each CRTC's primary and cursor. Then each CRTC in turn keeps one more, up to 32. */
 static void choose_planes(struct dump *dump, bool *kept)
 {
 	unsigned int crtc, crtcs = dump->counts[CRTC], count = 0, before = 0;
@@ -100,14 +106,16 @@ static void choose_planes(struct dump *dump, bool *kept)
 
 	for (crtc = 0; crtc < crtcs; crtc++) {
 		primaries[crtc] = take_primary(dump, kept, crtc);
-		keep_for_its_crtc(dump, primaries, crtc);
+		reserve_primary(dump, primaries, crtc);
 		count += 1 + !!take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
 		struct object *plane = &dump->objects[PLANE][i];
 
 		if (!kept[i] && plane->type == MGFX_PLANE_PRIMARY)
-			lose(dump, "spare primary planes made overlays, as DRM requires", "%u", i);
+			report_difference(dump,
+					  "spare primary planes made overlays, as DRM requires",
+					  "%u", i);
 		if (!kept[i] && plane->type != MGFX_PLANE_CURSOR)
 			plane->type = MGFX_PLANE_OVERLAY;
 	}
@@ -117,14 +125,14 @@ static void choose_planes(struct dump *dump, bool *kept)
 			count += take_plane(dump, kept, crtc, MGFX_PLANE_OVERLAY) ||
 				 take_plane(dump, kept, crtc, MGFX_PLANE_CURSOR);
 	}
-	/* Those that no CRTC can use */
+	/* Any places that are left go to planes that no CRTC can use. */
 	for (unsigned int i = 0; i < dump->counts[PLANE] && count < MGFX_MAX_PLANES; i++) {
 		count += !kept[i];
 		kept[i] = true;
 	}
 }
 
-/* Those of the list that the plane has, in the plane's order */
+/* The list's formats that the plane has, in the plane's order */
 static MgfxNumbers common_formats(struct dump *dump, const MgfxPlaneSpec *plane,
 				  const MgfxNumbers *list)
 {
@@ -135,8 +143,9 @@ static MgfxNumbers common_formats(struct dump *dump, const MgfxPlaneSpec *plane,
 			format_add(&common, *code);
 	MGFX_FOR_EACH(code, *list)
 		if (!has_number(&common, *code))
-			lose(dump, "formats left out of IN_FORMATS, which their plane lacks", "%s",
-			     mgfx_format_name(*code).text);
+			report_difference(dump,
+					  "formats left out of IN_FORMATS, which their plane lacks",
+					  "%s", mgfx_format_name(*code).text);
 
 	return common;
 }
@@ -153,18 +162,20 @@ static MgfxModifierSpec *find_modifier(const MgfxPlaneSpec *spec, uint64_t code)
 static void import_async_modifiers(MgfxPlaneSpec *spec, struct dump *dump,
 				   const struct object *plane)
 {
-	if (!spec->modifiers.count || !plane->modifiers[1].count) {
-		lose(dump, LEFT_OUT, "IN_FORMATS_ASYNC, whose modifiers the dump does not tell");
+	if (!spec->modifiers.count || !plane->in_formats_async.count) {
+		report_difference(dump, LEFT_OUT,
+				  "IN_FORMATS_ASYNC, whose modifiers the dump does not tell");
 		return;
 	}
-	MGFX_FOR_EACH(from, plane->modifiers[1]) {
+	MGFX_FOR_EACH(from, plane->in_formats_async) {
 		MgfxModifierSpec *m = find_modifier(spec, from->modifier);
 
 		if (m)
 			m->async_formats = common_formats(dump, spec, &from->formats);
 		else
-			lose(dump, "modifiers left out, which only IN_FORMATS_ASYNC has", "%s",
-			     mgfx_modifier_name(from->modifier).text);
+			report_difference(dump,
+					  "modifiers left out, which only IN_FORMATS_ASYNC has",
+					  "%s", mgfx_modifier_name(from->modifier).text);
 	}
 }
 
@@ -172,12 +183,13 @@ static void import_modifiers(MgfxPlaneSpec *spec, struct dump *dump, const struc
 {
 	bool is_listed = property_find(plane, "IN_FORMATS");
 
-	MGFX_FOR_EACH(from, plane->modifiers[0]) {
+	MGFX_FOR_EACH(from, plane->in_formats) {
 		MgfxNumbers formats = common_formats(dump, spec, &from->formats);
 		MgfxModifierSpec *m;
 
 		if (from->modifier == MGFX_MODIFIER_INVALID) {
-			lose(dump, LEFT_OUT, "DRM_FORMAT_MOD_INVALID, which is no modifier");
+			report_difference(dump, LEFT_OUT,
+					  "DRM_FORMAT_MOD_INVALID, which is no modifier");
 			continue;
 		}
 		m = append(spec->modifiers, MGFX_MAX_MODIFIERS, "modifiers");
@@ -186,11 +198,11 @@ static void import_modifiers(MgfxPlaneSpec *spec, struct dump *dump, const struc
 			m->formats = formats;
 	}
 	if (!spec->modifiers.count && is_listed) {
-		lose(dump, MADE_UP,
-		     "LINEAR for an IN_FORMATS whose modifiers the dump does not tell");
+		report_difference(dump, MADE_UP, "LINEAR for %s",
+				  "an IN_FORMATS whose modifiers the dump does not tell");
 		append(spec->modifiers, 1, "modifiers");
 	}
-	/* Without the property, a plane takes linear buffers and does not say so. */
+	/* If the plane's properties lack IN_FORMATS, an empty list leaves it out in the guest. */
 	spec->modifiers.given |= plane->properties.count && !plane->has_gap;
 	if (property_find(plane, "IN_FORMATS_ASYNC"))
 		import_async_modifiers(spec, dump, plane);
@@ -204,11 +216,12 @@ static void import_size_hints(MgfxPlaneSpec *spec, struct dump *dump, const stru
 		    mgfx_max(hint->width, hint->height) <= MGFX_MAX_BUFFER_SIZE)
 			*append(spec->size_hints, MGFX_MAX_CHOICES, "size hints") = *hint;
 		else
-			lose(dump, "size hints left out", "%ux%u", hint->width, hint->height);
+			report_difference(dump, "size hints left out", "%ux%u", hint->width,
+					  hint->height);
 	}
 	/* An old drm_info lists the property, but not its sizes. */
 	if (!spec->size_hints.count && property_find(plane, "SIZE_HINTS")) {
-		lose(dump, MADE_UP, "the cursor's size for SIZE_HINTS");
+		report_difference(dump, MADE_UP, "the cursor's size for SIZE_HINTS");
 		*append(spec->size_hints, 1, "size hints") = cursor;
 	}
 }
@@ -226,7 +239,7 @@ void import_planes(MgfxProfile *profile, struct dump *dump)
 		MgfxPlaneSpec *spec;
 
 		if (!kept[i]) {
-			lose(dump, "planes left out, past DRM's 32", "%u", i);
+			report_difference(dump, "planes left out, past DRM's 32", "%u", i);
 			continue;
 		}
 		spec = profile_append(profile, "planes");

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * An object's properties in a profile: all that the dump has, but for DRM's own.
+ * An object's properties in a profile: all that the dump has, except those of DRM's core.
  */
 
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "dump/dump.h"
+#include "import.h"
 
 static const char DIFFER[] = "properties that DRM defines otherwise";
 
-/* A profile has these by name. It could describe the others too, but then loses nothing. */
+/* A profile lists these by name alone. Any other is described in full, as the dump has it. */
 static const MgfxNames by_name[MGFX_OF_WRITEBACK + 1] = {
 	[MGFX_OF_PLANE] = MGFX_NAMES("FB_DAMAGE_CLIPS", "PALETTE", "DISPLAY_LIST"),
 	[MGFX_OF_CRTC] = MGFX_NAMES("DEGAMMA_LUT", "CTM", "GAMMA_LUT"),
@@ -28,28 +28,27 @@ static const MgfxNames immutable_ones = MGFX_NAMES(
 	"vrr_capable", "panel orientation", "WRITEBACK_PIXEL_FORMATS", "GAMMA_LUT_SIZE",
 	"DEGAMMA_LUT_SIZE");
 
-/* The numbers of choices that DRM's own enums have */
+/* How many choices each of DRM's own enums has */
 static const struct {
 	const char *name;
 	unsigned int count;
-} choice_counts[] = { { "type", 3 },
-		      { "DPMS", 4 },
-		      { "link-status", 2 },
-		      { "panel orientation", 4 } };
+} choice_counts[] = {
+	{ "type", 3 }, { "DPMS", 4 }, { "link-status", 2 }, { "panel orientation", 4 },
+};
 
 static void compare_with_drm(struct dump *dump, const struct property *property)
 {
 	const MgfxProperty *p = &property->p;
 	bool differs = p->immutable != mgfx_names_have(&immutable_ones, p->name) ||
-		       (dump->tells_atomic && p->atomic != mgfx_names_have(&atomic_ones, p->name));
+		       (dump->shows_atomic && p->atomic != mgfx_names_have(&atomic_ones, p->name));
 
 	for (size_t i = 0; i < ARRAY_SIZE(choice_counts); i++)
 		differs |= !strcmp(p->name, choice_counts[i].name) &&
 			   p->choices.count != choice_counts[i].count;
 	if (differs && property->complete)
-		lose(dump, DIFFER, "%s", p->name);
+		report_difference(dump, DIFFER, "%s", p->name);
 	if (!strcmp(p->name, "TILE") && property->has_blob)
-		lose(dump, LEFT_OUT, "TILE, unless the EDID has it");
+		report_difference(dump, LEFT_OUT, "TILE, unless the EDID has it");
 }
 
 static void note_what_drm_adds(struct dump *dump, const struct object *o, MgfxOwner owner)
@@ -62,10 +61,11 @@ static void note_what_drm_adds(struct dump *dump, const struct object *o, MgfxOw
 		if (property_find(o, names->names[i]) ||
 		    (!dump->capabilities[CAP_ATOMIC] && (is_atomic || owner == MGFX_OF_CRTC)))
 			continue;
-		if (is_atomic && !dump->tells_atomic)
-			lose(dump, MISSING, "any atomic properties, which modetest lists with -a");
+		if (is_atomic && !dump->shows_atomic)
+			report_difference(dump, MISSING,
+					  "any atomic properties, which modetest lists with -a");
 		else
-			lose(dump, "properties that DRM adds", "%s", names->names[i]);
+			report_difference(dump, "properties that DRM adds", "%s", names->names[i]);
 	}
 }
 
@@ -90,12 +90,12 @@ static void import_choices(struct dump *dump, MgfxProperty *p, const struct prop
 		if (usable)
 			choice_add(&kept, choice->name, strlen(choice->name), choice->value);
 		else
-			lose(dump, "choices left out, for their numbers", "%s of %s", choice->name,
-			     p->name);
+			report_difference(dump, "choices left out, for their numbers", "%s of %s",
+					  choice->name, p->name);
 	}
 	p->choices = kept.p.choices;
 	if (from->numbers_made_up)
-		lose(dump, "made up, the numbers of the choices of", "%s", p->name);
+		report_difference(dump, "made up, the numbers of the choices of", "%s", p->name);
 }
 
 static MgfxInteger integer_of(const MgfxProperty *p, uint64_t bits)
@@ -103,7 +103,7 @@ static MgfxInteger integer_of(const MgfxProperty *p, uint64_t bits)
 	return (MgfxInteger){ bits, p->type == MGFX_SIGNED_RANGE && bits > INT64_MAX };
 }
 
-/* Takes only what goes with its type. A blob or an object that a client has set is state. */
+/* Copies the fields that the type has, but no blob or object that a client has set. */
 static void describe(struct dump *dump, MgfxProperty *p, const struct property *from)
 {
 	p->type = from->p.type;
@@ -113,7 +113,8 @@ static void describe(struct dump *dump, MgfxProperty *p, const struct property *
 		p->min = integer_of(p, from->p.min.bits);
 		p->max = integer_of(p, from->p.max.bits);
 		if (!mgfx_property_accepts(p, p->min.bits)) {
-			lose(dump, MADE_UP, "a range for %s, whose own is empty", p->name);
+			report_difference(dump, MADE_UP, "a range for %s, whose own is empty",
+					  p->name);
 			p->max = p->min;
 		}
 	} else if (p->type == MGFX_OBJECT) {
@@ -123,19 +124,20 @@ static void describe(struct dump *dump, MgfxProperty *p, const struct property *
 	} else if (p->immutable && from->p.data.count && from->p.data.count <= MGFX_MAX_BLOB_SIZE) {
 		p->data = from->p.data;
 	} else if (p->immutable && from->has_blob) {
-		lose(dump, "blobs left empty, for want of their bytes", "%s", p->name);
+		report_difference(dump, "blobs left empty, for want of their bytes", "%s", p->name);
 	}
 	if (p->type >= MGFX_BLOB)
 		return;
 
 	p->value = integer_of(p, from->p.value.bits);
 	if (mgfx_property_initial(p) != p->value.bits) {
-		lose(dump, MADE_UP, "a value for %s, whose own is out of range", p->name);
+		report_difference(dump, MADE_UP, "a value for %s, whose own is out of range",
+				  p->name);
 		p->value = integer_of(p, mgfx_property_initial(p));
 	}
 }
 
-/* GAMMA_LUT brings GAMMA_LUT_SIZE, and likewise DEGAMMA_LUT. */
+/* The driver creates GAMMA_LUT_SIZE with GAMMA_LUT, and DEGAMMA_LUT_SIZE with DEGAMMA_LUT. */
 static bool is_size_of_a_table(const struct object *o, MgfxOwner owner, const char *name)
 {
 	return owner == MGFX_OF_CRTC &&
@@ -155,15 +157,15 @@ static void import_property(struct dump *dump, const struct object *o, MgfxOwner
 
 	if (is_drms || is_named)
 		compare_with_drm(dump, from);
-	/* DRM gives the others an EDID in any case. */
+	/* DRM itself gives an EDID property to every connector that is not Virtual. */
 	if (is_drms || (is_named && !strcmp(name, "EDID") && o->type != MGFX_TYPE_VIRTUAL))
 		return;
 	if (!is_named && (!from->complete || from->p.type == MGFX_UNSET)) {
-		lose(dump, "properties left out, being incomplete", "%s", name);
+		report_difference(dump, "properties left out, being incomplete", "%s", name);
 		return;
 	}
 
-	/* Three more may come from a plane's other fields. */
+	/* Leave room for SIZE_HINTS, IN_FORMATS and IN_FORMATS_ASYNC. */
 	p = append(*properties, MGFX_MAX_PROPERTIES - 3, "properties on an object, besides DRM's");
 	memcpy(p->name, name, sizeof(p->name));
 	p->type = MGFX_UNSET;
@@ -179,11 +181,12 @@ void import_properties(struct dump *dump, const struct object *o, MgfxOwner owne
 		if (property_find(o, property->p.name) == property)
 			import_property(dump, o, owner, property, properties);
 		else
-			lose(dump, "properties that an object has twice, and keeps once", "%s",
-			     property->p.name);
+			report_difference(dump,
+					  "properties that an object has twice, and keeps once",
+					  "%s", property->p.name);
 	}
 	if (!o->properties.count && o->id < MGFX_UNSET / 2 && owner != MGFX_OF_CRTC)
-		lose(dump, MISSING, "the properties of its %ss",
-		     owner == MGFX_OF_PLANE ? "plane" : "connector");
+		report_difference(dump, MISSING, "the properties of its %ss",
+				  owner == MGFX_OF_PLANE ? "plane" : "connector");
 	note_what_drm_adds(dump, o, owner);
 }

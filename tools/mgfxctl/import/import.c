@@ -3,13 +3,13 @@
 /*
  * From a dump to a profile: the choice of card, its capabilities and its CRTCs.
  *
- * What a profile says must come out the same from a dump of mgfx running it. So
- * whatever the dump leaves open is settled here, and not by the device.
+ * Importing a dump of mgfx must give the profile that mgfx was running. So whatever a
+ * dump leaves open gets its value here, and not from the device's defaults.
  */
 
 #include <inttypes.h>
 
-#include "dump/dump.h"
+#include "import.h"
 #include "schema.h"
 #include "mgfx/commands.h"
 
@@ -28,11 +28,13 @@ static bool is_named(const struct dump *dump, unsigned int index, const char *na
 
 static bool has_a_display(const struct dump *dump)
 {
-	return dump->cut || dump->counts[CONNECTOR] || dump->counts[CRTC] || dump->counts[PLANE];
+	return dump->truncation || dump->counts[CONNECTOR] || dump->counts[CRTC] ||
+	       dump->counts[PLANE];
 }
 
 static struct dump *choose_card(const struct dumps *dumps, const char *path, const char *wanted)
 {
+	static const char advice[] = "; end it with a line \"...\" to import the rest";
 	struct dump *chosen = NULL;
 	struct notes others = { };
 
@@ -42,16 +44,14 @@ static struct dump *choose_card(const struct dumps *dumps, const char *path, con
 		if (!chosen && has_a_display(dump) && (!wanted || is_named(dump, i, wanted)))
 			chosen = dump;
 		else
-			note(&others, "other cards, for --card", "%u (%s%s%s)", i, dump->node,
-			     *dump->node ? " " : "", *dump->driver ? dump->driver : "unnamed");
+			notes_add(&others, "other cards, for --card", "%u (%s%s%s)", i, dump->node,
+				  *dump->node ? " " : "", *dump->driver ? dump->driver : "unnamed");
 	}
 	if (!chosen && (!wanted || !dumps->count))
 		die(EXIT_REFUSED, "%s: not a dump by drm_info, modetest or kmsprint", path);
-	if (chosen && chosen->cut)
-		die(EXIT_REFUSED, "%s: the dump is cut short: %s%s", path, chosen->cut,
-		    strstr(chosen->cut, "JSON") ?
-			    "" :
-			    "; end it with a line \"...\" to import the rest");
+	if (chosen && chosen->truncation)
+		die(EXIT_REFUSED, "%s: the dump is cut short: %s%s", path, chosen->truncation,
+		    strstr(chosen->truncation, "JSON") ? "" : advice);
 	notes_print(&others);
 	if (!chosen)
 		die(EXIT_REFUSED, "%s: has no card '%s' with a display", path, wanted);
@@ -70,15 +70,16 @@ void *profile_append(MgfxProfile *profile, const char *key)
 	return item;
 }
 
-static uint32_t within(struct dump *dump, const char *what, int64_t value, uint32_t otherwise,
-		       uint32_t low, uint32_t high)
+/* Gives a missing value its default, clamps any other, and reports either change. */
+static uint32_t in_range(struct dump *dump, const char *what, int64_t value, uint32_t otherwise,
+			 uint32_t low, uint32_t high)
 {
-	if (value == UNTOLD) {
-		lose(dump, MADE_UP, "%s", what);
+	if (value == UNKNOWN) {
+		report_difference(dump, MADE_UP, "%s", what);
 		return otherwise;
 	}
 	if (value < low || value > high)
-		lose(dump, "changed to be in range", "%s, from %" PRId64, what, value);
+		report_difference(dump, "changed to be in range", "%s, from %" PRId64, what, value);
 
 	return mgfx_clamp(value, low, high);
 }
@@ -89,37 +90,38 @@ static void import_limits(MgfxLimits *limits, struct dump *dump)
 	uint32_t max[2], min[2], side[2];
 
 	for (int i = 0; i < 2; i++) {
-		max[i] = within(dump, sizes, dump->max_size[i] ?: UNTOLD, MGFX_MAX_BUFFER_SIZE, 1,
-				INT32_MAX);
-		min[i] = within(dump, sizes, dump->min_size[i], 1, 0,
-				mgfx_min(max[i], MGFX_MAX_BUFFER_SIZE));
-		side[i] = within(dump, cursor, dump->capabilities[CAP_CURSOR_WIDTH + i] ?: UNTOLD,
-				 DRM_DEFAULT_CURSOR, 1, MGFX_MAX_BUFFER_SIZE);
+		max[i] = in_range(dump, sizes, dump->max_size[i] ?: UNKNOWN, MGFX_MAX_BUFFER_SIZE,
+				  1, INT32_MAX);
+		min[i] = in_range(dump, sizes, dump->min_size[i], 1, 0,
+				  mgfx_min(max[i], MGFX_MAX_BUFFER_SIZE));
+		side[i] = in_range(dump, cursor,
+				   dump->capabilities[CAP_CURSOR_WIDTH + i] ?: UNKNOWN,
+				   DRM_DEFAULT_CURSOR, 1, MGFX_MAX_BUFFER_SIZE);
 	}
 	limits->max_buffer = (MgfxSize){ max[0], max[1] };
 	limits->min_buffer = (MgfxSize){ min[0], min[1] };
 	limits->cursor = (MgfxSize){ side[0], side[1] };
 }
 
-/* One that the dump does not tell of is as on most real machines. */
+/* A capability that the dump lacks gets the value that most real machines have. */
 static void import_capabilities(MgfxProfile *profile, struct dump *dump)
 {
 	static const char what[] = "capabilities";
 	const int64_t *caps = dump->capabilities;
 	MgfxCapabilities *c = &profile->capabilities;
 
-	profile->behavior.atomic = within(dump, what, caps[CAP_ATOMIC], true, 0, 1);
-	c->preferred_depth = within(dump, what, caps[CAP_PREFERRED_DEPTH], 24, 0, 64);
-	c->prefer_shadow = within(dump, what, caps[CAP_PREFER_SHADOW], false, 0, 1);
-	c->modifiers = within(dump, what, caps[CAP_MODIFIERS], true, 0, 1);
-	c->syncobj = within(dump, what, caps[CAP_SYNCOBJ], false, 0, 1);
-	c->timelines = within(dump, what, caps[CAP_TIMELINES], false, 0, c->syncobj);
-	c->flip_target = within(dump, what, caps[CAP_FLIP_TARGET], false, 0, 1);
-	profile->async_flips = within(dump, what, caps[CAP_ASYNC], false, 0, 1);
-	if (caps[CAP_ATOMIC_ASYNC] != UNTOLD &&
+	profile->behavior.atomic = in_range(dump, what, caps[CAP_ATOMIC], true, 0, 1);
+	c->preferred_depth = in_range(dump, what, caps[CAP_PREFERRED_DEPTH], 24, 0, 64);
+	c->prefer_shadow = in_range(dump, what, caps[CAP_PREFER_SHADOW], false, 0, 1);
+	c->modifiers = in_range(dump, what, caps[CAP_MODIFIERS], true, 0, 1);
+	c->syncobj = in_range(dump, what, caps[CAP_SYNCOBJ], false, 0, 1);
+	c->timelines = in_range(dump, what, caps[CAP_TIMELINES], false, 0, c->syncobj);
+	c->flip_target = in_range(dump, what, caps[CAP_FLIP_TARGET], false, 0, 1);
+	profile->async_flips = in_range(dump, what, caps[CAP_ASYNC], false, 0, 1);
+	if (caps[CAP_ATOMIC_ASYNC] != UNKNOWN &&
 	    caps[CAP_ATOMIC_ASYNC] != (profile->behavior.atomic && profile->async_flips))
-		lose(dump, "capabilities that differ",
-		     "DRM_CAP_ATOMIC_ASYNC_PAGE_FLIP follows DRM_CAP_ASYNC_PAGE_FLIP");
+		report_difference(dump, "capabilities that differ",
+				  "DRM_CAP_ATOMIC_ASYNC_PAGE_FLIP follows DRM_CAP_ASYNC_PAGE_FLIP");
 }
 
 static uint32_t import_lut_size(struct dump *dump, const struct object *crtc, const char *table,
@@ -130,8 +132,8 @@ static uint32_t import_lut_size(struct dump *dump, const struct object *crtc, co
 
 	if (!property_find(crtc, table))
 		return MGFX_UNSET;
-	entries = within(dump, name, size ? (int64_t)(uint32_t)size->p.value.bits : UNTOLD,
-			 MGFX_LUT_ENTRIES, 2, MGFX_MAX_TABLE_ENTRIES);
+	entries = in_range(dump, name, size ? (int64_t)(uint32_t)size->p.value.bits : UNKNOWN,
+			   MGFX_LUT_ENTRIES, 2, MGFX_MAX_TABLE_ENTRIES);
 
 	return entries == MGFX_LUT_ENTRIES ? MGFX_UNSET : entries;
 }
@@ -143,12 +145,13 @@ static void import_crtc(MgfxCrtcSpec *spec, struct dump *dump, const struct obje
 	spec->degamma_size = import_lut_size(dump, crtc, "DEGAMMA_LUT", "DEGAMMA_LUT_SIZE");
 	spec->gamma_size = import_lut_size(dump, crtc, "GAMMA_LUT", "GAMMA_LUT_SIZE");
 	if (crtc->gamma_size != MGFX_UNSET && crtc->gamma_size != usual)
-		spec->legacy_gamma_size = within(dump, "the gamma size", crtc->gamma_size, 0,
-						 crtc->gamma_size ? 2 : 0, MGFX_MAX_TABLE_ENTRIES);
+		spec->legacy_gamma_size = in_range(dump, "the gamma size", crtc->gamma_size, 0,
+						   crtc->gamma_size ? 2 : 0,
+						   MGFX_MAX_TABLE_ENTRIES);
 	import_properties(dump, crtc, MGFX_OF_CRTC, &spec->properties);
 }
 
-/* An upper bound of the words that the device needs for them */
+/* An upper bound of the words that the properties take in the capability table */
 static size_t words_of(const MgfxProperties *properties)
 {
 	size_t words = 0;
@@ -162,7 +165,7 @@ static size_t words_of(const MgfxProperties *properties)
 
 static void check_table_size(const MgfxProfile *profile)
 {
-	/* For all that has a fixed size, and for one plane's modifiers at most */
+	/* In words: all records of fixed size, and the most that a plane's modifiers take */
 	size_t total = 20480, reserve = 8192, largest = 0;
 
 	for (unsigned int object = 0, index; object < MGFX_OBJECTS; object++) {
@@ -174,7 +177,8 @@ static void check_table_size(const MgfxProfile *profile)
 		largest = mgfx_max(largest, list ? words_of(list) : 0);
 	}
 	MGFX_FOR_EACH(plane, profile->planes)
-	total += 3 * MGFX_MODIFIER_FIELDS * plane->modifiers.count + plane->size_hints.count;
+		total += 3 * MGFX_MODIFIER_FIELDS * plane->modifiers.count +
+			 plane->size_hints.count;
 	MGFX_FOR_EACH(connector, profile->connectors)
 		total += MGFX_WHOLE_FIELDS * connector->modes.count;
 	MGFX_FOR_EACH(writeback, profile->writebacks)
@@ -184,7 +188,7 @@ static void check_table_size(const MgfxProfile *profile)
 		    "the device's table of 1 MiB holds");
 }
 
-/* A dump shows no limits, but its driver's name tells whose they are. */
+/* A dump does not show what the hardware refuses, so the driver's name picks the rules. */
 static void import_rule_set(MgfxProfile *profile, struct dump *dump)
 {
 	const struct {
@@ -203,17 +207,18 @@ static void import_rule_set(MgfxProfile *profile, struct dump *dump)
 	for (size_t i = 0; i < ARRAY_SIZE(sets); i++) {
 		if (mgfx_names_have(&sets[i].drivers, dump->driver)) {
 			copy_text(profile->rule_set, sets[i].name);
-			lose(dump, "rules added for its driver (--no-rules leaves them out)", "%s",
-			     sets[i].name);
+			report_difference(dump,
+					  "rules added for its driver (--no-rules leaves them out)",
+					  "%s", sets[i].name);
 		}
 	}
-	/* A panel without vblanks cannot flip at one. */
+	/* These panels have no vblanks, so a flip cannot name one as its target. */
 	profile->capabilities.flip_target &= !!strcmp(profile->rule_set, "spi-panel");
 }
 
-static void note_of_profile(void *dump, const char *heading, const char *item)
+static void report_profile_note(void *dump, const char *heading, const char *item)
 {
-	lose((struct dump *)dump, heading, "%s", item);
+	report_difference((struct dump *)dump, heading, "%s", item);
 }
 
 void profile_import(const char *path, const uint8_t *bytes, size_t size,
@@ -237,7 +242,7 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 	mgfx_field_init(&mgfx_profile_schema, &profile);
 	profile.version = MGFX_PROFILE_VERSION;
 	if (options->driver_name && !*dump->driver)
-		lose(dump, MISSING, "the driver's name");
+		report_difference(dump, MISSING, "the driver's name");
 	if (options->driver_name)
 		copy_text(profile.driver_name, dump->driver);
 	import_limits(&profile.limits, dump);
@@ -250,7 +255,7 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 	import_planes(&profile, dump);
 	check_table_size(&profile);
 
-	mgfx_profile_notes(&profile, note_of_profile, dump);
+	mgfx_profile_notes(&profile, report_profile_note, dump);
 	notes_print(&dump->notes);
 	profile_print(&profile);
 }

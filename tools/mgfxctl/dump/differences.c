@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * Where a profile differs from its dump, gathered for one report.
+ * Collects the ways in which a profile differs from its dump, and prints them together.
  */
 
 #include <stdarg.h>
@@ -14,7 +14,7 @@ const char *const MISSING = "missing from the dump";
 const char *const MADE_UP = "made up";
 const char *const LEFT_OUT = "left out";
 
-void note(struct notes *notes, const char *heading, const char *format, ...)
+void notes_add(struct notes *notes, const char *heading, const char *format, ...)
 {
 	struct note new = { heading };
 	va_list args;

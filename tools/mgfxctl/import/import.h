@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Makes a profile of a dump that has been read.
+ */
+
+#ifndef IMPORT_H
+#define IMPORT_H
+
+#include "dump/dump.h"
+
+/* import-gaps.c: makes up the objects that a card needs and its dump lacks. */
+void import_fill_gaps(struct dump *dump);
+
+/* import-properties.c */
+void import_properties(struct dump *dump, const struct object *object, MgfxOwner owner,
+		       MgfxProperties *properties);
+
+/* import-edid.c: returns whether the EDID had any serial number. */
+bool edid_blank_serials(uint8_t *edid, size_t size);
+
+/* import-planes.c and import-outputs.c */
+void import_planes(MgfxProfile *profile, struct dump *dump);
+void import_formats(struct dump *dump, const struct object *object, MgfxNumbers *formats);
+void import_outputs(MgfxProfile *profile, struct dump *dump, bool keep_serials);
+
+/* import.c: adds an item with default values to the list that the key names. */
+void *profile_append(MgfxProfile *profile, const char *key);
+
+#endif
