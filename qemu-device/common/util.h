@@ -22,18 +22,6 @@
 #define MGFX_X86
 #endif
 
-/*
- * Marks a loop that the compiler vectorises. The copies come from one source
- * in integer arithmetic, so they give the same bits. ThreadSanitizer starts too
- * late for the code that chooses between them.
- */
-#if defined(MGFX_X86) && defined(__GLIBC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_THREAD__)
-#define MGFX_VECTOR __attribute__((target_clones("arch=x86-64-v3", "default")))
-#else
-#define MGFX_VECTOR
-#endif
-
 /* For a large buffer in a hot path: QEMU is built to zero all others. */
 #if __has_attribute(uninitialized)
 #define MGFX_UNINITIALIZED __attribute__((uninitialized))

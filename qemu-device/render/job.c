@@ -99,9 +99,9 @@ void mgfx_job_unref(MgfxJob *job)
     g_rc_box_release_full(job, finalize);
 }
 
-static bool goes_on(const MgfxJob *job)
+static bool is_cancelled(const MgfxJob *job)
 {
-    return !qatomic_read(&job->cancelled);
+    return qatomic_read(&job->cancelled);
 }
 
 /* An array may have more frames than a scene holds, so it is decoded here. */
@@ -111,7 +111,7 @@ static void draw_pass(MgfxJob *job, MgfxCompositor *compositor,
     MgfxScene *scene = job->scenes;
 
     job->pass.scene_cost = COST_OF_A_STEP;
-    for (bool more = true; more && goes_on(job);) {
+    for (bool more = true; more && !is_cancelled(job);) {
         MgfxDamage part = { };
 
         more = mgfx_decode(&job->pass, scene);
@@ -158,40 +158,54 @@ static void copy_rows(MgfxPicture to, MgfxPicture from, int first, int end)
 }
 
 /* Makes the outputs of one row, from its deep pixels if it has any. */
-static void output_row(MgfxJob *job, MgfxPicture picture, int y,
-                       const MgfxRgba *deep)
+static void output_row(MgfxJob *job, const MgfxKernels *kernels,
+                       MgfxPicture picture, int y, const MgfxRgba *deep)
 {
-    MgfxPicture row = { picture.pixels + y * picture.width, picture.width, 1 };
+    const uint32_t *row = picture.pixels + y * picture.width;
     const MgfxSignal *signal = &job->scenes->color.signal;
     uint16_t samples[3 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
     uint8_t packed[8 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
     const MgfxWriteback *wb = &job->writeback;
+    int width = picture.width;
 
     if (deep) {
-        mgfx_signal_samples(signal, deep, row.width, samples);
+        mgfx_signal_samples(kernels, signal, deep, width, samples);
     }
-    for (int i = 0; !deep && job->signal_copy && i < 3 * row.width; i++) {
-        samples[i] = extract32(row.pixels[i / 3], 16 - i % 3 * 8, 8) * 257;
+    for (int i = 0; !deep && job->signal_copy && i < 3 * width; i++) {
+        samples[i] = extract32(row[i / 3], 16 - i % 3 * 8, 8) * 257;
     }
     if (job->signal_copy) {
         memcpy((uint16_t *)pixman_image_get_data(job->signal_copy) +
-               3 * y * row.width, samples, 6 * row.width);
+               3 * y * width, samples, 6 * width);
     }
-    if (job->wants_crc) {
-        job->crc = deep ? mgfx_signal_crc(signal, job->crc, samples, row.width)
-                        : mgfx_picture_crc(job->crc, &row);
+    if (job->wants_crc && deep) {
+        job->crc = mgfx_signal_crc(kernels, signal, job->crc, samples, width);
     }
     if (wb->format) {
         if (deep) {
-            mgfx_pack_deep(wb->format, deep, row.width, packed);
+            mgfx_pack_deep(wb->format, deep, width, packed);
         } else {
-            mgfx_pack(wb->format, row.pixels, row.width, packed);
+            mgfx_pack(kernels, wb->format, row, width, packed);
         }
         mgfx_mapping_write(&job->mapping, wb->address + (uint64_t)y * wb->pitch,
-                           packed, row.width * wb->format->bits[0] / 8);
+                           packed, width * wb->format->bits[0] / 8);
     }
     if (job->copy) {
         copy_rows(mgfx_image_picture(job->copy), picture, y, y + 1);
+    }
+}
+
+/* The CRC takes a strip at a time, since each call has a fixed cost. */
+static void output_picture(MgfxJob *job, const MgfxKernels *kernels,
+                           MgfxPicture picture)
+{
+    for (int y = 0; y < picture.height && !is_cancelled(job); y++) {
+        if (job->wants_crc && y % MGFX_STRIP_ROWS == 0) {
+            job->crc = mgfx_pixels_crc(
+                kernels, job->crc, picture.pixels + y * picture.width,
+                MIN(picture.height - y, MGFX_STRIP_ROWS) * picture.width);
+        }
+        output_row(job, kernels, picture, y, NULL);
     }
 }
 
@@ -210,7 +224,7 @@ static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
 static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
                               const MgfxPicture *picture)
 {
-    for (int i = 0; i < MGFX_MAX_STRIPS && goes_on(job); i++) {
+    for (int i = 0; i < MGFX_MAX_STRIPS && !is_cancelled(job); i++) {
         MgfxRect strip = job->damage.strips[i];
         MgfxDamage part = { };
 
@@ -221,7 +235,7 @@ static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
         mgfx_compose(compositor, &job->mapping.memory, job->scenes,
                      MGFX_LATCHED_ARRAYS, &part, picture);
         for (int y = strip.y0; y < strip.y1; y++) {
-            output_row(job, *picture, y,
+            output_row(job, compositor->kernels, *picture, y,
                        mgfx_composed_row(compositor, picture->width, y));
         }
     }
@@ -255,7 +269,7 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team)
         copy_rows(picture, mgfx_image_picture(job->old_image), 0, INT_MAX);
         break;
     }
-    for (int y = 0; has_outputs && y < picture.height && goes_on(job); y++) {
-        output_row(job, picture, y, NULL);
+    if (has_outputs) {
+        output_picture(job, compositor->kernels, picture);
     }
 }

@@ -14,7 +14,6 @@
 #include "../engine/decode/decode.h"
 #include "../engine/compose/output.h"
 #include "../engine/compose/thread-pool.h"
-#include "../engine/color/video-signal.h"
 
 #define MGFX_LATCHED_ARRAYS 2
 

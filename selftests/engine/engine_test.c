@@ -10,7 +10,6 @@
 #include <zlib.h>
 
 #include "timing/beam.h"
-#include "kernels/crc.h"
 #include "decode/decode.h"
 #include "edid.h"
 #include "compose/output.h"
@@ -156,7 +155,7 @@ static bool look_alike(const MgfxPicture *a, const MgfxPicture *b)
 {
 	uint32_t difference = 0;
 
-	for (int i = 0; i < WIDTH * HEIGHT; i++)
+	for (int i = 0; i < a->width * a->height; i++)
 		difference |= a->pixels[i] ^ b->pixels[i];
 
 	return !(difference & ~MGFX_OPAQUE);
@@ -184,33 +183,6 @@ TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 	EXPECT_GT(layers, 5000);
 }
 
-/* The vector code fuses and rounds in its own way. Blue and red each meet all their inputs. */
-TEST_F(engine, every_pair_of_10_bit_samples_gives_the_same_bits_in_all_kernels)
-{
-	uint32_t words[1024], expected[1024], pixels[1024];
-
-	for (unsigned int i = 0; i < 6 * 1024; i++) {
-		MgfxLayer layer = {
-			.format = MGFX_FOURCC('X', 'V', '3', '0'),
-			.flags = MGFX_PUT(MGFX_LAYER_ENCODING, i / 2048) |
-				 (i & 1024 ? MGFX_LAYER_FULL_RANGE : 0),
-		};
-		MgfxSource source;
-
-		mgfx_source_init(&source, NULL, NULL, &layer, NULL);
-		for (uint32_t cb = 0; cb < 1024; cb++)
-			words[cb] = (cb * 389 + i * 7) << 20 | i % 1024 << 10 | cb;
-		mgfx_portable_kernels.packed_deep(expected, (uint8_t *)words, &source.deep_matrix,
-						  1024);
-		for (unsigned int rank = 0; mgfx_kernels(rank + 1); rank++) {
-			mgfx_kernels(rank)->packed_deep(pixels, (uint8_t *)words,
-							&source.deep_matrix, 1024);
-			ASSERT_EQ(memcmp(pixels, expected, sizeof(pixels)), 0)
-				TH_LOG("row %u, %s", i, mgfx_kernels(rank)->name);
-		}
-	}
-}
-
 TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
 {
 	MgfxPicture alone = { calloc(3200 * 1000, 4), 3200, 1000 };
@@ -230,16 +202,27 @@ TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
 	mgfx_team_compose(&team, self->compositor, &work);
 	EXPECT_EQ(team.started, 3);
 	mgfx_team_destroy(&team);
-	EXPECT_EQ(mgfx_picture_crc(0, &together), mgfx_picture_crc(0, &alone));
+	EXPECT_TRUE(look_alike(&together, &alone));
 	free(together.pixels);
 	free(alone.pixels);
 }
 
-TEST_F(engine, the_crc_is_that_of_zlib_at_any_length)
+TEST_F(engine, the_crc_of_all_kernels_is_that_of_zlib_at_any_length)
 {
-	for (size_t count = 0; count < 300; count++)
-		ASSERT_EQ(mgfx_crc_words(count, (uint32_t *)self->vram + count, 0, count),
-			  crc32(count, self->vram + 4 * count, 4 * count));
+	uint32_t *words = (uint32_t *)self->vram, opaque[1400];
+
+	for (size_t i = 0; i < MGFX_COUNT(opaque); i++)
+		opaque[i] = words[i] | MGFX_OPAQUE;
+	for (unsigned int rank = 0; mgfx_kernels(rank); rank++) {
+		MgfxCrcFunc *crc = mgfx_kernels(rank)->crc;
+
+		for (size_t count = 0; count < MGFX_COUNT(opaque) / 2; count++) {
+			ASSERT_EQ(crc(count, words + count, 0, count),
+				  crc32(count, (uint8_t *)(words + count), 4 * count));
+			ASSERT_EQ(crc(count, words + count, MGFX_OPAQUE, count),
+				  crc32(count, (uint8_t *)(opaque + count), 4 * count));
+		}
+	}
 }
 
 TEST_F(engine, any_clip_gives_damage_inside_its_layer)

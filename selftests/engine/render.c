@@ -12,7 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "compose/compose.h"
+#include "compose/output.h"
 #include "decode/decode.h"
 
 static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
@@ -24,25 +24,63 @@ static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t s
 
 static MgfxCompositor compositor;
 
-/* Each set of kernels, on the way that makes only the picture */
-static void check_all_kernels(const MgfxMemory *memory, const MgfxScene *scene,
-				const MgfxPicture *expected)
-{
-	size_t count = expected->width * expected->height;
-	MgfxPicture picture = *expected;
-	MgfxDamage all = { };
+struct result {
+	MgfxPicture picture;
+	/* The deep pixels of a scene that is not plain */
+	MgfxRgba *deep;
+	/* Of the picture, the signal's samples and a writeback */
+	uint32_t crc;
+};
 
-	mgfx_damage_add(&all, mgfx_picture_rect(expected));
-	for (unsigned int rank = 0; (compositor.kernels = mgfx_kernels(rank)); rank++) {
-		picture.pixels = calloc(count, 4);
-		mgfx_compose_picture(&compositor, memory, scene, 1, &all, &picture);
-		for (size_t i = 0; i < count; i++)
-			if ((picture.pixels[i] ^ expected->pixels[i]) & ~MGFX_OPAQUE)
-				errx(1, "the %s kernels differ at pixel %zu",
-				     compositor.kernels->name, i);
-		free(picture.pixels);
+static void add_row(struct result *result, const MgfxScene *scene, int y)
+{
+	const MgfxKernels *kernels = compositor.kernels;
+	int width = result->picture.width;
+	uint32_t *pixels = result->picture.pixels + y * width, *packed = malloc(4 * width);
+	uint16_t *samples = malloc(6 * width);
+
+	mgfx_pack(kernels, mgfx_format_named("XBGR2101010"), pixels, width, (uint8_t *)packed);
+	result->crc = kernels->crc(result->crc, packed, 0, width);
+	result->crc = mgfx_pixels_crc(kernels, result->crc, pixels, width);
+	if (!mgfx_scenes_are_plain(scene, 1)) {
+		const MgfxRgba *row = mgfx_composed_row(&compositor, width, y);
+
+		memcpy(result->deep + y * width, row, width * sizeof(*row));
+		mgfx_signal_samples(kernels, &scene->color.signal, row, width, samples);
+		result->crc = mgfx_signal_crc(kernels, &scene->color.signal, result->crc, samples,
+					      width);
 	}
-	compositor.kernels = mgfx_kernels(0);
+	free(samples);
+	free(packed);
+}
+
+/* Buffers have their exact sizes, so that the sanitizer sees any overrun. */
+static struct result render(const MgfxKernels *kernels, const MgfxMemory *memory,
+			    const MgfxScene *scene, int width, int height)
+{
+	struct result result = {
+		{ calloc(width * height, 4), width, height },
+		calloc(width * height, sizeof(MgfxRgba)),
+	};
+
+	compositor.kernels = kernels;
+	for (int top = 0; top < height; top += MGFX_STRIP_ROWS) {
+		MgfxRect strip = { 0, top, width, mgfx_min(top + MGFX_STRIP_ROWS, height) };
+		MgfxDamage damage = { };
+
+		mgfx_damage_add(&damage, strip);
+		mgfx_compose(&compositor, memory, scene, 1, &damage, &result.picture);
+		for (int y = top; y < strip.y1; y++)
+			add_row(&result, scene, y);
+	}
+
+	return result;
+}
+
+static void release(struct result *result)
+{
+	free(result->deep);
+	free(result->picture.pixels);
 }
 
 int main(void)
@@ -52,50 +90,37 @@ int main(void)
 		uint32_t width, height, start, size;
 	} request;
 
-	compositor.kernels = mgfx_kernels(0);
 	while (fread(&request, sizeof(request), 1, stdin)) {
-		/* Of the exact sizes, so that the sanitizer sees any overrun */
 		size_t count = request.width * request.height;
 		uint8_t *vram = malloc(request.size);
-		MgfxPicture picture = { calloc(count, 4), request.width, request.height };
 		MgfxMemory memory = { vram, request.size, read_aperture, &memory };
 		MgfxDecoder decoder = {
 			.memory = &memory,
-			.screen = mgfx_picture_rect(&picture),
+			.screen = { 0, 0, request.width, request.height },
 			.position = request.start,
 		};
-		MgfxRgba *deep = calloc(count, sizeof(*deep));
+		struct result best, other;
 		uint32_t deep_size;
 
 		if (!fread(vram, request.size, 1, stdin))
 			return 1;
 		mgfx_decode(&decoder, &scene);
-		for (uint32_t y = 0; y < request.height; y++) {
-			MgfxDamage damage = { };
-
-			if (y % MGFX_STRIP_ROWS == 0) {
-				MgfxRect strip = mgfx_picture_rect(&picture);
-
-				strip.y0 = y;
-				strip.y1 = mgfx_min(y + MGFX_STRIP_ROWS, strip.y1);
-				mgfx_damage_add(&damage, strip);
-				mgfx_compose(&compositor, &memory, &scene, 1, &damage, &picture);
-			}
-			memcpy(deep + y * picture.width,
-			       mgfx_composed_row(&compositor, picture.width, y),
-			       picture.width * sizeof(*deep));
+		deep_size = mgfx_scenes_are_plain(&scene, 1) ? 0 : count * sizeof(MgfxRgba);
+		best = render(mgfx_kernels(0), &memory, &scene, request.width, request.height);
+		for (unsigned int rank = 1; mgfx_kernels(rank); rank++) {
+			other = render(mgfx_kernels(rank), &memory, &scene, request.width,
+				       request.height);
+			if (other.crc != best.crc || memcmp(other.deep, best.deep, deep_size))
+				errx(1, "the %s kernels differ", mgfx_kernels(rank)->name);
+			release(&other);
 		}
 
-		check_all_kernels(&memory, &scene, &picture);
-
 		fwrite(&decoder.error, 4, 1, stdout);
-		deep_size = mgfx_scenes_are_plain(&scene, 1) ? 0 : count * sizeof(*deep);
 		fwrite(&deep_size, 4, 1, stdout);
-		fwrite(picture.pixels, 4, count, stdout);
-		fwrite(deep, 1, deep_size, stdout);
+		fwrite(best.picture.pixels, 4, count, stdout);
+		fwrite(best.deep, 1, deep_size, stdout);
 		fflush(stdout);
-		free(deep);
-		free(picture.pixels);
+		release(&best);
 		free(vram);
 	}
 

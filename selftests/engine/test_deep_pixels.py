@@ -130,7 +130,6 @@ def test_8_bit_content_keeps_its_values_in_a_deep_scene(deep_engine, rng):
 
 @pytest.mark.parametrize("name", reference.YCBCR)
 def test_video_that_fills_the_screen(deep_engine, rng, name):
-    """It takes a way of its own to the picture, which render.c holds to the same bits."""
     for width, full_range, reflect in ((2100, False, ""), (77, True, "y"), (77, False, "x")):
         layer = Layer(Image.random(rng, name, 2112, 8), (-3, -1, 2112, 8), blend="none",
                       encoding=rng.randrange(3), full_range=full_range, reflect=reflect)

@@ -28,7 +28,7 @@ static void write_back(const MgfxMemory *memory, const MgfxWriteback *job,
 			       mgfx_composed_row(stage_compositor(), picture->width, 0),
 			       picture->width, row);
 	else
-		mgfx_pack(job->format, picture->pixels, picture->width, row);
+		mgfx_pack(mgfx_kernels(0), job->format, picture->pixels, picture->width, row);
 	free(row);
 }
 
@@ -79,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		more = mgfx_decode(&decoders[MGFX_ARRAY_CLASSIC], scenes);
 		mgfx_compose_over(stage_compositor(), &memory, scenes, decoders->screen, &picture);
 	} while (more);
-	mgfx_picture_crc(0, &picture);
+	mgfx_pixels_crc(mgfx_kernels(0), 0, picture.pixels, picture.width * picture.height);
 
 	free(picture.pixels);
 	free((void *)memory.vram);

@@ -55,7 +55,7 @@ void stage_compose(const MgfxMemory *memory, const MgfxScene *scenes, size_t cou
 	}
 
 	compositor->kernels = &mgfx_portable_kernels;
-	mgfx_compose_picture(compositor, memory, scenes, count, &whole, &other);
+	mgfx_compose(compositor, memory, scenes, count, &whole, &other);
 	for (int y = part.y0; y < part.y1; y++)
 		for (int at = y * other.width + part.x0; at < y * other.width + part.x1; at++)
 			check(!((picture->pixels[at] ^ other.pixels[at]) & ~MGFX_OPAQUE));

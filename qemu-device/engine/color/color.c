@@ -4,8 +4,6 @@
  */
 #include "color.h"
 
-#define CHUNK 256
-
 static uint32_t entry(const uint16_t *table, bool present, int channel, int i)
 {
     return present ? table[3 * i + channel] : i * 257;
@@ -61,66 +59,23 @@ bool mgfx_color_init(MgfxColorPipe *pipe, const MgfxColor *color)
     return true;
 }
 
-MGFX_VECTOR
-static void apply_curves(const MgfxColorPipe *restrict pipe,
-                         uint32_t *restrict row, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        row[i] = pipe->curve[0][row[i] >> 16 & 0xff] |
-                 pipe->curve[1][row[i] >> 8 & 0xff] |
-                 pipe->curve[2][row[i] & 0xff];
-    }
-}
-
-/* A stage at a time, so that the last two vectorise well */
-static void find_levels(const MgfxColorPipe *pipe, const uint32_t *row,
-                        size_t count, int32_t *levels)
-{
-    double sums[4 * CHUNK] MGFX_UNINITIALIZED;
-
-#ifdef MGFX_X86
-    if (__builtin_cpu_supports("avx2")) {
-        mgfx_avx2_color_levels(pipe, row, count, levels);
-        return;
-    }
-#endif
-    for (size_t i = 0; i < count; i++) {
-        MgfxSums sum = pipe->terms[0][row[i] >> 16 & 0xff] +
-                       pipe->terms[1][row[i] >> 8 & 0xff] +
-                       pipe->terms[2][row[i] & 0xff];
-
-        memcpy(&sums[4 * i], &sum, sizeof(sum));
-    }
-    for (size_t i = 0; i < 4 * count; i++) {
-        double sum = sums[i] > 0 ? sums[i] : 0;
-
-        sums[i] = sum < UINT16_MAX ? sum : UINT16_MAX;
-    }
-    for (size_t i = 0; i < 4 * count; i++) {
-        levels[i] = sums[i];
-    }
-}
-
-static void apply_all(const MgfxColorPipe *restrict pipe,
+void mgfx_color_apply(const MgfxKernels *kernels, const MgfxColorPipe *pipe,
                       uint32_t *restrict row, size_t count)
 {
-    int32_t levels[4 * CHUNK] MGFX_UNINITIALIZED;
+    int32_t levels[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
 
-    find_levels(pipe, row, count, levels);
-    for (size_t i = 0; i < count; i++) {
-        row[i] = pipe->gamma[0][levels[4 * i]] << 16 |
-                 pipe->gamma[1][levels[4 * i + 1]] << 8 |
-                 pipe->gamma[2][levels[4 * i + 2]];
-    }
-}
-
-void mgfx_color_apply(const MgfxColorPipe *pipe, uint32_t *row, size_t count)
-{
     if (!pipe->color.has_matrix) {
-        apply_curves(pipe, row, count);
+        kernels->look_up(row, pipe->curve, count);
         return;
     }
-    for (size_t done = 0; done < count; done += CHUNK) {
-        apply_all(pipe, row + done, mgfx_min(count - done, CHUNK));
+    for (size_t at = 0; at < count; at += MGFX_BLOCK) {
+        size_t part = mgfx_min(count - at, MGFX_BLOCK);
+
+        kernels->matrix_levels(pipe->terms, row + at, part, levels);
+        for (size_t i = 0; i < part; i++) {
+            row[at + i] = pipe->gamma[0][levels[4 * i]] << 16 |
+                          pipe->gamma[1][levels[4 * i + 1]] << 8 |
+                          pipe->gamma[2][levels[4 * i + 2]];
+        }
     }
 }

@@ -114,24 +114,3 @@ const MgfxCurve *mgfx_curve(MgfxCurves *curves, unsigned which)
     }
     return curve;
 }
-
-void mgfx_curve_apply(const MgfxCurve *curve, float *values, size_t count)
-{
-    const int step = 1 << MGFX_CURVE_STEP_BITS;
-    float highest = curve->highest;
-    size_t i = 0;
-
-#ifdef MGFX_X86
-    if (__builtin_cpu_supports("avx2")) {
-        i = mgfx_avx2_curve(curve, values, count);
-    }
-#endif
-    for (; i < count; i++) {
-        float x = mgfx_clamp_float(values[i], MGFX_CURVE_LOWEST, highest);
-        int32_t at = mgfx_float_bits(x) - mgfx_float_bits(MGFX_CURVE_LOWEST);
-        const float *ends = &curve->points[at >> MGFX_CURVE_STEP_BITS];
-        float share = (at & (step - 1)) * (1.0f / step);
-
-        values[i] = ends[0] + (ends[1] - ends[0]) * share;
-    }
-}

@@ -9,33 +9,31 @@
 #include "curves.h"
 
 /* An operation that is ready to run */
-typedef struct MgfxStage {
-    void (*apply)(const struct MgfxStage *stage, MgfxBlock *block);
+typedef struct MgfxColorStage {
+    /* An MGFX_OP_ value. A multiplier runs as a matrix. */
+    uint32_t kind;
     const MgfxCurve *curve;
     const uint8_t *table;
     uint32_t size;
     /* What red, green, blue and 1 each add to the result */
     MgfxRgba columns[4];
-} MgfxStage;
+} MgfxColorStage;
 
 typedef struct MgfxPipeline {
+    const MgfxKernels *kernels;
     MgfxCurves *curves;
     unsigned count;
-    MgfxStage stages[MGFX_MAX_COLOR_OPS];
+    MgfxColorStage stages[MGFX_MAX_COLOR_OPS];
     /* The tables that are not in VRAM */
     size_t used;
     uint8_t tables[MGFX_MAX_TABLE_BYTES];
 } MgfxPipeline;
 
-/* The caller sets "curves" first. */
+/* The caller sets "kernels" and "curves" first. */
 void mgfx_pipeline_of_layer(MgfxPipeline *p, const MgfxMemory *memory,
                             const MgfxLayer *layer);
 void mgfx_pipeline_of_screen(MgfxPipeline *p, const MgfxMemory *memory,
                              const MgfxColor *color);
-
-/* Between a block and that many deep pixels */
-void mgfx_block_load(MgfxBlock *block, const MgfxRgba *row, size_t count);
-void mgfx_block_store(const MgfxBlock *block, MgfxRgba *row);
 
 /* These leave alpha alone. */
 void mgfx_pipeline_run(const MgfxPipeline *p, MgfxBlock *block);

@@ -2,9 +2,8 @@
 /*
  * The compositor. It trusts its scenes: scene.c says what makes them safe.
  */
-#include "../color/video-signal.h"
+#include "../color/preview.h"
 #include "compose.h"
-#include "lone-video.h"
 #include "single-pass.h"
 
 static uint32_t *pixel_at(const MgfxPicture *picture, int x, int y)
@@ -100,7 +99,7 @@ static void draw_upright(MgfxCompositor *c, const MgfxMemory *memory,
         put_rows(c, layer, source, rect, picture);
         return;
     }
-    mgfx_sampler_init(&c->sampler, c->active, memory, layer, column, count);
+    mgfx_sampler_init(&c->sampler, memory, layer, column, count);
     for (int y = rect.y0; y < rect.y1; y++) {
         uint32_t *pixels = pixel_at(picture, rect.x0, y);
 
@@ -128,8 +127,7 @@ static void draw_tile(MgfxCompositor *c, const MgfxMemory *memory,
 
     if (picture->shift ||
         !find_in_place(memory, layer, column + last, row, &from)) {
-        mgfx_sampler_init(&c->sampler, c->active, memory, layer, column,
-                          height);
+        mgfx_sampler_init(&c->sampler, memory, layer, column, height);
         for (int i = 0; i < width; i++) {
             mgfx_sampler_row(&c->sampler, row + i, c->tile + i * words);
         }
@@ -262,7 +260,7 @@ typedef struct Frame {
     const MgfxScene *scenes;
     size_t scene_count;
     const MgfxPicture *picture;
-    bool keeps_deep_rows, has_color, plain;
+    bool has_color, plain;
 } Frame;
 
 /* Lists the layers that show in a rectangle, if all can be used as they are. */
@@ -311,8 +309,8 @@ static void preview(MgfxCompositor *c, const Frame *f,
         for (int x = 0; !canvas->shift && x < width; x++) {
             row[x] = mgfx_widen_pixel(*pixel_at(canvas, rect.x0 + x, y));
         }
-        mgfx_signal_preview(&f->scenes->color.signal, &c->curves, row, width,
-                            pixel_at(f->picture, rect.x0, y));
+        mgfx_signal_preview(c->kernels, &f->scenes->color.signal, &c->curves,
+                            row, width, pixel_at(f->picture, rect.x0, y));
     }
 }
 
@@ -324,7 +322,7 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
     MgfxSheets sheets;
 
     if (f->plain && !f->has_color && find_sheets(f, cover, rect, &sheets)) {
-        mgfx_sheets_draw(c->active, &sheets, rect,
+        mgfx_sheets_draw(c->kernels, &sheets, rect,
                          picture_rows(f->picture, rect.x0, rect.y0));
         return;
     }
@@ -333,18 +331,12 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
     for (size_t i = 0; i < f->scene_count; i++) {
         layers += count_layers(&f->scenes[i], i ? 0 : mgfx_max(cover, 0), rect);
     }
-    if (c->active->shift && !f->keeps_deep_rows && cover >= 0 && layers == 1 &&
-        mgfx_lone_video_draw(c->kernels, f->memory, &f->scenes->layers[cover],
-                             &f->scenes->color, rect,
-                             picture_rows(f->picture, rect.x0, rect.y0))) {
-        return;
-    }
     writes = layers + f->has_color + (cover < 0);
     canvas = f->plain ? canvas_for(c, writes, rect, f->picture)
                       : strip_for(c, rect, f->picture->width, c->active->shift);
     for (int y = rect.y0; cover < 0 && y < rect.y1; y++) {
-        mgfx_row_fill(pixel_at(&canvas, rect.x0, y),
-                      canvas.shift ? 0 : MGFX_OPAQUE, width << canvas.shift);
+        c->kernels->fill(pixel_at(&canvas, rect.x0, y),
+                         canvas.shift ? 0 : MGFX_OPAQUE, width << canvas.shift);
     }
     for (size_t i = 0; i < f->scene_count; i++) {
         draw_layers(c, f->memory, &f->scenes[i], i ? 0 : mgfx_max(cover, 0),
@@ -356,7 +348,7 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
         if (canvas.shift) {
             mgfx_pipeline_apply(&c->deep_color, (MgfxRgba *)row, width);
         } else {
-            mgfx_color_apply(&c->color, row, width);
+            mgfx_color_apply(c->kernels, &c->color, row, width);
         }
     }
     if (f->plain) {
@@ -369,41 +361,32 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
 static void begin(MgfxCompositor *c, bool deep)
 {
     c->on_black = NULL;
-    c->active = deep ? &mgfx_deep_kernels : c->kernels;
-    c->sampler.pipeline.curves = c->deep_color.curves = &c->curves;
-    mgfx_sampler_forget(&c->sampler);
-}
-
-static void compose_frame(MgfxCompositor *c, Frame f, const MgfxDamage *damage)
-{
-    bool deep = mgfx_scenes_are_deep(f.scenes, f.scene_count);
-
-    f.has_color = deep || mgfx_color_init(&c->color, &f.scenes->color);
-    f.plain = mgfx_scenes_are_plain(f.scenes, f.scene_count);
-    begin(c, deep);
-    if (deep) {
-        mgfx_pipeline_of_screen(&c->deep_color, f.memory, &f.scenes->color);
-    }
-    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
-        if (!mgfx_rect_is_empty(damage->strips[i])) {
-            compose_strip(c, &f, damage->strips[i]);
-        }
-    }
+    c->active = deep ? &mgfx_deep_row_kernels : &c->kernels->rows;
+    c->deep_color.kernels = c->kernels;
+    c->deep_color.curves = &c->curves;
+    mgfx_sampler_reset(&c->sampler, c->kernels, c->active, &c->curves);
 }
 
 void mgfx_compose(MgfxCompositor *c, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture)
 {
-    compose_frame(c, (Frame) { memory, scenes, scene_count, picture, true },
-                  damage);
-}
+    bool deep = mgfx_scenes_are_deep(scenes, scene_count);
+    Frame f = {
+        memory, scenes, scene_count, picture,
+        .has_color = deep || mgfx_color_init(&c->color, &scenes->color),
+        .plain = mgfx_scenes_are_plain(scenes, scene_count),
+    };
 
-void mgfx_compose_picture(MgfxCompositor *c, const MgfxMemory *memory,
-                          const MgfxScene *scenes, size_t scene_count,
-                          const MgfxDamage *damage, const MgfxPicture *picture)
-{
-    compose_frame(c, (Frame) { memory, scenes, scene_count, picture }, damage);
+    begin(c, deep);
+    if (deep) {
+        mgfx_pipeline_of_screen(&c->deep_color, memory, &scenes->color);
+    }
+    for (int i = 0; i < MGFX_MAX_STRIPS; i++) {
+        if (!mgfx_rect_is_empty(damage->strips[i])) {
+            compose_strip(c, &f, damage->strips[i]);
+        }
+    }
 }
 
 bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,

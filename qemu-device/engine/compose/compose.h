@@ -33,7 +33,7 @@ typedef struct MgfxCompositor {
 
     MgfxCurves curves;
     /* The kernels for the depth of the scene in hand */
-    const MgfxKernels *active;
+    const MgfxRowKernels *active;
     /* A layer that has only black under it, in the strip in hand */
     const MgfxLayer *on_black;
     MgfxSampler sampler;
@@ -63,11 +63,6 @@ void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
  * result in full, for a row of the strip that was composed last.
  */
 const MgfxRgba *mgfx_composed_row(MgfxCompositor *compositor, int width, int y);
-
-/* As mgfx_compose(), and at times faster, but with no mgfx_composed_row() */
-void mgfx_compose_picture(MgfxCompositor *compositor, const MgfxMemory *memory,
-                          const MgfxScene *scenes, size_t scene_count,
-                          const MgfxDamage *damage, const MgfxPicture *picture);
 
 /* Whether composing would only copy some rows of VRAM, and if so which */
 bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,

@@ -1,41 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * What is made from a finished picture: writeback rows and the CRC.
+ * What is made from a finished picture: writeback rows, the signal and CRCs.
  */
-#include "../kernels/crc.h"
 #include "output.h"
 
-/* Makes one 32-bit word of each pixel, from the channels that lie in it. */
-MGFX_VECTOR
-static void pack_words(uint32_t *restrict words, const MgfxChannel *rgb,
-                       unsigned word, const uint32_t *restrict pixels,
-                       size_t count)
-{
-    uint32_t ones = UINT32_MAX, drop[3], shift[3];
-
-    for (int c = 0; c < 3; c++) {
-        drop[c] = rgb[c].shift / 32 == word ? 16 - rgb[c].bits : 16;
-        shift[c] = rgb[c].shift % 32;
-        ones &= ~(0xffffu >> drop[c] << shift[c]);
-    }
-    for (size_t i = 0; i < count; i++) {
-        uint32_t packed = ones |
-            (pixels[i] >> 16 & 0xff) * 257 >> drop[0] << shift[0] |
-            (pixels[i] >> 8 & 0xff) * 257 >> drop[1] << shift[1] |
-            (pixels[i] & 0xff) * 257 >> drop[2] << shift[2];
-
-        words[i] = mgfx_le32((const uint8_t *)&packed);
-    }
-}
-
-void mgfx_pack(const MgfxFormat *format, const uint32_t *pixels, size_t count,
-               uint8_t *bytes)
+void mgfx_pack(const MgfxKernels *kernels, const MgfxFormat *format,
+               const uint32_t *pixels, size_t count, uint8_t *bytes)
 {
     unsigned size = format->bits[0] / 8;
     uint32_t words[MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
 
     for (unsigned at = 0; at < size; at += 4) {
-        pack_words(words, &format->argb[1], at / 4, pixels, count);
+        kernels->pack_words(words, &format->argb[1], at / 4, pixels, count);
         if (size == 4) {
             memcpy(bytes, words, 4 * count);
             return;
@@ -76,8 +52,22 @@ void mgfx_pack_deep(const MgfxFormat *format, const MgfxRgba *pixels,
     }
 }
 
-uint32_t mgfx_picture_crc(uint32_t crc, const MgfxPicture *picture)
+uint32_t mgfx_signal_crc(const MgfxKernels *kernels, const MgfxSignal *signal,
+                         uint32_t crc, const uint16_t *samples, size_t count)
 {
-    return mgfx_crc_words(crc, picture->pixels, MGFX_OPAQUE,
-                          (size_t)picture->width * picture->height);
+    uint32_t words[2 * MGFX_MAX_SIZE] MGFX_UNINITIALIZED;
+    bool wide = mgfx_signal_depth(signal) > 8;
+
+    for (size_t i = 0; i < count; i++) {
+        uint32_t r = samples[3 * i], g = samples[3 * i + 1];
+        uint32_t b = samples[3 * i + 2];
+
+        if (wide) {
+            words[2 * i] = g << 16 | b;
+            words[2 * i + 1] = 0xffff0000 | r;
+        } else {
+            words[i] = MGFX_OPAQUE | r >> 8 << 16 | (g & 0xff00) | b >> 8;
+        }
+    }
+    return kernels->crc(crc, words, 0, count << wide);
 }

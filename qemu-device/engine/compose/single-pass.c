@@ -82,7 +82,7 @@ static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
         layers[i] = mgfx_rows_at(cell->rows[i], 0, y);
     }
     if (!cell->depth) {
-        mgfx_row_fill((uint32_t *)to.first, MGFX_OPAQUE, cell->width);
+        kernels->fill((uint32_t *)to.first, MGFX_OPAQUE, cell->width);
     } else if (cell->depth == 1 && cell->width >= LONG_COPY) {
         memcpy(to.first, layers[0].first, 4 * cell->width);
     } else {

@@ -26,8 +26,8 @@ static void take_parts(MgfxTeam *team, MgfxCompositor *compositor,
     while (has_parts(work)) {
         mgfx_damage_take(work->damage, work->scenes, work->scene_count, &part);
         pthread_mutex_unlock(&team->lock);
-        mgfx_compose_picture(compositor, work->memory, work->scenes,
-                             work->scene_count, &part, work->picture);
+        mgfx_compose(compositor, work->memory, work->scenes, work->scene_count,
+                     &part, work->picture);
         pthread_mutex_lock(&team->lock);
     }
 }

@@ -11,7 +11,7 @@
 
 #define MGFX_MAX_HELPERS 3
 
-/* The arguments of mgfx_compose_picture(). Memory must bear several readers. */
+/* The arguments of mgfx_compose(). Memory must bear several readers. */
 typedef struct MgfxWork {
     const MgfxMemory *memory;
     const MgfxScene *scenes;

@@ -7,9 +7,7 @@
 #ifdef MGFX_X86
 #include <immintrin.h>
 
-#define KERNELS mgfx_avx2_kernels
-#define NAME "avx2"
-#define TARGET __attribute__((target("avx2,fma")))
+#define TARGET __attribute__((target("avx2")))
 #define V(operation) _mm256_##operation
 #define LANES 8
 
@@ -82,6 +80,10 @@ static inline TARGET Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
 }
 
 #include "x86.h"
+
+const MgfxKernels mgfx_avx2_kernels = X86_KERNELS("avx2", mgfx_pclmul_crc);
+const MgfxKernels mgfx_avx2_vpclmul_kernels =
+    X86_KERNELS("avx2-vpclmul", mgfx_vpclmul256_crc);
 
 /* A cache line of pixels */
 #define RUN (2 * LANES)

@@ -7,8 +7,6 @@
 #ifdef MGFX_X86
 #include <immintrin.h>
 
-#define KERNELS mgfx_avx512_kernels
-#define NAME "avx512"
 #define TARGET __attribute__((target("avx512f,avx512bw")))
 #define V(operation) _mm512_##operation
 #define LANES 16
@@ -77,4 +75,9 @@ static inline TARGET Vector load_quarters(const uint8_t *at, ptrdiff_t stride)
 }
 
 #include "x86.h"
+
+const MgfxKernels mgfx_avx512_kernels =
+    X86_KERNELS("avx512", mgfx_pclmul_crc);
+const MgfxKernels mgfx_avx512_vpclmul_kernels =
+    X86_KERNELS("avx512-vpclmul", mgfx_vpclmul512_crc);
 #endif

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A library would need a copy of each row, with its unused bits set. So x86
- * folds the data here, by carry-less multiplication, and zlib takes the rest.
+ * The CRC-32 of pixels. A library would need a copy of them, with their unused
+ * bits set. So x86 folds the data here, by carry-less multiplication.
  */
 #include <zlib.h>
 
-#include "crc.h"
+#include "kernels.h"
 
-static uint32_t by_zlib(uint32_t crc, const uint32_t *words, uint32_t set,
-                        size_t count)
+uint32_t mgfx_zlib_crc(uint32_t crc, const uint32_t *words, uint32_t set,
+                       size_t count)
 {
     uint32_t bytes[2048] MGFX_UNINITIALIZED;
 
@@ -28,98 +28,53 @@ static uint32_t by_zlib(uint32_t crc, const uint32_t *words, uint32_t set,
 #ifdef MGFX_X86
 #include <immintrin.h>
 
-#define TARGET __attribute__((target("avx,pclmul")))
-#define WIDE_TARGET __attribute__((target("avx2,vpclmulqdq")))
 /* Vectors that are folded side by side, to hide the multiplier's latency */
 #define LANES 8
-/* With fewer vectors than these, regrouping the lanes is not worth its cost. */
-#define WIDE_FROM (4 * LANES)
 
 /*
- * Moves 128 bits on by n bits. The factors are x^(n - 32) and x^(n + 32) modulo
- * the polynomial, with their 33 bits reversed.
+ * Folds the words into one group of LANES vectors that has the same CRC. The
+ * next narrower function takes that group, and the words that fill no group.
+ *
+ * A fold moves 128 bits on by the n bits of a group. Its factors are x^(n + 32)
+ * and x^(n - 32) modulo the polynomial, with their 33 bits reversed.
  */
-static inline TARGET __m128i fold(__m128i bits, __m128i factors)
-{
-    return _mm_clmulepi64_si128(bits, factors, 0x00) ^
-           _mm_clmulepi64_si128(bits, factors, 0x11);
+#define FOLDING_CRC(name, features, bits, clmul, low, high, narrower)       \
+__attribute__((target(features)))                                           \
+uint32_t name(uint32_t crc, const uint32_t *words, uint32_t set,            \
+              size_t count)                                                 \
+{                                                                           \
+    const __m##bits##i_u *in = (const void *)words;                         \
+    __m##bits##i lanes[LANES], factors = { }, ones = { };                   \
+    const size_t group = sizeof(lanes) / 4, rest = count % group;           \
+    uint32_t folded[sizeof(lanes) / 4] MGFX_UNINITIALIZED;                  \
+                                                                            \
+    if (count < 2 * group) {                                                \
+        return narrower(crc, words, set, count);                            \
+    }                                                                       \
+    for (int i = 0; i < bits / 64; i++) {                                   \
+        factors[i] = i % 2 ? high : low;                                    \
+        ones[i] = (uint64_t)set << 32 | set;                                \
+    }                                                                       \
+    for (int i = 0; i < LANES; i++) {                                       \
+        lanes[i] = (*in++ | ones) ^ (__m##bits##i) { i ? 0 : ~crc };        \
+    }                                                                       \
+    for (size_t left = count / group - 1; left; left--) {                   \
+        for (int i = 0; i < LANES; i++) {                                   \
+            lanes[i] = clmul(lanes[i], factors, 0x00) ^                     \
+                       clmul(lanes[i], factors, 0x11) ^ (*in++ | ones);     \
+        }                                                                   \
+    }                                                                       \
+    for (int i = 0; i < LANES; i++) {                                       \
+        ((__m##bits##i_u *)folded)[i] = lanes[i];                           \
+    }                                                                       \
+    crc = narrower(UINT32_MAX, folded, 0, group);                           \
+    return narrower(crc, words + count - rest, set, rest);                  \
 }
 
-/* Folds whole groups of LANES vectors into the lanes. */
-static TARGET void fold_groups(__m128i *restrict lanes, __m128i factors,
-                               const __m128i_u *vectors, __m128i ones,
-                               size_t groups)
-{
-    for (; groups; groups--, vectors += LANES) {
-        for (int i = 0; i < LANES; i++) {
-            lanes[i] = fold(lanes[i], factors) ^ (vectors[i] | ones);
-        }
-    }
-}
-
-/* The same, two lanes at a time */
-static WIDE_TARGET void fold_pairs(__m128i *restrict lanes, __m128i factors,
-                                   const __m128i_u *vectors, __m128i ones,
-                                   size_t groups)
-{
-    const __m256i wide_factors = _mm256_broadcastsi128_si256(factors);
-    const __m256i wide_ones = _mm256_broadcastsi128_si256(ones);
-    __m256i pairs[LANES / 2];
-
-    memcpy(pairs, lanes, sizeof(pairs));
-    for (; groups; groups--, vectors += LANES) {
-        const __m256i_u *in = (const void *)vectors;
-
-        for (int i = 0; i < LANES / 2; i++) {
-            pairs[i] = _mm256_clmulepi64_epi128(pairs[i], wide_factors, 0x00) ^
-                       _mm256_clmulepi64_epi128(pairs[i], wide_factors, 0x11) ^
-                       (in[i] | wide_ones);
-        }
-    }
-    memcpy(lanes, pairs, sizeof(pairs));
-}
-
-/* Takes whole vectors, and at least LANES of them. */
-static TARGET uint32_t by_folding(uint32_t crc, const __m128i_u *vectors,
-                                  uint32_t set, size_t count)
-{
-    const __m128i by_all = _mm_set_epi64x(0x14a7fe880, 0x1e88ef372);
-    const __m128i by_one = _mm_set_epi64x(0xccaa009e, 0x1751997d0);
-    const __m128i ones = _mm_set1_epi32(set);
-    __m128i lanes[LANES], rest;
-    size_t at;
-
-    for (at = 0; at < LANES; at++) {
-        lanes[at] = vectors[at] | ones;
-    }
-    lanes[0] ^= _mm_cvtsi32_si128(~crc);
-    if (count >= WIDE_FROM && __builtin_cpu_supports("avx2") &&
-        __builtin_cpu_supports("vpclmulqdq")) {
-        fold_pairs(lanes, by_all, vectors + LANES, ones, count / LANES - 1);
-    } else {
-        fold_groups(lanes, by_all, vectors + LANES, ones, count / LANES - 1);
-    }
-    rest = lanes[0];
-    for (int i = 1; i < LANES; i++) {
-        rest = fold(rest, by_one) ^ lanes[i];
-    }
-    for (at = count - count % LANES; at < count; at++) {
-        rest = fold(rest, by_one) ^ (vectors[at] | ones);
-    }
-    return crc32_z(UINT32_MAX, (const uint8_t *)&rest, sizeof(rest));
-}
+FOLDING_CRC(mgfx_pclmul_crc, "avx,pclmul", 128, _mm_clmulepi64_si128,
+            0x1e88ef372, 0x14a7fe880, mgfx_zlib_crc)
+FOLDING_CRC(mgfx_vpclmul256_crc, "avx2,vpclmulqdq", 256,
+            _mm256_clmulepi64_epi128, 0x11542778a, 0x1322d1430, mgfx_pclmul_crc)
+FOLDING_CRC(mgfx_vpclmul512_crc, "avx512f,vpclmulqdq", 512,
+            _mm512_clmulepi64_epi128, 0x1072db28, 0x1d741f35c, mgfx_pclmul_crc)
 #endif
-
-uint32_t mgfx_crc_words(uint32_t crc, const uint32_t *words, uint32_t set,
-                        size_t count)
-{
-#ifdef MGFX_X86
-    if (count >= 4 * LANES && __builtin_cpu_supports("avx") &&
-        __builtin_cpu_supports("pclmul")) {
-        crc = by_folding(crc, (const __m128i_u *)words, set, count / 4);
-        words += count - count % 4;
-        count %= 4;
-    }
-#endif
-    return by_zlib(crc, words, set, count);
-}

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The kernels for deep pixels, each of which is one vector.
+ * The row kernels for deep pixels. Each pixel is one vector on any CPU.
  */
-#include "deep.h"
 #include "kernels.h"
 
 static void over(uint32_t *row, const void *source, uint32_t alpha,
@@ -56,6 +55,6 @@ static void transpose(MgfxRows to, MgfxRows from, int width, int height)
     }
 }
 
-const MgfxKernels mgfx_deep_kernels = {
-    "deep", over, mix, resample, resample, transpose, .shift = MGFX_DEEP_SHIFT,
+const MgfxRowKernels mgfx_deep_row_kernels = {
+    over, mix, resample, resample, transpose, .shift = MGFX_DEEP_SHIFT,
 };

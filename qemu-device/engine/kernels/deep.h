@@ -38,6 +38,32 @@ typedef struct MgfxDeepYcbcrMatrix {
     float luma, red_cr, green_cb, green_cr, blue_cb;
 } MgfxDeepYcbcrMatrix;
 
+/*
+ * A transfer function has 256 points in each octave from 2^-32 to 2^7. The top
+ * bits of a float pick the point.
+ */
+#define MGFX_CURVE_LOWEST MGFX_UNIT_32
+#define MGFX_CURVE_STEP_BITS 15
+#define MGFX_CURVE_POINTS (39 * 256 + 1)
+
+typedef struct MgfxCurve {
+    /* The end of its domain, or 0 if the table has yet to be made */
+    float highest;
+    float points[MGFX_CURVE_POINTS];
+} MgfxCurve;
+
+/* From an HDR signal to sRGB, in the order of the steps */
+typedef struct MgfxToneMap {
+    unsigned depth;
+    /* The gain is NULL for PQ. */
+    const MgfxCurve *decode, *hlg_gain;
+    /* Takes reference white to 1. */
+    float scale;
+    /* The three columns of the matrix to the primaries of sRGB */
+    const MgfxRgba *gamut;
+    const MgfxCurve *encode;
+} MgfxToneMap;
+
 /* Masks take the place of branches, which a picture's noise would defeat. */
 static inline MgfxRgba mgfx_select(MgfxInts mask, MgfxRgba yes, MgfxRgba no)
 {
@@ -48,11 +74,6 @@ static inline MgfxRgba mgfx_clamp_rgba(MgfxRgba v, float low, float high)
 {
     v = mgfx_select(v > low, v, (MgfxRgba) { low, low, low, low });
     return mgfx_select(v < high, v, (MgfxRgba) { high, high, high, high });
-}
-
-static inline MgfxRgba mgfx_with_alpha(MgfxRgba color, MgfxRgba alpha)
-{
-    return mgfx_select((MgfxInts) { -1, -1, -1, 0 }, color, alpha);
 }
 
 static inline MgfxRgba mgfx_to_floats(MgfxInts values)
@@ -112,28 +133,6 @@ static inline float mgfx_limit_float(float value)
 static inline int32_t mgfx_to_level(float value)
 {
     return mgfx_clamp_float(value, 0, 1) * 65535 + 0.5f;
-}
-
-/* Red, green and blue, not yet clamped */
-static inline void mgfx_deep_rgb(MgfxDeepYcbcrMatrix m, int y, int cb, int cr,
-                                 float rgb[3])
-{
-    float l = (y - m.black) * m.luma, u = cb - m.neutral, v = cr - m.neutral;
-
-    rgb[0] = l + m.red_cr * v;
-    rgb[1] = l - m.green_cb * u - m.green_cr * v;
-    rgb[2] = l + m.blue_cb * u;
-}
-
-/* The same as a pixel of 8 bits, which has the top of each level */
-static inline uint32_t mgfx_deep_preview(MgfxDeepYcbcrMatrix m, int y, int cb,
-                                         int cr)
-{
-    float rgb[3];
-
-    mgfx_deep_rgb(m, y, cb, cr, rgb);
-    return MGFX_OPAQUE | mgfx_to_level(rgb[0]) >> 8 << 16 |
-           (mgfx_to_level(rgb[1]) & 0xff00) | mgfx_to_level(rgb[2]) >> 8;
 }
 
 static inline MgfxInts mgfx_to_16_bits(MgfxRgba pixel)

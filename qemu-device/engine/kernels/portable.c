@@ -1,26 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The portable kernels, written for the vectoriser, and the choice of a set.
+ * The portable kernels, written for the compiler to vectorise.
  *
  * A pixel is handled as two pairs of channels, each channel in 16 bits.
  */
 #include "kernels.h"
 
-#define PAIR 0x00ff00ffu
-#define HALF 0x00800080u
-
-/* Both channels times factor / 255, rounded to nearest */
-static inline uint32_t scale_pair(uint32_t pair, uint32_t factor)
-{
-    uint32_t product = (pair & PAIR) * factor + HALF;
-
-    return (product + (product >> 8 & PAIR)) >> 8 & PAIR;
-}
-
-static inline uint32_t scale(uint32_t pixel, uint32_t factor)
-{
-    return scale_pair(pixel, factor) | scale_pair(pixel >> 8, factor) << 8;
-}
+#define TARGET
+#include "loops.h"
+#include "loops-deep.h"
 
 /* A guest may call a colour premultiplied that exceeds its alpha. */
 static inline uint32_t add_pair(uint32_t a, uint32_t b)
@@ -48,29 +36,14 @@ static inline uint32_t mix_pixels(uint32_t a, uint32_t b, uint32_t weight)
     return mix_pair(a, b, weight) >> 8 | mix_pair(a >> 8, b >> 8, weight);
 }
 
-MGFX_VECTOR
-void mgfx_row_fill(uint32_t *row, uint32_t pixel, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        row[i] = pixel;
-    }
-}
-
-MGFX_VECTOR
-void mgfx_row_premultiply(uint32_t *row, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        row[i] = scale(row[i] | MGFX_OPAQUE, row[i] >> 24);
-    }
-}
-
 static void over(uint32_t *restrict row, const void *restrict source,
                  uint32_t alpha, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         uint32_t above = mgfx_load_pixel(source, i);
 
-        row[i] = over_pixel(alpha == 255 ? above : scale(above, alpha), row[i]);
+        row[i] = over_pixel(alpha == 255 ? above : scale_pixel(above, alpha),
+                            row[i]);
     }
 }
 
@@ -225,32 +198,48 @@ static void packed(uint32_t *restrict row, const uint8_t *source, uint32_t set,
     }
 }
 
-static void packed_deep(uint32_t *restrict row, const uint8_t *source,
-                        const MgfxDeepYcbcrMatrix *matrix, size_t count)
+/* One loop for each step, so that the last two vectorise well */
+static void matrix_levels(const MgfxSums terms[3][256], const uint32_t *row,
+                          size_t count, int32_t *levels)
 {
-    for (size_t i = 0; i < count; i++) {
-        uint32_t in = mgfx_le32(source + 4 * i);
+    double sums[4 * MGFX_BLOCK] MGFX_UNINITIALIZED;
 
-        row[i] = mgfx_deep_preview(*matrix, in >> 10 & 0x3ff, in & 0x3ff,
-                                   in >> 20 & 0x3ff);
+    for (size_t i = 0; i < count; i++) {
+        MgfxSums sum = terms[0][row[i] >> 16 & 0xff] +
+                       terms[1][row[i] >> 8 & 0xff] + terms[2][row[i] & 0xff];
+
+        memcpy(&sums[4 * i], &sum, sizeof(sum));
+    }
+    for (size_t i = 0; i < 4 * count; i++) {
+        double sum = sums[i] > 0 ? sums[i] : 0;
+
+        sums[i] = sum < UINT16_MAX ? sum : UINT16_MAX;
+    }
+    for (size_t i = 0; i < 4 * count; i++) {
+        levels[i] = sums[i];
     }
 }
+
+static void apply_curve(const MgfxCurve *curve, float *values, size_t count)
+{
+    const int step = 1 << MGFX_CURVE_STEP_BITS;
+    float highest = curve->highest;
+
+    for (size_t i = 0; i < count; i++) {
+        float x = mgfx_clamp_float(values[i], MGFX_CURVE_LOWEST, highest);
+        int32_t at = mgfx_float_bits(x) - mgfx_float_bits(MGFX_CURVE_LOWEST);
+        const float *ends = &curve->points[at >> MGFX_CURVE_STEP_BITS];
+        float share = (at & (step - 1)) * (1.0f / step);
+
+        values[i] = ends[0] + (ends[1] - ends[0]) * share;
+    }
+}
+
+#include "loops-signal.h"
 
 const MgfxKernels mgfx_portable_kernels = {
-    "portable", over, mix, resample, resample, transpose, ycbcr, stack, halve,
-    swizzle, narrow, semiplanar, halve_semiplanar, packed, packed_deep,
+    "portable", { over, mix, resample, resample, transpose }, ycbcr, stack,
+    halve, swizzle, narrow, semiplanar, halve_semiplanar, packed, matrix_levels,
+    apply_curve, to_samples, to_top_bytes, tone_map, mgfx_zlib_crc,
+    LOOP_KERNELS, DEEP_LOOP_KERNELS,
 };
-
-const MgfxKernels *mgfx_kernels(unsigned rank)
-{
-#ifdef MGFX_X86
-    if (__builtin_cpu_supports("avx512bw") && !rank--) {
-        return &mgfx_avx512_kernels;
-    }
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-        !rank--) {
-        return &mgfx_avx2_kernels;
-    }
-#endif
-    return rank ? NULL : &mgfx_portable_kernels;
-}

@@ -67,7 +67,7 @@ static TARGET void over(uint32_t *row, const void *source, uint32_t alpha,
         }
         store(row + i, over_pixels(above, load(row + i)));
     }
-    mgfx_portable_kernels.over(row + i, bytes + 4 * i, alpha, count - i);
+    mgfx_portable_kernels.rows.over(row + i, bytes + 4 * i, alpha, count - i);
 }
 
 /* a + ((b - a) * weight + 128) >> 8, given each weight times 128 */
@@ -104,8 +104,8 @@ static TARGET void mix(uint32_t *row, const uint32_t *first,
         mgfx_prefetch(row + i, 4 * count);
         store(row + i, V(add_epi8)(a, change));
     }
-    mgfx_portable_kernels.mix(row + i, first + i, second + i, weight,
-                              count - i);
+    mgfx_portable_kernels.rows.mix(row + i, first + i, second + i, weight,
+                                   count - i);
 }
 
 static INLINE void resample_row(uint32_t *row, const uint32_t *texels,
@@ -133,8 +133,9 @@ static INLINE void resample_row(uint32_t *row, const uint32_t *texels,
         }
         store(row + i, pixels);
     }
-    mgfx_portable_kernels.resample(row + i, texels, taps + i,
-                                   weights ? weights + i : NULL, count - i);
+    mgfx_portable_kernels.rows.resample(row + i, texels, taps + i,
+                                        weights ? weights + i : NULL,
+                                        count - i);
 }
 
 static TARGET void resample(uint32_t *row, const uint32_t *texels,
@@ -200,21 +201,25 @@ static TARGET void transpose(MgfxRows to, MgfxRows from, int width, int height)
         }
     }
     if (columns < width) {
-        mgfx_portable_kernels.transpose(mgfx_rows_at(to, columns, 0),
-                                        mgfx_rows_at(from, 0, columns),
-                                        width - columns, rows);
+        mgfx_portable_kernels.rows.transpose(mgfx_rows_at(to, columns, 0),
+                                             mgfx_rows_at(from, 0, columns),
+                                             width - columns, rows);
     }
     if (rows < height) {
-        mgfx_portable_kernels.transpose(mgfx_rows_at(to, 0, rows),
-                                        mgfx_rows_at(from, rows, 0), width,
-                                        height - rows);
+        mgfx_portable_kernels.rows.transpose(mgfx_rows_at(to, 0, rows),
+                                             mgfx_rows_at(from, rows, 0),
+                                             width, height - rows);
     }
 }
 
+#include "loops.h"
+#include "loops-deep.h"
+#include "x86-color.h"
 #include "x86-unpack.h"
 
-const MgfxKernels KERNELS = {
-    NAME, over, mix, resample, enlarge, transpose, ycbcr, mgfx_avx2_stack,
-    mgfx_avx2_halve, swizzle, narrow, semiplanar, halve_semiplanar, packed,
-    packed_deep,
-};
+#define X86_KERNELS(name, crc) {                                            \
+    name, { over, mix, resample, enlarge, transpose }, ycbcr,               \
+    mgfx_avx2_stack, mgfx_avx2_halve, swizzle, narrow, semiplanar,          \
+    halve_semiplanar, packed, matrix_levels, apply_curve, avx2_to_samples,  \
+    avx2_to_top_bytes, tone_map, crc, LOOP_KERNELS, DEEP_LOOP_KERNELS,      \
+}

@@ -28,9 +28,8 @@ static void find_taps(MgfxSampler *s, MgfxAxis axis, uint32_t lowest)
     s->filtered = weights;
 }
 
-void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
-                       const MgfxMemory *memory, const MgfxLayer *layer,
-                       uint32_t pixel, size_t count)
+void mgfx_sampler_init(MgfxSampler *s, const MgfxMemory *memory,
+                       const MgfxLayer *layer, uint32_t pixel, size_t count)
 {
     MgfxAxis axis = mgfx_column_axis(layer);
     uint32_t lowest = axis.flip ? pixel + count - 1 : pixel;
@@ -42,7 +41,7 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     high = mgfx_axis_tap(&axis, axis.flip ? pixel : pixel + count - 1);
     if (s->source.layer != layer) {
         mgfx_pipeline_of_layer(&s->pipeline, memory, layer);
-        mgfx_source_init(&s->source, kernels, memory, layer, &s->pipeline);
+        mgfx_source_init(&s->source, memory, layer, &s->pipeline);
     }
     s->rows = mgfx_row_axis(layer);
     s->pixel = pixel;
@@ -53,7 +52,7 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     s->unscaled = !axis.flip && mgfx_axis_is_unscaled(&axis);
     s->enlarged = axis.size <= (uint64_t)axis.pixels << 16;
     s->sparse = s->span > count * MGFX_COST_MAX_TEXELS;
-    s->halved = !axis.flip && !kernels->shift &&
+    s->halved = !axis.flip && !s->row_kernels->shift &&
                 axis.filter == MGFX_FILTER_BILINEAR && !(axis.start & 0xffff) &&
                 axis.size == (uint64_t)axis.pixels << 17;
     if (!s->unscaled && !s->halved) {
@@ -61,14 +60,14 @@ void mgfx_sampler_init(MgfxSampler *s, const MgfxKernels *kernels,
     }
 }
 
-static void unpack(const MgfxSource *source, uint32_t x, uint32_t y,
-                   size_t count, uint32_t *texels)
+static void unpack(const MgfxSampler *s, uint32_t x, uint32_t y, size_t count,
+                   uint32_t *texels)
 {
-    unsigned shift = source->kernels->shift;
+    unsigned shift = s->row_kernels->shift;
 
     for (size_t done = 0; done < count; done += MGFX_CHUNK) {
         (shift ? mgfx_unpack_deep_chunk : mgfx_unpack_chunk)(
-            source, x + done, y, mgfx_min(count - done, MGFX_CHUNK),
+            &s->source, x + done, y, mgfx_min(count - done, MGFX_CHUNK),
             texels + (done << shift));
     }
 }
@@ -76,7 +75,7 @@ static void unpack(const MgfxSource *source, uint32_t x, uint32_t y,
 static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
 {
     if (s->unscaled) {
-        unpack(&s->source, s->first, y, s->count, pixels);
+        unpack(s, s->first, y, s->count, pixels);
         return;
     }
     if (s->halved) {
@@ -84,7 +83,7 @@ static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
         for (size_t at = 0; at < s->count; at += MGFX_CHUNK / 4) {
             size_t part = mgfx_min(s->count - at, MGFX_CHUNK / 4);
 
-            unpack(&s->source, s->first + 2 * at, y, 2 * part, s->texels);
+            unpack(s, s->first + 2 * at, y, 2 * part, s->texels);
             s->source.kernels->halve(pixels + at, s->texels, part);
         }
         return;
@@ -92,13 +91,13 @@ static void scale_across(MgfxSampler *s, uint32_t y, uint32_t *pixels)
     if (s->sparse) {
         /* Shrunk so far that most texels are not needed */
         for (size_t i = 0; i < s->count; i++) {
-            unpack(&s->source, s->first + s->taps[i], y, s->weights[i] ? 2 : 1,
-                   &s->texels[s->taps[i] << s->source.kernels->shift]);
+            unpack(s, s->first + s->taps[i], y, s->weights[i] ? 2 : 1,
+                   &s->texels[s->taps[i] << s->row_kernels->shift]);
         }
     } else {
-        unpack(&s->source, s->first, y, s->span, s->texels);
+        unpack(s, s->first, y, s->span, s->texels);
     }
-    (s->enlarged ? s->source.kernels->enlarge : s->source.kernels->resample)(
+    (s->enlarged ? s->row_kernels->enlarge : s->row_kernels->resample)(
         pixels, s->texels, s->taps, s->filtered ? s->weights : NULL, s->count);
 }
 
@@ -120,13 +119,12 @@ void mgfx_sampler_row(MgfxSampler *s, uint32_t row, uint32_t *pixels)
         return;
     }
     if (tap.weight) {
-        s->source.kernels->mix(pixels, cached_row(s, tap.texel),
-                               cached_row(s, tap.texel + 1), tap.weight,
-                               s->count);
+        s->row_kernels->mix(pixels, cached_row(s, tap.texel),
+                            cached_row(s, tap.texel + 1), tap.weight, s->count);
     } else if (s->rows.size >> 16 < s->rows.pixels) {
         /* Stretched: the next row may want the same texels. */
         memcpy(pixels, cached_row(s, tap.texel),
-               s->count * sizeof(*pixels) << s->source.kernels->shift);
+               s->count * sizeof(*pixels) << s->row_kernels->shift);
     } else {
         scale_across(s, tap.texel, pixels);
     }

@@ -12,6 +12,7 @@
 #include "unpack.h"
 
 typedef struct MgfxSampler {
+    const MgfxRowKernels *row_kernels;
     MgfxSource source;
     MgfxPipeline pipeline;
     MgfxAxis rows;
@@ -29,18 +30,21 @@ typedef struct MgfxSampler {
     uint32_t cache[2][MGFX_MAX_SIZE << MGFX_DEEP_SHIFT];
 } MgfxSampler;
 
-/*
- * Selects count pixels of each row, from the given one. Selecting the same
- * again costs nothing, so forget once the layer or its memory may have changed.
- */
-void mgfx_sampler_init(MgfxSampler *sampler, const MgfxKernels *kernels,
-                       const MgfxMemory *memory, const MgfxLayer *layer,
-                       uint32_t pixel, size_t count);
-
-static inline void mgfx_sampler_forget(MgfxSampler *sampler)
+/* Forgets the last layer, whose memory may have changed. */
+static inline void mgfx_sampler_reset(MgfxSampler *sampler,
+                                      const MgfxKernels *kernels,
+                                      const MgfxRowKernels *row_kernels,
+                                      MgfxCurves *curves)
 {
+    sampler->row_kernels = row_kernels;
+    sampler->pipeline.kernels = kernels;
+    sampler->pipeline.curves = curves;
     sampler->source.layer = NULL;
 }
+
+/* Selects count pixels of each row, from the given one. A repeat is free. */
+void mgfx_sampler_init(MgfxSampler *sampler, const MgfxMemory *memory,
+                       const MgfxLayer *layer, uint32_t pixel, size_t count);
 
 void mgfx_sampler_row(MgfxSampler *sampler, uint32_t row, uint32_t *pixels);
 

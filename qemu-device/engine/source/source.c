@@ -44,68 +44,6 @@ const uint8_t *mgfx_source_pixels(const MgfxSource *source, uint32_t x,
     return buffer;
 }
 
-static inline void spread(uint16_t *restrict samples,
-                          const uint8_t *restrict in, size_t sites,
-                          unsigned step, unsigned depth, unsigned shift)
-{
-    for (size_t i = 0; i < sites; i++) {
-        uint16_t value = depth == 8 ? in[i * step]
-                                    : mgfx_le16(in + i * step) >> (16 - depth);
-
-        for (unsigned j = 0; j < 1u << shift; j++) {
-            samples[(i << shift) + j] = value;
-        }
-    }
-}
-
-/* Each common layout gets a loop of its own, with constants that vectorise. */
-MGFX_VECTOR
-static void spread_samples(uint16_t *samples, const uint8_t *in, size_t sites,
-                           unsigned step, unsigned depth, unsigned shift)
-{
-    if (depth == 8 && step == 1 && shift == 0) {
-        spread(samples, in, sites, 1, 8, 0);
-    } else if (depth == 8 && step == 1 && shift == 1) {
-        spread(samples, in, sites, 1, 8, 1);
-    } else if (depth == 8 && step == 2 && shift == 0) {
-        spread(samples, in, sites, 2, 8, 0);
-    } else if (depth == 8 && step == 2 && shift == 1) {
-        spread(samples, in, sites, 2, 8, 1);
-    } else if (depth == 8 && step == 4 && shift == 0) {
-        spread(samples, in, sites, 4, 8, 0);
-    } else if (depth == 8 && step == 4 && shift == 1) {
-        spread(samples, in, sites, 4, 8, 1);
-    } else if (depth == 8 && shift == 2) {
-        spread(samples, in, sites, step, 8, 2);
-    } else if (depth == 10 && step == 2 && shift == 0) {
-        spread(samples, in, sites, 2, 10, 0);
-    } else if (depth == 10 && step == 4 && shift == 1) {
-        spread(samples, in, sites, 4, 10, 1);
-    } else if (shift == 0 && step != 2) {
-        spread(samples, in, sites, step, depth, 0);
-    } else if (step == 2 && shift == 0) {
-        spread(samples, in, sites, 2, depth, 0);
-    } else if (step == 4 && shift == 1) {
-        spread(samples, in, sites, 4, depth, 1);
-    } else {
-        spread(samples, in, sites, step, depth, 1);
-    }
-}
-
-/* Ten bits from every fourth byte */
-MGFX_VECTOR
-static void take_from_words(uint16_t *restrict samples,
-                            const uint8_t *restrict in, size_t count,
-                            unsigned bit)
-{
-    size_t last = count - 1;
-
-    for (size_t i = 0; i < last; i++) {
-        samples[i] = mgfx_le32(in + 4 * i) >> bit & 0x3ff;
-    }
-    samples[last] = mgfx_le16(in + 4 * last) >> bit & 0x3ff;
-}
-
 static uint64_t bit_of_slot(const MgfxFormat *format, uint64_t slot)
 {
     return format->three_in_32 ? slot / 3 * 32 + slot % 3 * 10
@@ -136,10 +74,12 @@ const uint16_t *mgfx_source_samples(const MgfxSource *source, unsigned which,
         mgfx_prefetch(in + at, source->layer->pitch[c.plane] / 8);
     }
     if (format->slot_bits != 10) {
-        spread_samples(samples, in, sites, c.step * format->slot_bits / 8,
-                       format->depth, shift);
+        source->kernels->spread_samples(samples, in, sites,
+                                        c.step * format->slot_bits / 8,
+                                        format->depth, shift);
     } else if (format->three_in_32 && c.step == 3 && !shift) {
-        take_from_words(samples, in, sites, bit_of_slot(format, slot) - start);
+        source->kernels->take_from_words(samples, in, sites,
+                                         bit_of_slot(format, slot) - start);
     } else {
         /* Ten bits from an even place always lie in two bytes. */
         for (size_t i = 0; i < sites << shift; i++) {
@@ -196,14 +136,13 @@ static void init_ycbcr(MgfxSource *source, uint32_t flags, unsigned depth)
     };
 }
 
-void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,
-                      const MgfxMemory *memory, const MgfxLayer *layer,
-                      const MgfxPipeline *pipeline)
+void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
+                      const MgfxLayer *layer, const MgfxPipeline *pipeline)
 {
     const MgfxFormat *format = mgfx_format_find(layer->format);
 
     *source = (MgfxSource) {
-        .kernels = kernels,
+        .kernels = pipeline->kernels,
         .memory = memory,
         .layer = layer,
         .format = format,

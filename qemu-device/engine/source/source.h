@@ -24,9 +24,9 @@ typedef struct MgfxSource {
     const MgfxPipeline *pipeline;
 } MgfxSource;
 
-void mgfx_source_init(MgfxSource *source, const MgfxKernels *kernels,
-                      const MgfxMemory *memory, const MgfxLayer *layer,
-                      const MgfxPipeline *pipeline);
+/* The source uses the pipeline's kernels. */
+void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
+                      const MgfxLayer *layer, const MgfxPipeline *pipeline);
 
 /* The rest read within the layer's source rectangle. */
 const uint8_t *mgfx_source_bytes(const MgfxSource *source, unsigned plane,

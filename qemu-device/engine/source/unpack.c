@@ -5,77 +5,6 @@
 #include "display-list.h"
 #include "unpack.h"
 
-/* Takes a channel to 8 bits: (bits >> shift & mask) * factor >> excess. */
-typedef struct Widening {
-    uint32_t shift, mask, factor, excess;
-} Widening;
-
-static Widening widening(MgfxChannel channel)
-{
-    unsigned bits = mgfx_min(channel.bits, 8), filled = 0;
-    Widening w = {
-        .shift = channel.shift + channel.bits - bits,
-        .mask = (1u << bits) - 1,
-    };
-
-    for (; bits && filled < 8; filled += bits) {
-        w.factor |= 1u << filled;
-    }
-    w.excess = bits ? filled - 8 : 0;
-    return w;
-}
-
-static inline uint32_t widen(uint32_t pixel, Widening w)
-{
-    return (pixel >> w.shift & w.mask) * w.factor >> w.excess;
-}
-
-MGFX_VECTOR
-static void load_pixels(uint32_t *restrict pixels, const uint8_t *restrict in,
-                        unsigned bits, uint32_t set, size_t count)
-{
-    switch (bits) {
-    case 8:
-        for (size_t i = 0; i < count; i++) {
-            pixels[i] = in[i];
-        }
-        break;
-    case 16:
-        for (size_t i = 0; i < count; i++) {
-            pixels[i] = mgfx_le16(in + 2 * i);
-        }
-        break;
-    case 24:
-        for (size_t i = 0; i < count; i++) {
-            pixels[i] = in[3 * i] | in[3 * i + 1] << 8 | in[3 * i + 2] << 16 |
-                        set;
-        }
-        break;
-    default:
-        /* Of 16-bit channels only the high bytes count. */
-        for (size_t i = 0; i < count; i++) {
-            pixels[i] = in[8 * i + 1] | in[8 * i + 3] << 8 |
-                        in[8 * i + 5] << 16 | (uint32_t)in[8 * i + 7] << 24 |
-                        set;
-        }
-    }
-}
-
-MGFX_VECTOR
-static void widen_pixels(uint32_t *pixels, const MgfxChannel *argb,
-                         uint32_t set, size_t count)
-{
-    Widening a = widening(argb[0]), r = widening(argb[1]);
-    Widening g = widening(argb[2]), b = widening(argb[3]);
-
-    for (size_t i = 0; i < count; i++) {
-        uint32_t pixel = pixels[i];
-
-        pixels[i] = widen(pixel, a) << 24 | widen(pixel, r) << 16 |
-                    widen(pixel, g) << 8 | widen(pixel, b) | set;
-    }
-}
-
 static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
                        size_t count, uint32_t *texels)
 {
@@ -108,10 +37,10 @@ static void unpack_rgb(const MgfxSource *source, uint32_t x, uint32_t y,
         source->kernels->narrow(texels, in, shifts, set, count);
     } else if (argb[1].shift == 16 && argb[2].shift == 8) {
         /* Already in the compositor's own layout */
-        load_pixels(texels, in, bits, set, count);
+        source->kernels->load_pixels(texels, in, bits, set, count);
     } else {
-        load_pixels(texels, in, bits, 0, count);
-        widen_pixels(texels, argb, set, count);
+        source->kernels->load_pixels(texels, in, bits, 0, count);
+        source->kernels->widen_pixels(texels, argb, set, count);
     }
 }
 
@@ -293,6 +222,6 @@ void mgfx_unpack_chunk(const MgfxSource *source, uint32_t x, uint32_t y,
         break;
     }
     if (mgfx_source_is_straight(source)) {
-        mgfx_row_premultiply(texels, count);
+        source->kernels->premultiply(texels, count);
     }
 }
