@@ -24,6 +24,7 @@ static int get_screen(QEMUFile *f, void *opaque, size_t size,
     MgfxCrtc *c = opaque;
     MgfxPicture picture;
 
+    c->ops = mgfx_engine_ops_find(c);
     c->image = mgfx_crtc_new_image(c);
     picture = mgfx_image_picture(c->image);
     for (int i = 0; i < picture.width * picture.height; i++) {
@@ -40,7 +41,7 @@ static const VMStateInfo screen_info = {
 
 static bool picture_persists(void *opaque, int version)
 {
-    return mgfx_picture_persists(opaque);
+    return mgfx_engine_ops_find(opaque)->picture_persists;
 }
 
 static bool mode_is_valid(void *opaque, int version)
@@ -48,11 +49,9 @@ static bool mode_is_valid(void *opaque, int version)
     MgfxCrtc *c = opaque;
     const MgfxTiming *timing = &c->beam.timing;
 
-    return c->mode <= MGFX_MODE_OFF && mgfx_timing_is_valid(timing) &&
+    return mgfx_engine_ops_find(c) && mgfx_timing_is_valid(timing) &&
            c->beam.vtotal_max <= MGFX_VTOTAL_MAX_LIMIT &&
-           c->engine <= (c->mode == MGFX_MODE_CLASSIC
-                         ? MGFX_ENGINE_DISPLAY_LIST : MGFX_ENGINE_COMMANDS) &&
-           mgfx_raster_is_valid(c) &&
+           mgfx_display_list_is_valid(c) &&
            (c->mode != MGFX_MODE_CLASSIC ||
             (timing->width <= MGFX_CLASSIC_MAX_WIDTH &&
              timing->height <= MGFX_CLASSIC_MAX_HEIGHT));
@@ -72,14 +71,14 @@ static bool crtc_is_valid(void *opaque, int version)
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         if (!mgfx_scene_is_valid(&c->scenes[i], &c->scanout->bus.memory,
                                  screen) ||
-            (mgfx_picture_persists(c) && c->scenes[i].layer_count)) {
+            (picture_persists(c, version) && c->scenes[i].layer_count)) {
             return false;
         }
     }
-    return MAX(c->crc_count, c->crc_backlog) <= MGFX_CRC_QUEUE &&
-           c->crc_enable <= 1 &&
+    return MAX(c->crc.count, c->crc.backlog) <= MGFX_CRC_QUEUE &&
+           c->crc.enable <= 1 &&
            !((c->irq_status | c->irq_enable) & ~MGFX_IRQ_ALL) &&
-           c->flip <= (native ? MGFX_FLIP_MAIN | MGFX_FLIP_TOP : 0) &&
+           c->flip.arrays <= (native ? MGFX_FLIP_MAIN | MGFX_FLIP_TOP : 0) &&
            is_plausible_time(c->saved_start) &&
            is_plausible_time(c->saved_vblank);
 }
@@ -91,7 +90,7 @@ static int crtc_pre_save(void *opaque)
     mgfx_crtc_finish_jobs(c);
     c->saved_start = c->beam.start - mgfx_now();
     c->saved_vblank = c->beam.vblank - mgfx_now();
-    c->saved_flip_start = c->flip_start - mgfx_now();
+    c->saved_flip_start = c->flip.start - mgfx_now();
     return 0;
 }
 
@@ -99,11 +98,12 @@ static int crtc_post_load(void *opaque, int version)
 {
     MgfxCrtc *c = opaque;
 
+    c->ops = mgfx_engine_ops_find(c);
     c->beam.start = c->saved_start + mgfx_now();
     c->beam.vblank = c->saved_vblank + mgfx_now();
-    c->flip_start = c->saved_flip_start + mgfx_now();
-    if (c->flip && c->flip_state == MGFX_FLIP_IDLE) {
-        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
+    c->flip.start = c->saved_flip_start + mgfx_now();
+    if (c->flip.arrays && c->flip.state == MGFX_FLIP_IDLE) {
+        c->flip.state = MGFX_FLIP_AWAITS_VBLANK;
     }
     return 0;
 }
@@ -117,8 +117,8 @@ static bool flip_is_valid(void *opaque, int version)
 {
     MgfxCrtc *c = opaque;
 
-    return c->flip_state < MGFX_FLIP_AWAITS_WORKER &&
-           !c->flip == (c->flip_state == MGFX_FLIP_IDLE) &&
+    return c->flip.state < MGFX_FLIP_AWAITS_WORKER &&
+           !c->flip.arrays == (c->flip.state == MGFX_FLIP_IDLE) &&
            is_plausible_time(c->saved_flip_start);
 }
 
@@ -127,8 +127,8 @@ static const VMStateDescription vmstate_latched_flip = {
     .version_id = 1,
     .needed = is_native,
     .fields = (const VMStateField[]) {
-        VMSTATE_UINT32(flip_state, MgfxCrtc),
-        VMSTATE_UINT32(flip_frame, MgfxCrtc),
+        VMSTATE_UINT32(flip.state, MgfxCrtc),
+        VMSTATE_UINT32(flip.frame, MgfxCrtc),
         VMSTATE_INT64(saved_flip_start, MgfxCrtc),
         VMSTATE_VALIDATE("flip", flip_is_valid),
         VMSTATE_END_OF_LIST()
@@ -137,12 +137,12 @@ static const VMStateDescription vmstate_latched_flip = {
 
 static bool flip_waits(void *opaque)
 {
-    return ((MgfxCrtc *)opaque)->flip_wait;
+    return ((MgfxCrtc *)opaque)->flip.wait;
 }
 
 static bool flip_wait_is_valid(void *opaque, int version)
 {
-    return ((MgfxCrtc *)opaque)->flip_wait <= MGFX_MAX_FLIP_DELAY;
+    return ((MgfxCrtc *)opaque)->flip.wait <= MGFX_MAX_FLIP_DELAY;
 }
 
 static const VMStateDescription vmstate_flip_wait = {
@@ -150,7 +150,7 @@ static const VMStateDescription vmstate_flip_wait = {
     .version_id = 1,
     .needed = flip_waits,
     .fields = (const VMStateField[]) {
-        VMSTATE_UINT32(flip_wait, MgfxCrtc),
+        VMSTATE_UINT32(flip.wait, MgfxCrtc),
         VMSTATE_VALIDATE("flip delay", flip_wait_is_valid),
         VMSTATE_END_OF_LIST()
     },
@@ -171,14 +171,14 @@ static bool uses_lines(void *opaque)
 {
     MgfxCrtc *c = opaque;
 
-    return c->irq_line || c->writes_start || c->writes.count;
+    return c->irq_line || c->list.writes_start || c->list.writes.count;
 }
 
 static bool writes_are_valid(void *opaque, int version)
 {
     MgfxCrtc *c = opaque;
 
-    return !mgfx_line_writes_check(&c->writes, &c->scanout->bus.memory);
+    return !mgfx_line_writes_check(&c->list.writes, &c->scanout->bus.memory);
 }
 
 static const VMStateDescription vmstate_lines = {
@@ -188,9 +188,10 @@ static const VMStateDescription vmstate_lines = {
     .fields = (const VMStateField[]) {
         VMSTATE_UINT32(irq_line, MgfxCrtc),
         VMSTATE_UINT32(irq_line_frame, MgfxCrtc),
-        VMSTATE_UINT32(writes_start, MgfxCrtc),
-        VMSTATE_UINT32(writes.count, MgfxCrtc),
-        VMSTATE_STRUCT_ARRAY(writes.entries, MgfxCrtc, MGFX_MAX_LINE_WRITES, 1,
+        VMSTATE_UINT32(list.writes_start, MgfxCrtc),
+        VMSTATE_UINT32(list.writes.count, MgfxCrtc),
+        VMSTATE_STRUCT_ARRAY(list.writes.entries, MgfxCrtc,
+                             MGFX_MAX_LINE_WRITES, 1,
                              vmstate_line_write, MgfxLineWrite),
         VMSTATE_VALIDATE("line writes", writes_are_valid),
         VMSTATE_END_OF_LIST()
@@ -204,32 +205,32 @@ const VMStateDescription vmstate_mgfx_crtc = {
     .pre_save = crtc_pre_save,
     .post_load = crtc_post_load,
     .fields = (const VMStateField[]) {
-        VMSTATE_UINT32(wanted_width, MgfxCrtc),
-        VMSTATE_UINT32(wanted_height, MgfxCrtc),
-        VMSTATE_UINT32(array, MgfxCrtc),
+        VMSTATE_UINT32(classic.wanted_width, MgfxCrtc),
+        VMSTATE_UINT32(classic.wanted_height, MgfxCrtc),
+        VMSTATE_UINT32(classic.array, MgfxCrtc),
         VMSTATE_UINT32(dump_key, MgfxCrtc),
-        VMSTATE_UINT32(clock, MgfxCrtc),
-        VMSTATE_UINT32(hactive, MgfxCrtc),
-        VMSTATE_UINT32(htotal, MgfxCrtc),
-        VMSTATE_UINT32(vactive, MgfxCrtc),
-        VMSTATE_UINT32(vtotal, MgfxCrtc),
-        VMSTATE_UINT32_ARRAY(next, MgfxCrtc, MGFX_LATCHED_ARRAYS),
+        VMSTATE_UINT32(native.clock, MgfxCrtc),
+        VMSTATE_UINT32(native.hactive, MgfxCrtc),
+        VMSTATE_UINT32(native.htotal, MgfxCrtc),
+        VMSTATE_UINT32(native.vactive, MgfxCrtc),
+        VMSTATE_UINT32(native.vtotal, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(native.next, MgfxCrtc, MGFX_LATCHED_ARRAYS),
         VMSTATE_UINT32(irq_status, MgfxCrtc),
         VMSTATE_UINT32(irq_enable, MgfxCrtc),
-        VMSTATE_UINT32(writeback, MgfxCrtc),
+        VMSTATE_UINT32(native.writeback, MgfxCrtc),
         VMSTATE_UINT32(error.code, MgfxCrtc),
         VMSTATE_UINT32(error.at, MgfxCrtc),
 
-        VMSTATE_UINT32(pixel_mode, MgfxCrtc),
-        VMSTATE_UINT32(wanted_pixel_mode, MgfxCrtc),
-        VMSTATE_UINT32_ARRAY(raster.palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
-        VMSTATE_UINT32(raster.list.depth, MgfxCrtc),
-        VMSTATE_UINT16_ARRAY(raster.list.registers, MgfxCrtc,
+        VMSTATE_UINT32(linear.pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32(linear.wanted_pixel_mode, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(list.regs.palette, MgfxCrtc, MGFX_PALETTE_ENTRIES),
+        VMSTATE_UINT32(list.regs.list.depth, MgfxCrtc),
+        VMSTATE_UINT16_ARRAY(list.regs.list.registers, MgfxCrtc,
                              MGFX_LIST_REGISTERS),
-        VMSTATE_UINT32(standard, MgfxCrtc),
-        VMSTATE_UINT32(raster.window, MgfxCrtc),
-        VMSTATE_UINT32(drawn_frame, MgfxCrtc),
-        VMSTATE_UINT32(drawn_line, MgfxCrtc),
+        VMSTATE_UINT32(list.standard, MgfxCrtc),
+        VMSTATE_UINT32(list.regs.window, MgfxCrtc),
+        VMSTATE_UINT32(list.drawn_frame, MgfxCrtc),
+        VMSTATE_UINT32(list.drawn_line, MgfxCrtc),
 
         VMSTATE_UINT32(mode, MgfxCrtc),
         VMSTATE_UINT32(engine, MgfxCrtc),
@@ -244,15 +245,15 @@ const VMStateDescription vmstate_mgfx_crtc = {
         VMSTATE_INT64(saved_start, MgfxCrtc),
         VMSTATE_INT64(saved_vblank, MgfxCrtc),
 
-        VMSTATE_UINT32(flip, MgfxCrtc),
+        VMSTATE_UINT32(flip.arrays, MgfxCrtc),
         VMSTATE_STRUCT_ARRAY(scenes, MgfxCrtc, MGFX_LATCHED_ARRAYS, 1,
                              vmstate_mgfx_scene, MgfxScene),
-        VMSTATE_UINT32(crc_enable, MgfxCrtc),
-        VMSTATE_UINT32(crc_count, MgfxCrtc),
-        VMSTATE_UINT32(crc_backlog, MgfxCrtc),
-        VMSTATE_UINT32(crc_backlog_end, MgfxCrtc),
-        VMSTATE_UINT32_ARRAY(crc_frames, MgfxCrtc, MGFX_CRC_QUEUE),
-        VMSTATE_UINT32_ARRAY(crcs, MgfxCrtc, MGFX_CRC_QUEUE),
+        VMSTATE_UINT32(crc.enable, MgfxCrtc),
+        VMSTATE_UINT32(crc.count, MgfxCrtc),
+        VMSTATE_UINT32(crc.backlog, MgfxCrtc),
+        VMSTATE_UINT32(crc.backlog_end, MgfxCrtc),
+        VMSTATE_UINT32_ARRAY(crc.frames, MgfxCrtc, MGFX_CRC_QUEUE),
+        VMSTATE_UINT32_ARRAY(crc.values, MgfxCrtc, MGFX_CRC_QUEUE),
         VMSTATE_VALIDATE("crtc state", crtc_is_valid),
         {
             .name = "screen",

@@ -94,8 +94,10 @@ static QDict *crtc_status(MgfxCrtc *c)
 
     mgfx_crtc_sync(c);
     mgfx_update_irq(c->scanout);
-    mgfx_crtc_decode(c, c->scanout->scratch);
-    add_layers(layers, c->scanout->scratch);
+    if (c->ops->describe) {
+        c->ops->describe(c, c->scanout->scratch);
+        add_layers(layers, c->scanout->scratch);
+    }
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         add_layers(layers, &c->scenes[i]);
     }

@@ -7,50 +7,54 @@
 
 void mgfx_crtc_reset(MgfxCrtc *c)
 {
-    c->array = c->dump_key = 0;
-    c->clock = c->hactive = c->htotal = c->vactive = c->vtotal = 0;
-    c->next[MGFX_ARRAY_MAIN] = c->next[MGFX_ARRAY_TOP] = 0;
-    c->crc_enable = c->crc_count = 0;
+    c->classic.array = c->dump_key = 0;
+    c->crc.enable = c->crc.count = 0;
     c->error = (MgfxError) { };
-    c->beam.frame = c->flip_frame = 0;
+    c->beam.frame = c->flip.frame = 0;
     c->irq_line = 0;
-    mgfx_raster_reset(c);
+    mgfx_display_list_reset(c);
     mgfx_classic_select(c, c->scanout->reset_engine);
-    c->irq_status = c->irq_enable = c->writeback = 0;
+    /* Cancelling the jobs has changed these. */
+    c->native = (MgfxNativeState) { };
+    c->irq_status = c->irq_enable = 0;
+}
+
+static uint32_t start_native(MgfxCrtc *c)
+{
+    const MgfxNativeState *n = &c->native;
+    MgfxTiming timing = { n->hactive, n->vactive, n->htotal, n->vtotal };
+
+    if (n->clock && MAX(n->htotal, n->vtotal) <= MGFX_MAX_TOTAL) {
+        timing.period = (1000000LL * n->htotal * n->vtotal + n->clock / 2) /
+                        n->clock;
+    }
+    if (!mgfx_timing_is_valid(&timing)) {
+        return MGFX_ERROR_MODE;
+    }
+    mgfx_crtc_set_mode(c, &mgfx_native_ops, &timing, false);
+    return MGFX_ERROR_NONE;
 }
 
 static uint32_t write_mode(MgfxCrtc *c, uint32_t mode)
 {
-    MgfxTiming timing = c->beam.timing;
-
     switch (mode) {
     case MGFX_MODE_CLASSIC:
         mgfx_classic_select(c, MGFX_ENGINE_COMMANDS);
         return MGFX_ERROR_NONE;
     case MGFX_MODE_NATIVE:
-        timing = (MgfxTiming) { c->hactive, c->vactive, c->htotal, c->vtotal };
-        if (c->clock && MAX(c->htotal, c->vtotal) <= MGFX_MAX_TOTAL) {
-            timing.period = (1000000LL * c->htotal * c->vtotal + c->clock / 2) /
-                            c->clock;
-        }
-        if (!mgfx_timing_is_valid(&timing)) {
-            return MGFX_ERROR_MODE;
-        }
-        break;
+        return start_native(c);
     case MGFX_MODE_OFF:
-        break;
+        mgfx_crtc_set_mode(c, &mgfx_off_ops, &c->beam.timing, false);
+        return MGFX_ERROR_NONE;
     default:
         return MGFX_ERROR_VALUE;
     }
-    c->engine = MGFX_ENGINE_COMMANDS;
-    mgfx_crtc_set_mode(c, mode, &timing, false);
-    return MGFX_ERROR_NONE;
 }
 
 static uint32_t start_in_step(MgfxCrtc *c, uint32_t others)
 {
     uint32_t error = others >> c->scanout->card.crtc_count
-                     ? MGFX_ERROR_VALUE : write_mode(c, MGFX_MODE_NATIVE);
+                     ? MGFX_ERROR_VALUE : start_native(c);
 
     if (!error) {
         mgfx_lockstep_join(c, others);
@@ -75,23 +79,23 @@ static bool has_monitor(const MgfxCrtc *c)
 /* The registers that take any value, read it back, and act only later */
 static const size_t plain_registers[MGFX_CRTC_PALETTE(0) / 4] = {
     STORED(DUMP_KEY, dump_key),
-    STORED(WRITES_START, writes_start),
-    STORED(CLOCK, clock),
-    STORED(HACTIVE, hactive),
-    STORED(HTOTAL, htotal),
-    STORED(VACTIVE, vactive),
-    STORED(VTOTAL, vtotal),
-    STORED(NEXT_MAIN, next[MGFX_ARRAY_MAIN]),
-    STORED(NEXT_TOP, next[MGFX_ARRAY_TOP]),
+    STORED(WRITES_START, list.writes_start),
+    STORED(CLOCK, native.clock),
+    STORED(HACTIVE, native.hactive),
+    STORED(HTOTAL, native.htotal),
+    STORED(VACTIVE, native.vactive),
+    STORED(VTOTAL, native.vtotal),
+    STORED(NEXT_MAIN, native.next[MGFX_ARRAY_MAIN]),
+    STORED(NEXT_TOP, native.next[MGFX_ARRAY_TOP]),
 };
 
-/* The others that a read only fetches */
+/* Registers that read as a field, but check or act on a write */
 static const size_t stored_registers[MGFX_CRTC_PALETTE(0) / 4] = {
     STORED(ENGINE, engine),
-    STORED(DEPTH, raster.list.depth),
-    STORED(STANDARD, standard),
-    STORED(WINDOW, raster.window),
-    STORED(WRITES_COUNT, writes.count),
+    STORED(DEPTH, list.regs.list.depth),
+    STORED(STANDARD, list.standard),
+    STORED(WINDOW, list.regs.window),
+    STORED(WRITES_COUNT, list.writes.count),
     STORED(IRQ_LINE, irq_line),
     STORED(ERROR, error.code),
     STORED(ERROR_AT, error.at),
@@ -100,10 +104,10 @@ static const size_t stored_registers[MGFX_CRTC_PALETTE(0) / 4] = {
     STORED(FRAME, beam.frame),
     STORED(MODE, mode),
     STORED(VTOTAL_MAX, beam.vtotal_max),
-    STORED(FLIP, flip),
-    STORED(WRITEBACK, writeback),
-    STORED(CRC_ENABLE, crc_enable),
-    STORED(CRC_COUNT, crc_count),
+    STORED(FLIP, flip.arrays),
+    STORED(WRITEBACK, native.writeback),
+    STORED(CRC_ENABLE, crc.enable),
+    STORED(CRC_COUNT, crc.count),
 };
 
 static uint32_t *find_register(MgfxCrtc *c, const size_t *table, hwaddr offset)
@@ -131,7 +135,7 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
 
     mgfx_crtc_sync(c);
     mgfx_crtc_await_pass(c);
-    if (c->writes.count && beam_can_write(offset)) {
+    if (c->list.writes.count && beam_can_write(offset)) {
         mgfx_crtc_follow_beam(c);
     }
     switch (offset) {
@@ -145,7 +149,8 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
         *value = mgfx_crtc_rect(c).y1;
         break;
     case MGFX_CRTC_ARRAY:
-        *value = c->engine == MGFX_ENGINE_LINEAR ? c->pixel_mode : c->array;
+        *value = c->engine == MGFX_ENGINE_LINEAR ? c->linear.pixel_mode
+                                                 : c->classic.array;
         break;
     case MGFX_CRTC_MAX_WIDTH:
         *value = MGFX_CLASSIC_MAX_WIDTH;
@@ -168,16 +173,16 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
         mgfx_crtc_follow_beam(c);
         break;
     case MGFX_CRTC_CRC_FRAME:
-        *value = c->crc_count ? c->crc_frames[0] : 0;
+        *value = c->crc.count ? c->crc.frames[0] : 0;
         break;
     case MGFX_CRTC_CRC_VALUE:
         *value = mgfx_crc_pop(c);
         break;
     case MGFX_CRTC_LIST(0) ... MGFX_CRTC_LIST(MGFX_LIST_REGISTERS - 1):
-        *value = c->raster.list.registers[(offset - MGFX_CRTC_LIST(0)) / 4];
+        *value = c->list.regs.list.registers[(offset - MGFX_CRTC_LIST(0)) / 4];
         break;
     case MGFX_CRTC_PALETTE(0) ... MGFX_CRTC_PALETTE(MGFX_PALETTE_ENTRIES - 1):
-        *value = c->raster.palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
+        *value = c->list.regs.palette[(offset - MGFX_CRTC_PALETTE(0)) / 4];
         break;
     default:
         *value = stored ? *stored : 0;
@@ -198,20 +203,21 @@ static uint32_t write_list_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         if (value > MGFX_STANDARD_PAL) {
             return MGFX_ERROR_VALUE;
         }
-        if (c->standard != value) {
-            c->standard = value;
-            if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
-                mgfx_classic_start_list(c);
+        if (c->list.standard != value) {
+            c->list.standard = value;
+            if (c->ops->standard_changed) {
+                c->ops->standard_changed(c);
             }
         }
         return MGFX_ERROR_NONE;
     case MGFX_CRTC_WRITES_COUNT:
-        return mgfx_line_writes_load(&c->writes, memory, c->writes_start,
-                                     value);
+        return mgfx_line_writes_load(&c->list.writes, memory,
+                                     c->list.writes_start, value);
     default:
-        error = mgfx_list_write(&c->raster, memory, offset, value);
-        if (!error && offset >= MGFX_CRTC_PALETTE(0)) {
-            mgfx_linear_update(c);
+        error = mgfx_list_write(&c->list.regs, memory, offset, value);
+        if (!error && offset >= MGFX_CRTC_PALETTE(0) &&
+            c->ops->palette_changed) {
+            c->ops->palette_changed(c);
         }
         return error;
     }
@@ -225,14 +231,17 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
     case MGFX_CRTC_COMMIT:
         return mgfx_classic_commit(c, !value);
     case MGFX_CRTC_WIDTH:
-        c->wanted_width = value;
+        c->classic.wanted_width = value;
         break;
     case MGFX_CRTC_HEIGHT:
-        c->wanted_height = value;
+        c->classic.wanted_height = value;
         break;
     case MGFX_CRTC_ARRAY:
-        *(c->engine == MGFX_ENGINE_LINEAR ? &c->wanted_pixel_mode
-                                          : &c->array) = value;
+        if (c->engine == MGFX_ENGINE_LINEAR) {
+            c->linear.wanted_pixel_mode = value;
+        } else {
+            c->classic.array = value;
+        }
         c->stale = true;
         break;
     case MGFX_CRTC_ENGINE:
@@ -264,7 +273,7 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
             return MGFX_ERROR_VALUE;
         }
         c->beam.vtotal_max = value;
-        mgfx_beam_schedule(&c->beam, c->flip_state == MGFX_FLIP_AWAITS_VBLANK,
+        mgfx_beam_schedule(&c->beam, c->flip.state == MGFX_FLIP_AWAITS_VBLANK,
                            mgfx_now());
         break;
     case MGFX_CRTC_FLIP:
@@ -273,7 +282,7 @@ static uint32_t write_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
         if (value > 1) {
             return MGFX_ERROR_VALUE;
         }
-        c->crc_enable = value;
+        c->crc.enable = value;
         mgfx_crc_clear(c);
         break;
     default:

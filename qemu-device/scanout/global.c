@@ -75,8 +75,8 @@ static void report_crtc(MgfxCrtc *c, uint32_t irqs)
         [MGFX_REPORT_POSITION] = on ? mgfx_beam_position(beam, now) : 0,
         [MGFX_REPORT_TIME_LEFT] =
             on ? MAX(mgfx_beam_earliest_vblank(beam) - now, 0) : 0,
-        [MGFX_REPORT_FLIP_FRAME] = c->flip_frame,
-        [MGFX_REPORT_FLIP_AGE] = (beam->start - c->flip_start) / SCALE_US,
+        [MGFX_REPORT_FLIP_FRAME] = c->flip.frame,
+        [MGFX_REPORT_FLIP_AGE] = (beam->start - c->flip.start) / SCALE_US,
         [MGFX_REPORT_IRQS] = irqs,
     };
 

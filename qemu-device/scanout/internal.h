@@ -20,18 +20,24 @@ static inline bool mgfx_is_deterministic(void)
 
 /* global.c, crtc.c and connector.c have the registers, and then: */
 
-/* classic.c */
+/* engines.c */
+extern const MgfxEngineOps mgfx_native_ops, mgfx_off_ops;
 void mgfx_classic_select(MgfxCrtc *c, uint32_t engine);
 uint32_t mgfx_classic_commit(MgfxCrtc *c, bool keep);
-void mgfx_classic_start_list(MgfxCrtc *c);
-void mgfx_linear_update(MgfxCrtc *c);
+
+/* classic-array.c, linear.c and display-list.c */
+extern const MgfxEngineOps mgfx_classic_array_ops, mgfx_linear_ops,
+    mgfx_display_list_ops;
+uint32_t mgfx_classic_array_commit(MgfxCrtc *c, const MgfxTiming *timing,
+                                   bool keep);
+void mgfx_display_list_reset(MgfxCrtc *c);
 
 /* state.c */
-void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
-                        bool keep);
+void mgfx_crtc_set_mode(MgfxCrtc *c, const MgfxEngineOps *ops,
+                        const MgfxTiming *timing, bool keep);
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags);
-/* Its two steps, unless it is done at once. Only the first may drop the BQL. */
-uint32_t mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline);
+/* The two steps of a flip other than FLIP_NOW. The first may drop the BQL. */
+bool mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline);
 void mgfx_flip_begin(MgfxCrtc *c, uint32_t flags, int64_t now);
 void mgfx_crtc_start_pass(MgfxCrtc *c);
 void mgfx_crtc_await_pass(MgfxCrtc *c);
@@ -66,14 +72,6 @@ void mgfx_screen_show(MgfxCrtc *c, MgfxArrayKind slot, const MgfxScene *scene,
                       const MgfxClips *clips);
 uint64_t mgfx_screen_want_log(MgfxScanout *s);
 bool mgfx_screen_needs_log(MgfxCrtc *c);
-
-/* raster.c */
-int mgfx_raster_border(const MgfxCrtc *c);
-void mgfx_raster_reset(MgfxCrtc *c);
-MgfxTiming mgfx_raster_timing(const MgfxCrtc *c);
-void mgfx_raster_decode(const MgfxCrtc *c, MgfxScene *scene);
-int64_t mgfx_raster_lines_passed(const MgfxCrtc *c);
-void mgfx_raster_take_lines(MgfxCrtc *c, MgfxLines *lines);
 
 /* line-irq.c */
 uint32_t mgfx_line_irq_write(MgfxCrtc *c, uint32_t value);

@@ -23,25 +23,19 @@ static MgfxJob *new_job(MgfxCrtc *c, bool whole)
 {
     MgfxJob *job = mgfx_job_new(c->image);
 
-    if (c->engine == MGFX_ENGINE_DISPLAY_LIST) {
-        job->drawing = MGFX_DRAW_LINES;
-        mgfx_raster_take_lines(c, &job->lines);
-    } else if (mgfx_is_classic_array(c)) {
-        /* Frames are opaque, so a pass too many changes nothing. */
-        job->drawing = c->stale || whole ? MGFX_DRAW_PASS : MGFX_DRAW_NOTHING;
-        job->pass = mgfx_screen_decoder(c, MGFX_ARRAY_CLASSIC);
-        c->stale = false;
+    if (c->ops->prepare_job) {
+        c->ops->prepare_job(c, job, whole);
+        return job;
+    }
+    job->drawing = MGFX_DRAW_SCENES;
+    for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
+        mgfx_scene_copy(&job->scenes[i], &c->scenes[i]);
+    }
+    if (whole) {
+        mgfx_damage_add(&job->damage, mgfx_crtc_rect(c));
     } else {
-        job->drawing = MGFX_DRAW_SCENES;
-        for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
-            mgfx_scene_copy(&job->scenes[i], &c->scenes[i]);
-        }
-        if (whole) {
-            mgfx_damage_add(&job->damage, mgfx_crtc_rect(c));
-        } else {
-            job->damage = job->drawn = c->damage;
-            c->damage = (MgfxDamage) { };
-        }
+        job->damage = job->drawn = c->damage;
+        c->damage = (MgfxDamage) { };
     }
     return job;
 }
@@ -57,13 +51,13 @@ static uint64_t queue(MgfxCrtc *c, MgfxJob *job)
     return job->serial;
 }
 
-/* This and the next return the job after which the picture is up to date. */
+/* These two return the job after which the picture is up to date. */
 uint64_t mgfx_queue_view(MgfxCrtc *c)
 {
     MgfxJob *job;
 
     if (c->mode == MGFX_MODE_OFF ||
-        (!mgfx_picture_persists(c) && !mgfx_damage_pixels(&c->damage))) {
+        (!c->ops->picture_persists && !mgfx_damage_pixels(&c->damage))) {
         return 0;
     }
     job = new_job(c, false);
@@ -78,22 +72,22 @@ uint64_t mgfx_queue_pass(MgfxCrtc *c)
 
 void mgfx_queue_crcs(MgfxCrtc *c)
 {
-    if (c->crc_backlog && c->jobs.length < MGFX_CRC_QUEUE) {
+    if (c->crc.backlog && c->jobs.length < MGFX_CRC_QUEUE) {
         MgfxJob *job = new_job(c, true);
 
         job->wants_crc = true;
-        job->crc_frames = c->crc_backlog;
-        job->last_frame = c->crc_backlog_end;
+        job->crc_frames = c->crc.backlog;
+        job->last_frame = c->crc.backlog_end;
         queue(c, job);
     }
-    c->crc_backlog = 0;
+    c->crc.backlog = 0;
 }
 
 void mgfx_queue_writeback(MgfxCrtc *c, const MgfxWriteback *writeback)
 {
     bool refused = writeback->requested && !writeback->format;
 
-    c->writeback = refused ? MGFX_WRITEBACK_FAILED : MGFX_WRITEBACK_NONE;
+    c->native.writeback = refused ? MGFX_WRITEBACK_FAILED : MGFX_WRITEBACK_NONE;
     if (writeback->format) {
         MgfxJob *job = new_job(c, true);
 
@@ -113,21 +107,22 @@ void mgfx_queue_old_image(MgfxCrtc *c, pixman_image_t *old_image)
 
 uint32_t mgfx_crc_pop(MgfxCrtc *c)
 {
-    uint32_t crc = c->crcs[0];
+    uint32_t crc = c->crc.values[0];
 
-    if (!c->crc_count) {
+    if (!c->crc.count) {
         return 0;
     }
-    c->crc_count--;
-    memmove(c->crcs, c->crcs + 1, c->crc_count * sizeof(*c->crcs));
-    memmove(c->crc_frames, c->crc_frames + 1,
-            c->crc_count * sizeof(*c->crc_frames));
+    c->crc.count--;
+    memmove(c->crc.values, c->crc.values + 1,
+            c->crc.count * sizeof(*c->crc.values));
+    memmove(c->crc.frames, c->crc.frames + 1,
+            c->crc.count * sizeof(*c->crc.frames));
     return crc;
 }
 
 void mgfx_crc_clear(MgfxCrtc *c)
 {
-    c->crc_count = c->crc_backlog = 0;
+    c->crc.count = c->crc.backlog = 0;
     for (GList *item = c->jobs.head; item; item = item->next) {
         ((MgfxJob *)item->data)->crc_frames = 0;
     }
@@ -143,15 +138,15 @@ static void take_results(MgfxCrtc *c, MgfxJob *job)
         mgfx_crtc_error(c, MGFX_ERROR_DMA, job->mapping.failed_page);
     }
     if (job->writeback.format) {
-        c->writeback = job->mapping.failed ? MGFX_WRITEBACK_FAILED
-                                           : MGFX_WRITEBACK_DONE;
+        c->native.writeback = job->mapping.failed ? MGFX_WRITEBACK_FAILED
+                                                  : MGFX_WRITEBACK_DONE;
     }
     while (job->crc_frames--) {
-        if (c->crc_count == MGFX_CRC_QUEUE) {
+        if (c->crc.count == MGFX_CRC_QUEUE) {
             mgfx_crc_pop(c);
         }
-        c->crc_frames[c->crc_count] = job->last_frame - job->crc_frames;
-        c->crcs[c->crc_count++] = job->crc;
+        c->crc.frames[c->crc.count] = job->last_frame - job->crc_frames;
+        c->crc.values[c->crc.count++] = job->crc;
         c->irq_status |= MGFX_IRQ_CRC;
     }
 }
@@ -251,14 +246,14 @@ void mgfx_jobs_mark_urgent(MgfxCrtc *c, const MgfxScene *before,
     }
 }
 
-/* One that is running stays in the queue, until the worker lets go of it. */
+/* A running job stays in the queue until the worker has stopped it. */
 static void cancel(MgfxCrtc *c, MgfxJob *job)
 {
     qatomic_set(&job->cancelled, true);
     mgfx_mapping_end_writes(&job->mapping);
     c->stale = true;
     if (job->writeback.format) {
-        c->writeback = MGFX_WRITEBACK_FAILED;
+        c->native.writeback = MGFX_WRITEBACK_FAILED;
     }
     if (!job->started) {
         g_queue_remove(&c->jobs, job);
@@ -326,17 +321,17 @@ static bool run_now(MgfxCrtc *c, MgfxJob *job, bool on_this_thread,
 /* Draws the lines of a display list that the beam has passed. */
 void mgfx_crtc_follow_beam(MgfxCrtc *c)
 {
-    int64_t lines = mgfx_raster_lines_passed(c);
+    int64_t lines = c->ops->lines_due ? c->ops->lines_due(c) : 0;
 
     if (lines > 0) {
         run_now(c, new_job(c, false), lines <= FEW_LINES, MGFX_ACCESS_LIMIT_NS);
     }
 }
 
-/* Waits for the picture. Only a native one has to be made for that. */
+/* Waits until the picture is complete, composing it first if necessary. */
 bool mgfx_crtc_finish_picture(MgfxCrtc *c)
 {
-    if (mgfx_picture_persists(c)) {
+    if (c->ops->picture_persists) {
         return mgfx_jobs_wait(c, c->last_serial, MGFX_ACCESS_LIMIT_NS);
     }
     return run_now(c, new_job(c, true), false, MGFX_ACCESS_LIMIT_NS);

@@ -46,8 +46,8 @@ uint32_t mgfx_lockstep_flip(MgfxScanout *s, uint32_t value)
         }
     }
     for (unsigned i = 0; i < s->card.crtc_count; i++) {
-        if (arrays_of(value, i)) {
-            error = mgfx_flip_prepare(&s->crtcs[i], deadline) ?: error;
+        if (arrays_of(value, i) && !mgfx_flip_prepare(&s->crtcs[i], deadline)) {
+            error = MGFX_ERROR_LIMIT;
         }
     }
     now = mgfx_now();

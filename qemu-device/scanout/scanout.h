@@ -18,12 +18,13 @@
 #define MGFX_MAX_FLIP_DELAY 120
 
 typedef struct MgfxScanout MgfxScanout;
+typedef struct MgfxCrtc MgfxCrtc;
 
 typedef struct MgfxError {
     uint32_t code, at;
 } MgfxError;
 
-/* state.c draws the transitions of these two. */
+/* state.c has diagrams of these two state machines. */
 typedef enum MgfxFlipState {
     MGFX_FLIP_IDLE,
     MGFX_FLIP_AWAITS_VBLANK,
@@ -44,36 +45,91 @@ typedef struct MgfxRedraw {
     uint64_t awaited;
 } MgfxRedraw;
 
-typedef struct MgfxCrtc {
-    /* Registers that only store a value */
-    uint32_t wanted_width, wanted_height, array, dump_key;
+/* Registers that classic mode has in all of its engines */
+typedef struct MgfxClassicState {
+    uint32_t wanted_width, wanted_height, array;
+} MgfxClassicState;
+
+typedef struct MgfxLinearState {
+    uint32_t pixel_mode, wanted_pixel_mode;
+} MgfxLinearState;
+
+typedef struct MgfxListEngineState {
+    MgfxListState regs;
+    uint32_t standard, writes_start;
+    MgfxLineWrites writes;
+    /* The first line that has yet to be drawn */
+    uint32_t drawn_frame, drawn_line;
+} MgfxListEngineState;
+
+typedef struct MgfxNativeState {
     uint32_t clock, hactive, htotal, vactive, vtotal;
     uint32_t next[MGFX_LATCHED_ARRAYS];
-    uint32_t irq_status, irq_enable, writeback, crc_enable;
-    MgfxError error;
+    uint32_t writeback;
+} MgfxNativeState;
 
-    /* The linear engine */
-    uint32_t pixel_mode, wanted_pixel_mode;
-    /* The display-list engine, and the first line that it has yet to draw */
-    MgfxListState raster;
-    uint32_t standard, drawn_frame, drawn_line;
-    uint32_t writes_start;
-    MgfxLineWrites writes;
-    /* IRQ_LINE, and the frame in which the beam will next reach that line */
-    uint32_t irq_line, irq_line_frame;
+typedef struct MgfxFlip {
+    /* An MgfxFlipState, the arrays to latch, and vblanks to let pass first */
+    uint32_t state, arrays, wait;
+    /* The beam's frame and start, as of the last flip's vblank */
+    uint32_t frame;
+    int64_t start;
+    /* The flip completes with this job. It is never saved. */
+    uint64_t serial;
+} MgfxFlip;
+
+typedef struct MgfxCrcQueue {
+    uint32_t enable, count, frames[MGFX_CRC_QUEUE], values[MGFX_CRC_QUEUE];
+    /* Frames that have ended and have no CRC job yet, and the last of them */
+    uint32_t backlog, backlog_end;
+} MgfxCrcQueue;
+
+/* What differs between the ways to make a picture. A hook may be NULL. */
+typedef struct MgfxEngineOps {
+    /* What the MODE and ENGINE registers read */
+    uint32_t mode, engine;
+    /* The picture is state, which no scene could make again. */
+    bool picture_persists;
+    /* Writes to VRAM reach the picture through the dirty log. */
+    bool uses_dirty_log;
+    /* The frame rate is that of the "refresh" property. */
+    bool follows_refresh;
+    /* Starts the engine. Without this hook, commit() does that. */
+    void (*select)(MgfxCrtc *c);
+    /* Follows a write to COMMIT, and returns an MGFX_ERROR_ value. */
+    uint32_t (*commit)(MgfxCrtc *c, const MgfxTiming *timing, bool keep);
+    void (*palette_changed)(MgfxCrtc *c);
+    void (*standard_changed)(MgfxCrtc *c);
+    /* The black lines above the picture, and below it */
+    int (*border)(const MgfxCrtc *c);
+    /* Sets the job's drawing. Without this hook, c->scenes are composed. */
+    void (*prepare_job)(MgfxCrtc *c, MgfxJob *job, bool whole);
+    /* For an engine that draws at each vblank: whether there is work */
+    bool (*wants_pass)(const MgfxCrtc *c);
+    /* For an engine that draws behind the beam: how many lines are due */
+    int64_t (*lines_due)(const MgfxCrtc *c);
+    /* For "status": the layers that are shown but not in c->scenes */
+    void (*describe)(const MgfxCrtc *c, MgfxScene *scene);
+} MgfxEngineOps;
+
+struct MgfxCrtc {
+    /* Each engine keeps its registers while another is in use. */
+    MgfxClassicState classic;
+    MgfxLinearState linear;
+    MgfxListEngineState list;
+    MgfxNativeState native;
+    MgfxFlip flip;
 
     /* Outside classic mode, the engine is the command array. */
     uint32_t mode, engine;
+    const MgfxEngineOps *ops;
     MgfxBeam beam;
     MgfxScene scenes[MGFX_LATCHED_ARRAYS];
-    /* An MgfxFlipState, the flip's arrays, and vblanks that it must let pass */
-    uint32_t flip_state, flip, flip_wait;
-    /* The beam's frame and start, as of the last flip's vblank */
-    uint32_t flip_frame;
-    int64_t flip_start;
-    uint32_t crc_count, crc_frames[MGFX_CRC_QUEUE], crcs[MGFX_CRC_QUEUE];
-    /* Frames that have ended and have no CRC job yet, and the last of them */
-    uint32_t crc_backlog, crc_backlog_end;
+    MgfxCrcQueue crc;
+    uint32_t irq_status, irq_enable, dump_key;
+    /* IRQ_LINE, and the frame in which the beam will next reach that line */
+    uint32_t irq_line, irq_line_frame;
+    MgfxError error;
 
     /* Loading a snapshot replaces the fields above. */
     struct {} end_saved_fields;
@@ -88,20 +144,24 @@ typedef struct MgfxCrtc {
     /* Jobs in the order of their serials. The worker has the first. */
     MgfxWorker *worker;
     GQueue jobs;
-    uint64_t last_serial, flip_serial;
-    /* For the consoles, and for the pass over a classic array at a vblank */
+    uint64_t last_serial;
+    /*
+     * A view brings the picture up to date for the consoles. A pass is what an
+     * engine draws at a vblank.
+     */
     MgfxRedraw view, pass;
-    /* What the consoles are about to get was outdated before it was done. */
+    /* A console asked again after the current view had been started. */
     bool view_outdated;
     /* The last vblank is reported once the worker has read its frame. */
     bool vblank_deferred;
 
     /* The jobs draw into this, and the consoles show it. */
     pixman_image_t *image;
-    /* A window or VNC has shown it, and so may read it at any time. */
+    /* A window or VNC has shown the image, and so may read it at any time. */
     bool has_viewer;
-    /* What has to be drawn again: of the scenes, and of a classic array */
+    /* The part of the scenes that has to be composed again */
     MgfxDamage damage;
+    /* The next pass may draw something other than the last one did. */
     bool stale;
     /* What has been drawn since the consoles were last told */
     MgfxDamage drawn;
@@ -111,7 +171,7 @@ typedef struct MgfxCrtc {
     unsigned replaced;
     /* The last view was of VRAM itself, so all of the image is out of date. */
     bool image_bypassed;
-} MgfxCrtc;
+};
 
 typedef struct MgfxFault {
     /* Requests until the next failure, or 0; and from then on between two */
@@ -200,18 +260,6 @@ static inline MgfxRect mgfx_crtc_rect(const MgfxCrtc *c)
     return mgfx_picture_rect(&picture);
 }
 
-/* The one engine that draws over its last picture at every vblank */
-static inline bool mgfx_is_classic_array(const MgfxCrtc *c)
-{
-    return c->mode == MGFX_MODE_CLASSIC && c->engine == MGFX_ENGINE_COMMANDS;
-}
-
-/* Whether the picture is state, which no scene could make again */
-static inline bool mgfx_picture_persists(const MgfxCrtc *c)
-{
-    return c->mode == MGFX_MODE_CLASSIC && c->engine != MGFX_ENGINE_LINEAR;
-}
-
 /* global.c */
 void mgfx_scanout_reset(MgfxScanout *s);
 bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value);
@@ -237,19 +285,19 @@ void mgfx_crtc_reset(MgfxCrtc *c);
 bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value);
 uint32_t mgfx_crtc_write(MgfxCrtc *c, hwaddr offset, uint32_t value);
 
-/* classic.c */
+/* engines.c: the operations for a CRTC's registers, or NULL if they are bad */
+const MgfxEngineOps *mgfx_engine_ops_find(const MgfxCrtc *c);
 void mgfx_crtc_retime(MgfxCrtc *c);
-void mgfx_crtc_decode(const MgfxCrtc *c, MgfxScene *scene);
+void mgfx_crtc_unplug(MgfxCrtc *c);
 
 /* screen.c: an image of the picture that needs no drawing, or NULL */
 pixman_image_t *mgfx_crtc_direct_view(MgfxCrtc *c);
 
-/* raster.c */
-bool mgfx_raster_is_valid(const MgfxCrtc *c);
+/* display-list.c */
+bool mgfx_display_list_is_valid(const MgfxCrtc *c);
 
 /* state.c */
 void mgfx_crtc_init(MgfxScanout *s, unsigned index);
-void mgfx_crtc_unplug(MgfxCrtc *c);
 void mgfx_crtc_finalize(MgfxCrtc *c);
 void mgfx_crtc_sync(MgfxCrtc *c);
 void mgfx_crtc_want_view(MgfxCrtc *c);

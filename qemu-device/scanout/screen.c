@@ -15,7 +15,8 @@ MgfxDecoder mgfx_screen_decoder(const MgfxCrtc *c, MgfxArrayKind kind)
         .kind = kind,
         .screen = mgfx_crtc_rect(c),
         .rgb332 = c->scanout->card.rgb332,
-        .position = kind == MGFX_ARRAY_CLASSIC ? c->array : c->next[kind],
+        .position = kind == MGFX_ARRAY_CLASSIC ? c->classic.array
+                                               : c->native.next[kind],
     };
 }
 
@@ -52,7 +53,7 @@ static void log_taken(void *opaque, DirtyBitmapSnapshot *snapshot)
     DirtyLog log = { &s->bus.vram, snapshot };
 
     for (MgfxCrtc *c = s->crtcs; c < s->crtcs + s->card.crtc_count; c++) {
-        if (mgfx_is_classic_array(c) && !c->stale) {
+        if (c->ops->wants_pass && !c->stale) {
             c->stale = is_dirty(&log, (MgfxRange) { 0, s->card.vram_size });
         }
         for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
@@ -89,14 +90,13 @@ static bool is_replaced(const MgfxCrtc *c)
 
 /*
  * A view needs no log while flips keep replacing the whole picture. The log
- * would add nothing, and taking it makes the guest fault on each page that it
+ * would add nothing, and taking it makes the guest trap on each page that it
  * draws to. What stays in the log costs one more redraw when the flips end.
  */
 bool mgfx_screen_needs_log(MgfxCrtc *c)
 {
     c->replaced = is_replaced(c) ? MIN(c->replaced + 1, STEADY_FLIPS) : 0;
-    return c->replaced < STEADY_FLIPS && c->mode != MGFX_MODE_OFF &&
-           c->engine != MGFX_ENGINE_DISPLAY_LIST;
+    return c->replaced < STEADY_FLIPS && c->ops->uses_dirty_log;
 }
 
 static void release_vram(pixman_image_t *image, void *vram)

@@ -53,36 +53,27 @@ static bool is_urgent(const MgfxJob *job)
 
 static bool has_frame_work(const MgfxCrtc *c)
 {
-    return c->crc_backlog || c->pass.state != MGFX_REDRAW_IDLE ||
+    return c->crc.backlog || c->pass.state != MGFX_REDRAW_IDLE ||
            mgfx_jobs_find(c, is_for_guest);
 }
 
 static void add_crc_backlog(MgfxCrtc *c, uint32_t last, uint64_t frames)
 {
-    if (c->crc_enable && frames) {
-        c->crc_backlog = MIN(c->crc_backlog + frames, MGFX_CRC_QUEUE);
-        c->crc_backlog_end = last;
+    if (c->crc.enable && frames) {
+        c->crc.backlog = MIN(c->crc.backlog + frames, MGFX_CRC_QUEUE);
+        c->crc.backlog_end = last;
     }
 }
 
-static bool classic_array_is_empty(const MgfxCrtc *c)
-{
-    const MgfxMemory *memory = &c->scanout->bus.memory;
-
-    return mgfx_in_vram(memory, c->array * 4ULL, 4) &&
-           (ldl_le_p(memory->vram + c->array * 4ULL) & MGFX_CMD_CODE) ==
-           MGFX_CMD_END;
-}
-
 /* The flip's vblank was so many frames ago. Earlier ones had the old arrays. */
-static void flip_falls_due(MgfxCrtc *c, uint64_t frames_ago)
+static void flip_reaches_vblank(MgfxCrtc *c, uint64_t frames_ago)
 {
     mgfx_queue_crcs(c);
-    c->flip_wait = 0;
-    c->flip_frame = c->beam.frame - frames_ago;
-    c->flip_start = c->beam.start -
+    c->flip.wait = 0;
+    c->flip.frame = c->beam.frame - frames_ago;
+    c->flip.start = c->beam.start -
                     frames_ago * mgfx_beam_longest_period(&c->beam);
-    c->flip_state = MGFX_FLIP_AWAITS_LATCH;
+    c->flip.state = MGFX_FLIP_AWAITS_LATCH;
 }
 
 /* Notes what the beam has passed, and returns whether there was anything. */
@@ -96,16 +87,16 @@ static bool move_beam(MgfxCrtc *c, int64_t now)
         return reached_line;
     }
     behind = has_frame_work(c);
-    if (c->flip_wait >= frames) {
-        c->flip_wait -= frames;
-    } else if (c->flip_state == MGFX_FLIP_AWAITS_VBLANK) {
-        frames -= 1 + c->flip_wait;
-        add_crc_backlog(c, c->beam.frame - frames, 1 + c->flip_wait);
-        flip_falls_due(c, frames);
+    if (c->flip.wait >= frames) {
+        c->flip.wait -= frames;
+    } else if (c->flip.state == MGFX_FLIP_AWAITS_VBLANK) {
+        frames -= 1 + c->flip.wait;
+        add_crc_backlog(c, c->beam.frame - frames, 1 + c->flip.wait);
+        flip_reaches_vblank(c, frames);
     }
     add_crc_backlog(c, c->beam.frame, frames);
-    if (mgfx_is_classic_array(c) && !c->crc_enable &&
-        c->pass.state == MGFX_REDRAW_IDLE && !classic_array_is_empty(c)) {
+    if (c->ops->wants_pass && !c->crc.enable &&
+        c->pass.state == MGFX_REDRAW_IDLE && c->ops->wants_pass(c)) {
         c->pass.state = MGFX_REDRAW_WANTED;
     }
     /* A guest that has seen the vblank may draw the next frame at once. */
@@ -132,19 +123,19 @@ static void show_array(MgfxCrtc *c, const MgfxDecoder *decoder,
 static void latch_flip(MgfxCrtc *c)
 {
     for (int i = MGFX_LATCHED_ARRAYS; i--;) {
-        if (c->flip & BIT(i)) {
+        if (c->flip.arrays & BIT(i)) {
             MgfxDecoder decoder = mgfx_screen_decoder(c, i);
 
             mgfx_decode(&decoder, c->scanout->scratch);
-            if (decoder.position - c->next[i] > LONG_ARRAY) {
+            if (decoder.position - c->native.next[i] > LONG_ARRAY) {
                 c->scanout->next_latch =
                     qemu_clock_get_ns(QEMU_CLOCK_REALTIME) + LATCH_PAUSE_NS;
             }
             show_array(c, &decoder, c->scanout->scratch);
         }
     }
-    c->flip_serial = c->last_serial;
-    c->flip_state = MGFX_FLIP_AWAITS_WORKER;
+    c->flip.serial = c->last_serial;
+    c->flip.state = MGFX_FLIP_AWAITS_WORKER;
 }
 
 /* Returns true when the redraw has ended. */
@@ -170,7 +161,7 @@ static bool advance_redraw(MgfxCrtc *c, MgfxRedraw *r, bool takes_log,
     return true;
 }
 
-/* This comes before the next job starts, so a screendump finds it whole. */
+/* This runs before the next job starts, so a screendump gets a whole frame. */
 static void advance_view(MgfxCrtc *c)
 {
     MgfxScanout *s = c->scanout;
@@ -191,7 +182,7 @@ static void advance_view(MgfxCrtc *c)
 static void advance(MgfxCrtc *c)
 {
     /* A stopped guest's RAM may have been saved, so no writeback can begin. */
-    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH && runstate_is_running()) {
+    if (c->flip.state == MGFX_FLIP_AWAITS_LATCH && runstate_is_running()) {
         if (mgfx_is_deterministic() ||
             qemu_clock_get_ns(QEMU_CLOCK_REALTIME) >= c->scanout->next_latch) {
             latch_flip(c);
@@ -200,15 +191,15 @@ static void advance(MgfxCrtc *c)
         }
     }
     if ((runstate_is_running() || mgfx_is_deterministic()) &&
-        c->flip_state != MGFX_FLIP_AWAITS_LATCH &&
+        c->flip.state != MGFX_FLIP_AWAITS_LATCH &&
         !mgfx_jobs_find(c, is_for_guest)) {
         mgfx_queue_crcs(c);
     }
     advance_redraw(c, &c->pass, !mgfx_is_deterministic(), mgfx_queue_pass);
-    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER &&
-        mgfx_job_is_done(c, c->flip_serial)) {
-        c->flip_state = MGFX_FLIP_IDLE;
-        c->flip = 0;
+    if (c->flip.state == MGFX_FLIP_AWAITS_WORKER &&
+        mgfx_job_is_done(c, c->flip.serial)) {
+        c->flip.state = MGFX_FLIP_IDLE;
+        c->flip.arrays = 0;
         c->irq_status |= MGFX_IRQ_FLIP;
     }
     if (c->vblank_deferred && !(runstate_is_running() && has_frame_work(c))) {
@@ -220,9 +211,8 @@ static void advance(MgfxCrtc *c)
 
 static void arm_timer(MgfxCrtc *c)
 {
-    /* No write to VRAM traps, so a classic array needs every vblank. */
-    bool needed = mgfx_is_classic_array(c) || c->crc_enable ||
-                  c->flip_state == MGFX_FLIP_AWAITS_VBLANK ||
+    bool needed = c->ops->wants_pass || c->crc.enable ||
+                  c->flip.state == MGFX_FLIP_AWAITS_VBLANK ||
                   c->irq_enable & MGFX_IRQ_VBLANK;
     int64_t deadline = MIN(needed ? c->beam.vblank : INT64_MAX,
                            mgfx_line_irq_deadline(c));
@@ -239,7 +229,7 @@ static void run(MgfxCrtc *c)
 {
     advance(c);
     while (mgfx_is_deterministic() &&
-           (c->flip_state == MGFX_FLIP_AWAITS_WORKER ||
+           (c->flip.state == MGFX_FLIP_AWAITS_WORKER ||
             mgfx_jobs_find(c, is_for_guest))) {
         mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
         advance(c);
@@ -270,14 +260,14 @@ static void crtc_bh(void *opaque)
     run(c);
 }
 
-/* Follows an event outside the main loop's own callbacks. */
+/* Call this after changing the state from outside the timer and the BH. */
 void mgfx_crtc_update(MgfxCrtc *c)
 {
     if (mgfx_is_deterministic()) {
         run(c);
         return;
     }
-    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH || has_frame_work(c)) {
+    if (c->flip.state == MGFX_FLIP_AWAITS_LATCH || has_frame_work(c)) {
         qemu_bh_schedule(c->bh);
     }
     arm_timer(c);
@@ -297,7 +287,7 @@ void mgfx_crtc_start_pass(MgfxCrtc *c)
         c->pass.state = MGFX_REDRAW_WANTED;
     }
     advance_redraw(c, &c->pass, false, mgfx_queue_pass);
-    if (mgfx_is_classic_array(c)) {
+    if (c->ops->wants_pass) {
         mgfx_queue_crcs(c);
     }
 }
@@ -305,7 +295,7 @@ void mgfx_crtc_start_pass(MgfxCrtc *c)
 /* A guest that polls a classic CRTC must not see a vblank before its pass. */
 void mgfx_crtc_await_pass(MgfxCrtc *c)
 {
-    if (c->vblank_deferred && mgfx_is_classic_array(c)) {
+    if (c->vblank_deferred && c->ops->wants_pass) {
         mgfx_crtc_start_pass(c);
         mgfx_jobs_wait(c, c->last_serial, PASS_LIMIT_NS);
         /* The next vblank may come before the main loop sees the pass end. */
@@ -331,19 +321,19 @@ void mgfx_crtc_want_view(MgfxCrtc *c)
     }
 }
 
-/* Waits for the jobs that pass the test. At the limit, they are lost. */
-static uint32_t finish_now(MgfxCrtc *c, bool (*test)(const MgfxJob *job),
-                           int64_t deadline)
+/* Waits for the matching jobs. At the deadline, cancels them and fails. */
+static bool finish_now(MgfxCrtc *c, bool (*test)(const MgfxJob *job),
+                       int64_t deadline)
 {
     if (mgfx_jobs_wait(c, mgfx_jobs_find(c, test), deadline - mgfx_now())) {
-        return MGFX_ERROR_NONE;
+        return true;
     }
     mgfx_jobs_cancel(c, test);
-    return MGFX_ERROR_LIMIT;
+    return false;
 }
 
 /* The arrays are decoded without the BQL, since a guest can make that slow. */
-static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
+static bool flip_now(MgfxCrtc *c, uint32_t arrays)
 {
     g_autofree MgfxScene *scenes = g_new(MgfxScene, MGFX_LATCHED_ARRAYS);
     int64_t deadline = mgfx_now() + MGFX_ACCESS_LIMIT_NS;
@@ -352,7 +342,7 @@ static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
         mgfx_screen_decoder(c, MGFX_ARRAY_TOP),
     };
     bool unlocked = mgfx_access_unlock(c->scanout);
-    uint32_t error = MGFX_ERROR_NONE;
+    bool finished = true;
     MgfxRect screen;
 
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
@@ -362,16 +352,16 @@ static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
     }
     mgfx_access_relock(c->scanout, unlocked);
     if (arrays & MGFX_FLIP_MAIN) {
-        error = finish_now(c, writes_back, deadline);
+        finished = finish_now(c, writes_back, deadline);
     }
     screen = mgfx_crtc_rect(c);
     if (c->mode != MGFX_MODE_NATIVE ||
         memcmp(&screen, &decoders[0].screen, sizeof(screen))) {
         /* Another vCPU has set a mode meanwhile, which empties the arrays. */
-        return error;
+        return finished;
     }
     mgfx_crtc_sync(c);
-    if (c->flip_state == MGFX_FLIP_AWAITS_LATCH) {
+    if (c->flip.state == MGFX_FLIP_AWAITS_LATCH) {
         latch_flip(c);
     }
     mgfx_queue_crcs(c);
@@ -383,13 +373,14 @@ static uint32_t flip_now(MgfxCrtc *c, uint32_t arrays)
     }
     if (arrays & MGFX_FLIP_MAIN) {
         c->view_outdated |= c->view.state == MGFX_REDRAW_AWAITS_WORKER;
-        error = finish_now(c, writes_back, deadline) ?: error;
+        finished &= finish_now(c, writes_back, deadline);
     }
-    return finish_now(c, is_urgent, deadline) ?: error;
+    finished &= finish_now(c, is_urgent, deadline);
+    return finished;
 }
 
 /* Only a guest that has not waited for its last flip finds a writeback here. */
-uint32_t mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline)
+bool mgfx_flip_prepare(MgfxCrtc *c, int64_t deadline)
 {
     return finish_now(c, writes_back, deadline);
 }
@@ -403,23 +394,24 @@ void mgfx_flip_begin(MgfxCrtc *c, uint32_t flags, int64_t now)
     if (move_beam(c, now)) {
         mgfx_crtc_update(c);
     }
-    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER) {
-        c->flip = 0;
+    if (c->flip.state == MGFX_FLIP_AWAITS_WORKER) {
+        c->flip.arrays = 0;
     }
-    c->flip |= flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
+    c->flip.arrays |= flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
     if (flags & MGFX_FLIP_ASYNC) {
-        flip_falls_due(c, 0);
-    } else if (c->flip_state != MGFX_FLIP_AWAITS_LATCH) {
-        c->flip_state = MGFX_FLIP_AWAITS_VBLANK;
-        c->flip_wait = c->scanout->faults.flip_delay;
+        flip_reaches_vblank(c, 0);
+    } else if (c->flip.state != MGFX_FLIP_AWAITS_LATCH) {
+        c->flip.state = MGFX_FLIP_AWAITS_VBLANK;
+        c->flip.wait = c->scanout->faults.flip_delay;
         mgfx_beam_schedule(&c->beam, true, now);
     }
 }
 
 uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
 {
-    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP), error;
+    uint32_t arrays = flags & (MGFX_FLIP_MAIN | MGFX_FLIP_TOP);
     uint32_t when = flags & ~arrays;
+    bool finished;
 
     QEMU_BUILD_BUG_ON(MGFX_FLIP_MAIN != BIT(MGFX_ARRAY_MAIN) ||
                       MGFX_FLIP_TOP != BIT(MGFX_ARRAY_TOP));
@@ -428,11 +420,12 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
         return MGFX_ERROR_VALUE;
     }
     if (when == MGFX_FLIP_NOW) {
-        return flip_now(c, arrays);
+        finished = flip_now(c, arrays);
+    } else {
+        finished = mgfx_flip_prepare(c, mgfx_now() + MGFX_ACCESS_LIMIT_NS);
+        mgfx_flip_begin(c, flags, mgfx_now());
     }
-    error = mgfx_flip_prepare(c, mgfx_now() + MGFX_ACCESS_LIMIT_NS);
-    mgfx_flip_begin(c, flags, mgfx_now());
-    return error;
+    return finished ? MGFX_ERROR_NONE : MGFX_ERROR_LIMIT;
 }
 
 /*
@@ -441,11 +434,11 @@ uint32_t mgfx_flip(MgfxCrtc *c, uint32_t flags)
  */
 void mgfx_crtc_stop_writeback(MgfxCrtc *c)
 {
-    if (c->flip_state == MGFX_FLIP_AWAITS_WORKER &&
+    if (c->flip.state == MGFX_FLIP_AWAITS_WORKER &&
         mgfx_jobs_find(c, writes_back)) {
-        c->flip_state = MGFX_FLIP_AWAITS_LATCH;
+        c->flip.state = MGFX_FLIP_AWAITS_LATCH;
         mgfx_jobs_cancel(c, writes_back);
-        c->writeback = MGFX_WRITEBACK_NONE;
+        c->native.writeback = MGFX_WRITEBACK_NONE;
     }
     mgfx_jobs_cancel(c, writes_back);
 }
@@ -465,8 +458,10 @@ void mgfx_crtc_finish_jobs(MgfxCrtc *c)
 
 pixman_image_t *mgfx_crtc_new_image(const MgfxCrtc *c)
 {
+    int border = c->ops->border ? c->ops->border(c) : 0;
+
     return mgfx_image_new(c->beam.timing.width,
-                          c->beam.timing.height + 2 * mgfx_raster_border(c));
+                          c->beam.timing.height + 2 * border);
 }
 
 static void replace_image(MgfxCrtc *c, pixman_image_t *image)
@@ -494,18 +489,20 @@ void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded)
 }
 
 /* With keep, the new picture starts with the top left of the old one. */
-void mgfx_crtc_set_mode(MgfxCrtc *c, uint32_t mode, const MgfxTiming *timing,
-                        bool keep)
+void mgfx_crtc_set_mode(MgfxCrtc *c, const MgfxEngineOps *ops,
+                        const MgfxTiming *timing, bool keep)
 {
     pixman_image_t *old_image = keep ? pixman_image_ref(c->image) : NULL;
 
-    trace_mgfx_mode(c->index, mode, timing->width, timing->height,
+    trace_mgfx_mode(c->index, ops->mode, timing->width, timing->height,
                     timing->period);
     mgfx_jobs_cancel(c, any_job);
     c->irq_status |= c->vblank_deferred ? MGFX_IRQ_VBLANK : 0;
-    c->mode = mode;
-    c->flip_state = MGFX_FLIP_IDLE;
-    c->flip = c->flip_wait = c->crc_backlog = 0;
+    c->ops = ops;
+    c->mode = ops->mode;
+    c->engine = ops->engine;
+    c->flip.state = MGFX_FLIP_IDLE;
+    c->flip.arrays = c->flip.wait = c->crc.backlog = 0;
     c->beam.vtotal_max = 0;
     for (int i = 0; i < MGFX_LATCHED_ARRAYS; i++) {
         mgfx_scene_clear(&c->scenes[i]);
@@ -526,14 +523,6 @@ void mgfx_crtc_init(MgfxScanout *s, unsigned index)
     c->index = index;
     c->timer = timer_new_ns(QEMU_CLOCK_VIRTUAL, beam_timer, c);
     c->bh = qemu_bh_new(crtc_bh, c);
-}
-
-/* With no scene and no job, nothing reaches for the bus any more. */
-void mgfx_crtc_unplug(MgfxCrtc *c)
-{
-    c->engine = MGFX_ENGINE_COMMANDS;
-    mgfx_crtc_set_mode(c, MGFX_MODE_OFF, &c->beam.timing, false);
-    mgfx_jobs_wait(c, c->last_serial, INT64_MAX);
 }
 
 void mgfx_crtc_finalize(MgfxCrtc *c)

@@ -64,7 +64,7 @@ uint32_t mgfx_trace_log_shown(MgfxScanout *s, uint32_t value)
         push(&s->trace, g_strdup_printf(
             "{\"shown\":%u,\"crtc\":%u,\"frame\":%u}",
             MGFX_GET(MGFX_SHOWN_ID, value), index,
-            value & MGFX_SHOWN_LATCHED ? c->flip_frame : c->beam.frame));
+            value & MGFX_SHOWN_LATCHED ? c->flip.frame : c->beam.frame));
     }
     return MGFX_ERROR_NONE;
 }
