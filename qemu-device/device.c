@@ -168,7 +168,7 @@ static void mgfx_realize(PCIDevice *pci, Error **errp)
         return;
     }
     s->card.features |= d->boot_display ? MGFX_FEATURE_BOOT_DISPLAY : 0;
-    s->faults.budget = s->card.budget;
+    s->injection.budget = s->card.budget;
     s->scratch = g_new0(MgfxScene, 1);
     s->crtcs = g_new0(MgfxCrtc, s->card.crtc_count);
     for (unsigned i = 0; i < s->card.crtc_count; i++) {
@@ -250,7 +250,7 @@ static void get_status(Object *obj, Visitor *v, const char *name, void *opaque,
 
 static void set_fault(Object *obj, const char *text, Error **errp)
 {
-    mgfx_fault_set(&MGFX(obj)->scanout, text, errp);
+    mgfx_inject(&MGFX(obj)->scanout, text, errp);
 }
 
 static void get_refresh(Object *obj, Visitor *v, const char *name, void *opaque,

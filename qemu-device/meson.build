@@ -51,7 +51,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'host/console.c',
   'host/control.c',
   'host/dump.c',
-  'host/faults.c',
+  'host/fault-injection.c',
   'host/screenshot.c',
   'host/status-profile.c',
   'host/status.c',

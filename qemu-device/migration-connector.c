@@ -65,17 +65,17 @@ static const VMStateDescription vmstate_hdr = {
     },
 };
 
-static bool has_odd_monitor(void *opaque)
+static bool has_monitor_quirks(void *opaque)
 {
     MgfxConnector *k = opaque;
 
     return k->unknown || k->no_modes || k->non_desktop;
 }
 
-static const VMStateDescription vmstate_odd_monitor = {
+static const VMStateDescription vmstate_monitor_quirks = {
     .name = "mgfx/connector/odd-monitor",
     .version_id = 1,
-    .needed = has_odd_monitor,
+    .needed = has_monitor_quirks,
     .fields = (const VMStateField[]) {
         VMSTATE_BOOL(unknown, MgfxConnector),
         VMSTATE_BOOL(no_modes, MgfxConnector),
@@ -84,11 +84,11 @@ static const VMStateDescription vmstate_odd_monitor = {
     },
 };
 
-static bool has_odd_cable(void *opaque)
+static bool has_cable_quirks(void *opaque)
 {
     MgfxConnector *k = opaque;
 
-    return k->sleep || k->wakefulness || k->flap_ms || k->link_rate;
+    return k->sleep || k->sleep_state || k->flap_ms || k->link_rate;
 }
 
 static bool cable_is_valid(void *opaque, int version)
@@ -96,7 +96,7 @@ static bool cable_is_valid(void *opaque, int version)
     MgfxConnector *k = opaque;
 
     return k->sleep <= MGFX_SLEEP_BOUNCES &&
-           k->wakefulness <= MGFX_MONITOR_ASLEEP &&
+           k->sleep_state <= MGFX_MONITOR_ASLEEP &&
            (!k->flap_ms || k->flap_ms >= MGFX_MIN_FLAP_MS) &&
            k->link_rate <= MGFX_MAX_LINK_RATE &&
            k->link_failures <= MGFX_MAX_LINK_FAILURES;
@@ -105,10 +105,10 @@ static bool cable_is_valid(void *opaque, int version)
 static const VMStateDescription vmstate_cable = {
     .name = "mgfx/connector/cable",
     .version_id = 1,
-    .needed = has_odd_cable,
+    .needed = has_cable_quirks,
     .fields = (const VMStateField[]) {
         VMSTATE_UINT32(sleep, MgfxConnector),
-        VMSTATE_UINT32(wakefulness, MgfxConnector),
+        VMSTATE_UINT32(sleep_state, MgfxConnector),
         VMSTATE_UINT32(flap_ms, MgfxConnector),
         VMSTATE_UINT32(link_rate, MgfxConnector),
         VMSTATE_UINT32(link_failures, MgfxConnector),
@@ -152,6 +152,7 @@ const VMStateDescription vmstate_mgfx_connector = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_link, &vmstate_hdr, &vmstate_odd_monitor, &vmstate_cable, NULL
+        &vmstate_link, &vmstate_hdr, &vmstate_monitor_quirks, &vmstate_cable,
+        NULL
     },
 };

@@ -37,41 +37,41 @@ static const VMStateInfo rgb332_info = {
     .put = put_rgb332,
 };
 
-static bool has_faults(void *opaque)
+static bool has_injection(void *opaque)
 {
     MgfxScanout *s = opaque;
-    MgfxFaults none = { .budget = s->card.budget };
+    MgfxInjection none = { .budget = s->card.budget };
 
-    return memcmp(&s->faults, &none, sizeof(none));
+    return memcmp(&s->injection, &none, sizeof(none));
 }
 
-static bool faults_are_valid(void *opaque, int version)
+static bool injection_is_valid(void *opaque, int version)
 {
-    return ((MgfxScanout *)opaque)->faults.flip_delay <= MGFX_MAX_FLIP_DELAY;
+    return ((MgfxScanout *)opaque)->injection.flip_delay <= MGFX_MAX_FLIP_DELAY;
 }
 
-static const VMStateDescription vmstate_fault = {
+static const VMStateDescription vmstate_failure = {
     .name = "mgfx/faults/request",
     .version_id = 1,
     .fields = (const VMStateField[]) {
-        VMSTATE_UINT32(left, MgfxFault),
-        VMSTATE_UINT32(every, MgfxFault),
-        VMSTATE_UINT32(error, MgfxFault),
+        VMSTATE_UINT32(left, MgfxFailure),
+        VMSTATE_UINT32(every, MgfxFailure),
+        VMSTATE_UINT32(error, MgfxFailure),
         VMSTATE_END_OF_LIST()
     },
 };
 
-static const VMStateDescription vmstate_faults = {
+static const VMStateDescription vmstate_injection = {
     .name = "mgfx/faults",
     .version_id = 1,
-    .needed = has_faults,
+    .needed = has_injection,
     .fields = (const VMStateField[]) {
-        VMSTATE_STRUCT_ARRAY(faults.requests, MgfxScanout, MGFX_REQUESTS, 1,
-                             vmstate_fault, MgfxFault),
-        VMSTATE_UINT32(faults.flip_delay, MgfxScanout),
-        VMSTATE_UINT32(faults.budget.bandwidth, MgfxScanout),
-        VMSTATE_UINT32(faults.budget.scalers, MgfxScanout),
-        VMSTATE_VALIDATE("faults", faults_are_valid),
+        VMSTATE_STRUCT_ARRAY(injection.requests, MgfxScanout, MGFX_REQUESTS, 1,
+                             vmstate_failure, MgfxFailure),
+        VMSTATE_UINT32(injection.flip_delay, MgfxScanout),
+        VMSTATE_UINT32(injection.budget.bandwidth, MgfxScanout),
+        VMSTATE_UINT32(injection.budget.scalers, MgfxScanout),
+        VMSTATE_VALIDATE("faults", injection_is_valid),
         VMSTATE_END_OF_LIST()
     },
 };
@@ -234,8 +234,8 @@ static const VMStateDescription vmstate_scanout = {
         VMSTATE_END_OF_LIST()
     },
     .subsections = (const VMStateDescription *const[]) {
-        &vmstate_profile, &vmstate_faults, &vmstate_refusals, &vmstate_report,
-        &vmstate_lut_size, &vmstate_described, NULL
+        &vmstate_profile, &vmstate_injection, &vmstate_refusals,
+        &vmstate_report, &vmstate_lut_size, &vmstate_described, NULL
     },
 };
 
@@ -261,7 +261,7 @@ static int mgfx_pre_save(void *opaque)
     return 0;
 }
 
-/* Whatever has a subsection is at its default if the stream has none. */
+/* Fields of a subsection that the stream lacks keep these defaults. */
 static int mgfx_pre_load(void *opaque)
 {
     MgfxState *d = opaque;
@@ -273,7 +273,7 @@ static int mgfx_pre_load(void *opaque)
     spare->card = d->scanout.card;
     spare->card.profile_crc = 0;
     spare->card.lut_size = MGFX_LUT_ENTRIES;
-    spare->faults.budget = spare->card.budget;
+    spare->injection.budget = spare->card.budget;
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         spare->connectors[i].type = d->scanout.connectors[i].type;
         spare->connectors[i].encoder = d->scanout.connectors[i].encoder;
@@ -311,7 +311,7 @@ static int mgfx_post_load(void *opaque, int version)
     }
     mgfx_cables_update(s);
     if (s->trace.enabled) {
-        mgfx_report_faults(s);
+        mgfx_report_injection(s);
     }
     mgfx_stream_free(d);
     return 0;

@@ -153,7 +153,7 @@ const MgfxFormat mgfx_formats[] = {
     SEMIPLANAR(NV15, 'N', 'V', '1', '5', TIGHT_10, 1, 1, 0, 1, RARE, DEEP),
     SEMIPLANAR(NV20, 'N', 'V', '2', '0', TIGHT_10, 1, 0, 0, 1, RARE, DEEP),
     SEMIPLANAR(NV30, 'N', 'V', '3', '0', TIGHT_10, 0, 0, 0, 1, RARE, DEEP),
-    /* P010 has always been shown with 8 bits, and keeps its results. */
+    /* P010 is not deep, so that its released pictures and CRCs stay. */
     SEMIPLANAR(P010, 'P', '0', '1', '0', TOP(10), 1, 1, 0, 1),
     SEMIPLANAR(P012, 'P', '0', '1', '2', TOP(12), 1, 1, 0, 1, DEEP),
     SEMIPLANAR(P016, 'P', '0', '1', '6', TOP(16), 1, 1, 0, 1, DEEP),

@@ -44,9 +44,12 @@ typedef struct MgfxFormat {
     /* No layer command can name it. */
     bool classic;
 
-    /* It makes its scene deep. */
+    /* A scene with this format is composed in floats. */
     bool deep;
-    /* DRM allows a plane 64, so only profiles offer it. No writeback. */
+    /*
+     * Only profiles offer it, since DRM limits a plane to 64 formats. Writeback
+     * cannot make it.
+     */
     bool rare;
 
     MgfxChannel argb[4];

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The words and bounds of profiles, for the device and for mgfxctl.
+ * The names and limits that profiles use, for the device and for mgfxctl.
  */
 #ifndef MGFX_COMMON_NAMES_H
 #define MGFX_COMMON_NAMES_H

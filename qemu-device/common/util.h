@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Small helpers for the engine, which includes no QEMU header.
+ * Small helpers for the code that includes no QEMU header.
  */
 #ifndef MGFX_COMMON_UTIL_H
 #define MGFX_COMMON_UTIL_H
@@ -67,13 +67,12 @@ static inline uint64_t mgfx_le64(const uint8_t *bytes)
     return mgfx_le32(bytes) | (uint64_t)mgfx_le32(bytes + 4) << 32;
 }
 
-/* Unless it is inlined, GCC drops the call of what only prefetches. */
+/* GCC drops calls to a function that only prefetches, unless it is inlined. */
 #define MGFX_PREFETCHER __attribute__((always_inline))
 
 /*
- * Loops ask for the same place in the next row, and guess that it follows this
- * one if they are not told. The sum is an integer, since it may lie outside any
- * buffer.
+ * Loops prefetch the same column of the next row. The address is computed as an
+ * integer, since it may lie outside any buffer.
  */
 static inline MGFX_PREFETCHER
 void mgfx_prefetch(const void *at, uintptr_t offset)

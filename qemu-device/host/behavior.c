@@ -14,7 +14,7 @@ static void *value_of(const MgfxCard *card, const MgfxField *f)
     return (char *)&card->behavior + f->offset;
 }
 
-/* Reads the value or sets it, as the visitor has it. */
+/* An input visitor sets the value, and an output visitor reads it. */
 static void visit_field(Visitor *v, const MgfxField *f, void *value,
                         Error **errp)
 {
@@ -71,7 +71,7 @@ void mgfx_behavior_add_properties(MgfxScanout *s)
     }
 }
 
-/* What is not as on the default device */
+/* Lists the settings that differ from those of the default device. */
 QDict *mgfx_behavior_status(const MgfxCard *card)
 {
     QDict *dict = qdict_new();

@@ -13,8 +13,8 @@
  * QEMU's VNC server compares and copies what it is sent in one piece, with the
  * BQL held. More pixels than this at a time would cost other heads a vblank.
  */
-#define PORTION (2560 * 1024)
-/* A guest that never stops drawing has no picture that is up to date. */
+#define MAX_UPDATE_PIXELS (2560 * 1024)
+/* A guest may never stop drawing, so a screendump retries only this often. */
 #define MAX_OUTDATED_VIEWS 2
 
 /* During an incoming migration, VRAM has only partly arrived. */
@@ -32,11 +32,11 @@ MgfxCrtc *mgfx_shown_crtc(const MgfxHead *head)
 }
 
 /* The pixels that may be sent at a time */
-static int allowance_of(const MgfxCrtc *c)
+static int pixel_budget(const MgfxCrtc *c)
 {
     for (unsigned i = 0; i < c->scanout->card.crtc_count; i++) {
         if (i != c->index && timer_pending(c->scanout->crtcs[i].timer)) {
-            return PORTION;
+            return MAX_UPDATE_PIXELS;
         }
     }
     return INT_MAX;
@@ -51,19 +51,19 @@ static void replace_surface(MgfxHead *head, DisplaySurface *surface)
 
 static void send_picture(MgfxHead *head, const MgfxCrtc *c)
 {
-    int allowance = allowance_of(c);
+    int budget = pixel_budget(c);
 
     if (qemu_console_surface(head->console)->image != c->image) {
         replace_surface(head, qemu_create_displaysurface_pixman(c->image));
     }
-    for (int i = 0; i < MGFX_MAX_STRIPS && allowance > 0; i++) {
+    for (int i = 0; i < MGFX_MAX_STRIPS && budget > 0; i++) {
         MgfxRect *r =
             &head->unsent.strips[head->next_strip++ % MGFX_MAX_STRIPS];
         int width = r->x1 - r->x0, height = r->y1 - r->y0;
 
         if (!mgfx_rect_is_empty(*r)) {
             dpy_gfx_update(head->console, r->x0, r->y0, width, height);
-            allowance -= width * height;
+            budget -= width * height;
         }
         *r = (MgfxRect) { };
     }
@@ -83,7 +83,7 @@ static bool show_directly(MgfxHead *head)
     g_autoptr(pixman_image_t) image = NULL;
 
     if (qemu_console_is_visible(head->console) &&
-        screen.x1 * screen.y1 <= allowance_of(head->awaited)) {
+        screen.x1 * screen.y1 <= pixel_budget(head->awaited)) {
         image = mgfx_crtc_direct_view(head->awaited);
     }
     if (image) {

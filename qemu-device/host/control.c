@@ -111,7 +111,7 @@ static bool set_status(MgfxHead *head, const char *text, Error **errp)
     k->connected = status != MGFX_DISCONNECTED;
     k->unknown = status == MGFX_STATUS_NOT_KNOWN;
     k->status_given = true;
-    k->wakefulness = MGFX_MONITOR_AWAKE;
+    k->sleep_state = MGFX_MONITOR_AWAKE;
     mgfx_cable_schedule(head->scanout, k);
     return true;
 }
@@ -137,7 +137,7 @@ static bool set_modes(MgfxHead *head, const char *text, Error **errp)
     return true;
 }
 
-/* A monitor that is swapped in has modes, and they are its own. */
+/* A new monitor brings its own modes, which replace those of the profile. */
 static void forget_monitor(MgfxHead *head)
 {
     head->connector->listed_modes = false;
@@ -305,7 +305,7 @@ static bool set_flap(MgfxHead *head, const char *text, Error **errp)
         k->connected = true;
         mgfx_connector_new_monitor(head->scanout, k);
     }
-    k->wakefulness = MGFX_MONITOR_AWAKE;
+    k->sleep_state = MGFX_MONITOR_AWAKE;
     mgfx_cable_schedule(head->scanout, k);
     return true;
 }
@@ -336,7 +336,7 @@ static bool set_present(MgfxHead *head, bool present, Error **errp)
     k->present = present;
     k->connected = true;
     k->instance++;
-    k->wakefulness = MGFX_MONITOR_AWAKE;
+    k->sleep_state = MGFX_MONITOR_AWAKE;
     mgfx_cable_schedule(head->scanout, k);
     k->source = MGFX_SOURCE_NONE;
     mgfx_console_open(head);
@@ -355,10 +355,10 @@ typedef enum Effect {
 typedef struct Control {
     const char *name, *help;
     Effect effect;
-    /* A string has these, */
+    /* For a string property */
     char *(*get)(MgfxConnector *k);
     bool (*set)(MgfxHead *head, const char *text, Error **errp);
-    /* and a boolean has these. */
+    /* For a boolean property */
     size_t flag;
     bool (*set_flag)(MgfxHead *head, bool value, Error **errp);
 } Control;

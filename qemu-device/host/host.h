@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The host's side of the device: consoles, control, status, faults and dumps.
- * All of this is called under the BQL.
+ * The host's side of the device: consoles, control, status, fault injection and
+ * dumps. All of this is called under the BQL.
  */
 #ifndef HW_DISPLAY_MGFX_HOST_H
 #define HW_DISPLAY_MGFX_HOST_H
@@ -25,13 +25,13 @@ typedef struct MgfxHead {
     unsigned index;
 
     QemuConsole *console;
-    /* Only head 0 can have one. */
+    /* Only head 0 can have a boot display. */
     MgfxBootDisplay boot;
     bool blank;
     MgfxDamage unsent;
     /* The strip at which to go on sending */
     unsigned next_strip;
-    /* The CRTC whose view the console waits for, and the limit on that */
+    /* The CRTC whose view the console waits for, and the wait's time-out */
     MgfxCrtc *awaited;
     QEMUTimer *deadline;
     unsigned outdated_views;
@@ -41,7 +41,7 @@ typedef struct MgfxDumps {
     char *directory;
     uint64_t quota;
     bool exhausted;
-    /* Guards the output and its count, which do without the BQL. */
+    /* Guards the output and "used", since dumps are written without the BQL. */
     QemuMutex lock;
     uint64_t used;
 } MgfxDumps;
@@ -69,9 +69,9 @@ void mgfx_control_add_properties(MgfxHead *head);
 /* dump.c */
 uint32_t mgfx_dump(MgfxDumps *dumps, MgfxCrtc *c, uint32_t flags);
 
-/* faults.c */
-void mgfx_fault_set(MgfxScanout *s, const char *text, Error **errp);
-QDict *mgfx_faults_status(const MgfxScanout *s);
+/* fault-injection.c */
+void mgfx_inject(MgfxScanout *s, const char *text, Error **errp);
+QDict *mgfx_injection_status(const MgfxScanout *s);
 
 /* screenshot.c */
 bool mgfx_screenshot(MgfxHead *head, const char *path, Error **errp);

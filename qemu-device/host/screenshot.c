@@ -39,7 +39,7 @@ static void write_png(png_structp png, png_infop info, const MgfxSignal *signal,
                  PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
                  PNG_FILTER_TYPE_DEFAULT);
     png_set_sBIT(png, info, &(png_color_8) { depth, depth, depth });
-    /* The guest stands still meanwhile. */
+    /* Compress quickly, since this holds the BQL. */
     png_set_compression_level(png, 1);
     png_set_filter(png, PNG_FILTER_TYPE_BASE, PNG_FILTER_SUB);
     png_write_info(png, info);

@@ -237,7 +237,7 @@ QDict *mgfx_status(MgfxScanout *s)
     }
     qdict_put(status, "connectors", connectors);
     qdict_put(status, "crtcs", crtcs);
-    qdict_put(status, "faults", mgfx_faults_status(s));
+    qdict_put(status, "faults", mgfx_injection_status(s));
     qdict_put(status, "refusals", refusals_status(&s->refusals));
     if (s->plugged) {
         qdict_put(status, "properties", mgfx_properties_status(s));

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The properties "trace", which asks the driver for one, and "trace-lines",
- * whose reading takes the lines that have come since the last.
+ * The property "trace" turns the driver's trace on. Reading "trace-lines"
+ * returns the lines that have arrived since the previous read.
  */
 #include "qemu/osdep.h"
 #include "qapi/visitor.h"
@@ -25,7 +25,7 @@ static void set_trace(Object *obj, Visitor *v, const char *name, void *opaque,
         enabled != s->trace.enabled) {
         s->trace.enabled = enabled;
         mgfx_trace_log_clear(&s->trace);
-        mgfx_report_faults(s);
+        mgfx_report_injection(s);
     }
 }
 

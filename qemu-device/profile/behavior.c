@@ -86,7 +86,9 @@ static void add_rules(MgfxBuilder *b, const MgfxProfile *from)
     *b->path = '\0';
 }
 
-/* Takes over whatever is not the default, unless a property has set it. */
+/*
+ * Copies the profile's settings, except those that a device property has set.
+ */
 static void merge(MgfxCard *card, const MgfxProfile *from)
 {
     const MgfxField *fields = mgfx_behavior_schema.inner;

@@ -17,7 +17,7 @@ typedef struct MgfxBuilder {
     MgfxConnector *connectors;
     GArray *table;
     unsigned format_lists;
-    /* The object under way, as in "planes[2]" */
+    /* The object being built, as in "planes[2]" */
     char path[40];
     /* Only the first error is kept. Building goes on, and must stay safe. */
     Error *error;
@@ -41,11 +41,13 @@ static inline uint32_t mgfx_caps_lut_size(uint32_t entries)
     return entries == MGFX_LUT_ENTRIES ? 0 : entries;
 }
 
-/* builder.c: the text goes on from the path, as in ".zpos: is too large". */
+/* builder.c: the text is appended to the path, as in ".zpos: is too large". */
 void mgfx_builder_enter(MgfxBuilder *b, const char *list, unsigned index);
 void mgfx_builder_fail(MgfxBuilder *b, const char *format, ...)
     G_GNUC_PRINTF(2, 3);
-/* The bits of the objects that exist. The mask must be of those alone. */
+/*
+ * Returns a mask of objects. Naming an object that does not exist is an error.
+ */
 uint32_t mgfx_builder_indices(MgfxBuilder *b, const char *key, MgfxMask mask,
                               unsigned count);
 /* Adds a list of formats to the table, and returns its number. */
@@ -58,7 +60,7 @@ GArray *mgfx_properties_begin(MgfxBuilder *b, unsigned object, MgfxOwner owner,
 void mgfx_properties_add_blob(GArray *record, const char *name,
                               const GArray *words);
 void mgfx_properties_end(MgfxBuilder *b, GArray *record, unsigned count);
-/* The bits of the standard properties that are there by name */
+/* A mask of the standard properties that the profile lists by name */
 uint32_t mgfx_properties_named(MgfxBuilder *b, MgfxOwner owner,
                                const MgfxProperties *properties);
 

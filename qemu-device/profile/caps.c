@@ -145,7 +145,7 @@ static void add_outputs(GArray *table, const MgfxCard *card,
     }
 }
 
-/* All planes but the cursors have this one. */
+/* Every plane except the cursors has this colour pipeline. */
 static void add_pipeline(GArray *table, const MgfxCard *card)
 {
     const uint32_t all_curves = BIT(MGFX_CURVES) - 1;

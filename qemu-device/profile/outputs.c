@@ -16,7 +16,9 @@ static uint32_t shown_clones(const MgfxProfile *p, unsigned index)
            ? 0 : clones.bits | BIT(index);
 }
 
-/* DRM registers only masks that keep its rules, which old drivers did not. */
+/*
+ * DRM validates an encoder's masks, but dumps of old drivers have invalid ones.
+ */
 static void build_encoder(MgfxBuilder *b, unsigned index)
 {
     const MgfxProfile *p = b->profile;
@@ -138,7 +140,7 @@ static void take_monitor(MgfxBuilder *b, const MgfxConnectorSpec *c,
     m->hdr |= c->hdr;
 }
 
-/* What a monitor's fields say has to reach clients. */
+/* The connector needs the DRM properties that expose its monitor's settings. */
 static uint32_t implied_features(const MgfxConnectorSpec *c)
 {
     return (c->vrr ? MGFX_CONNECTOR_HAS_VRR : 0) |

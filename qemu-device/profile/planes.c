@@ -34,7 +34,7 @@ static MgfxZpos zpos_of_field(MgfxBuilder *b, MgfxZpos z)
     return z;
 }
 
-/* Beside planes that have a position, one that has none lies by its type. */
+/* If only some planes have a zpos, the others are stacked by their type. */
 static MgfxZpos zpos_of_property(const MgfxPlaneSpec *plane)
 {
     static const uint32_t by_type[] = {
@@ -202,7 +202,10 @@ void mgfx_build_planes(MgfxBuilder *b)
         if (plane->type != MGFX_PLANE_PRIMARY) {
             continue;
         }
-        /* As the driver does: it goes to its first CRTC that has none. */
+        /*
+         * As in the driver, the plane goes to its first CRTC that lacks one of
+         * its type.
+         */
         if (!crtcs) {
             mgfx_builder_fail(b, ": each of its CRTCs already has a primary "
                               "plane");

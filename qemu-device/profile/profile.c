@@ -142,8 +142,9 @@ static void build_table(MgfxBuilder *b)
 }
 
 /*
- * Streams hold this, so it must stay the same when records grow. Fields past
- * those of the first release therefore count only if they are not 0.
+ * Migration streams hold this checksum, so it must stay the same when records
+ * grow. Fields past those of the first release therefore count only if they are
+ * not 0.
  */
 static uint32_t checksum(const GArray *table)
 {

@@ -11,11 +11,11 @@ typedef struct MgfxBudget {
     uint32_t bandwidth, scalers;
 } MgfxBudget;
 
-typedef enum MgfxWakefulness {
+typedef enum MgfxSleepState {
     MGFX_MONITOR_AWAKE,
     MGFX_MONITOR_FALLING_ASLEEP,
     MGFX_MONITOR_ASLEEP,
-} MgfxWakefulness;
+} MgfxSleepState;
 
 /* Each failure halves a link's rate, this many times at most. */
 #define MGFX_MAX_LINK_FAILURES 3
@@ -27,8 +27,8 @@ typedef struct MgfxConnector {
     /* A monitor is there, but cannot be detected; or gives no EDID or modes. */
     bool unknown, no_modes;
     bool non_desktop;
-    /* An MgfxSleep and an MgfxWakefulness; and 0 for a cable that holds */
-    uint32_t sleep, wakefulness, flap_ms;
+    /* An MgfxSleep, an MgfxSleepState, and the flapping interval or 0 */
+    uint32_t sleep, sleep_state, flap_ms;
     /* In Mbit/s before any failure, or 0 for no limit */
     uint32_t link_rate, link_failures;
     /* The user has set the status, so the profile's does not count. */
@@ -66,7 +66,7 @@ typedef struct MgfxCard {
     MgfxBudget budget;
     char *driver_name, *rule_set;
     MgfxBehavior behavior;
-    /* A bit for each field of that which a property has set */
+    /* A bit for each field of "behavior" that a device property has set */
     uint32_t behavior_given;
     uint32_t rule_count, features;
     /* NULL for the default card */

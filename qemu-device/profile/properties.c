@@ -86,7 +86,9 @@ static void add_property(GArray *record, const MgfxProperty *p,
     g_array_index(record, uint32_t, start) = record->len - start;
 }
 
-/* The device tells of each by its place among those that are described. */
+/*
+ * Driver and device refer to a described property by its index in this record.
+ */
 GArray *mgfx_properties_begin(MgfxBuilder *b, unsigned object, MgfxOwner owner,
                               const MgfxProperties *properties)
 {

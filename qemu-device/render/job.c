@@ -8,7 +8,7 @@
 #include "render.h"
 
 /* In pixels, for a classic array */
-#define COST_OF_A_STEP (1 << 21)
+#define STEP_COST (1 << 21)
 
 static size_t size_of(int width, int height)
 {
@@ -110,7 +110,7 @@ static void draw_pass(MgfxJob *job, MgfxCompositor *compositor,
 {
     MgfxScene *scene = job->scenes;
 
-    job->pass.scene_cost = COST_OF_A_STEP;
+    job->pass.scene_cost = STEP_COST;
     for (bool more = true; more && !is_cancelled(job);) {
         MgfxDamage part = { };
 
@@ -210,14 +210,14 @@ static void output_picture(MgfxJob *job, const MgfxKernels *kernels,
 }
 
 static void draw_scenes(MgfxJob *job, MgfxCompositor *compositor,
-                        MgfxTeam *team, const MgfxPicture *picture)
+                        MgfxPool *pool, const MgfxPicture *picture)
 {
     MgfxWork work = {
         &job->mapping.memory, job->scenes, MGFX_LATCHED_ARRAYS, &job->damage,
         picture, &job->cancelled,
     };
 
-    mgfx_team_compose(team, compositor, &work);
+    mgfx_pool_compose(pool, compositor, &work);
 }
 
 /* Deep pixels exist a strip at a time, so outputs are made along the way. */
@@ -241,7 +241,7 @@ static void draw_deep_outputs(MgfxJob *job, MgfxCompositor *compositor,
     }
 }
 
-void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team)
+void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxPool *pool)
 {
     MgfxPicture picture = mgfx_image_picture(job->image);
     bool has_outputs = job->wants_crc || job->writeback.format || job->copy ||
@@ -257,7 +257,7 @@ void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team)
     case MGFX_DRAW_NOTHING:
         break;
     case MGFX_DRAW_SCENES:
-        draw_scenes(job, compositor, team, &picture);
+        draw_scenes(job, compositor, pool, &picture);
         break;
     case MGFX_DRAW_PASS:
         draw_pass(job, compositor, &picture);

@@ -122,7 +122,7 @@ static void map_pages(MgfxMapping *m, uint64_t table, unsigned first,
     }
 }
 
-/* The rows must lie in the address space. Wide gaps between them stay out. */
+/* The rows must lie in the address space. Wide gaps are not mapped. */
 void mgfx_map_rows(MgfxMapping *m, MgfxRange row, uint64_t pitch, uint32_t rows,
                    DMADirection direction)
 {
@@ -151,7 +151,7 @@ void mgfx_map_rows(MgfxMapping *m, MgfxRange row, uint64_t pitch, uint32_t rows,
     }
 }
 
-static void access_aperture(MgfxMapping *m, uint64_t address, uint8_t *buffer,
+static void access_guest_ram(MgfxMapping *m, uint64_t address, uint8_t *buffer,
                             size_t size, DMADirection direction)
 {
     uint8_t ***tables = m->pages[direction];
@@ -188,7 +188,7 @@ static void read_mapped(void *opaque, uint64_t address, void *buffer,
     if (address >= COPIES_BASE) {
         memcpy(buffer, m->copies->data + (address - COPIES_BASE), size);
     } else if (address >= MGFX_APERTURE_BASE) {
-        access_aperture(m, address, buffer, size, DMA_DIRECTION_TO_DEVICE);
+        access_guest_ram(m, address, buffer, size, DMA_DIRECTION_TO_DEVICE);
     } else {
         memcpy(buffer, m->memory.vram + address, size);
     }
@@ -202,7 +202,7 @@ void mgfx_mapping_write(MgfxMapping *m, uint64_t address, uint8_t *bytes,
         return;
     }
     if (address >= MGFX_APERTURE_BASE) {
-        access_aperture(m, address, bytes, size, DMA_DIRECTION_FROM_DEVICE);
+        access_guest_ram(m, address, bytes, size, DMA_DIRECTION_FROM_DEVICE);
     } else {
         memcpy((uint8_t *)m->memory.vram + address, bytes, size);
         memory_region_set_dirty(&m->bus->vram, address, size);

@@ -17,7 +17,7 @@
 
 #define MGFX_LATCHED_ARRAYS 2
 
-/* The device's address space: VRAM, and the aperture onto guest RAM */
+/* The device's address space: VRAM, and guest RAM through page tables */
 typedef struct MgfxBus {
     PCIDevice *pci;
     MemoryRegion vram;
@@ -33,7 +33,9 @@ typedef struct MgfxMapping {
     /* By direction of DMA, then page table, then page; NULL if unreachable */
     uint8_t ***pages[2];
     GByteArray *copies;
-    /* The RAM on the bus, the regions that are referenced, and the latest */
+    /*
+     * The RAM on the bus, the regions that we reference, and the last one used
+     */
     GArray *ranges;
     GHashTable *regions;
     MemoryRegion *last_region;
@@ -42,7 +44,7 @@ typedef struct MgfxMapping {
     /* The worker holds this while it writes a row. */
     QemuMutex write_lock;
     bool writes_ended;
-    /* The first page of the aperture that was needed and is not mapped */
+    /* The first page of guest RAM that was needed and is not mapped */
     bool failed;
     uint32_t failed_page;
 } MgfxMapping;
@@ -71,7 +73,7 @@ typedef struct MgfxLines {
     MgfxLineWrites writes;
 } MgfxLines;
 
-/* One drawing into an image, and then what is wanted from the whole image */
+/* A job draws into an image, and then makes outputs from the whole image. */
 typedef struct MgfxJob {
     pixman_image_t *image, *old_image;
     MgfxDrawing drawing;
@@ -121,7 +123,7 @@ MgfxJob *mgfx_job_new(pixman_image_t *image);
 void mgfx_job_map(MgfxJob *job, MgfxBus *bus, size_t copy_limit);
 void mgfx_job_unref(MgfxJob *job);
 /* For the worker */
-void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxTeam *team);
+void mgfx_job_run(MgfxJob *job, MgfxCompositor *compositor, MgfxPool *pool);
 
 /* worker.c: it runs one job at a time, and schedules the BH after each. */
 MgfxWorker *mgfx_worker_new(QEMUBH *finished);

@@ -24,7 +24,7 @@ struct MgfxWorker {
     bool quit;
     QEMUBH *finished;
     MgfxCompositor compositor;
-    MgfxTeam team;
+    MgfxPool pool;
 };
 
 static void *worker_thread(void *opaque)
@@ -47,7 +47,7 @@ static void *worker_thread(void *opaque)
             continue;
         }
         qemu_mutex_unlock(&w->lock);
-        mgfx_job_run(job, &w->compositor, &w->team);
+        mgfx_job_run(job, &w->compositor, &w->pool);
         qemu_mutex_lock(&w->lock);
         w->job = NULL;
         w->finished_serial = job->serial;
@@ -71,7 +71,7 @@ MgfxWorker *mgfx_worker_new(QEMUBH *finished)
 
     w->finished = finished;
     w->compositor.kernels = mgfx_kernels(0);
-    mgfx_team_init(&w->team, g_get_num_processors());
+    mgfx_pool_init(&w->pool, g_get_num_processors());
     qemu_mutex_init(&w->lock);
     qemu_cond_init(&w->changed);
     qemu_thread_create(&w->thread, "mgfx-render", worker_thread, w,
@@ -86,7 +86,7 @@ void mgfx_worker_free(MgfxWorker *w)
         qemu_cond_broadcast(&w->changed);
     }
     qemu_thread_join(&w->thread);
-    mgfx_team_destroy(&w->team);
+    mgfx_pool_destroy(&w->pool);
     qemu_cond_destroy(&w->changed);
     qemu_mutex_destroy(&w->lock);
     g_free(w);
@@ -96,7 +96,7 @@ void mgfx_worker_free(MgfxWorker *w)
 void mgfx_worker_start(MgfxWorker *w, MgfxJob *job, bool on_this_thread)
 {
     if (on_this_thread) {
-        mgfx_job_run(job, &w->compositor, &w->team);
+        mgfx_job_run(job, &w->compositor, &w->pool);
     }
     QEMU_LOCK_GUARD(&w->lock);
     assert(!w->job);

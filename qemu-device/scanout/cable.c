@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Monitors that come and go by themselves: over a cable that flaps, or because
- * they disconnect when they are put to sleep.
+ * Hotplug without the host asking: a link that flaps, and monitors that
+ * disconnect when they are put to sleep.
  */
 #include "qemu/osdep.h"
 #include "internal.h"
@@ -15,10 +15,10 @@ static uint32_t delay_of(const MgfxConnector *k)
     if (k->flap_ms) {
         return k->flap_ms;
     }
-    if (k->wakefulness == MGFX_MONITOR_ASLEEP) {
+    if (k->sleep_state == MGFX_MONITOR_ASLEEP) {
         return k->sleep == MGFX_SLEEP_BOUNCES ? BOUNCE_MS : 0;
     }
-    return k->wakefulness == MGFX_MONITOR_FALLING_ASLEEP ? FALL_ASLEEP_MS : 0;
+    return k->sleep_state == MGFX_MONITOR_FALLING_ASLEEP ? FALL_ASLEEP_MS : 0;
 }
 
 void mgfx_cable_schedule(MgfxScanout *s, MgfxConnector *k)
@@ -33,10 +33,10 @@ void mgfx_cable_schedule(MgfxScanout *s, MgfxConnector *k)
 }
 
 static void set_connected(MgfxScanout *s, MgfxConnector *k, bool connected,
-                          MgfxWakefulness wakefulness)
+                          MgfxSleepState sleep_state)
 {
     k->connected = connected;
-    k->wakefulness = wakefulness;
+    k->sleep_state = sleep_state;
     mgfx_connector_new_monitor(s, k);
 }
 
@@ -45,7 +45,7 @@ static void cable_timer_fired(void *opaque)
     MgfxCable *cable = opaque;
     MgfxScanout *s = cable->scanout;
     MgfxConnector *k = &s->connectors[cable - s->cables];
-    bool falls_asleep = k->wakefulness == MGFX_MONITOR_FALLING_ASLEEP;
+    bool falls_asleep = k->sleep_state == MGFX_MONITOR_FALLING_ASLEEP;
 
     if (k->flap_ms) {
         set_connected(s, k, !k->connected, MGFX_MONITOR_AWAKE);
@@ -62,13 +62,13 @@ void mgfx_cable_signal_changed(MgfxScanout *s, MgfxConnector *k, bool on)
     if (k->flap_ms) {
         return;
     }
-    if (on && k->wakefulness == MGFX_MONITOR_ASLEEP) {
+    if (on && k->sleep_state == MGFX_MONITOR_ASLEEP) {
         set_connected(s, k, true, MGFX_MONITOR_AWAKE);
     } else if (on) {
-        k->wakefulness = MGFX_MONITOR_AWAKE;
+        k->sleep_state = MGFX_MONITOR_AWAKE;
     } else if (k->sleep && k->connected &&
                s->hotplug_enable & BIT(k - s->connectors)) {
-        k->wakefulness = MGFX_MONITOR_FALLING_ASLEEP;
+        k->sleep_state = MGFX_MONITOR_FALLING_ASLEEP;
     }
     mgfx_cable_schedule(s, k);
 }

@@ -191,7 +191,9 @@ bool mgfx_crtc_read(MgfxCrtc *c, hwaddr offset, uint32_t *value)
     return true;
 }
 
-/* The lines that the beam has passed keep the old value of these. */
+/*
+ * Lines that the beam has passed are first drawn with the register's old value.
+ */
 static uint32_t write_list_register(MgfxCrtc *c, hwaddr offset, uint32_t value)
 {
     const MgfxMemory *memory = &c->scanout->bus.memory;

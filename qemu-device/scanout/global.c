@@ -48,19 +48,19 @@ void mgfx_scanout_reset(MgfxScanout *s)
     mgfx_update_irq(s);
 }
 
-void mgfx_report_faults(MgfxScanout *s)
+void mgfx_report_injection(MgfxScanout *s)
 {
     uint32_t armed = s->trace.enabled ? MGFX_REPORT_TRACING : 0;
 
     for (int i = 0; i < MGFX_REQUESTS; i++) {
-        armed |= s->faults.requests[i].left ? BIT(i) : 0;
+        armed |= s->injection.requests[i].left ? BIT(i) : 0;
     }
     if (s->report) {
         store_word(s, s->report + MGFX_REPORT_FAULTS, armed);
         store_word(s, s->report + MGFX_REPORT_BANDWIDTH,
-                   s->faults.budget.bandwidth);
+                   s->injection.budget.bandwidth);
         store_word(s, s->report + MGFX_REPORT_SCALERS,
-                   s->faults.budget.scalers);
+                   s->injection.budget.scalers);
     }
 }
 
@@ -103,17 +103,17 @@ static uint32_t report_crtcs(MgfxScanout *s, bool acknowledge)
     return pending | mgfx_irq_pending(s, &causes);
 }
 
-static uint32_t count_request(MgfxScanout *s, MgfxFault *fault)
+static uint32_t count_request(MgfxScanout *s, MgfxFailure *failure)
 {
-    if (!fault->left || --fault->left) {
+    if (!failure->left || --failure->left) {
         return 0;
     }
-    fault->left = fault->every;
-    mgfx_report_faults(s);
-    return fault->error;
+    failure->left = failure->every;
+    mgfx_report_injection(s);
+    return failure->error;
 }
 
-/* The registers that a read only fetches */
+/* The registers that simply read as a field */
 static const uint32_t *stored_register(const MgfxScanout *s, hwaddr offset)
 {
     static const uint32_t magic = MGFX_MAGIC, version = MGFX_VERSION;
@@ -127,8 +127,8 @@ static const uint32_t *stored_register(const MgfxScanout *s, hwaddr offset)
         [MGFX_GLOBAL_DIRECTORY / 4] = &s->bus.directory,
         [MGFX_GLOBAL_DIRECTORY_SIZE / 4] = &s->bus.directory_size,
         [MGFX_GLOBAL_CLEAR_START / 4] = &s->clear_start,
-        [MGFX_GLOBAL_BANDWIDTH / 4] = &s->faults.budget.bandwidth,
-        [MGFX_GLOBAL_SCALERS / 4] = &s->faults.budget.scalers,
+        [MGFX_GLOBAL_BANDWIDTH / 4] = &s->injection.budget.bandwidth,
+        [MGFX_GLOBAL_SCALERS / 4] = &s->injection.budget.scalers,
         [MGFX_GLOBAL_REPORT / 4] = &s->report,
         [MGFX_GLOBAL_CAPS_PAGE / 4] = &s->caps_page,
         [MGFX_GLOBAL_FEATURES / 4] = &s->card.features,
@@ -148,7 +148,7 @@ bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value)
         return true;
     case MGFX_GLOBAL_FAULT(0) ... MGFX_GLOBAL_FAULT(MGFX_REQUESTS - 1):
         *value = count_request(
-            s, &s->faults.requests[(offset - MGFX_GLOBAL_FAULT(0)) / 4]);
+            s, &s->injection.requests[(offset - MGFX_GLOBAL_FAULT(0)) / 4]);
         return true;
     case MGFX_GLOBAL_REPORT_BEAM:
     case MGFX_GLOBAL_REPORT_IRQ:
@@ -225,7 +225,7 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
             return MGFX_ERROR_RANGE;
         }
         s->report = value;
-        mgfx_report_faults(s);
+        mgfx_report_injection(s);
         break;
     case MGFX_GLOBAL_ERROR:
         s->error = (MgfxError) { };

@@ -45,7 +45,7 @@ uint32_t mgfx_irq_pending(const MgfxScanout *s, uint64_t *causes)
     for (unsigned i = 0; i < s->card.crtc_count; i++) {
         uint64_t active = s->crtcs[i].irq_status & s->crtcs[i].irq_enable;
 
-        /* Snapshots hold these bits, so the line's come after all others. */
+        /* Snapshots fix this layout, so the line interrupts come last. */
         *causes |= (active & ~MGFX_IRQ_LINE) << (MGFX_MAX_CONNECTORS + 4 * i);
         if (active & MGFX_IRQ_LINE) {
             *causes |= BIT_ULL(MGFX_MAX_CONNECTORS + 4 * MGFX_MAX_CRTCS + i);

@@ -38,7 +38,7 @@ uint32_t mgfx_line_irq_write(MgfxCrtc *c, uint32_t value)
     return MGFX_ERROR_NONE;
 }
 
-/* Needs a beam that is at now. Returns whether it has reached the line. */
+/* Returns whether the beam, already advanced to now, has reached the line. */
 bool mgfx_line_irq_sync(MgfxCrtc *c, int64_t now)
 {
     if (!is_on(c) || (int32_t)(next_frame(c, now) - c->irq_line_frame) <= 0) {
@@ -49,7 +49,7 @@ bool mgfx_line_irq_sync(MgfxCrtc *c, int64_t now)
     return true;
 }
 
-/* When to look again, or INT64_MAX if nothing waits for the line */
+/* When the timer has to fire, or INT64_MAX if nothing waits for the line */
 int64_t mgfx_line_irq_deadline(const MgfxCrtc *c)
 {
     if (!is_on(c) || !(c->irq_enable & MGFX_IRQ_LINE)) {

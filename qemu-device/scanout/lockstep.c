@@ -8,7 +8,7 @@
 #include "qemu/osdep.h"
 #include "internal.h"
 
-/* Moves a beam that has just started to that of the first suitable CRTC. */
+/* Aligns a new beam with the first of the other CRTCs that has its timing. */
 void mgfx_lockstep_join(MgfxCrtc *c, uint32_t others)
 {
     MgfxScanout *s = c->scanout;

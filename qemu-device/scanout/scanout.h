@@ -173,27 +173,33 @@ struct MgfxCrtc {
     bool image_bypassed;
 };
 
-typedef struct MgfxFault {
-    /* Requests until the next failure, or 0; and from then on between two */
+typedef struct MgfxFailure {
+    /*
+     * Requests until the next injected failure, or 0; and the repeat interval
+     */
     uint32_t left, every;
     uint32_t error;
-} MgfxFault;
+} MgfxFailure;
 
-/* These are the host's, and a reset leaves them alone. */
-typedef struct MgfxFaults {
-    MgfxFault requests[MGFX_REQUESTS];
+/* What the host injects through the "fault" property. A reset keeps it. */
+typedef struct MgfxInjection {
+    MgfxFailure requests[MGFX_REQUESTS];
     uint32_t flip_delay;
     MgfxBudget budget;
-} MgfxFaults;
+} MgfxInjection;
 
-/* The driver's last reasons, the oldest first, and the one under way */
+/*
+ * The driver's reasons for its last refusals, oldest first, and a partial one
+ */
 typedef struct MgfxRefusals {
     uint32_t count, length;
     uint8_t lines[MGFX_REFUSALS][MGFX_REFUSAL_SIZE];
     uint8_t next[MGFX_REFUSAL_SIZE];
 } MgfxRefusals;
 
-/* What the driver has told of inert properties, by object and then by place */
+/*
+ * The values that the driver reports for inert properties, by object and index
+ */
 typedef struct MgfxInertValues {
     /* The registers VALUE_LOW and VALUE_HIGH */
     uint32_t low, high;
@@ -205,7 +211,7 @@ typedef struct MgfxTraceLog {
     bool enabled;
     GQueue lines;
     size_t bytes, dropped;
-    /* The line under way */
+    /* The line that is still being written */
     size_t length;
     char next[MGFX_TRACE_SIZE];
 } MgfxTraceLog;
@@ -221,7 +227,7 @@ struct MgfxScanout {
     uint32_t hotplug_status, hotplug_enable, clear_start, report, caps_page;
     /* The causes of an interrupt for which a message has been sent */
     uint64_t irq_causes;
-    MgfxFaults faults;
+    MgfxInjection injection;
     MgfxRefusals refusals;
     MgfxInertValues inert;
     MgfxConnector connectors[MGFX_MAX_CONNECTORS];
@@ -264,7 +270,7 @@ static inline MgfxRect mgfx_crtc_rect(const MgfxCrtc *c)
 void mgfx_scanout_reset(MgfxScanout *s);
 bool mgfx_global_read(MgfxScanout *s, hwaddr offset, uint32_t *value);
 uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value);
-void mgfx_report_faults(MgfxScanout *s);
+void mgfx_report_injection(MgfxScanout *s);
 
 /* cable.c */
 void mgfx_cables_update(MgfxScanout *s);
@@ -309,7 +315,7 @@ void mgfx_crtc_load(MgfxCrtc *c, MgfxCrtc *loaded);
 
 /* jobs.c: a copy of the picture, or NULL. It may drop the BQL. */
 pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c);
-/* The same of the signal, whose rows of 16-bit samples have no padding */
+/* A copy of the signal, whose rows of 16-bit samples have no padding */
 pixman_image_t *mgfx_crtc_copy_signal(MgfxCrtc *c, int64_t limit);
 
 /* trace-log.c: the caller frees a line that it takes. */

@@ -65,7 +65,7 @@ static void add_crc_backlog(MgfxCrtc *c, uint32_t last, uint64_t frames)
     }
 }
 
-/* The flip's vblank was so many frames ago. Earlier ones had the old arrays. */
+/* The frames before the flip's vblank get their CRCs from the old arrays. */
 static void flip_reaches_vblank(MgfxCrtc *c, uint64_t frames_ago)
 {
     mgfx_queue_crcs(c);
@@ -402,7 +402,7 @@ void mgfx_flip_begin(MgfxCrtc *c, uint32_t flags, int64_t now)
         flip_reaches_vblank(c, 0);
     } else if (c->flip.state != MGFX_FLIP_AWAITS_LATCH) {
         c->flip.state = MGFX_FLIP_AWAITS_VBLANK;
-        c->flip.wait = c->scanout->faults.flip_delay;
+        c->flip.wait = c->scanout->injection.flip_delay;
         mgfx_beam_schedule(&c->beam, true, now);
     }
 }

@@ -36,7 +36,7 @@ typedef struct MgfxList {
     for (__auto_type item = (list).items;                                      \
          item && item < (list).items + (list).count; item++)
 
-/* A list of indices or of names, and the one that it begins with */
+/* A set of indices or names, and the one that was listed first */
 typedef struct MgfxMask {
     uint32_t bits, first;
     bool given;
@@ -280,7 +280,7 @@ const MgfxNames *mgfx_standard_properties(MgfxOwner owner);
 enum mgfx_role mgfx_property_role(MgfxOwner owner, const MgfxProperty *p);
 /* Linux's number for a choice of one of its own properties, or -1 */
 int mgfx_standard_choice(const char *property, const char *choice);
-/* Whether DRM gives it to all such objects, or a field of theirs makes it */
+/* Whether DRM or a field of the profile already creates this property */
 bool mgfx_property_is_reserved(MgfxOwner owner, const char *name);
 /* To and from Linux's flags, and its number for a type of object */
 uint32_t mgfx_property_linux_flags(const MgfxProperty *p);
@@ -292,7 +292,7 @@ const MgfxProperties *mgfx_object_properties(const MgfxProfile *p,
                                              unsigned object, MgfxOwner *owner,
                                              unsigned *index);
 bool mgfx_property_accepts(const MgfxProperty *p, uint64_t value);
-/* Its value, or its first one where it has been left at a 0 that it refuses */
+/* The property's value, or its first valid one if that value is invalid */
 uint64_t mgfx_property_initial(const MgfxProperty *p);
 
 #endif

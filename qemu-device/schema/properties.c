@@ -12,7 +12,7 @@ const MgfxNames mgfx_object_types = MGFX_NAMES(
     "any", "CRTC", "connector", "encoder", "mode", "property", "framebuffer",
     "blob", "plane");
 
-/* Linux's numbers for the names of those two lists, and its other flags */
+/* Linux's flags for each type of property, and its numbers for object types */
 static const uint32_t type_flags[] = { 0x02, 0x80, 0x08, 0x20, 0x10, 0x40 };
 static const uint32_t object_types[] = {
     0, 0xcccccccc, 0xc0c0c0c0, 0xe0e0e0e0, 0xdededede, 0xb0b0b0b0, 0xfbfbfbfb,

@@ -52,7 +52,7 @@ struct MgfxField {
     size_t item_size;
     /* A number or string in place of the object is its first field. */
     bool has_short_form;
-    /* For one that is also a property of the device */
+    /* For a field that is also a property of the device */
     const char *help;
 };
 

@@ -28,9 +28,9 @@ FIXTURE(engine) {
 	MgfxPicture picture, other;
 };
 
-static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
+static void read_guest_ram(void *opaque, uint64_t address, void *buffer, size_t size)
 {
-	if (address - MGFX_APERTURE_BASE + size > MGFX_APERTURE_SIZE)
+	if (address - MGFX_APERTURE_BASE + size > MGFX_DMA_RANGE)
 		abort();
 	memset(buffer, 0x5a, size);
 }
@@ -39,7 +39,7 @@ FIXTURE_SETUP(engine)
 {
 	self->seed = 1;
 	self->vram = malloc(VRAM_SIZE);
-	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_aperture };
+	self->memory = (MgfxMemory){ self->vram, VRAM_SIZE, read_guest_ram };
 	self->compositor = calloc(1, sizeof(*self->compositor));
 	self->compositor->kernels = mgfx_kernels(0);
 	self->compositor->has_readers = true;
@@ -71,7 +71,7 @@ static uint32_t some_format(unsigned int *seed)
 }
 
 /* Commands that are nearly right, with a few words at the edges of their ranges */
-static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults)
+static void write_array(unsigned int *seed, uint32_t *words, unsigned int errors)
 {
 	static const uint32_t modes[] = { 65537, 65540, 65544, 65552, 8, 16, 24, 32 };
 	static const uint32_t edges[] = {
@@ -125,7 +125,7 @@ static void write_array(unsigned int *seed, uint32_t *words, unsigned int faults
 			*at++ = below(seed, 40);
 	}
 	*at = 0;
-	while (faults--)
+	while (errors--)
 		words[below(seed, at - words)] = edges[below(seed, MGFX_COUNT(edges))];
 }
 
@@ -161,7 +161,7 @@ static bool look_alike(const MgfxPicture *a, const MgfxPicture *b)
 	return !(difference & ~MGFX_OPAQUE);
 }
 
-TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
+TEST_F(engine, damaged_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 {
 	static MgfxScene scene;
 	unsigned int layers = 0;
@@ -183,7 +183,7 @@ TEST_F(engine, faulty_arrays_give_valid_scenes_and_the_same_bits_in_all_kernels)
 	EXPECT_GT(layers, 5000);
 }
 
-TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
+TEST_F(engine, a_thread_pool_makes_the_same_picture_as_one_thread)
 {
 	MgfxPicture alone = { calloc(3200 * 1000, 4), 3200, 1000 };
 	MgfxPicture together = { calloc(3200 * 1000, 4), 3200, 1000 };
@@ -194,14 +194,14 @@ TEST_F(engine, a_team_makes_the_same_picture_as_one_thread)
 	} } };
 	MgfxDamage damage = { };
 	MgfxWork work = { &self->memory, &scene, 1, &damage, &together };
-	MgfxTeam team;
+	MgfxPool pool;
 
 	mgfx_damage_add(&damage, mgfx_picture_rect(&alone));
 	mgfx_compose(self->compositor, &self->memory, &scene, 1, &damage, &alone);
-	mgfx_team_init(&team, 4);
-	mgfx_team_compose(&team, self->compositor, &work);
-	EXPECT_EQ(team.started, 3);
-	mgfx_team_destroy(&team);
+	mgfx_pool_init(&pool, 4);
+	mgfx_pool_compose(&pool, self->compositor, &work);
+	EXPECT_EQ(pool.started, 3);
+	mgfx_pool_destroy(&pool);
 	EXPECT_TRUE(look_alike(&together, &alone));
 	free(together.pixels);
 	free(alone.pixels);
@@ -335,7 +335,7 @@ TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)
 		for (uint32_t i = 0; i < real.size; i++)
 			size += sprintf(text + size, "%02x%c", real.bytes[i],
 					i % 16 == 15 ? '\n' : ' ');
-		for (int faults = round % 4; faults; faults--)
+		for (int errors = round % 4; errors; errors--)
 			text[below(&self->seed, size)] = noise[below(&self->seed, sizeof(noise))];
 		if (mgfx_edid_parse(&parsed, (uint8_t *)text, size, &message)) {
 			ASSERT_EQ(parsed.size % MGFX_EDID_BLOCK, 0);

@@ -3,7 +3,7 @@
 /*
  * Runs the engine for the Python tests. A request on standard input is width,
  * height, array start and memory size as 32-bit words, then the
- * memory, which is both VRAM and the aperture. The reply is the decoder's error,
+ * memory, which is both VRAM and guest RAM. The reply is the decoder's error,
  * the size of the last part, the pixels, and last those of a scene that is not
  * plain as four floats each. It fails if two sets of kernels disagree.
  */
@@ -15,7 +15,7 @@
 #include "compose/output.h"
 #include "decode/decode.h"
 
-static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
+static void read_guest_ram(void *opaque, uint64_t address, void *buffer, size_t size)
 {
 	const MgfxMemory *memory = opaque;
 
@@ -93,7 +93,7 @@ int main(void)
 	while (fread(&request, sizeof(request), 1, stdin)) {
 		size_t count = request.width * request.height;
 		uint8_t *vram = malloc(request.size);
-		MgfxMemory memory = { vram, request.size, read_aperture, &memory };
+		MgfxMemory memory = { vram, request.size, read_guest_ram, &memory };
 		MgfxDecoder decoder = {
 			.memory = &memory,
 			.screen = { 0, 0, request.width, request.height },

@@ -25,7 +25,7 @@ static void write_back(const MgfxMemory *memory, const MgfxWriteback *job,
 	check(mgfx_in_memory(memory, job->address + (picture->height - 1ULL) * job->pitch, size));
 	if (job->format->deep)
 		mgfx_pack_deep(job->format,
-			       mgfx_composed_row(stage_compositor(), picture->width, 0),
+			       mgfx_composed_row(fuzz_compositor(), picture->width, 0),
 			       picture->width, row);
 	else
 		mgfx_pack(mgfx_kernels(0), job->format, picture->pixels, picture->width, row);
@@ -60,8 +60,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	if (size < HEADER + 4)
 		return 0;
-	memory = stage_memory(data + HEADER, size - HEADER, (size - HEADER) & ~3);
-	picture = stage_picture(1 + data[0] % 80, 1 + data[1] % 40);
+	memory = fuzz_memory(data + HEADER, size - HEADER, (size - HEADER) & ~3);
+	picture = fuzz_picture(1 + data[0] % 80, 1 + data[1] % 40);
 	for (int kind = 0; kind <= MGFX_ARRAY_CLASSIC; kind++)
 		decoders[kind] = (MgfxDecoder){
 			&memory, kind, mgfx_picture_rect(&picture), data[2] & 1,
@@ -70,14 +70,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	mgfx_decode(&decoders[MGFX_ARRAY_MAIN], &scenes[MGFX_ARRAY_MAIN]);
 	mgfx_decode(&decoders[MGFX_ARRAY_TOP], &scenes[MGFX_ARRAY_TOP]);
-	stage_compose(&memory, scenes, data[2] & 2 ? 2 : 1, mgfx_picture_rect(&picture), &picture);
+	compose_and_compare(&memory, scenes, data[2] & 2 ? 2 : 1, decoders->screen, &picture);
 	find_damage(&memory, scenes, decoders);
 	if (decoders->writeback.format)
 		write_back(&memory, &decoders->writeback, &picture);
 
 	do {
 		more = mgfx_decode(&decoders[MGFX_ARRAY_CLASSIC], scenes);
-		mgfx_compose_over(stage_compositor(), &memory, scenes, decoders->screen, &picture);
+		mgfx_compose_over(fuzz_compositor(), &memory, scenes, decoders->screen, &picture);
 	} while (more);
 	mgfx_pixels_crc(mgfx_kernels(0), 0, picture.pixels, picture.width * picture.height);
 

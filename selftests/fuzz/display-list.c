@@ -26,9 +26,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	if (size < sizeof(r))
 		return 0;
 	if (!picture.pixels)
-		picture = stage_picture(MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
+		picture = fuzz_picture(MGFX_LIST_WIDTH, MGFX_LIST_HEIGHT);
 	memcpy(&r, data, sizeof(r));
-	memory = stage_memory(data + sizeof(r), size - sizeof(r), MGFX_LIST_WINDOW_SIZE + 4);
+	memory = fuzz_memory(data + sizeof(r), size - sizeof(r), MGFX_LIST_WINDOW_SIZE + 4);
 	state.list = r.list;
 	state.window = r.window;
 	/* VRAM doubles as a table of line writes. */
@@ -40,7 +40,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	part = (MgfxRect){ r.x % MGFX_LIST_WIDTH, r.y % (MGFX_LIST_HEIGHT - 1) };
 	part.x1 = mgfx_min(part.x0 + 1 + r.width, MGFX_LIST_WIDTH);
 	part.y1 = part.y0 + 2;
-	stage_compose(&memory, &scene, 1, part, &picture);
+	compose_and_compare(&memory, &scene, 1, part, &picture);
 	free((void *)memory.vram);
 
 	return 0;

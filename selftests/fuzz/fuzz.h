@@ -19,13 +19,13 @@ size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t max_size, unsi
 /* The linker's names for a function that it wraps */
 void __real_exit(int status);
 
-/* stage.c: VRAM of exactly this size, which repeats the data, and an aperture of noise */
-MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size);
-MgfxPicture stage_picture(int width, int height);
+/* compose.c: VRAM of exactly this size, which repeats the data, and noise as guest RAM */
+MgfxMemory fuzz_memory(const uint8_t *data, size_t size, size_t vram_size);
+MgfxPicture fuzz_picture(int width, int height);
 /* Composes a part with the fastest code, in pieces, and aborts if the portable code differs. */
-void stage_compose(const MgfxMemory *memory, const MgfxScene *scenes, size_t count, MgfxRect part,
-		   const MgfxPicture *picture);
-MgfxCompositor *stage_compositor(void);
+void compose_and_compare(const MgfxMemory *memory, const MgfxScene *scenes, size_t count,
+			 MgfxRect part, const MgfxPicture *picture);
+MgfxCompositor *fuzz_compositor(void);
 
 /* load-profile.c: returns the error, which the caller frees, or NULL. */
 char *load_profile(int fd);

@@ -13,7 +13,7 @@ FUZZ_PARSERS := $(wildcard $(shell grep '^[^\#]' selftests/fuzz/parsers))
 fuzzed = $(patsubst %.c,$(FUZZ)/objects/%.o,$(1))
 harness = $(call fuzzed,$(patsubst %,selftests/fuzz/%.c,$(1)))
 FUZZ_ENGINE := $(call fuzzed,$(wildcard $(ENGINE)/*/*.c) $(COMMON)/formats.c) \
-	$(call harness,stage)
+	$(call harness,compose)
 FUZZ_LOADER := $(call fuzzed,$(wildcard qemu-device/profile/*.c)) $(call harness,load-profile)
 FUZZ_TEXT := $(FUZZ_LOADER) $(call fuzzed,$(filter %.c,$(SCHEMA_FILES))) \
 	$(call harness,mutate-text)

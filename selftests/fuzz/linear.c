@@ -21,13 +21,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	int bytes;
 
 	memcpy(&r, data, mgfx_min(size, sizeof(r)));
-	picture = stage_picture(1 + r.width, 1 + r.height % 40);
+	picture = fuzz_picture(1 + r.width, 1 + r.height % 40);
 	/* Just enough VRAM, or not quite */
 	bytes = picture.width * picture.height * (r.mode % 64) / 8;
-	memory = stage_memory(data, size, mgfx_max(bytes - r.short_by, 1));
+	memory = fuzz_memory(data, size, mgfx_max(bytes - r.short_by, 1));
 	mgfx_decode_linear(&scene, &memory, mgfx_picture_rect(&picture), r.mode, r.rgb332 & 1,
 			   r.palette);
-	stage_compose(&memory, &scene, 1, mgfx_picture_rect(&picture), &picture);
+	compose_and_compare(&memory, &scene, 1, mgfx_picture_rect(&picture), &picture);
 	free(picture.pixels);
 	free((void *)memory.vram);
 

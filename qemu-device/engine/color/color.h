@@ -8,7 +8,9 @@
 #include "../kernels/kernels.h"
 #include "../scene/scene.h"
 
-/* It starts as zeros, and keeps its tables while the colours stay the same. */
+/*
+ * Initialise it to zeros. It keeps its tables while the colours stay the same.
+ */
 typedef struct MgfxColorPipe {
     MgfxColor color;
     /* Without a matrix: each channel's result, in its place in a pixel */

@@ -15,7 +15,7 @@ enum {
     MGFX_ALL_CURVES
 };
 
-/* It starts as zeros. */
+/* Initialise it to zeros. Each table is made when it is first used. */
 typedef struct MgfxCurves {
     MgfxCurve curves[MGFX_ALL_CURVES];
 } MgfxCurves;

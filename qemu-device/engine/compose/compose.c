@@ -53,7 +53,7 @@ static bool find_in_place(const MgfxMemory *memory, const MgfxLayer *layer,
     return true;
 }
 
-/* Whether its pixels can simply be stored, with no blending */
+/* Whether the layer's pixels can simply be stored, with no blending */
 static bool replaces(const MgfxCompositor *c, const MgfxLayer *layer)
 {
     return layer == c->on_black || mgfx_layer_is_opaque(layer);
@@ -234,7 +234,7 @@ const MgfxRgba *mgfx_composed_row(MgfxCompositor *c, int width, int y)
     return (const MgfxRgba *)pixel_at(&strip, 0, y);
 }
 
-/* Where to draw a rectangle whose pixels are written so many times */
+/* Draws into a buffer if a reader could see pixels between two writes. */
 static MgfxPicture canvas_for(MgfxCompositor *c, int writes, MgfxRect rect,
                               const MgfxPicture *picture)
 {
@@ -263,40 +263,40 @@ typedef struct Frame {
     bool has_color, plain;
 } Frame;
 
-/* Lists the layers that show in a rectangle, if all can be used as they are. */
-static bool find_sheets(const Frame *f, int cover, MgfxRect rect,
-                        MgfxSheets *sheets)
+/* Lists the layers that show in a rectangle, if all are direct. */
+static bool find_direct(const Frame *f, int cover, MgfxRect rect,
+                        MgfxDirectLayers *direct)
 {
-    sheets->count = 0;
+    direct->count = 0;
     for (size_t i = 0; i < f->scene_count; i++) {
         const MgfxScene *scene = &f->scenes[i];
 
         for (uint32_t j = i ? 0 : mgfx_max(cover, 0); j < scene->layer_count;
              j++) {
             const MgfxLayer *layer = &scene->layers[j];
-            MgfxSheet *sheet = &sheets->sheets[sheets->count];
+            MgfxDirectLayer *entry = &direct->layers[direct->count];
             MgfxRect part = mgfx_layer_clip(layer, rect);
 
             if (mgfx_rect_is_empty(part)) {
                 continue;
             }
-            if (sheets->count == MGFX_MAX_SHEETS ||
+            if (direct->count == MGFX_MAX_DIRECT ||
                 layer->flags & (MGFX_LAYER_TRANSPOSE | MGFX_LAYER_FLIP_X) ||
                 mgfx_layer_alpha_16(layer) >> 8 != 255 ||
                 !find_in_place(f->memory, layer,
                                (int64_t)part.x0 - layer->dst_x,
-                               (int64_t)part.y0 - layer->dst_y, &sheet->rows)) {
+                               (int64_t)part.y0 - layer->dst_y, &entry->rows)) {
                 return false;
             }
-            sheet->rect = part;
-            sheet->opaque = mgfx_layer_is_opaque(layer);
-            sheets->count++;
+            entry->rect = part;
+            entry->opaque = mgfx_layer_is_opaque(layer);
+            direct->count++;
         }
     }
     return true;
 }
 
-/* Puts a strip that is not plain into the picture, for a person to see. */
+/* Converts a strip that is not plain into the 8-bit picture. */
 static void preview(MgfxCompositor *c, const Frame *f,
                     const MgfxPicture *canvas, MgfxRect rect)
 {
@@ -319,10 +319,10 @@ static void compose_strip(MgfxCompositor *c, const Frame *f, MgfxRect rect)
     int cover = covering_layer(f->scenes, rect), width = rect.x1 - rect.x0;
     int layers = 0, writes;
     MgfxPicture canvas;
-    MgfxSheets sheets;
+    MgfxDirectLayers direct;
 
-    if (f->plain && !f->has_color && find_sheets(f, cover, rect, &sheets)) {
-        mgfx_sheets_draw(c->kernels, &sheets, rect,
+    if (f->plain && !f->has_color && find_direct(f, cover, rect, &direct)) {
+        mgfx_draw_direct(c->kernels, &direct, rect,
                          picture_rows(f->picture, rect.x0, rect.y0));
         return;
     }
@@ -394,16 +394,16 @@ bool mgfx_compose_is_copy(const MgfxMemory *memory, const MgfxScene *scenes,
 {
     const MgfxColor *color = &scenes->color;
     Frame frame = { memory, scenes, scene_count };
-    MgfxSheets sheets;
+    MgfxDirectLayers direct;
 
     if (mgfx_color_is_used(color) ||
         !mgfx_scenes_are_plain(scenes, scene_count) ||
-        !find_sheets(&frame, covering_layer(scenes, screen), screen, &sheets) ||
-        sheets.count != 1 ||
-        memcmp(&sheets.sheets->rect, &screen, sizeof(screen))) {
+        !find_direct(&frame, covering_layer(scenes, screen), screen, &direct) ||
+        direct.count != 1 ||
+        memcmp(&direct.layers->rect, &screen, sizeof(screen))) {
         return false;
     }
-    *rows = sheets.sheets->rows;
+    *rows = direct.layers->rows;
     return true;
 }
 

@@ -21,20 +21,20 @@ typedef struct MgfxPicture {
 
 #define MGFX_TILE_WORDS (MGFX_STRIP_ROWS * MGFX_STRIP_ROWS << MGFX_DEEP_SHIFT)
 
-/* It starts as zeros. Most of it is touched only by scenes that are deep. */
+/* Initialise it to zeros. Only deep scenes touch most of its memory. */
 typedef struct MgfxCompositor {
     /* The caller chooses these two. */
     const MgfxKernels *kernels;
     /*
-     * Another thread reads the picture. Layers are then put together elsewhere,
-     * so that it never finds some of them missing.
+     * Another thread reads the picture. Layers are then blended in a buffer and
+     * copied, so that the reader never sees only some of them.
      */
     bool has_readers;
 
     MgfxCurves curves;
-    /* The kernels for the depth of the scene in hand */
+    /* The row kernels for the depth of the current scene */
     const MgfxRowKernels *active;
-    /* A layer that has only black under it, in the strip in hand */
+    /* A layer that has only black under it, in the current strip */
     const MgfxLayer *on_black;
     MgfxSampler sampler;
     MgfxColorPipe color;
@@ -51,16 +51,16 @@ static inline MgfxRect mgfx_picture_rect(const MgfxPicture *picture)
 }
 
 /*
- * Makes the damaged part anew: black, the layers of each scene in turn, then
- * the first scene's colour pipeline.
+ * Redraws the damaged part: black, the layers of each scene in turn, then the
+ * first scene's colour pipeline.
  */
 void mgfx_compose(MgfxCompositor *compositor, const MgfxMemory *memory,
                   const MgfxScene *scenes, size_t scene_count,
                   const MgfxDamage *damage, const MgfxPicture *picture);
 
 /*
- * Scenes that are not plain give the picture only a preview. This has the
- * result in full, for a row of the strip that was composed last.
+ * For scenes that are not plain, the picture is only an 8-bit preview. This
+ * returns the deep pixels of a row of the strip that was composed last.
  */
 const MgfxRgba *mgfx_composed_row(MgfxCompositor *compositor, int width, int y);
 

@@ -12,7 +12,7 @@ typedef struct Cell {
     int x, width;
     /* The layers that can show, from the cell's top left corner */
     unsigned depth;
-    MgfxRows rows[MGFX_MAX_SHEETS];
+    MgfxRows rows[MGFX_MAX_DIRECT];
     bool has_opaque_parts;
 } Cell;
 
@@ -48,21 +48,21 @@ static bool guess_opaque_parts(const Cell *cell, int height)
     return false;
 }
 
-static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
+static void find_cell(const MgfxDirectLayers *direct, int x, int y, int end,
                       int height, Cell *cell)
 {
     cell->depth = 0;
-    for (unsigned i = 0; i < sheets->count; i++) {
-        const MgfxSheet *sheet = &sheets->sheets[i];
-        MgfxRect r = sheet->rect;
+    for (unsigned i = 0; i < direct->count; i++) {
+        const MgfxDirectLayer *entry = &direct->layers[i];
+        MgfxRect r = entry->rect;
 
         if (y < r.y0 || y >= r.y1) {
             continue;
         }
         end = next_edge(x, end, r.x0, r.x1);
         if (x >= r.x0 && x < r.x1) {
-            cell->depth = sheet->opaque ? 0 : cell->depth;
-            cell->rows[cell->depth++] = mgfx_rows_at(sheet->rows, x - r.x0,
+            cell->depth = entry->opaque ? 0 : cell->depth;
+            cell->rows[cell->depth++] = mgfx_rows_at(entry->rows, x - r.x0,
                                                      y - r.y0);
         }
     }
@@ -75,7 +75,7 @@ static void find_cell(const MgfxSheets *sheets, int x, int y, int end,
 static void draw_row(const MgfxKernels *kernels, const Cell *cell, int y,
                      MgfxRows to)
 {
-    MgfxRows layers[MGFX_MAX_SHEETS] MGFX_UNINITIALIZED;
+    MgfxRows layers[MGFX_MAX_DIRECT] MGFX_UNINITIALIZED;
     MgfxStack stack = { layers, cell->depth, cell->has_opaque_parts };
 
     for (unsigned i = 0; i < cell->depth; i++) {
@@ -120,22 +120,23 @@ static void draw_band(const MgfxKernels *kernels, const Cell *cells,
     }
 }
 
-void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
-                      MgfxRect rect, MgfxRows to)
+void mgfx_draw_direct(const MgfxKernels *kernels,
+                      const MgfxDirectLayers *direct, MgfxRect rect,
+                      MgfxRows to)
 {
-    Cell cells[2 * MGFX_MAX_SHEETS + 1] MGFX_UNINITIALIZED;
+    Cell cells[2 * MGFX_MAX_DIRECT + 1] MGFX_UNINITIALIZED;
 
     for (int top = rect.y0, bottom; top < rect.y1; top = bottom) {
         unsigned count = 0;
 
         bottom = rect.y1;
-        for (unsigned i = 0; i < sheets->count; i++) {
-            MgfxRect r = sheets->sheets[i].rect;
+        for (unsigned i = 0; i < direct->count; i++) {
+            MgfxRect r = direct->layers[i].rect;
 
             bottom = next_edge(top, bottom, r.y0, r.y1);
         }
         for (int x = rect.x0; x < rect.x1; x += cells[count++].width) {
-            find_cell(sheets, x, top, rect.x1, bottom - top, &cells[count]);
+            find_cell(direct, x, top, rect.x1, bottom - top, &cells[count]);
         }
         draw_band(kernels, cells, count, bottom - top,
                   mgfx_rows_at(to, 0, top - rect.y0));

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Composes layers whose pixels need no unpacking or scaling, as on a desktop.
+ * Blends direct layers in a single pass. A layer is direct if VRAM holds its
+ * pixels as they are shown, with no unpacking or scaling, as on a desktop.
  */
 #ifndef MGFX_ENGINE_SINGLE_PASS_H
 #define MGFX_ENGINE_SINGLE_PASS_H
@@ -8,23 +9,26 @@
 #include "../kernels/kernels.h"
 #include "../scene/scene.h"
 
-#define MGFX_MAX_SHEETS 16
+#define MGFX_MAX_DIRECT 16
 
 /* A rectangle of premultiplied pixels, and where it lies on the screen */
-typedef struct MgfxSheet {
+typedef struct MgfxDirectLayer {
     MgfxRows rows;
     MgfxRect rect;
     bool opaque;
-} MgfxSheet;
+} MgfxDirectLayer;
 
 /* The lowest comes first. */
-typedef struct MgfxSheets {
+typedef struct MgfxDirectLayers {
     unsigned count;
-    MgfxSheet sheets[MGFX_MAX_SHEETS];
-} MgfxSheets;
+    MgfxDirectLayer layers[MGFX_MAX_DIRECT];
+} MgfxDirectLayers;
 
-/* Draws a rectangle that holds them all, on black, writing each pixel once. */
-void mgfx_sheets_draw(const MgfxKernels *kernels, const MgfxSheets *sheets,
-                      MgfxRect rect, MgfxRows to);
+/*
+ * Draws a rectangle that holds all layers, on black, writing each pixel once.
+ */
+void mgfx_draw_direct(const MgfxKernels *kernels,
+                      const MgfxDirectLayers *direct, MgfxRect rect,
+                      MgfxRows to);
 
 #endif

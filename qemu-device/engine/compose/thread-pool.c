@@ -17,88 +17,89 @@ static bool has_parts(const MgfxWork *work)
              __atomic_load_n(work->cancelled, __ATOMIC_RELAXED));
 }
 
-/* It has the lock, but for the time of composing. */
-static void take_parts(MgfxTeam *team, MgfxCompositor *compositor,
+/* Called with the lock held. It drops the lock while it composes. */
+static void take_parts(MgfxPool *pool, MgfxCompositor *compositor,
                        const MgfxWork *work)
 {
     MGFX_UNINITIALIZED MgfxDamage part;
 
     while (has_parts(work)) {
         mgfx_damage_take(work->damage, work->scenes, work->scene_count, &part);
-        pthread_mutex_unlock(&team->lock);
+        pthread_mutex_unlock(&pool->lock);
         mgfx_compose(compositor, work->memory, work->scenes, work->scene_count,
                      &part, work->picture);
-        pthread_mutex_lock(&team->lock);
+        pthread_mutex_lock(&pool->lock);
     }
 }
 
-static void *help(void *opaque)
+static void *pool_thread(void *opaque)
 {
     MgfxCompositor *compositor = calloc(1, sizeof(*compositor));
-    MgfxTeam *team = opaque;
+    MgfxPool *pool = opaque;
 
-    pthread_mutex_lock(&team->lock);
-    while (compositor && !team->quit) {
-        if (!has_parts(team->work)) {
-            pthread_cond_wait(&team->changed, &team->lock);
+    pthread_mutex_lock(&pool->lock);
+    while (compositor && !pool->quit) {
+        if (!has_parts(pool->work)) {
+            pthread_cond_wait(&pool->changed, &pool->lock);
             continue;
         }
-        compositor->kernels = team->leader->kernels;
-        compositor->has_readers = team->leader->has_readers;
-        team->busy++;
-        take_parts(team, compositor, team->work);
-        team->busy--;
-        pthread_cond_broadcast(&team->changed);
+        compositor->kernels = pool->caller->kernels;
+        compositor->has_readers = pool->caller->has_readers;
+        pool->busy++;
+        take_parts(pool, compositor, pool->work);
+        pool->busy--;
+        pthread_cond_broadcast(&pool->changed);
     }
-    pthread_mutex_unlock(&team->lock);
+    pthread_mutex_unlock(&pool->lock);
     free(compositor);
     return NULL;
 }
 
-void mgfx_team_init(MgfxTeam *team, unsigned cpus)
+void mgfx_pool_init(MgfxPool *pool, unsigned cpus)
 {
-    *team = (MgfxTeam) {
-        .wanted = mgfx_clamp(cpus - 1LL, 0, MGFX_MAX_HELPERS),
+    *pool = (MgfxPool) {
+        .wanted = mgfx_clamp(cpus - 1LL, 0, MGFX_POOL_THREADS),
     };
-    pthread_mutex_init(&team->lock, NULL);
-    pthread_cond_init(&team->changed, NULL);
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->changed, NULL);
 }
 
-void mgfx_team_destroy(MgfxTeam *team)
+void mgfx_pool_destroy(MgfxPool *pool)
 {
-    pthread_mutex_lock(&team->lock);
-    team->quit = true;
-    pthread_cond_broadcast(&team->changed);
-    pthread_mutex_unlock(&team->lock);
-    while (team->started) {
-        pthread_join(team->threads[--team->started], NULL);
+    pthread_mutex_lock(&pool->lock);
+    pool->quit = true;
+    pthread_cond_broadcast(&pool->changed);
+    pthread_mutex_unlock(&pool->lock);
+    while (pool->started) {
+        pthread_join(pool->threads[--pool->started], NULL);
     }
-    pthread_cond_destroy(&team->changed);
-    pthread_mutex_destroy(&team->lock);
+    pthread_cond_destroy(&pool->changed);
+    pthread_mutex_destroy(&pool->lock);
 }
 
-void mgfx_team_compose(MgfxTeam *team, MgfxCompositor *compositor,
+void mgfx_pool_compose(MgfxPool *pool, MgfxCompositor *compositor,
                        const MgfxWork *work)
 {
     bool plain = mgfx_scenes_are_plain(work->scenes, work->scene_count);
     bool large = mgfx_damage_pixels(work->damage) >=
                  (plain ? LARGE_PLAIN : LARGE_DEEP);
 
-    /* Without helpers the work only takes longer. */
-    while (large && team->started < team->wanted &&
-           !pthread_create(&team->threads[team->started], NULL, help, team)) {
-        team->started++;
+    /* If a thread cannot be started, the work only takes longer. */
+    while (large && pool->started < pool->wanted &&
+           !pthread_create(&pool->threads[pool->started], NULL, pool_thread,
+                           pool)) {
+        pool->started++;
     }
-    pthread_mutex_lock(&team->lock);
+    pthread_mutex_lock(&pool->lock);
     if (large) {
-        team->work = work;
-        team->leader = compositor;
-        pthread_cond_broadcast(&team->changed);
+        pool->work = work;
+        pool->caller = compositor;
+        pthread_cond_broadcast(&pool->changed);
     }
-    take_parts(team, compositor, work);
-    team->work = NULL;
-    while (team->busy) {
-        pthread_cond_wait(&team->changed, &team->lock);
+    take_parts(pool, compositor, work);
+    pool->work = NULL;
+    while (pool->busy) {
+        pthread_cond_wait(&pool->changed, &pool->lock);
     }
-    pthread_mutex_unlock(&team->lock);
+    pthread_mutex_unlock(&pool->lock);
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Threads that help one compositor with large scenes.
+ * A pool of threads that share the composing of a large scene.
  */
 #ifndef MGFX_ENGINE_THREAD_POOL_H
 #define MGFX_ENGINE_THREAD_POOL_H
@@ -9,9 +9,9 @@
 
 #include "compose.h"
 
-#define MGFX_MAX_HELPERS 3
+#define MGFX_POOL_THREADS 3
 
-/* The arguments of mgfx_compose(). Memory must bear several readers. */
+/* The arguments of mgfx_compose(). Several threads read the memory. */
 typedef struct MgfxWork {
     const MgfxMemory *memory;
     const MgfxScene *scenes;
@@ -24,23 +24,23 @@ typedef struct MgfxWork {
 } MgfxWork;
 
 /* The lock guards the fields after it. */
-typedef struct MgfxTeam {
+typedef struct MgfxPool {
     unsigned wanted, started;
-    pthread_t threads[MGFX_MAX_HELPERS];
+    pthread_t threads[MGFX_POOL_THREADS];
     pthread_mutex_t lock;
     pthread_cond_t changed;
     const MgfxWork *work;
-    const MgfxCompositor *leader;
+    const MgfxCompositor *caller;
     unsigned busy;
     bool quit;
-} MgfxTeam;
+} MgfxPool;
 
 /* The threads start with the first large scene, as children of the caller's. */
-void mgfx_team_init(MgfxTeam *team, unsigned cpus);
-void mgfx_team_destroy(MgfxTeam *team);
+void mgfx_pool_init(MgfxPool *pool, unsigned cpus);
+void mgfx_pool_destroy(MgfxPool *pool);
 
 /* The calling thread takes part, with this compositor. */
-void mgfx_team_compose(MgfxTeam *team, MgfxCompositor *compositor,
+void mgfx_pool_compose(MgfxPool *pool, MgfxCompositor *compositor,
                        const MgfxWork *work);
 
 #endif

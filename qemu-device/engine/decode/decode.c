@@ -35,7 +35,7 @@ static uint64_t plane_address(const uint32_t *args)
            args[MGFX_PLANE_ADDRESS_LOW];
 }
 
-/* It has the colour operations so far. Its palette is always zero. */
+/* The layer gets the pending colour operations. Its palette stays zero. */
 static MgfxLayer *new_layer(MgfxDecoder *d)
 {
     memset(&d->layer, 0, offsetof(MgfxLayer, palette));
@@ -278,7 +278,9 @@ static MgfxColorOp color_op(uint32_t kind, const uint32_t *args)
     return (MgfxColorOp) { kind, args[0], (uint64_t)args[2] << 32 | args[1] };
 }
 
-/* One too many is counted, and so makes the layer faulty. */
+/*
+ * An operation past the limit is still counted, so that the layer is refused.
+ */
 static uint32_t do_color_op(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 {
     MgfxColorOp op = color_op(c->args[MGFX_OP_KIND], &c->args[MGFX_OP_SIZE]);
@@ -320,7 +322,7 @@ static uint32_t do_signal(MgfxDecoder *d, MgfxScene *scene, const Command *c)
 
     memcpy(signal.metadata, &c->args[MGFX_SIGNAL_METADATA],
            sizeof(signal.metadata));
-    /* So that saying what is so anyway damages nothing */
+    /* Store the default depth as 0, so that stating it causes no damage. */
     signal.depth = signal.depth == 8 ? 0 : signal.depth;
     scene->color.signal = error ? scene->color.signal : signal;
     return error;

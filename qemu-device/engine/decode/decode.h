@@ -22,7 +22,7 @@ typedef struct MgfxWriteback {
     uint32_t pitch;
 } MgfxWriteback;
 
-/* One pass over one array. The caller sets the first group, and no more. */
+/* One pass over one array. The caller sets only the first group of fields. */
 typedef struct MgfxDecoder {
     const MgfxMemory *memory;
     MgfxArrayKind kind;

@@ -184,7 +184,9 @@ static INLINE void stack_runs(MgfxRows to, MgfxStack s, size_t count)
     size_t last = 4 * (count - RUN);
     MgfxRows few[4];
 
-    /* No store can change a copy, so that stays in registers. */
+    /*
+     * No store can alias a local copy, so the compiler keeps it in registers.
+     */
     if (s.depth <= MGFX_COUNT(few)) {
         s.layers = memcpy(few, s.layers, s.depth * sizeof(*few));
     }

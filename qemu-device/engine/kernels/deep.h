@@ -20,7 +20,9 @@ typedef int32_t MgfxInts __attribute__((vector_size(16)));
 
 /* A deep pixel has 1 << this many words. */
 #define MGFX_DEEP_SHIFT 2
-/* The largest half float. Values are held to it, so none becomes infinite. */
+/*
+ * The largest half float. Values are clamped to it, so none becomes infinite.
+ */
 #define MGFX_DEEP_MAX 65504.0f
 /* The last bit of a fraction of 32 bits */
 #define MGFX_UNIT_32 (1.0f / (1ULL << 32))
@@ -116,7 +118,7 @@ static inline float mgfx_clamp_float(float value, float low, float high)
 }
 
 /*
- * Holds a value of either sign to MGFX_DEEP_MAX. As signed integers, negative
+ * Clamps a value of either sign to MGFX_DEEP_MAX. As signed integers, negative
  * floats are below all others, and as unsigned ones they are above.
  */
 static inline float mgfx_limit_float(float value)

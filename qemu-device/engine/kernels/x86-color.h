@@ -17,7 +17,7 @@ static TARGET void matrix_levels(const MgfxSums terms[3][256],
     }
 }
 
-/* Points are found so many values ahead, and so are ready when needed. */
+/* Points are located this many values ahead, to hide the latency. */
 #define AHEAD 96
 
 /* Finds eight points. Each value becomes the next point's share. */

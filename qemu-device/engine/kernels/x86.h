@@ -169,9 +169,9 @@ static inline TARGET void transpose_block(MgfxRows to, MgfxRows from)
 }
 
 /*
- * The next call most likely makes the tile to the right. That has a few cache
- * lines in each of many rows, which the hardware would not foresee. This asks
- * for the share of them that goes with the LANES columns from x.
+ * The next call most likely makes the tile to the right. It has a few cache
+ * lines in each of many rows, which the hardware does not prefetch. This
+ * prefetches the part that corresponds to the LANES columns from x.
  */
 static inline MGFX_PREFETCHER
 void prefetch_next_tile(MgfxRows to, MgfxRows from, int x, int width,

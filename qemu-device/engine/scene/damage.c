@@ -6,7 +6,7 @@
 #include "damage.h"
 
 /* In pixels of a plain layer */
-#define WORK_OF_A_PART (1 << 20)
+#define PART_COST (1 << 20)
 #define DEEP_WEIGHT 4
 
 /* The rows of a rectangle that lie in the same strip as its first */
@@ -213,7 +213,7 @@ uint64_t mgfx_damage_pixels(const MgfxDamage *damage)
     return pixels;
 }
 
-/* How much dearer than a plain layer's a pixel can be */
+/* The highest cost of one of the layer's pixels, where a plain copy costs 1 */
 static int weight_of(const MgfxLayer *layer)
 {
     MgfxAxis across = mgfx_column_axis(layer);
@@ -229,7 +229,7 @@ void mgfx_damage_take(MgfxDamage *damage, const MgfxScene *scenes,
                       size_t scene_count, MgfxDamage *part)
 {
     int all = mgfx_scenes_are_plain(scenes, scene_count)
-              ? WORK_OF_A_PART : WORK_OF_A_PART / DEEP_WEIGHT;
+              ? PART_COST : PART_COST / DEEP_WEIGHT;
     int left = all;
 
     *part = (MgfxDamage) { };

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The device's address space, as the engine sees it.
+ * The device's address space, as the engine sees it: VRAM from 0, and guest RAM
+ * from MGFX_APERTURE_BASE on, through page tables.
  */
 #ifndef MGFX_ENGINE_MEMORY_H
 #define MGFX_ENGINE_MEMORY_H
@@ -9,13 +10,13 @@
 #include "../../common/device-limits.h"
 #include "../../common/util.h"
 
-#define MGFX_APERTURE_SIZE ((uint64_t)MGFX_MAX_DIRECTORY_SIZE * MGFX_TABLE_SPAN)
+#define MGFX_DMA_RANGE ((uint64_t)MGFX_MAX_DIRECTORY_SIZE * MGFX_TABLE_SPAN)
 
 typedef struct MgfxMemory {
     const uint8_t *vram;
     uint64_t vram_size;
     /* Fills all of the buffer, with zeros where nothing is mapped. */
-    void (*read_aperture)(void *opaque, uint64_t address, void *buffer,
+    void (*read_guest_ram)(void *opaque, uint64_t address, void *buffer,
                           size_t size);
     void *opaque;
 } MgfxMemory;
@@ -34,10 +35,10 @@ static inline bool mgfx_in_memory(const MgfxMemory *memory, uint64_t address,
     if (address < MGFX_APERTURE_BASE) {
         return mgfx_in_vram(memory, address, size);
     }
-    return offset <= MGFX_APERTURE_SIZE && size <= MGFX_APERTURE_SIZE - offset;
+    return offset <= MGFX_DMA_RANGE && size <= MGFX_DMA_RANGE - offset;
 }
 
-/* A start past VRAM must stay out of range, and not reach the aperture. */
+/* A start past VRAM must stay out of range, and not reach guest RAM. */
 static inline uint64_t mgfx_start_address(const MgfxMemory *memory,
                                           uint32_t words)
 {
@@ -52,7 +53,7 @@ static inline const uint8_t *mgfx_memory_span(const MgfxMemory *memory,
     if (address < MGFX_APERTURE_BASE) {
         return memory->vram + address;
     }
-    memory->read_aperture(memory->opaque, address, buffer, size);
+    memory->read_guest_ram(memory->opaque, address, buffer, size);
     return buffer;
 }
 

@@ -22,7 +22,9 @@ typedef struct MgfxColorOp {
     uint64_t value;
 } MgfxColorOp;
 
-/* Those of a SIGNAL command. All zeros stands for 8 bits of plain sRGB. */
+/*
+ * The arguments of a SIGNAL command. All zeros stands for 8 bits of plain sRGB.
+ */
 typedef struct MgfxSignal {
     uint32_t depth, flags;
     uint32_t metadata[MGFX_SIGNAL_ARGS - MGFX_SIGNAL_METADATA];
@@ -150,17 +152,17 @@ size_t mgfx_scene_tables(const MgfxScene *scene, MgfxRange *tables);
 
 /* Whether any of the scenes needs more than 8 bits a channel */
 bool mgfx_scenes_are_deep(const MgfxScene *scenes, size_t count);
-/* Whether the 8-bit picture is both the signal and what a person sees */
+/* Whether the signal is 8-bit full-range SDR, and so is the picture itself */
 bool mgfx_scenes_are_plain(const MgfxScene *scenes, size_t count);
 
 void mgfx_scene_clear(MgfxScene *scene);
 void mgfx_scene_copy(MgfxScene *to, const MgfxScene *from);
 
-/* Whether the compositor may be given a scene that no decoder made. */
+/* Checks a scene that no decoder made, such as one from a migration stream. */
 bool mgfx_scene_is_valid(const MgfxScene *scene, const MgfxMemory *memory,
                          MgfxRect screen);
 
-/* Returns an MGFX_ERROR_ value. Those below need a layer that passed. */
+/* Returns an MGFX_ERROR_ value. The functions below need a valid layer. */
 uint32_t mgfx_layer_check(const MgfxLayer *layer, const MgfxFormat *format,
                           const MgfxMemory *memory);
 

@@ -7,7 +7,7 @@
 
 #include "scene.h"
 
-/* For a layer with a modifier. The others need one that has passed this. */
+/* Checks a layer that has a modifier. The functions below need a valid one. */
 bool mgfx_tiles_are_valid(const MgfxLayer *layer, const MgfxFormat *format);
 
 /* The bytes of one plane that hold its rows first to last */

@@ -28,7 +28,7 @@ typedef struct MgfxSource {
 void mgfx_source_init(MgfxSource *source, const MgfxMemory *memory,
                       const MgfxLayer *layer, const MgfxPipeline *pipeline);
 
-/* The rest read within the layer's source rectangle. */
+/* The functions below read within the layer's source rectangle. */
 const uint8_t *mgfx_source_bytes(const MgfxSource *source, unsigned plane,
                                  uint32_t y, uint64_t first_bit, size_t bits,
                                  uint8_t *buffer);

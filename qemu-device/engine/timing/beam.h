@@ -37,7 +37,7 @@ bool mgfx_timing_is_valid(const MgfxTiming *timing);
 /* Begins a frame at line 0. The count carries on. */
 void mgfx_beam_start(MgfxBeam *beam, const MgfxTiming *timing, int64_t now);
 
-/* Returns the number of vblanks passed. The rest need a beam that is at now. */
+/* Returns the number of vblanks passed. Call it before the functions below. */
 uint64_t mgfx_beam_advance(MgfxBeam *beam, int64_t now);
 
 /* Sets this frame's end: as early as the timing allows, or as late. */

@@ -6,15 +6,15 @@
 
 #include "fuzz.h"
 
-static void read_aperture(void *opaque, uint64_t address, void *buffer, size_t size)
+static void read_guest_ram(void *opaque, uint64_t address, void *buffer, size_t size)
 {
 	check(address >= MGFX_APERTURE_BASE &&
-	      address - MGFX_APERTURE_BASE + size <= MGFX_APERTURE_SIZE);
+	      address - MGFX_APERTURE_BASE + size <= MGFX_DMA_RANGE);
 	for (size_t i = 0; i < size; i++)
 		((uint8_t *)buffer)[i] = (address + i) * 37;
 }
 
-MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size)
+MgfxMemory fuzz_memory(const uint8_t *data, size_t size, size_t vram_size)
 {
 	uint8_t *vram = calloc(vram_size, 1);
 
@@ -22,15 +22,15 @@ MgfxMemory stage_memory(const uint8_t *data, size_t size, size_t vram_size)
 	for (size_t done = size; size && done < vram_size; done *= 2)
 		memcpy(vram + done, vram, mgfx_min(done, vram_size - done));
 
-	return (MgfxMemory){ vram, vram_size, read_aperture };
+	return (MgfxMemory){ vram, vram_size, read_guest_ram };
 }
 
-MgfxPicture stage_picture(int width, int height)
+MgfxPicture fuzz_picture(int width, int height)
 {
 	return (MgfxPicture){ calloc(width * height, sizeof(uint32_t)), width, height };
 }
 
-MgfxCompositor *stage_compositor(void)
+MgfxCompositor *fuzz_compositor(void)
 {
 	static MgfxCompositor compositor;
 
@@ -39,11 +39,11 @@ MgfxCompositor *stage_compositor(void)
 	return &compositor;
 }
 
-void stage_compose(const MgfxMemory *memory, const MgfxScene *scenes, size_t count, MgfxRect part,
-		   const MgfxPicture *picture)
+void compose_and_compare(const MgfxMemory *memory, const MgfxScene *scenes, size_t count,
+			 MgfxRect part, const MgfxPicture *picture)
 {
-	MgfxPicture other = stage_picture(picture->width, part.y1);
-	MgfxCompositor *compositor = stage_compositor();
+	MgfxPicture other = fuzz_picture(picture->width, part.y1);
+	MgfxCompositor *compositor = fuzz_compositor();
 	MgfxDamage whole = { }, left, piece;
 
 	for (size_t i = 0; i < count; i++)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Faults on demand: the words of the "fault" property.
+ * Fault injection: parses the "fault" property, and reports what is injected.
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
@@ -40,9 +40,10 @@ static bool parse_error(const char *text, uint32_t *value, Error **errp)
 }
 
 /* [every] N [ERRNO] */
-static void set_request(MgfxFaults *f, int request, char **words, Error **errp)
+static void set_request(MgfxInjection *f, int request, char **words,
+                        Error **errp)
 {
-    MgfxFault fault = {
+    MgfxFailure failure = {
         .error = mgfx_names_find(&mgfx_errors, request == MGFX_REQUEST_ALLOC
                                                ? "ENOMEM" : "EINVAL"),
     };
@@ -51,10 +52,10 @@ static void set_request(MgfxFaults *f, int request, char **words, Error **errp)
     words += every;
     if (!words[0] || g_strv_length(words) > 2) {
         error_setg(errp, "%s takes [every] N [ERRNO]", requests.names[request]);
-    } else if (parse_number(words[0], 1, INT32_MAX, &fault.left, errp) &&
-               (!words[1] || parse_error(words[1], &fault.error, errp))) {
-        fault.every = every ? fault.left : 0;
-        f->requests[request] = fault;
+    } else if (parse_number(words[0], 1, INT32_MAX, &failure.left, errp) &&
+               (!words[1] || parse_error(words[1], &failure.error, errp))) {
+        failure.every = every ? failure.left : 0;
+        f->requests[request] = failure;
     }
 }
 
@@ -68,13 +69,13 @@ static void set_budget(const char *text, uint32_t high, uint32_t *value,
     }
 }
 
-void mgfx_fault_set(MgfxScanout *s, const char *text, Error **errp)
+void mgfx_inject(MgfxScanout *s, const char *text, Error **errp)
 {
     g_auto(GStrv) words = g_strsplit(text, " ", 0);
     const char *kind = words[0] ?: "";
     unsigned count = g_strv_length(words);
     int request = mgfx_names_find(&requests, kind);
-    MgfxFaults *f = &s->faults;
+    MgfxInjection *f = &s->injection;
 
     if (!s->plugged) {
         error_setg(errp, "fault can be set only while the device runs");
@@ -87,27 +88,27 @@ void mgfx_fault_set(MgfxScanout *s, const char *text, Error **errp)
     } else if (count == 2 && !strcmp(kind, "scalers")) {
         set_budget(words[1], MGFX_MAX_PLANES, &f->budget.scalers, errp);
     } else if (count == 1 && !strcmp(kind, "clear")) {
-        *f = (MgfxFaults) { .budget = s->card.budget };
+        *f = (MgfxInjection) { .budget = s->card.budget };
     } else {
         error_setg(errp, "fault must be commit, test or alloc [every] N "
                    "[ERRNO], delay N, bandwidth N, scalers N or clear");
     }
-    mgfx_report_faults(s);
+    mgfx_report_injection(s);
 }
 
-QDict *mgfx_faults_status(const MgfxScanout *s)
+QDict *mgfx_injection_status(const MgfxScanout *s)
 {
-    const MgfxFaults *f = &s->faults;
+    const MgfxInjection *f = &s->injection;
     QDict *dict = qdict_new();
 
     for (int i = 0; i < MGFX_REQUESTS; i++) {
         if (f->requests[i].left) {
-            QDict *fault = qdict_new();
+            QDict *failure = qdict_new();
 
-            qdict_put_int(fault, "next", f->requests[i].left);
-            qdict_put_int(fault, "every", f->requests[i].every);
-            qdict_put_int(fault, "errno", f->requests[i].error);
-            qdict_put(dict, requests.names[i], fault);
+            qdict_put_int(failure, "next", f->requests[i].left);
+            qdict_put_int(failure, "every", f->requests[i].every);
+            qdict_put_int(failure, "errno", f->requests[i].error);
+            qdict_put(dict, requests.names[i], failure);
         }
     }
     if (f->flip_delay) {
