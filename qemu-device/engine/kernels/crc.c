@@ -28,23 +28,21 @@ uint32_t mgfx_zlib_crc(uint32_t crc, const uint32_t *words, uint32_t set,
 #ifdef MGFX_X86
 #include <immintrin.h>
 
-/* Vectors that are folded side by side, to hide the multiplier's latency */
-#define LANES 8
-
 /*
- * Folds the words into one group of LANES vectors that has the same CRC. The
- * next narrower function takes that group, and the words that fill no group.
+ * Folds the words into one group of vectors that has the same CRC. The next
+ * narrower function takes that group, and the words that fill no group. The
+ * vectors of a group are folded side by side, to hide the latency.
  *
- * A fold moves 128 bits on by the n bits of a group. Its factors are x^(n + 32)
- * and x^(n - 32) modulo the polynomial, with their 33 bits reversed.
+ * A fold moves 128 bits on by the g bits of a group. Its factors are x^(g + 32)
+ * and x^(g - 32) modulo the polynomial, with their 33 bits reversed.
  */
-#define FOLDING_CRC(name, features, bits, clmul, low, high, narrower)       \
+#define FOLDING_CRC(name, features, bits, n, clmul, low, high, narrower)    \
 __attribute__((target(features)))                                           \
 uint32_t name(uint32_t crc, const uint32_t *words, uint32_t set,            \
               size_t count)                                                 \
 {                                                                           \
     const __m##bits##i_u *in = (const void *)words;                         \
-    __m##bits##i lanes[LANES], factors = { }, ones = { };                   \
+    __m##bits##i lanes[n], factors = { }, ones = { };                       \
     const size_t group = sizeof(lanes) / 4, rest = count % group;           \
     uint32_t folded[sizeof(lanes) / 4] MGFX_UNINITIALIZED;                  \
                                                                             \
@@ -55,26 +53,28 @@ uint32_t name(uint32_t crc, const uint32_t *words, uint32_t set,            \
         factors[i] = i % 2 ? high : low;                                    \
         ones[i] = (uint64_t)set << 32 | set;                                \
     }                                                                       \
-    for (int i = 0; i < LANES; i++) {                                       \
+    for (int i = 0; i < n; i++) {                                           \
         lanes[i] = (*in++ | ones) ^ (__m##bits##i) { i ? 0 : ~crc };        \
     }                                                                       \
     for (size_t left = count / group - 1; left; left--) {                   \
-        for (int i = 0; i < LANES; i++) {                                   \
+        for (int i = 0; i < n; i++) {                                       \
             lanes[i] = clmul(lanes[i], factors, 0x00) ^                     \
                        clmul(lanes[i], factors, 0x11) ^ (*in++ | ones);     \
         }                                                                   \
     }                                                                       \
-    for (int i = 0; i < LANES; i++) {                                       \
+    for (int i = 0; i < n; i++) {                                           \
         ((__m##bits##i_u *)folded)[i] = lanes[i];                           \
     }                                                                       \
     crc = narrower(UINT32_MAX, folded, 0, group);                           \
     return narrower(crc, words + count - rest, set, rest);                  \
 }
 
-FOLDING_CRC(mgfx_pclmul_crc, "avx,pclmul", 128, _mm_clmulepi64_si128,
-            0x1e88ef372, 0x14a7fe880, mgfx_zlib_crc)
-FOLDING_CRC(mgfx_vpclmul256_crc, "avx2,vpclmulqdq", 256,
+static FOLDING_CRC(one_vector_crc, "avx,pclmul", 128, 1, _mm_clmulepi64_si128,
+                   0x1751997d0, 0xccaa009e, mgfx_zlib_crc)
+FOLDING_CRC(mgfx_pclmul_crc, "avx,pclmul", 128, 8, _mm_clmulepi64_si128,
+            0x1e88ef372, 0x14a7fe880, one_vector_crc)
+FOLDING_CRC(mgfx_vpclmul256_crc, "avx2,vpclmulqdq", 256, 8,
             _mm256_clmulepi64_epi128, 0x11542778a, 0x1322d1430, mgfx_pclmul_crc)
-FOLDING_CRC(mgfx_vpclmul512_crc, "avx512f,vpclmulqdq", 512,
+FOLDING_CRC(mgfx_vpclmul512_crc, "avx512f,vpclmulqdq", 512, 8,
             _mm512_clmulepi64_epi128, 0x1072db28, 0x1d741f35c, mgfx_pclmul_crc)
 #endif
