@@ -73,16 +73,16 @@ run: all
 		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)') \
 		$(if $(DEMO),--demo '$(DEMO)')
 
-build/bin/mgfx-bench: $(wildcard tools/bench/*.[ch]) $(ENGINE_FILES)
-	@$(B)/host-packages libdeflate-dev libyuv-dev libzimg-dev
-	$(call compile,$(CC),-O3 -I/usr/include/pixman-1 -lpixman-1 -lyuv -lzimg -ldeflate -lz -lm)
+PEERS := yuv zimg stdc++ deflate z
+
+build/bin/mgfx-bench: $(wildcard tools/bench/*.[ch]) $(ENGINE_FILES) | guest-root
+	$(call compile,$(B)/bench-cc host,-O3 -lpixman-1 $(PEERS:%=-l:lib%.a) -lm)
 
 bench: build/bin/mgfx-bench
 	@$< build/bench.tsv
 
-build/bench/player: tools/bench/system/player.c
-	@$(B)/host-packages libdrm-dev libyuv-dev
-	$(call compile,$(CC),-I/usr/include/libdrm -ldrm -l:libyuv.a)
+build/bench/player: tools/bench/system/player.c | guest-root
+	$(call compile,$(B)/bench-cc guest,-ldrm -l:libyuv.a)
 
 bench-system: all build/bench/player
 	@PYTHONPATH=tools $(PYTHON) -u tools/bench/system/compare.py $(KERNEL)

@@ -8,7 +8,6 @@
 #include "decode/decode.h"
 #include "compose/output.h"
 #include "compose/thread-pool.h"
-#include "color/video-signal.h"
 
 #define WIDTH 1920
 #define HEIGHT 1080
@@ -18,7 +17,7 @@
 #define ARGB8888 MGFX_FOURCC('A', 'R', '2', '4')
 
 /* The engine, with a scene that lies in its VRAM */
-struct stage {
+struct fixture {
 	uint8_t *vram;
 	size_t used;
 	MgfxMemory memory;
@@ -26,52 +25,52 @@ struct stage {
 	MgfxScene scene;
 	MgfxPicture picture;
 	uint32_t crc;
-	/* With no helpers, or with all that the device would have */
-	MgfxTeam alone, team;
+	/* With no extra threads, or with all that the device would have */
+	MgfxPool alone, pool;
 };
 
-typedef void action_t(struct stage *stage);
+typedef void action_t(struct fixture *f);
 
-/* stage.c */
+/* fixture.c */
 void *allocate(size_t size);
-struct stage *stage_create(void);
-void stage_clear(struct stage *stage, int width, int height);
+struct fixture *fixture_create(void);
+void fixture_clear(struct fixture *f, int width, int height);
 /* Adds a layer of noise at the top left, unscaled. */
-MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height);
-void stage_compose(struct stage *stage);
-void stage_compose_in_team(struct stage *stage);
+MgfxLayer *fixture_add(struct fixture *f, uint32_t format, int width, int height);
+void fixture_compose(struct fixture *f);
+void fixture_compose_in_pool(struct fixture *f);
+void fixture_crc(struct fixture *f);
 /* Times the actions in turn, again and again, and gives each one's median in seconds. */
-void measure(struct stage *stage, action_t *actions[], int count, int rounds, double *seconds);
+void measure(struct fixture *f, action_t *actions[], int count, int rounds, double *seconds);
 
-static inline uint8_t *pixels_of(struct stage *stage, const MgfxLayer *layer, int plane)
+static inline uint8_t *pixels_of(struct fixture *f, const MgfxLayer *layer, int plane)
 {
-	return stage->vram + layer->address[plane];
+	return f->vram + layer->address[plane];
 }
 
 /* Memory that no layer uses */
-static inline uint8_t *scratch_of(struct stage *stage)
+static inline uint8_t *scratch_of(struct fixture *f)
 {
-	return stage->vram + stage->used;
+	return f->vram + f->used;
 }
 
 /* scenes.c */
 action_t set_copy, set_desktop, set_windows, set_cursor, set_video, set_4k_video, set_retro;
 action_t set_rotate, set_hdr, set_crc;
 
-/* peers.c: each leaves its result in the stage. That of zimg needs show_zimg() for that. */
-action_t by_memcpy, by_memcpy_of_layers, by_memcpy_on_two_threads;
-action_t by_pixman, by_pixman_rotate, by_pixman_retro, by_libyuv_retro;
+/* peers.c: each leaves its result in the fixture. That of zimg needs show_zimg() for that. */
+action_t by_memcpy, by_pixman, by_pixman_rotate, by_pixman_retro, by_libyuv_retro;
 action_t by_libyuv_blend, by_libyuv_blend_in_strips, by_libyuv_convert_and_scale;
-action_t by_libyuv_scale_and_convert, by_libyuv_rotate, by_zimg, show_zimg, by_libdeflate;
+action_t by_libyuv_scale_and_convert, by_libyuv_rotate, by_zimg, show_zimg;
+action_t by_libdeflate, by_libdeflate_with_copy, by_zlib;
 void hold_peers_to_avx2(void);
 
 /* races.c: returns false if an output disagrees. */
-bool race_peers(struct stage *stage, const char *pattern, FILE *tsv);
+bool race_peers(struct fixture *f, const char *pattern, FILE *tsv);
 
 /* costs.c */
-void print_costs(struct stage *stage);
-void print_32_bit_formats(struct stage *stage);
-void print_growth(struct stage *stage);
-void print_threads(struct stage *stage, FILE *tsv);
+void print_costs(struct fixture *f);
+void print_growth(struct fixture *f);
+void print_threads(struct fixture *f, FILE *tsv);
 
 #endif

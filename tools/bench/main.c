@@ -10,7 +10,7 @@
 
 int main(int argc, char **argv)
 {
-	struct stage *stage = stage_create();
+	struct fixture *f = fixture_create();
 	FILE *tsv;
 
 	if (argc != 2 && argc != 3)
@@ -19,17 +19,16 @@ int main(int argc, char **argv)
 	if (!tsv)
 		err(1, "%s", argv[1]);
 
-	printf("Kernels: %s\n\n", stage->compositor.kernels->name);
-	if (!race_peers(stage, argv[2] ?: "*", tsv))
+	printf("Kernels: %s\n\n", f->compositor.kernels->name);
+	if (!race_peers(f, argv[2] ?: "*", tsv))
 		return 1;
 	if (argv[2])
 		return fclose(tsv) ? 1 : 0;
-	print_threads(stage, tsv);
+	print_threads(f, tsv);
 	if (fclose(tsv))
 		err(1, "%s", argv[1]);
-	print_costs(stage);
-	print_32_bit_formats(stage);
-	print_growth(stage);
+	print_costs(f);
+	print_growth(f);
 
 	return 0;
 }

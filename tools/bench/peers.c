@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * Each way that we know to make a scene with pixman, libyuv, zimg or libdeflate.
+ * Each way that we know to make a scene with pixman, libyuv, zimg, libdeflate or zlib.
  */
 
 #include <err.h>
@@ -10,14 +10,15 @@
 #include <libyuv.h>
 #include <pixman.h>
 #include <zimg.h>
+#include <zlib.h>
 
 #include "bench.h"
 
 #define PIXELS (WIDTH * HEIGHT)
 
-static uint8_t *screen_at(struct stage *stage, int x, int y)
+static uint8_t *screen_at(struct fixture *f, int x, int y)
 {
-	return (uint8_t *)(stage->picture.pixels + y * WIDTH + x);
+	return (uint8_t *)(f->picture.pixels + y * WIDTH + x);
 }
 
 void hold_peers_to_avx2(void)
@@ -25,56 +26,17 @@ void hold_peers_to_avx2(void)
 	MaskCpuFlags(~(kCpuHasAVX512BW | kCpuHasAVX512VL | kCpuHasAVX512VNNI | kCpuHasAVX512VBMI));
 }
 
-void by_memcpy(struct stage *stage)
+void by_memcpy(struct fixture *f)
 {
-	memcpy(stage->picture.pixels, stage->vram, STRIDE * HEIGHT);
+	memcpy(f->picture.pixels, f->vram, STRIDE * HEIGHT);
 }
 
-/* Reads these rows' share of the layers' bytes once, and writes the rows. */
-static void copy_layers(struct stage *stage, int top, int bottom)
-{
-	size_t share = stage->used / stage->picture.height & ~63, stride = 4 * stage->picture.width;
-
-	for (int y = top; y < bottom; y++) {
-		uint8_t *row = (uint8_t *)stage->picture.pixels + y * stride;
-
-		for (size_t at = 0; at < share; at += stride)
-			memcpy(row, stage->vram + y * share + at, mgfx_min(share - at, stride));
-		if (share < stride)
-			memset(row + share, 0, stride - share);
-	}
-}
-
-void by_memcpy_of_layers(struct stage *stage)
-{
-	copy_layers(stage, 0, stage->picture.height);
-}
-
-static void *copy_upper_half(void *opaque)
-{
-	struct stage *stage = opaque;
-
-	copy_layers(stage, 0, stage->picture.height / 2);
-
-	return NULL;
-}
-
-void by_memcpy_on_two_threads(struct stage *stage)
-{
-	pthread_t helper;
-
-	if (pthread_create(&helper, NULL, copy_upper_half, stage))
-		errx(1, "cannot start a thread");
-	copy_layers(stage, stage->picture.height / 2, stage->picture.height);
-	pthread_join(helper, NULL);
-}
-
-static void pixman_draw(struct stage *stage, const MgfxLayer *l, void *pixels, int pitch,
+static void pixman_draw(struct fixture *f, const MgfxLayer *l, void *pixels, int pitch,
 			const pixman_transform_t *transform)
 {
 	bool opaque = l->format != ARGB8888;
 	pixman_image_t *screen = pixman_image_create_bits(PIXMAN_x8r8g8b8, WIDTH, HEIGHT,
-							  stage->picture.pixels, STRIDE);
+							  f->picture.pixels, STRIDE);
 	pixman_image_t *image = pixman_image_create_bits(opaque ? PIXMAN_x8r8g8b8 : PIXMAN_a8r8g8b8,
 							 l->src_w >> 16, l->src_h >> 16, pixels, pitch);
 
@@ -86,16 +48,16 @@ static void pixman_draw(struct stage *stage, const MgfxLayer *l, void *pixels, i
 	pixman_image_unref(screen);
 }
 
-void by_pixman(struct stage *stage)
+void by_pixman(struct fixture *f)
 {
-	for (uint32_t i = 0; i < stage->scene.layer_count; i++) {
-		const MgfxLayer *l = &stage->scene.layers[i];
+	for (uint32_t i = 0; i < f->scene.layer_count; i++) {
+		const MgfxLayer *l = &f->scene.layers[i];
 
-		pixman_draw(stage, l, pixels_of(stage, l, 0), l->pitch[0] / 8, NULL);
+		pixman_draw(f, l, pixels_of(f, l, 0), l->pitch[0] / 8, NULL);
 	}
 }
 
-void by_pixman_rotate(struct stage *stage)
+void by_pixman_rotate(struct fixture *f)
 {
 	static const pixman_transform_t turn = { {
 		{ 0, -pixman_fixed_1, HEIGHT * pixman_fixed_1 },
@@ -103,98 +65,98 @@ void by_pixman_rotate(struct stage *stage)
 		{ 0, 0, pixman_fixed_1 },
 	} };
 
-	pixman_draw(stage, stage->scene.layers, stage->vram, 4 * HEIGHT, &turn);
+	pixman_draw(f, f->scene.layers, f->vram, 4 * HEIGHT, &turn);
 }
 
 /* libyuv counts clockwise. */
-void by_libyuv_rotate(struct stage *stage)
+void by_libyuv_rotate(struct fixture *f)
 {
-	ARGBRotate(stage->vram, 4 * HEIGHT, screen_at(stage, 0, 0), STRIDE, HEIGHT, WIDTH,
+	ARGBRotate(f->vram, 4 * HEIGHT, screen_at(f, 0, 0), STRIDE, HEIGHT, WIDTH,
 		   kRotate270);
 }
 
-static void *expand_palette(struct stage *stage)
+static void *expand_palette(struct fixture *f)
 {
-	uint32_t *colors = (uint32_t *)scratch_of(stage);
+	uint32_t *colors = (uint32_t *)scratch_of(f);
 
 	for (int i = 0; i < 320 * 200; i++)
-		colors[i] = stage->scene.layers->palette[stage->vram[i]];
+		colors[i] = f->scene.layers->palette[f->vram[i]];
 
 	return colors;
 }
 
-void by_pixman_retro(struct stage *stage)
+void by_pixman_retro(struct fixture *f)
 {
-	const MgfxLayer *l = stage->scene.layers;
+	const MgfxLayer *l = f->scene.layers;
 	pixman_transform_t scale;
 
 	pixman_transform_init_scale(&scale, (l->src_w + l->dst_w / 2) / l->dst_w,
 				    (l->src_h + l->dst_h / 2) / l->dst_h);
-	pixman_draw(stage, l, expand_palette(stage), 4 * 320, &scale);
+	pixman_draw(f, l, expand_palette(f), 4 * 320, &scale);
 }
 
 /* Across first, so that each row of the source is scaled once, and then only copied. */
-void by_libyuv_retro(struct stage *stage)
+void by_libyuv_retro(struct fixture *f)
 {
-	uint8_t *colors = expand_palette(stage), *wide = colors + 4 * 320 * 200;
+	uint8_t *colors = expand_palette(f), *wide = colors + 4 * 320 * 200;
 
 	ARGBScale(colors, 4 * 320, 320, 200, wide, STRIDE, WIDTH, 200, kFilterNone);
 	for (int y = 0; y < HEIGHT; y++)
-		memcpy(screen_at(stage, 0, y), wide + (2 * y + 1) * 100 / HEIGHT * STRIDE, STRIDE);
+		memcpy(screen_at(f, 0, y), wide + (2 * y + 1) * 100 / HEIGHT * STRIDE, STRIDE);
 }
 
-static void libyuv_blend(struct stage *stage, int rows)
+static void libyuv_blend(struct fixture *f, int rows)
 {
 	for (int top = 0; top < HEIGHT; top += rows) {
 		MgfxRect strip = { 0, top, WIDTH, top + rows };
 
-		ARGBCopy(stage->vram + top * STRIDE, STRIDE, screen_at(stage, 0, top), STRIDE,
+		ARGBCopy(f->vram + top * STRIDE, STRIDE, screen_at(f, 0, top), STRIDE,
 			 WIDTH, rows);
-		for (uint32_t i = 1; i < stage->scene.layer_count; i++) {
-			const MgfxLayer *l = &stage->scene.layers[i];
+		for (uint32_t i = 1; i < f->scene.layer_count; i++) {
+			const MgfxLayer *l = &f->scene.layers[i];
 			MgfxRect r = mgfx_layer_clip(l, strip);
-			uint8_t *below = screen_at(stage, r.x0, r.y0);
+			uint8_t *below = screen_at(f, r.x0, r.y0);
 			int pitch = l->pitch[0] / 8;
 
 			if (!mgfx_rect_is_empty(r))
-				ARGBBlend(pixels_of(stage, l, 0) + (r.y0 - l->dst_y) * pitch, pitch,
+				ARGBBlend(pixels_of(f, l, 0) + (r.y0 - l->dst_y) * pitch, pitch,
 					  below, STRIDE, below, STRIDE, l->dst_w, r.y1 - r.y0);
 		}
 	}
 }
 
-void by_libyuv_blend(struct stage *stage)
+void by_libyuv_blend(struct fixture *f)
 {
-	libyuv_blend(stage, HEIGHT);
+	libyuv_blend(f, HEIGHT);
 }
 
 /* A strip stays in the cache from one layer to the next. */
-void by_libyuv_blend_in_strips(struct stage *stage)
+void by_libyuv_blend_in_strips(struct fixture *f)
 {
-	libyuv_blend(stage, 20);
+	libyuv_blend(f, 20);
 }
 
-void by_libyuv_convert_and_scale(struct stage *stage)
+void by_libyuv_convert_and_scale(struct fixture *f)
 {
-	const MgfxLayer *l = stage->scene.layers;
+	const MgfxLayer *l = f->scene.layers;
 	int width = l->src_w >> 16, height = l->src_h >> 16;
 
-	NV12ToARGB(pixels_of(stage, l, 0), width, pixels_of(stage, l, 1), width, scratch_of(stage),
+	NV12ToARGB(pixels_of(f, l, 0), width, pixels_of(f, l, 1), width, scratch_of(f),
 		   4 * width, width, height);
-	ARGBScale(scratch_of(stage), 4 * width, width, height, screen_at(stage, 0, 0), STRIDE,
+	ARGBScale(scratch_of(f), 4 * width, width, height, screen_at(f, 0, 0), STRIDE,
 		  WIDTH, HEIGHT, kFilterBilinear);
 }
 
 /* This keeps only a quarter of the screen's chroma, which the check does not see. */
-void by_libyuv_scale_and_convert(struct stage *stage)
+void by_libyuv_scale_and_convert(struct fixture *f)
 {
-	const MgfxLayer *l = stage->scene.layers;
+	const MgfxLayer *l = f->scene.layers;
 	int width = l->src_w >> 16, height = l->src_h >> 16;
-	uint8_t *luma = scratch_of(stage), *chroma = luma + PIXELS;
+	uint8_t *luma = scratch_of(f), *chroma = luma + PIXELS;
 
-	NV12Scale(pixels_of(stage, l, 0), width, pixels_of(stage, l, 1), width, width, height, luma,
+	NV12Scale(pixels_of(f, l, 0), width, pixels_of(f, l, 1), width, width, height, luma,
 		  WIDTH, chroma, WIDTH, WIDTH, HEIGHT, kFilterBilinear);
-	NV12ToARGB(luma, WIDTH, chroma, WIDTH, screen_at(stage, 0, 0), STRIDE, WIDTH, HEIGHT);
+	NV12ToARGB(luma, WIDTH, chroma, WIDTH, screen_at(f, 0, 0), STRIDE, WIDTH, HEIGHT);
 }
 
 /* With its approximate curves, and the cheapest way to spread chroma */
@@ -230,12 +192,12 @@ static zimg_filter_graph *hdr_graph(void)
 }
 
 /* It takes and gives a plane for each channel. */
-void by_zimg(struct stage *stage)
+void by_zimg(struct fixture *f)
 {
-	uint16_t *rgb = (uint16_t *)scratch_of(stage), *cb = rgb + 3 * PIXELS, *cr = cb + PIXELS;
-	const MgfxLayer *l = stage->scene.layers;
+	uint16_t *rgb = (uint16_t *)scratch_of(f), *cb = rgb + 3 * PIXELS, *cr = cb + PIXELS;
+	const MgfxLayer *l = f->scene.layers;
 	zimg_image_buffer_const in = { ZIMG_API_VERSION, {
-		{ pixels_of(stage, l, 0), 2 * WIDTH, ZIMG_BUFFER_MAX },
+		{ pixels_of(f, l, 0), 2 * WIDTH, ZIMG_BUFFER_MAX },
 		{ cb, WIDTH, ZIMG_BUFFER_MAX }, { cr, WIDTH, ZIMG_BUFFER_MAX },
 	} };
 	zimg_image_buffer out = { ZIMG_API_VERSION, {
@@ -245,22 +207,42 @@ void by_zimg(struct stage *stage)
 	static zimg_filter_graph *graph;
 
 	graph = graph ?: hdr_graph();
-	SplitUVPlane_16((uint16_t *)pixels_of(stage, l, 1), WIDTH, cb, WIDTH / 2, cr, WIDTH / 2,
+	SplitUVPlane_16((uint16_t *)pixels_of(f, l, 1), WIDTH, cb, WIDTH / 2, cr, WIDTH / 2,
 			WIDTH / 2, HEIGHT / 2, 16);
 	if (!graph || zimg_filter_graph_process(graph, &in, &out, cr + PIXELS, NULL, NULL, NULL, NULL))
 		errx(1, "zimg failed");
 }
 
-void show_zimg(struct stage *stage)
+void show_zimg(struct fixture *f)
 {
-	const uint16_t *rgb = (uint16_t *)scratch_of(stage);
+	const uint16_t *rgb = (uint16_t *)scratch_of(f);
 
 	for (int i = 0; i < PIXELS; i++)
-		stage->picture.pixels[i] = rgb[i] >> 2 << 16 | rgb[PIXELS + i] >> 2 << 8 |
+		f->picture.pixels[i] = rgb[i] >> 2 << 16 | rgb[PIXELS + i] >> 2 << 8 |
 					   rgb[2 * PIXELS + i] >> 2;
 }
 
-void by_libdeflate(struct stage *stage)
+void by_libdeflate(struct fixture *f)
 {
-	stage->crc = libdeflate_crc32(0, stage->vram, STRIDE * HEIGHT);
+	f->crc = libdeflate_crc32(0, f->vram, STRIDE * HEIGHT);
+}
+
+/* What the device would have to do: set the unused bits in a copy that stays in the cache. */
+void by_libdeflate_with_copy(struct fixture *f)
+{
+	static uint8_t copy[4 * 4096] __attribute__((aligned(64)));
+
+	f->crc = 0;
+	for (int at = 0; at < PIXELS; at += sizeof(copy) / 4) {
+		int count = mgfx_min(PIXELS - at, sizeof(copy) / 4);
+
+		f->compositor.kernels->swizzle((uint32_t *)copy, f->vram + 4 * at,
+					       0x03020100, MGFX_OPAQUE, count);
+		f->crc = libdeflate_crc32(f->crc, copy, 4 * count);
+	}
+}
+
+void by_zlib(struct fixture *f)
+{
+	f->crc = crc32_z(0, f->vram, STRIDE * HEIGHT);
 }

@@ -27,27 +27,27 @@ void *allocate(size_t size)
 	return memory;
 }
 
-struct stage *stage_create(void)
+struct fixture *fixture_create(void)
 {
-	struct stage *stage = memset(allocate(sizeof(*stage)), 0, sizeof(*stage));
+	struct fixture *f = memset(allocate(sizeof(*f)), 0, sizeof(*f));
 
-	stage->vram = allocate(VRAM_SIZE);
-	stage->memory.vram = stage->vram;
-	stage->memory.vram_size = VRAM_SIZE;
-	stage->compositor.kernels = mgfx_kernels(0);
-	mgfx_team_init(&stage->alone, 1);
-	mgfx_team_init(&stage->team, sysconf(_SC_NPROCESSORS_ONLN));
-	stage->picture.pixels = allocate(4 * MGFX_MAX_SIZE * MGFX_MAX_SIZE);
+	f->vram = allocate(VRAM_SIZE);
+	f->memory.vram = f->vram;
+	f->memory.vram_size = VRAM_SIZE;
+	f->compositor.kernels = mgfx_kernels(0);
+	mgfx_pool_init(&f->alone, 1);
+	mgfx_pool_init(&f->pool, sysconf(_SC_NPROCESSORS_ONLN));
+	f->picture.pixels = allocate(4 * MGFX_MAX_SIZE * MGFX_MAX_SIZE);
 
-	return stage;
+	return f;
 }
 
-void stage_clear(struct stage *stage, int width, int height)
+void fixture_clear(struct fixture *f, int width, int height)
 {
-	mgfx_scene_clear(&stage->scene);
-	stage->used = 0;
-	stage->picture.width = width;
-	stage->picture.height = height;
+	mgfx_scene_clear(&f->scene);
+	f->used = 0;
+	f->picture.width = width;
+	f->picture.height = height;
 }
 
 static void fill_with_noise(void *memory, size_t size)
@@ -62,9 +62,9 @@ static void fill_with_noise(void *memory, size_t size)
 	}
 }
 
-MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height)
+MgfxLayer *fixture_add(struct fixture *f, uint32_t format, int width, int height)
 {
-	MgfxLayer *layer = &stage->scene.layers[stage->scene.layer_count++];
+	MgfxLayer *layer = &f->scene.layers[f->scene.layer_count++];
 	const MgfxFormat *info = mgfx_format_find(format);
 
 	memset(layer, 0, sizeof(*layer));
@@ -79,33 +79,43 @@ MgfxLayer *stage_add(struct stage *stage, uint32_t format, int width, int height
 	for (int i = 0; i < info->planes; i++) {
 		size_t size;
 
-		layer->address[i] = stage->used;
+		layer->address[i] = f->used;
 		layer->pitch[i] = 8 * mgfx_format_row_size(info, i, width);
 		size = (mgfx_layer_rows(layer, i, 0, height - 1).size + 4095) & ~4095;
-		fill_with_noise(stage->vram + stage->used, size);
-		stage->used += size;
+		fill_with_noise(f->vram + f->used, size);
+		f->used += size;
 	}
 
 	return layer;
 }
 
-static void compose_with(struct stage *stage, MgfxTeam *team)
+static void compose_with(struct fixture *f, MgfxPool *pool)
 {
 	MgfxDamage all = { };
-	MgfxWork work = { &stage->memory, &stage->scene, 1, &all, &stage->picture };
+	MgfxWork work = { &f->memory, &f->scene, 1, &all, &f->picture };
 
-	mgfx_damage_add(&all, mgfx_picture_rect(&stage->picture));
-	mgfx_team_compose(team, &stage->compositor, &work);
+	mgfx_damage_add(&all, mgfx_picture_rect(&f->picture));
+	mgfx_pool_compose(pool, &f->compositor, &work);
 }
 
-void stage_compose(struct stage *stage)
+void fixture_compose(struct fixture *f)
 {
-	compose_with(stage, &stage->alone);
+	compose_with(f, &f->alone);
 }
 
-void stage_compose_in_team(struct stage *stage)
+void fixture_compose_in_pool(struct fixture *f)
 {
-	compose_with(stage, &stage->team);
+	compose_with(f, &f->pool);
+}
+
+/* A strip at a time, as in the device */
+void fixture_crc(struct fixture *f)
+{
+	f->crc = 0;
+	for (int y = 0; y < HEIGHT; y += MGFX_STRIP_ROWS)
+		f->crc = mgfx_pixels_crc(f->compositor.kernels, f->crc,
+					 (uint32_t *)f->vram + y * WIDTH,
+					 mgfx_min(HEIGHT - y, MGFX_STRIP_ROWS) * WIDTH);
 }
 
 static double now(void)
@@ -124,7 +134,7 @@ static int compare(const void *a, const void *b)
 	return (difference > 0) - (difference < 0);
 }
 
-void measure(struct stage *stage, action_t *actions[], int count, int rounds, double *seconds)
+void measure(struct fixture *f, action_t *actions[], int count, int rounds, double *seconds)
 {
 	double times[MAX_ACTIONS][MAX_ROUNDS];
 
@@ -135,7 +145,7 @@ void measure(struct stage *stage, action_t *actions[], int count, int rounds, do
 		for (int i = 0; i < count; i++) {
 			double start = now();
 
-			actions[i](stage);
+			actions[i](f);
 			times[i][round] = now() - start;
 		}
 	}
