@@ -2,6 +2,7 @@
 """Saving and loading the device's state."""
 
 import lzma
+import re
 import socket
 import struct
 from pathlib import Path
@@ -13,7 +14,7 @@ import snapshots
 from mgfx_vm.machine import TOP
 from mgfx_vm.qmp import QmpError
 from mgfx_vm.shell import eventually
-from reference import Image, Layer, Scene, assert_same, render, tiles
+from reference import Image, Layer, Scene, Signal, assert_same, render, tiles
 from reference.arrays import frame
 
 OPTIONS = "heads=4,vram-size=1M"
@@ -21,6 +22,8 @@ OPTIONS = "heads=4,vram-size=1M"
 MACHINE = ["-machine", "pc-i440fx-10.0", "-m", "2", "-global", "apic-common.vapic=off"]
 STREAM = Path(__file__).with_name("version-1.stream.xz")
 PROFILE_STREAM = STREAM.with_name("version-1-profile.stream.xz")
+SUBSECTIONS_STREAM = STREAM.with_name("version-1-subsections.stream.xz")
+SUBSECTIONS_OPTIONS = "profile=tiled-desktop,vram-size=1M,lut-size=17"
 
 
 def gradient(seed, dst):
@@ -128,6 +131,64 @@ def test_a_snapshot_replaces_all_state(launch, rng):
 def test_a_stream_of_version_1_loads(launch, tmp_path):
     (tmp_path / "old").write_bytes(lzma.decompress(STREAM.read_bytes()))
     verify(load(launch, tmp_path / "old"))
+
+
+BACKDROP = Image("XRGB8888", 101, 80, bytes(i % 251 for i in range(32320)), [0], [404])
+
+
+def prepare_subsections(dev):
+    """Gives each subsection a state that is not its default."""
+    dev.native(101, 80)
+    rotate_channels = ("matrix", [0, 1, 0, 0, 0, 0, 1, 0, 1, 0, 0, 0])
+    tiled = Layer(tiles.tiled(BACKDROP, "INTEL_Y_TILED"), (0, 0, 101, 80), ops=[rotate_channels])
+    # One texel, whose 16-bit index is the last of a palette of 301 entries
+    dev.store(0x300, 300)
+    dev.store(0x200 + 300, 0x123456)
+    dev.flip(Scene(101, 80, [tiled], signal=Signal(10)),
+             extra=[0x102, 301, 0x200, *frame(65552, 0x300, 1, (1, 1), (0, 0), (7, 7))])
+    for fault in ("commit 2 EIO", "delay 1"):
+        dev.set("fault", fault)
+    dev.flip(PENDING, q.MAIN, base=0x40000)
+    dev.store(0x180, 7 << 16 | q.PALETTE, 0xF00)
+    dev[q.WRITES_START], dev[q.WRITES_COUNT], dev[q.IRQ_LINE] = 0x180, 1, 50
+    dev[q.REFUSAL], dev[q.REPORT] = int.from_bytes(b"no", "little"), 0x100
+    dev[q.VALUE_LOW], dev[q.PROPERTY] = 5, 2
+    for name, value in (("hdr", True), ("non-desktop", True), ("link-rate", "8640"),
+                        ("link", "bad")):
+        dev.set(f"connector0.{name}", value)
+    dev[q.SOURCE] = 0
+
+
+def verify_subsections(dev):
+    status = dev.get("status")
+    connector = status["connectors"][0]
+    assert [connector[key] for key in ("non-desktop", "link", "link-status", "link-rate")] == [
+        True, "good", "bad", 4320]
+    assert (dev.get("connector0.hdr"), connector["signal"]["depth"]) == (True, 10)
+    assert [p["value"] for p in status["properties"] if p.get("changed")] == [5]
+    assert (status["refusals"], dev[q.FAULT_COMMIT], dev[q.FAULT_COMMIT]) == (["no"], 0, 5)
+    assert [dev[r] for r in (q.REPORT, q.WRITES_START, q.WRITES_COUNT, q.IRQ_LINE)] == [
+        0x100, 0x180, 1, 50]
+    expected = render(Scene(101, 80, [Layer(BACKDROP, (0, 0, 101, 80))]))[..., [1, 2, 0]]
+    expected[:7, :7] = 0x12, 0x34, 0x56
+    for picture in (expected, render(PENDING)):
+        dev.step(10_000_000)
+        assert_same(dev.screen(), picture)
+
+
+def test_a_released_stream_with_every_subsection_loads_like_a_new_one(launch, tmp_path):
+    old = lzma.decompress(SUBSECTIONS_STREAM.read_bytes())
+    # A subsection begins with the byte 5, the length of its name, and the name.
+    assert {name.decode() for name in re.findall(rb"\x05.mgfx/([a-z/-]+)\0", old, re.DOTALL)} == {
+        "connector/cable", "connector/hdr", "connector/link", "connector/odd-monitor",
+        "crtc/flip", "crtc/flip-wait", "crtc/lines", "layer/color-ops", "layer/layout",
+        "layer/long-palette", "scene/deep-color", "described", "faults", "lut-size", "profile",
+        "refusals", "report"}
+    (tmp_path / "old").write_bytes(old)
+    dev = launch(SUBSECTIONS_OPTIONS)
+    prepare_subsections(dev)
+    for path in (tmp_path / "old", save(dev, tmp_path / "new")):
+        verify_subsections(load(launch, path, SUBSECTIONS_OPTIONS))
 
 
 @pytest.mark.parametrize("option, name", [
