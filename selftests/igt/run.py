@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Runs IGT subtests in the guest, and compares them with files of expected results."""
+"""Runs IGT subtests in the guest, to check mgfx against its lists or to compare drivers."""
 
 import argparse
+import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
+from drivers import DRIVERS, Driver, build_vkms
 from lists import HERE, Setup, Subtest, matches, read_subtests
 
 from mgfx_vm.guest import Guest
@@ -18,6 +21,7 @@ from mgfx_vm.machine import TOP, LaunchError, Machine
 COUNTED_CLOCK = ["-icount", "shift=2,sleep=off"]
 # So many subtests share a guest, unless one of them fails.
 BATCH = 40
+NO_DEVICE = re.compile(r"No known gpu found .*\(any\)")
 
 
 def find_programs(tree: Path) -> Path:
@@ -27,69 +31,136 @@ def find_programs(tree: Path) -> Path:
     sys.exit(f"igt: {tree} has no built tests/kms_flip")
 
 
-def setup_of(args: argparse.Namespace, subtest: Subtest) -> Setup:
-    if args.device is None and not args.vkms:
-        return subtest.setup
-    return Setup(args.device or "")
+@dataclass
+class Run:
+    """One driver's run through the chosen subtests"""
+
+    args: argparse.Namespace
+    driver: Driver
+    logs: Path
+
+    @property
+    def is_checked(self) -> bool:
+        """The lists give mgfx's results. A comparison of drivers only counts."""
+        return not self.args.driver
+
+    def setup_of(self, subtest: Subtest) -> Setup:
+        if self.is_checked and self.args.device is None:
+            return subtest.setup
+        return Setup(self.args.device or "")
 
 
-def run_guest(args: argparse.Namespace, batch: list[Subtest]) -> dict[str, tuple[str, str]]:
-    """Returns each subtest's result and seconds. A guest may stop before the last."""
-    setup = setup_of(args, batch[0])
-    machine = Machine(
-        [str(HERE / "in-guest"), str(args.vkms or ""), setup.command, str(args.programs),
-         str(args.logs), str(args.limit), *(subtest.name for subtest in batch)],
-        devices=[] if args.vkms else setup.options.split(" "),
-        guest_control=bool(setup.command),
-        shares=[args.tree, HERE, args.logs, *([args.vkms.parent] if args.vkms else [])],
+def machine_for(run: Run, batch: list[Subtest]) -> Machine:
+    args, driver, setup = run.args, run.driver, run.setup_of(batch[0])
+    devices, module, parameters = [], "", ""
+    shares = [args.tree, HERE, run.logs]
+    qemu_args = [] if args.host_clock else [*COUNTED_CLOCK]
+    if driver.name == "mgfx":
+        devices = setup.options.split(" ")
+    elif driver.qemu_device:
+        qemu_args += ["-device", f"{driver.qemu_device},{setup.options}".rstrip(",")]
+    else:
+        module, parameters = str(args.vkms), f"{driver.parameters} {setup.options}"
+        shares.append(args.vkms.parent)
+    return Machine(
+        [str(HERE / "in-guest"), module, parameters, setup.command, str(args.programs),
+         str(run.logs), str(args.limit), *(subtest.name for subtest in batch)],
+        devices=devices, guest_control=bool(setup.command), shares=shares,
         kernel=args.kernel, cpus=args.cpus,
-        accel="auto" if args.host_clock else "tcg",
-        qemu_args=[] if args.host_clock else COUNTED_CLOCK,
+        accel="auto" if args.host_clock else "tcg", qemu_args=qemu_args,
         # The shares then survive a subtest that suspends.
         pcie_slots=True,
     )
+
+
+def run_guest(run: Run, batch: list[Subtest]) -> dict[str, tuple[str, str]]:
+    """Returns each subtest's result and seconds. A guest may stop before the last."""
     output = bytearray()
     # The limit is in the guest's seconds, which a busy host may stretch. They also stand still
     # while the guest is suspended, and kms_flip suspends at each flip.
-    patience = 5 * args.limit + (1500 if batch[0].suspends else 60)
+    patience = 5 * run.args.limit + (1500 if batch[0].suspends else 60)
     try:
-        with Guest(machine, output.extend, sys.stderr.buffer.write) as guest:
+        with Guest(machine_for(run, batch), output.extend, sys.stderr.buffer.write) as guest:
             seen = 0
             while guest.pump(patience, lambda: len(output) > seen) is None:  # noqa: B023
                 seen = len(output)
     except (LaunchError, TimeoutError) as error:
         print(error, file=sys.stderr)
-        # The blame is the subtest's that was running.
+        # Record the crash against the subtest that was running.
         output += f"{batch[min(output.count(10), len(batch) - 1)].name} crash -\n".encode()
     rows = (line.split() for line in output.decode().splitlines())
     return {name: (result, seconds) for name, result, seconds in rows}
 
 
-def run_batch(args: argparse.Namespace, left: list[Subtest]) -> list[tuple[Subtest, str]]:
+def run_batch(run: Run, left: list[Subtest]) -> list[tuple[Subtest, str]]:
     results = []
     while left:
-        done = run_guest(args, left) or {left[0].name: ("crash", "-")}
+        done = run_guest(run, left) or {left[0].name: ("crash", "-")}
         for subtest in left[:len(done)]:
             result, seconds = done[subtest.name]
             line = f"{subtest.name}\t{result}\t{seconds}"
-            if result not in subtest.results:
-                line += f"\tUNEXPECTED, see {args.logs}/{subtest.name}.log"
+            if run.is_checked and result not in subtest.results:
+                line += f"\tUNEXPECTED, see {run.logs}/{subtest.name}.log"
             print(f"{line}\n", end="", flush=True)
             results.append((subtest, result))
         left = left[len(done):]
     return results
 
 
-def batches(args: argparse.Namespace, subtests: list[Subtest]) -> Iterator[list[Subtest]]:
+def batches(run: Run, subtests: list[Subtest]) -> Iterator[list[Subtest]]:
     """A subtest that suspends mostly sleeps. With a guest of its own, it holds no others up."""
     by_setup: dict[Setup, list[Subtest]] = {}
     for subtest in subtests:
         if subtest.suspends:
             yield [subtest]
         else:
-            by_setup.setdefault(setup_of(args, subtest), []).append(subtest)
+            by_setup.setdefault(run.setup_of(subtest), []).append(subtest)
     for same in by_setup.values():
         yield from (same[at:at + BATCH] for at in range(0, len(same), BATCH))
+
+
+def run_all(run: Run, subtests: list[Subtest]) -> list[tuple[Subtest, str]]:
+    run.logs.mkdir(parents=True, exist_ok=True)
+    with ThreadPoolExecutor(run.args.jobs) as pool:
+        done = pool.map(lambda batch: run_batch(run, batch), batches(run, subtests))
+        return [row for rows in done for row in rows]
+
+
+def totals(results: list[tuple[Subtest, str]]) -> str:
+    counts = Counter(result for _, result in results)
+    return ", ".join(f"{count} {result}" for result, count in sorted(counts.items()))
+
+
+def check(args: argparse.Namespace, subtests: list[Subtest]) -> int:
+    results = run_all(Run(args, DRIVERS["mgfx"], args.logs), subtests)
+    unexpected = sum(result not in subtest.results for subtest, result in results)
+    print(f"{totals(results)}\n{unexpected} unexpected")
+    return 1 if unexpected else 0
+
+
+def require_driver(run: Run, results: list[tuple[Subtest, str]]) -> None:
+    """A driver that IGT never reached has no result, rather than a result of no passes."""
+    if any(result == "pass" for _, result in results):
+        return
+    logs = [run.logs / f"{subtest.name}.log" for subtest, result in results if result != "crash"]
+    if not logs:
+        sys.exit(f"igt: no subtest ran to its end on {run.driver.name}")
+    if any(NO_DEVICE.search(log.read_text(errors="replace")) for log in logs):
+        sys.exit(f"igt: this IGT does not open {run.driver.name}; see Documentation/comparison.rst")
+
+
+def compare(args: argparse.Namespace, subtests: list[Subtest]) -> int:
+    if "vkms" in args.driver and not args.vkms:
+        args.vkms = build_vkms(args.kernel)
+    lines = []
+    for name in args.driver:
+        print(f"# {name}", flush=True)
+        run = Run(args, DRIVERS[name], args.logs / name)
+        results = run_all(run, subtests)
+        require_driver(run, results)
+        lines.append(f"{name}: {totals(results)}")
+    print(*lines, sep="\n")
+    return 0
 
 
 def absolute(text: str) -> Path:
@@ -102,9 +173,11 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--expected", type=Path, action="append", metavar="FILE",
                         help="a list of subtests; by default expected.tsv")
     parser.add_argument("--only", default="*", help="shell patterns, separated by spaces")
+    parser.add_argument("--driver", nargs="+", choices=DRIVERS, default=[],
+                        help="counts the results of these drivers, each as it comes")
     parser.add_argument("--device", help="options, in place of those in devices.tsv")
     parser.add_argument("--vkms", type=absolute, metavar="MODULE",
-                        help="tests this vkms.ko in place of mgfx")
+                        help="your own vkms.ko; implies --driver vkms")
     parser.add_argument("--kernel", default="stable")
     parser.add_argument("--cpus", type=int, default=1)
     parser.add_argument("--host-clock", action="store_true",
@@ -113,6 +186,12 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--limit", type=int, default=90, help="seconds for each subtest")
     parser.add_argument("--logs", type=absolute, default=TOP / "build/igt")
     args = parser.parse_args()
+    if args.vkms and "vkms" not in args.driver:
+        args.driver.append("vkms")
+    if args.vkms and not args.vkms.is_file():
+        parser.error(f"--vkms: {args.vkms} is not a file")
+    if args.device and len(args.driver) > 1:
+        parser.error("--device gives the options of one driver, but --driver names several")
     args.programs = find_programs(args.tree)
     return args
 
@@ -121,16 +200,9 @@ def main() -> int:
     args = parse_arguments()
     chosen = [subtest for path in args.expected or [HERE / "expected.tsv"]
               for subtest in read_subtests(path, args.kernel) if matches(subtest.name, args.only)]
-    args.logs.mkdir(parents=True, exist_ok=True)
-    with ThreadPoolExecutor(args.jobs) as pool:
-        done = pool.map(lambda batch: run_batch(args, batch), batches(args, chosen))
-        results = [row for rows in done for row in rows]
-
-    counts = Counter(result for _, result in results)
-    print(", ".join(f"{count} {result}" for result, count in sorted(counts.items())))
-    unexpected = sum(result not in subtest.results for subtest, result in results)
-    print(f"{unexpected} unexpected")
-    return 1 if unexpected or not results else 0
+    if not chosen:
+        sys.exit(f"igt: no listed subtest matches {args.only}")
+    return compare(args, chosen) if args.driver else check(args, chosen)
 
 
 if __name__ == "__main__":
