@@ -8,10 +8,11 @@ import pytest
 
 from ctl import SHIPPED, import_dump
 from dumps import SNAPSHOT, TREE, number, plane
+from launcher import output_of
 from mgfx_vm.machine import TOP
 from reference import assert_same
 from shared_data import SHARED, for_each_file, needs
-from vm import EACH_KERNEL, PROGRAMS, Vm
+from vm import CURSOR, EACH_KERNEL, PRIMARY, PROGRAMS, WRITEBACK, Vm
 
 # Colour, source size and destination: three that are enlarged, one shrunk, one as it is
 LAYERS = [
@@ -31,6 +32,7 @@ UNSEEN = {"description", "primary-covers", "scalers", "bandwidth", "pitch-alignm
           "max-upscale", "max-downscale", "min-size", "max-size", "alignment", "hdr",
           "color-pipelines"}
 STATE = re.compile(r"Object ID|FB ID|Size:|Format:|Modifier:|Planes:|Plane \d+:|Mode:")
+VIRTUAL = 15
 LIKENESS = "tools/likeness"
 
 
@@ -80,7 +82,8 @@ def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
 
 
 # A dump spells out the modes that two-heads gives by size, so that one takes the round trip.
-@pytest.mark.parametrize("name", sorted(set(SHIPPED) - {*OUTCOMES, "two-heads"}))
+# vkms has a test of its own.
+@pytest.mark.parametrize("name", sorted(set(SHIPPED) - {*OUTCOMES, "two-heads", "vkms"}))
 def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     with Vm(tmp_path, [f"profile={name}"]) as vm:
@@ -106,6 +109,33 @@ def test_the_round_trip(tmp_path, options):
         tree = vm.run("drm_info")
     with boot(tmp_path, tree) as vm:
         assert facts(vm.run("drm_info")) == facts(tree)
+
+
+def udev_paths(database):
+    return re.findall(r"(?m)^E:ID_PATH=(.*)$", database)
+
+
+@pytest.mark.parametrize("kernel", EACH_KERNEL)
+def test_the_vkms_profile_has_what_suites_for_vkms_look_for(tmp_path, kernel):
+    """The other cards keep their paths, also one whose name only begins as vkms's does."""
+    with Vm(tmp_path, ["profile=vkms", "", "driver-name=vkms-2"], kernel=kernel) as vm:
+        info = json.loads(vm.run("drm_info -j /dev/dri/card0 2>/dev/null"))["/dev/dri/card0"]
+        paths = udev_paths(vm.run("cat /run/udev/data/c226:[012]"))
+        vm.check_console(1024, 768)
+    assert paths == ["platform-vkms", "pci-0000:00:02.0", "pci-0000:00:03.0"]
+    assert (info["driver"]["name"], len(info["crtcs"])) == ("vkms", 1)
+    assert [p["properties"]["type"]["value"] for p in info["planes"]] == [PRIMARY, CURSOR]
+    monitor, writeback = info["connectors"]
+    assert (monitor["type"], writeback["type"]) == (VIRTUAL, WRITEBACK)
+    assert "EDID" not in monitor["properties"]
+    assert (640, 480) in [(mode["hdisplay"], mode["vdisplay"]) for mode in monitor["modes"]]
+
+
+@pytest.mark.broad
+def test_the_name_vkms_alone_gives_its_path_on_the_users_own_root(tmp_path):
+    database = output_of("--root", "/", "--device", "driver-name=vkms", "--",
+                         "cat", "/run/udev/data/c226:0", cwd=tmp_path)
+    assert udev_paths(database) == ["platform-vkms"]
 
 
 def boot_dump(tmp_path, path):
