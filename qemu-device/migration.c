@@ -10,32 +10,8 @@
 #include "qemu/cutils.h"
 #include "qemu/error-report.h"
 #include "hw/pci/msix.h"
-#include "migration/qemu-file-types.h"
 #include "migration/vmstate.h"
 #include "device.h"
-
-static int get_rgb332(QEMUFile *f, void *opaque, size_t size,
-                      const VMStateField *field)
-{
-    if (qemu_get_byte(f) != *(bool *)opaque) {
-        error_report("mgfx: rgb332 differs");
-        return -EINVAL;
-    }
-    return 0;
-}
-
-static int put_rgb332(QEMUFile *f, void *opaque, size_t size,
-                      const VMStateField *field, JSONWriter *description)
-{
-    qemu_put_byte(f, *(bool *)opaque);
-    return 0;
-}
-
-static const VMStateInfo rgb332_info = {
-    .name = "bool equal",
-    .get = get_rgb332,
-    .put = put_rgb332,
-};
 
 static bool has_injection(void *opaque)
 {
@@ -328,7 +304,9 @@ const VMStateDescription vmstate_mgfx = {
         VMSTATE_SAME(scanout.card.heads, MgfxState, "heads"),
         VMSTATE_SAME(scanout.card.crtc_count, MgfxState, "crtcs"),
         VMSTATE_SAME(scanout.card.overlays, MgfxState, "overlays"),
-        VMSTATE_SINGLE(scanout.card.rgb332, MgfxState, 0, rgb332_info, bool),
+        VMSTATE_SINGLE_FULL(scanout.card.rgb332, MgfxState, NULL, 0,
+                            vmstate_info_uint8_equal, bool,
+                            "mgfx: rgb332 differs"),
         VMSTATE_PCI_DEVICE(parent_obj, MgfxState),
         VMSTATE_MSIX(parent_obj, MgfxState),
         VMSTATE_STRUCT_POINTER(stream, MgfxState, vmstate_scanout, MgfxScanout),
