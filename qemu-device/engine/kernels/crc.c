@@ -41,7 +41,8 @@ __attribute__((target(features)))                                           \
 uint32_t name(uint32_t crc, const uint32_t *words, uint32_t set,            \
               size_t count)                                                 \
 {                                                                           \
-    const __m##bits##i_u *in = (const void *)words;                         \
+    typedef __m##bits##i_u Unaligned;                                       \
+    const Unaligned *in = (const void *)words;                              \
     __m##bits##i lanes[n], factors = { }, ones = { };                       \
     const size_t group = sizeof(lanes) / 4, rest = count % group;           \
     uint32_t folded[sizeof(lanes) / 4] MGFX_UNINITIALIZED;                  \
@@ -63,7 +64,7 @@ uint32_t name(uint32_t crc, const uint32_t *words, uint32_t set,            \
         }                                                                   \
     }                                                                       \
     for (int i = 0; i < n; i++) {                                           \
-        ((__m##bits##i_u *)folded)[i] = lanes[i];                           \
+        ((Unaligned *)folded)[i] = lanes[i];                                \
     }                                                                       \
     crc = narrower(UINT32_MAX, folded, 0, group);                           \
     return narrower(crc, words + count - rest, set, rest);                  \
