@@ -51,50 +51,6 @@ static bool parse_size(const char *text, uint32_t low, uint32_t high,
     return true;
 }
 
-static char *get_type(MgfxConnector *k)
-{
-    return format_name(&mgfx_connector_types, k->type);
-}
-
-static bool set_type(MgfxHead *head, const char *text, Error **errp)
-{
-    return parse_name(&mgfx_connector_types, text,
-                      &head->connector->type, errp);
-}
-
-static char *get_encoder(MgfxConnector *k)
-{
-    return format_name(&mgfx_encoder_types, k->encoder);
-}
-
-static bool set_encoder(MgfxHead *head, const char *text, Error **errp)
-{
-    return parse_name(&mgfx_encoder_types, text,
-                      &head->connector->encoder, errp);
-}
-
-static char *get_subpixel(MgfxConnector *k)
-{
-    return format_name(&mgfx_subpixel_orders, k->subpixel);
-}
-
-static bool set_subpixel(MgfxHead *head, const char *text, Error **errp)
-{
-    return parse_name(&mgfx_subpixel_orders, text,
-                      &head->connector->subpixel, errp);
-}
-
-static char *get_orientation(MgfxConnector *k)
-{
-    return format_name(&mgfx_orientation_names, k->orientation);
-}
-
-static bool set_orientation(MgfxHead *head, const char *text, Error **errp)
-{
-    return parse_name(&mgfx_orientation_names, text,
-                      &head->connector->orientation, errp);
-}
-
 static char *get_status(MgfxConnector *k)
 {
     return format_name(&mgfx_status_names, mgfx_connector_status(k));
@@ -310,16 +266,6 @@ static bool set_flap(MgfxHead *head, const char *text, Error **errp)
     return true;
 }
 
-static char *get_sleep(MgfxConnector *k)
-{
-    return format_name(&mgfx_sleep_names, k->sleep);
-}
-
-static bool set_sleep(MgfxHead *head, const char *text, Error **errp)
-{
-    return parse_name(&mgfx_sleep_names, text, &head->connector->sleep, errp);
-}
-
 static bool set_present(MgfxHead *head, bool present, Error **errp)
 {
     MgfxConnector *k = head->connector;
@@ -355,25 +301,27 @@ typedef enum Effect {
 typedef struct Control {
     const char *name, *help;
     Effect effect;
-    /* For a string property */
+    /* For a string property that has code of its own */
     char *(*get)(MgfxConnector *k);
     bool (*set)(MgfxHead *head, const char *text, Error **errp);
-    /* For a boolean property */
-    size_t flag;
+    /* For a field of the connector: a uint32_t that has names, or a bool */
+    size_t offset;
+    const MgfxNames *names;
     bool (*set_flag)(MgfxHead *head, bool value, Error **errp);
 } Control;
 
-#define FLAG(field) .flag = offsetof(MgfxConnector, field)
+#define FLAG(field) .offset = offsetof(MgfxConnector, field)
+#define CHOICE(field, list) FLAG(field), .names = &list
 
 static const Control controls[] = {
     { "type", "Virtual, HDMI-A, DP, eDP, VGA, or another of DRM's types",
-      FIXED_AT_START, get_type, set_type },
+      FIXED_AT_START, CHOICE(type, mgfx_connector_types) },
     { "encoder", "Virtual, TMDS, DAC, LVDS, TVDAC, DSI, DPMST or DPI",
-      FIXED_AT_START, get_encoder, set_encoder },
+      FIXED_AT_START, CHOICE(encoder, mgfx_encoder_types) },
     { "subpixel", "unknown, none, or horizontal- or vertical- rgb or bgr",
-      MONITOR, get_subpixel, set_subpixel },
+      MONITOR, CHOICE(subpixel, mgfx_subpixel_orders) },
     { "orientation", "Of the panel: normal, upside-down, left-up or right-up",
-      FIXED_AT_START, get_orientation, set_orientation },
+      FIXED_AT_START, CHOICE(orientation, mgfx_orientation_names) },
     { "status", "connected, disconnected or unknown",
       MONITOR, get_status, set_status },
     { "modes", "monitor, or none for a monitor with no modes and no EDID",
@@ -392,7 +340,7 @@ static const Control controls[] = {
     { "flap-ms", "The monitor comes and goes at this interval; 0 ends that",
       NOTHING, get_flap, set_flap },
     { "sleep", "Without a signal the monitor stays, disconnects or bounces",
-      NOTHING, get_sleep, set_sleep },
+      NOTHING, CHOICE(sleep, mgfx_sleep_names) },
     { "connected", "A monitor is plugged in", MONITOR, FLAG(connected),
       .set_flag = set_connected },
     { "vrr", "A generated monitor has variable refresh",
@@ -419,9 +367,9 @@ static const Control *find_control(const char *name)
     return control;
 }
 
-static bool *flag_of(MgfxConnector *k, const Control *control)
+static bool is_string(const Control *control)
 {
-    return (bool *)((char *)k + control->flag);
+    return control->set || control->names;
 }
 
 static void control_get(Object *obj, Visitor *v, const char *name, void *opaque,
@@ -429,13 +377,15 @@ static void control_get(Object *obj, Visitor *v, const char *name, void *opaque,
 {
     const Control *control = find_control(name);
     MgfxConnector *k = ((MgfxHead *)opaque)->connector;
+    void *field = (char *)k + control->offset;
     g_autofree char *text = NULL;
 
-    if (control->get) {
-        text = control->get(k);
+    if (is_string(control)) {
+        text = control->get ? control->get(k)
+                            : format_name(control->names, *(uint32_t *)field);
         visit_type_str(v, name, &text, errp);
     } else {
-        visit_type_bool(v, name, flag_of(k, control), errp);
+        visit_type_bool(v, name, field, errp);
     }
 }
 
@@ -447,11 +397,12 @@ static void control_set(Object *obj, Visitor *v, const char *name, void *opaque,
     MgfxHead *head = opaque;
     MgfxScanout *s = head->scanout;
     MgfxConnector *k = head->connector;
+    void *field = (char *)k + control->offset;
     g_autofree char *text = NULL;
     bool flag = false;
 
-    if (control->set ? !visit_type_str(v, name, &text, errp)
-                     : !visit_type_bool(v, name, &flag, errp)) {
+    if (is_string(control) ? !visit_type_str(v, name, &text, errp)
+                           : !visit_type_bool(v, name, &flag, errp)) {
         return;
     }
     if (s->plugged && !k->present && control->set_flag != set_present) {
@@ -462,12 +413,14 @@ static void control_set(Object *obj, Visitor *v, const char *name, void *opaque,
         error_setg(errp, "cannot change once the device runs");
     } else if (control->set) {
         control->set(head, text, errp);
-    } else if (*flag_of(k, control) == flag) {
+    } else if (control->names) {
+        parse_name(control->names, text, field, errp);
+    } else if (*(bool *)field == flag) {
         return;
     } else if (control->set_flag) {
         control->set_flag(head, flag, errp);
     } else {
-        *flag_of(k, control) = flag;
+        *(bool *)field = flag;
     }
     if (*errp) {
         error_prepend(errp, "%s: ", name);
@@ -487,7 +440,7 @@ void mgfx_control_add_properties(MgfxHead *head)
         g_autofree char *name = g_strdup_printf("connector%u.%s", head->index,
                                                 c->name);
 
-        object_property_add(device, name, c->set ? "str" : "bool",
+        object_property_add(device, name, is_string(c) ? "str" : "bool",
                             c->set && !c->get ? NULL : control_get, control_set,
                             NULL, head);
         object_property_set_description(device, name, c->help);
