@@ -128,7 +128,10 @@ def test_the_vkms_profile_has_what_suites_for_vkms_look_for(tmp_path, kernel):
     monitor, writeback = info["connectors"]
     assert (monitor["type"], writeback["type"]) == (VIRTUAL, WRITEBACK)
     assert "EDID" not in monitor["properties"]
-    assert (640, 480) in [(mode["hdisplay"], mode["vdisplay"]) for mode in monitor["modes"]]
+    # Mutter's stored configurations name the exact rates of VESA's timings.
+    rates = {m["name"]: round(m["clock"] * 1000 / m["htotal"] / m["vtotal"], 3)
+             for m in monitor["modes"]}
+    assert (rates["1024x768"], rates["640x480"]) == (60.004, 59.94)
 
 
 @pytest.mark.broad
