@@ -138,11 +138,8 @@ static bool set_size_mm(MgfxHead *head, const char *text, Error **errp)
 
 static char *get_edid(MgfxConnector *k)
 {
-    GString *text = g_string_new(NULL);
+    GString *text = qemu_hexdump_line(NULL, k->edid.bytes, k->edid.size, 0, 0);
 
-    for (uint32_t i = 0; i < k->edid.size; i++) {
-        g_string_append_printf(text, "%02x", k->edid.bytes[i]);
-    }
     return g_string_free(text, false);
 }
 

@@ -3,7 +3,6 @@
  * Screen dumps that the guest asks for, as ASCII PPM.
  */
 #include "qemu/osdep.h"
-#include "qapi/error.h"
 #include "qemu/error-report.h"
 #include "qemu/lockable.h"
 #include "qemu/log.h"

@@ -6,7 +6,6 @@
  */
 #include "qemu/osdep.h"
 #include "qemu/units.h"
-#include "../schema/schema.h"
 #include "builder.h"
 
 /* The rules that each value of async-commits stands for */

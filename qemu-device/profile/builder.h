@@ -9,6 +9,7 @@
 #include "qemu/bitops.h"
 #include "../common/device-limits.h"
 #include "../common/formats.h"
+#include "../schema/schema.h"
 #include "profile.h"
 
 typedef struct MgfxBuilder {
@@ -22,6 +23,10 @@ typedef struct MgfxBuilder {
     /* Only the first error is kept. Building goes on, and must stay safe. */
     Error *error;
 } MgfxBuilder;
+
+/* json-reader.c: the profile must start as zeros. Free it also on failure. */
+bool mgfx_json_read_profile(QObject *json, const MgfxField *schema,
+                            MgfxProfile *profile, Error **errp);
 
 /* caps.c */
 void mgfx_caps_add(GArray *table, enum mgfx_cap_kind kind,

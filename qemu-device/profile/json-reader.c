@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Reads a profile's JSON by its schema. Each function returns false once it has
- * set the error.
+ * Reads a profile's JSON by its schema, naming the field at fault. QAPI's
+ * visitors would serve, but their errors name no range, and mgfxctl could not
+ * share their schema. Each function returns false once it has set the error.
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
@@ -12,7 +13,7 @@
 #include "qobject/qlist.h"
 #include "qobject/qnum.h"
 #include "qobject/qstring.h"
-#include "json-reader.h"
+#include "builder.h"
 
 #define MAX_RATIO 1000
 

@@ -9,7 +9,6 @@
 #include "qobject/qjson.h"
 #include "qobject/qobject.h"
 #include "builder.h"
-#include "json-reader.h"
 
 #define BOM "\xef\xbb\xbf"
 

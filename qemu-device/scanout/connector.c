@@ -93,49 +93,32 @@ bool mgfx_connector_realize(MgfxScanout *s, unsigned index, uint32_t width,
 
 bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
 {
-    uint32_t blocks = status(k) & MGFX_STATUS_CONNECTED && !k->no_modes
+    uint32_t flags = status(k), link_failed = k->link_failed;
+    uint32_t link_rate = mgfx_connector_link_rate(k);
+    uint32_t blocks = flags & MGFX_STATUS_CONNECTED && !k->no_modes
                       ? k->edid.size / MGFX_EDID_BLOCK : 0;
+    const uint32_t *const registers[] = {
+        [MGFX_CONNECTOR_STATUS / 4] = &flags,
+        [MGFX_CONNECTOR_INSTANCE / 4] = &k->instance,
+        [MGFX_CONNECTOR_MONITOR / 4] = &k->monitor_count,
+        [MGFX_CONNECTOR_SOURCE / 4] = &k->source,
+        [MGFX_CONNECTOR_SUBPIXEL / 4] = &k->subpixel,
+        [MGFX_CONNECTOR_WIDTH_MM / 4] = &k->monitor.width_mm,
+        [MGFX_CONNECTOR_HEIGHT_MM / 4] = &k->monitor.height_mm,
+        [MGFX_CONNECTOR_EDID_BLOCKS / 4] = &blocks,
+        [MGFX_CONNECTOR_EDID_SELECT / 4] = &k->edid_select,
+        [MGFX_CONNECTOR_LINK_FAILED / 4] = &link_failed,
+        [MGFX_CONNECTOR_LINK_RATE / 4] = &link_rate,
+    };
 
-    switch (offset) {
-    case MGFX_CONNECTOR_STATUS:
-        *value = status(k);
-        break;
-    case MGFX_CONNECTOR_INSTANCE:
-        *value = k->instance;
-        break;
-    case MGFX_CONNECTOR_MONITOR:
-        *value = k->monitor_count;
-        break;
-    case MGFX_CONNECTOR_SOURCE:
-        *value = k->source;
-        break;
-    case MGFX_CONNECTOR_SUBPIXEL:
-        *value = k->subpixel;
-        break;
-    case MGFX_CONNECTOR_WIDTH_MM:
-        *value = k->monitor.width_mm;
-        break;
-    case MGFX_CONNECTOR_HEIGHT_MM:
-        *value = k->monitor.height_mm;
-        break;
-    case MGFX_CONNECTOR_EDID_BLOCKS:
-        *value = blocks;
-        break;
-    case MGFX_CONNECTOR_EDID_SELECT:
-        *value = k->edid_select;
-        break;
-    case MGFX_CONNECTOR_LINK_FAILED:
-        *value = k->link_failed;
-        break;
-    case MGFX_CONNECTOR_LINK_RATE:
-        *value = mgfx_connector_link_rate(k);
-        break;
-    case MGFX_CONNECTOR_EDID ... MGFX_CONNECTOR_EDID + MGFX_EDID_BLOCK - 4:
+    if (offset < 4 * ARRAY_SIZE(registers) && registers[offset / 4]) {
+        *value = *registers[offset / 4];
+    } else if (offset >= MGFX_CONNECTOR_EDID &&
+               offset < MGFX_CONNECTOR_EDID + MGFX_EDID_BLOCK) {
         *value = k->edid_select >= blocks ? 0 :
                  ldl_le_p(&k->edid.bytes[k->edid_select * MGFX_EDID_BLOCK +
                                          offset - MGFX_CONNECTOR_EDID]);
-        break;
-    default:
+    } else {
         return false;
     }
     return true;

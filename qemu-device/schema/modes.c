@@ -2,7 +2,6 @@
 /*
  * Modes as text: WxH@HERTZ or nine numbers of timing, and then words for flags.
  */
-#include <stdlib.h>
 #include <strings.h>
 #include "../common/device-limits.h"
 #include "model.h"

@@ -21,9 +21,9 @@ static double cost(struct fixture *f, action_t *what)
 /* Tables of names and figures have four of them in a line. */
 static int column;
 
-static void print_cell(const char *name, double figure)
+static void report(struct fixture *f, const char *name, action_t *what)
 {
-	printf("%-16s %5.2f%s", name, figure, ++column % 4 ? "   " : "\n");
+	printf("%-16s %5.2f%s", name, cost(f, what), ++column % 4 ? "   " : "\n");
 }
 
 static void end_table(void)
@@ -31,11 +31,6 @@ static void end_table(void)
 	if (column % 4)
 		putchar('\n');
 	column = 0;
-}
-
-static void report(struct fixture *f, const char *name, action_t *what)
-{
-	print_cell(name, cost(f, what));
 }
 
 static void write_back(struct fixture *f)

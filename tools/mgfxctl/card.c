@@ -13,13 +13,11 @@
 
 static void find_card_in(struct card *card, const char *parent)
 {
-	json_object *arguments = json_object_new_object(), *children;
-	size_t i;
+	json_object *arguments = json_object_new_object(), *children, *child;
 
 	add_text(arguments, "path", parent);
 	children = qmp_call(&card->qmp, "qom-list", arguments);
-	for (i = 0; i < length_of(children); i++) {
-		json_object *child = json_object_array_get_idx(children, i);
+	for_each_item(child, children) {
 		const char *name = text_of(child, "name");
 
 		if (strcmp(text_of(child, "type"), "child<mgfx>") ||
@@ -82,36 +80,34 @@ json_object *card_get(struct card *card, const char *name)
 	return qmp_call(&card->qmp, "qom-get", property_arguments(card, name));
 }
 
-json_object *card_status(struct card *card)
+static json_object *set_property(struct card *card, const char *name, json_object *value)
 {
-	return card_get(card, "status");
-}
+	json_object *arguments = property_arguments(card, name);
 
-static json_object *set_property(struct card *card, unsigned int connector, const char *name,
-				 json_object *value)
-{
-	json_object *arguments;
-	char property[64];
-
-	snprintf(property, sizeof(property), "connector%u.%s", connector, name);
-	arguments = property_arguments(card, property);
 	json_object_object_add(arguments, "value", value);
 
 	return qmp_call(&card->qmp, "qom-set", arguments);
 }
 
+static json_object *set_connector(struct card *card, unsigned int connector, const char *name,
+				  json_object *value)
+{
+	char property[64];
+
+	snprintf(property, sizeof(property), "connector%u.%s", connector, name);
+
+	return set_property(card, property, value);
+}
+
 void card_set_connector(struct card *card, unsigned int connector, const char *name,
 			json_object *value)
 {
-	json_object_put(set_property(card, connector, name, value));
+	json_object_put(set_connector(card, connector, name, value));
 }
 
 void card_set(struct card *card, const char *name, json_object *value)
 {
-	json_object *arguments = property_arguments(card, name);
-
-	json_object_object_add(arguments, "value", value);
-	json_object_put(qmp_call(&card->qmp, "qom-set", arguments));
+	json_object_put(set_property(card, name, value));
 }
 
 /* The next use connects again. */
@@ -121,7 +117,7 @@ void card_disconnect(struct card *card)
 	card->qmp.replies = NULL;
 }
 
-void card_eject(struct card *card)
+void card_eject(struct card *card, char **args)
 {
 	json_object *arguments = json_object_new_object();
 
@@ -166,9 +162,9 @@ void card_screenshot(struct card *card, unsigned int connector, const char *path
 	if (!directory || asprintf(&absolute, "%s%s%s", directory, *directory ? "/" : "", path) < 0)
 		die(EXIT_REFUSED, "cannot resolve %s: %s", path, strerror(errno));
 	if (card->depth == 16 || card->tiles)
-		result = set_property(card, connector,
-				      card->tiles ? "screenshot-tiles" : "screenshot",
-				      json_object_new_string(absolute));
+		result = set_connector(card, connector,
+				       card->tiles ? "screenshot-tiles" : "screenshot",
+				       json_object_new_string(absolute));
 	else
 		result = screendump(card, connector, absolute);
 

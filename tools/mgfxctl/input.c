@@ -142,7 +142,7 @@ void input_type(struct card *card, char **args)
 /* The "width" or "height" of the first screen that has a picture */
 static int screen_size(struct card *card, const char *side)
 {
-	json_object *status = card_status(card), *crtcs = member(status, "crtcs");
+	json_object *status = card_get(card, "status"), *crtcs = member(status, "crtcs");
 	json_object *connectors = member(status, "connectors");
 	int size = 0;
 

@@ -32,7 +32,7 @@ static unsigned int parse_connector(const char *text)
 
 static void do_status(struct card *card, char **args)
 {
-	json_object *status = card_status(card);
+	json_object *status = card_get(card, "status");
 
 	if (card->json)
 		puts(json_object_to_json_string_ext(status, JSON_C_TO_STRING_PRETTY |
@@ -134,12 +134,11 @@ static void do_link(struct card *card, char **args)
 /* A bit for each connector that exists */
 static unsigned int connectors_of(struct card *card)
 {
-	json_object *status = card_status(card), *list = member(status, "connectors");
+	json_object *status = card_get(card, "status"), *connector;
 	unsigned int mask = 0, index;
-	size_t i;
 
-	for (i = 0; i < length_of(list); i++) {
-		index = json_object_get_int(member(json_object_array_get_idx(list, i), "index"));
+	for_each_item(connector, member(status, "connectors")) {
+		index = json_object_get_int(member(connector, "index"));
 		if (index < MGFX_MAX_CONNECTORS)
 			mask |= 1 << index;
 	}
@@ -222,11 +221,6 @@ static void do_fault(struct card *card, char **args)
 	card_set(card, "fault", json_object_new_string(fault));
 }
 
-static void do_eject(struct card *card, char **args)
-{
-	card_eject(card);
-}
-
 static void do_profile(struct card *card, char **args)
 {
 	size_t size;
@@ -259,7 +253,7 @@ static const struct verb {
 	{ "type", "TEXT", 1, input_type, "type ASCII text on a US keyboard" },
 	{ "pointer", "X Y", 2, input_pointer, "move to a pixel, or to 50% 50%" },
 	{ "click", "[BUTTON]", ANY_COUNT, input_click, "click left, middle, right or wheel-up" },
-	{ "eject", "", 0, do_eject, "ask the guest to give the card up, and remove it" },
+	{ "eject", "", 0, card_eject, "ask the guest to give the card up, and remove it" },
 	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
 	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info, modetest or kmsprint" },
 };

@@ -91,11 +91,10 @@ json_object *qmp_call(struct qmp *qmp, const char *command, json_object *argumen
 json_object *card_get(struct card *card, const char *name);
 void card_set(struct card *card, const char *name, json_object *value);
 void card_disconnect(struct card *card);
-json_object *card_status(struct card *card);
 void card_set_connector(struct card *card, unsigned int connector, const char *name,
 			json_object *value);
 json_object *card_call(struct card *card, const char *command, json_object *arguments);
-void card_eject(struct card *card);
+void card_eject(struct card *card, char **args);
 void card_screenshot(struct card *card, unsigned int connector, const char *path);
 
 /* import.c */
@@ -146,5 +145,9 @@ static inline size_t length_of(json_object *list)
 {
 	return json_object_is_type(list, json_type_array) ? json_object_array_length(list) : 0;
 }
+
+#define for_each_item(item, list) \
+	for (size_t item##_at = 0; item##_at < length_of(list) && \
+	     (item = json_object_array_get_idx(list, item##_at), true); item##_at++)
 
 #endif

@@ -16,16 +16,13 @@ static double number_of(json_object *object, const char *key)
 static void print_connectors(json_object *connectors)
 {
 	static const char row[] = "%-10s %-8s %-8s %-13s %-5s %-10s %s\n";
-	size_t i;
+	json_object *c;
 
 	printf(row, "CONNECTOR", "TYPE", "ENCODER", "STATE", "LINK", "MONITOR", "CRTC");
-	for (i = 0; i < length_of(connectors); i++) {
-		json_object *c = json_object_array_get_idx(connectors, i);
-
+	for_each_item(c, connectors)
 		printf(row, text_of(c, "index"), text_of(c, "type"), text_of(c, "encoder"),
 		       text_of(c, "status"), text_of(c, "link"),
 		       text_of(c, "monitor"), text_of(c, "crtc"));
-	}
 }
 
 static void print_chromaticity(json_object *pair)
@@ -76,14 +73,12 @@ static void print_layers(json_object *layers)
 {
 	static const char row[] = "  %-2s %-5s %-12s %-17s %-17s %-8s %-5s %s\n";
 	char source[80], destination[80];
-	size_t i;
+	json_object *l;
 
 	if (length_of(layers))
 		printf(row, "Z", "PLANE", "FORMAT", "SOURCE", "DESTINATION", "ROTATION", "ALPHA",
 		       "IN");
-	for (i = 0; i < length_of(layers); i++) {
-		json_object *l = json_object_array_get_idx(layers, i);
-
+	for_each_item(l, layers) {
 		format_rectangle(source, sizeof(source), member(l, "source"));
 		format_rectangle(destination, sizeof(destination), member(l, "destination"));
 		printf(row, text_of(l, "z"), text_of(l, "plane"), text_of(l, "format"), source,
@@ -156,15 +151,13 @@ static void print_changed_properties(json_object *properties)
 
 void status_print(json_object *status)
 {
-	json_object *behavior = member(status, "behavior");
-	json_object *connectors = member(status, "connectors"), *crtcs = member(status, "crtcs");
-	size_t i;
+	json_object *behavior = member(status, "behavior"), *connector, *crtc;
 
-	print_connectors(connectors);
-	for (i = 0; i < length_of(connectors); i++)
-		print_signal(json_object_array_get_idx(connectors, i));
-	for (i = 0; i < length_of(crtcs); i++)
-		print_crtc(json_object_array_get_idx(crtcs, i));
+	print_connectors(member(status, "connectors"));
+	for_each_item(connector, member(status, "connectors"))
+		print_signal(connector);
+	for_each_item(crtc, member(status, "crtcs"))
+		print_crtc(crtc);
 	print_faults(member(status, "faults"));
 	print_changed_properties(member(status, "properties"));
 	if (json_object_is_type(behavior, json_type_object) && json_object_object_length(behavior))

@@ -11,10 +11,6 @@
 /* Each brace, in prose too, starts an attempt to parse JSON, which may read all the text. */
 #define MAX_ATTEMPTS 32
 
-#define for_each_item(item, list) \
-	for (size_t item##_at = 0; item##_at < length_of(list) && \
-	     (item = json_object_array_get_idx(list, item##_at), true); item##_at++)
-
 static bool is_start(const char *line)
 {
 	const char *key_end = *line == '"' ? strchr(line + 1, '"') : NULL;

@@ -4,8 +4,6 @@
  * Reads modetest's listing, which may come from several runs.
  */
 
-#include <ctype.h>
-
 #include "dump-modetest.h"
 
 /* The most lines of prose that may stand between two lines that belong together */

@@ -7,7 +7,7 @@
  *	"zpos" (Atomic|Immutable): Range [0, 2] - 1
  */
 
-#include "dump-tree.h"
+#include "dump.h"
 
 static uint64_t read_number(const char *text)
 {

@@ -9,7 +9,7 @@
 
 #include <ctype.h>
 
-#include "dump-tree.h"
+#include "dump.h"
 #include "formats.h"
 
 #define BRANCH "\2\4\4\4"

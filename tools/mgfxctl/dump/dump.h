@@ -143,6 +143,10 @@ void dump_read_tree(struct dumps *dumps, const char *text);
 void dump_read_modetest(struct dumps *dumps, const char *text);
 void dump_read_kmsprint(struct dumps *dumps, const char *text);
 
+/* dump-tree-property.c: the line begins with the quotation mark of the name. */
+bool tree_property_is_whole(const char *line);
+void tree_read_property(struct property *property, const char *line);
+
 /* dump-blobs.c: fills in what an object's blobs say, where the dump has their bytes. */
 void dump_decode_blobs(struct object *object);
 

@@ -5,7 +5,6 @@
  */
 
 #include <ctype.h>
-#include <inttypes.h>
 
 #include "import.h"
 
