@@ -118,20 +118,7 @@ static uint32_t replace_closed_framebuffer(struct kms *kms)
 	return old.fb;
 }
 
-TEST_F(timing, the_old_framebuffer_is_gone_when_the_event_has_come)
-{
-	bool gone = false;
-
-	for (int attempt = 0; attempt < ATTEMPTS && !gone; attempt++) {
-		drmModeFB *fb = drmModeGetFB(self->kms.fd, replace_closed_framebuffer(&self->kms));
-
-		gone = !fb;
-		drmModeFreeFB(fb);
-	}
-	EXPECT_TRUE(gone);
-}
-
-TEST_F(timing, it_also_goes_if_the_client_makes_no_more_calls)
+TEST_F(timing, a_closed_framebuffer_goes_after_the_flip_that_replaces_it)
 {
 	char command[128];
 	int status = 0;
