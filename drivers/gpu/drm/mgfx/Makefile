@@ -53,6 +53,7 @@ mgfx-$(CONFIG_DRM_MGFX_INSTRUMENT) += \
 	instrument/mgfx_fault.o \
 	instrument/mgfx_hooks.o \
 	instrument/mgfx_ioctl.o \
+	instrument/mgfx_observer.o \
 	instrument/mgfx_refusal.o \
 	instrument/mgfx_request.o \
 	instrument/mgfx_summary.o \

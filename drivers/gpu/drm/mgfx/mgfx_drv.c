@@ -60,6 +60,7 @@ static const struct file_operations mgfx_fops = {
 	.desc = "mgfx virtual display controller",				\
 	.major = 1,								\
 	.minor = 0,								\
+	.debugfs_init = mgfx_instrument_debugfs_init,				\
 	.master_drop = mgfx_master_drop,					\
 	.dumb_create = mgfx_gem_dumb_create,					\
 	.gem_create_object = mgfx_sysmem_alloc,					\

@@ -15,6 +15,7 @@
 #ifdef CONFIG_DRM_MGFX_INSTRUMENT
 
 int mgfx_instrument_init(struct mgfx_device *mgfx);
+void mgfx_instrument_debugfs_init(struct drm_minor *minor);
 long mgfx_instrument_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 long mgfx_instrument_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 int mgfx_instrument_check(struct drm_atomic_state *state);
@@ -25,6 +26,7 @@ __printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...
 
 #else
 
+#define mgfx_instrument_debugfs_init NULL
 #define mgfx_instrument_ioctl drm_ioctl
 #define mgfx_instrument_compat_ioctl drm_compat_ioctl
 #define mgfx_refusal(drm, format, ...) drm_dbg_atomic(drm, "refused: " format "\n", ##__VA_ARGS__)

@@ -3,7 +3,7 @@
 /**
  * DOC: the summary
  *
- * The debugfs file ``summary`` has, as JSON, what mgfx-test needs and the device
+ * The debugfs file ``summary`` has, as JSON, what the Python library needs and the device
  * cannot know: whose picture each connector shows, and how many objects clients hold.
  */
 
@@ -70,9 +70,10 @@ static void mgfx_show_connector(struct seq_file *file, struct drm_connector *con
 		listed |= now && mode->hdisplay == now->hdisplay && mode->vdisplay == now->vdisplay;
 	mgfx_put_json_text(&owner, now ? mgfx_picture_owner(crtc) : "");
 
-	seq_printf(file, "\"%td\":{\"name\":\"%s\",\"connected\":%d,\"modes\":%zu,",
+	seq_printf(file, "\"%td\":{\"id\":%u,\"name\":\"%s\",\"connected\":%d,\"modes\":%zu,",
 		   to_mgfx_connector(connector)->port - to_mgfx(connector->dev)->ports,
-		   connector->name, connector->status != connector_status_disconnected,
+		   connector->base.id, connector->name,
+		   connector->status != connector_status_disconnected,
 		   list_count_nodes(&connector->modes));
 	seq_printf(file, "\"clock\":%d,\"mode-listed\":%d,\"owner\":%s}", now ? now->clock : 0,
 		   listed, seq_buf_str(&owner));
