@@ -9,6 +9,7 @@
 #include "qemu/units.h"
 #include "hw/pci/msix.h"
 #include "hw/qdev-properties.h"
+#include "hw/qdev-properties-system.h"
 #include "migration/vmstate.h"
 #include "qobject/qdict.h"
 #include "system/runstate.h"
@@ -321,6 +322,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_STRING("profile", MgfxState, profile),
     DEFINE_PROP_STRING("driver-name", MgfxState, scanout.card.driver_name),
     DEFINE_PROP_STRING("rule-set", MgfxState, scanout.card.rule_set),
+    DEFINE_PROP_CHR("trace-chardev", MgfxState, scanout.trace.chardev),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dumps.directory),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
 };
@@ -343,6 +345,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "driver-name", "The name that the guest's DRM driver reports" },
         { "rule-set", "What a driver refuses: a file, a shipped name or none" },
         { "fault", "Injects a fault into the running device" },
+        { "trace-chardev", "Gets each line of the trace as it comes" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },
     };

@@ -8,6 +8,7 @@
 #ifndef HW_DISPLAY_MGFX_SCANOUT_H
 #define HW_DISPLAY_MGFX_SCANOUT_H
 
+#include "chardev/char-fe.h"
 #include "qemu/timer.h"
 #include "../engine/timing/beam.h"
 #include "../profile/profile.h"
@@ -209,6 +210,8 @@ typedef struct MgfxInertValues {
 
 typedef struct MgfxTraceLog {
     bool enabled;
+    /* Gets a copy of each line at once, if the user has given one */
+    CharBackend chardev;
     GQueue lines;
     size_t bytes, dropped;
     /* The line that is still being written */

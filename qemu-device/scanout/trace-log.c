@@ -21,6 +21,10 @@ char *mgfx_trace_log_pop(MgfxTraceLog *log)
 
 static void push(MgfxTraceLog *log, char *line)
 {
+    g_autofree char *text = g_strconcat(line, "\n", NULL);
+
+    /* This waits for a slow reader, which so loses nothing. */
+    qemu_chr_fe_write_all(&log->chardev, (uint8_t *)text, strlen(text));
     log->bytes += strlen(line);
     g_queue_push_tail(&log->lines, line);
     while (log->lines.length > MAX_LINES || log->bytes > MAX_BYTES) {
