@@ -69,7 +69,7 @@ guest-stable guest-latest guest-debug: guest-%: guest-root kernel-source guest-r
 	@$(B)/initramfs $*
 
 run: all
-	@PYTHONPATH=tools $(PYTHON) -m mgfx_vm.showcase --kernel $(KERNEL) \
+	@PYTHONPATH=tools $(PYTHON) -m mgfx.launcher.showcase --kernel $(KERNEL) \
 		$(if $(VNC),--vnc $(VNC)) $(if $(DEVICE),--device '$(DEVICE)') \
 		$(if $(DEMO),--demo '$(DEMO)')
 
@@ -86,6 +86,7 @@ build/bench/player: tools/bench/system/player.c | guest-root
 
 bench-system: all build/bench/player
 	@PYTHONPATH=tools $(PYTHON) -u tools/bench/system/compare.py $(KERNEL)
+	@PYTHONPATH=tools $(PYTHON) -u tools/bench/system/turnaround.py $(KERNEL)
 
 lint: all build/bench/player build/bin/mgfx-bench
 	@$(B)/lint

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from clients import CARD, LARGE, is_near, running
-from mgfx_vm.shell import eventually
 from vm import CURSOR, OVERLAY
+from waiting import eventually
 
 GUEST = {"devices": [CARD], "memory": "3G", "session": "logind", "packages": LARGE}
 ORANGE = (0xE0, 0x80, 0x20)

@@ -9,7 +9,7 @@ import pytest
 
 from clients import LARGE
 from launcher import launch
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from qtest import load_png
 
 PAGE = (TOP / "Documentation/reproducing.rst").read_text()

@@ -3,7 +3,7 @@
 
 import pytest
 
-from mgfx_test.scenario import shipped_names
+from mgfx.runner.scenario import shipped_names
 from runner import REFERENCE, mgfx_test
 
 pytestmark = pytest.mark.broad

@@ -7,6 +7,7 @@ import re
 import pytest
 
 import holder
+from removal import card_address
 from vm import TROUBLE
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
@@ -33,7 +34,7 @@ def aim(vm, depth):
 def probe(vm, nth):
     """Returns whether there was an nth allocation, and whether the driver bound."""
     left, status = vm.run(
-        f": ${{slot:=$(basename {DRIVER}/0*)}}; "
+        f"slot={card_address(vm)}; "
         f"[ ! -e {DRIVER}/$slot ] || echo $slot >{DRIVER}/unbind; "
         f"echo {nth} >/proc/self/fail-nth; echo $slot >{DRIVER}/bind; status=$?; "
         "read -r left </proc/self/fail-nth; echo 0 >/proc/self/fail-nth; echo $left $status"

@@ -2,7 +2,7 @@
 """mgfx-vm --kernel DIR, with the tree in which the debug kernel was built."""
 
 from launcher import output_of
-from mgfx_vm.machine import cache_directory
+from mgfx.machine.paths import cache_directory
 
 
 def test_a_built_tree_boots_with_its_own_module():

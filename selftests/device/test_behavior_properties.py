@@ -10,7 +10,7 @@ import qtest as q
 import snapshots
 from ctl import ctl, import_dump
 from dumps import TREE
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 RULE_SETS = sorted(path.stem for path in (TOP / "profiles/rules").iterdir())
 MILLISECOND = 1_000_000

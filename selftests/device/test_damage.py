@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import qtest as q
-from mgfx_vm.shell import eventually
-from mgfx_vm.vnc import VncClient
+from mgfx.vnc import VncClient
 from reference import COMMON, YCBCR, Image, Layer, Scene, arrays, assert_same, plane_shapes, render
+from waiting import eventually
 
 WIDTH, HEIGHT = 150, 130
 PLACES = [0x10000, 0x100000, 0x200000]

@@ -11,11 +11,11 @@ import pytest
 
 import qtest as q
 import snapshots
-from mgfx_vm.machine import TOP
-from mgfx_vm.qmp import QmpError
-from mgfx_vm.shell import eventually
+from mgfx import Error
+from mgfx.machine.paths import TOP
 from reference import Image, Layer, Scene, Signal, assert_same, render, tiles
 from reference.arrays import frame
+from waiting import eventually
 
 OPTIONS = "heads=4,vram-size=1M"
 # Without firmware, a stream depends on no file of the host.
@@ -93,7 +93,7 @@ def load(launch, path, options=OPTIONS):
     try:
         dev.qmp.call("migrate-incoming", uri=f"file:{path}")
         eventually(lambda: completed(dev), "the migration")
-    except (QmpError, OSError):
+    except (Error, OSError):
         assert dev.process.wait(10) == 1
     return dev
 

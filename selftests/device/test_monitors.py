@@ -9,12 +9,12 @@ import pytest
 
 import qtest as q
 from ctl import ctl
-from mgfx_vm.qmp import QmpError
-from mgfx_vm.shell import eventually
-from mgfx_vm.vnc import VncClient
+from mgfx import Refused
+from mgfx.vnc import VncClient
 from pastes import PASTES
 from reference import Image, Layer, Scene, assert_same, render
 from shared_data import for_each_file
+from waiting import eventually
 
 
 def make_edid(rng, blocks):
@@ -189,7 +189,7 @@ def test_what_is_no_edid_leaves_the_old_monitor(dev, rng, tmp_path, spoil, cause
     before = dev.edid()
     (tmp_path / "file").write_bytes(spoil(make_edid(rng, 2)))
     assert cause in ctl(dev, "edid", "0", tmp_path / "file", status=1)
-    with pytest.raises(QmpError, match=cause):
+    with pytest.raises(Refused, match=cause):
         dev.set("connector0.edid-file", str(tmp_path / "file"))
     assert (dev.edid(), dev[q.HOTPLUG_STATUS]) == (before, 0)
 

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import qtest as q
-from mgfx_vm.machine import QEMU
+from mgfx.machine.paths import QEMU
 from qtest import Error
 from reference import ON_PLANES, WRITABLE, Scene, fourcc
 from reference.arrays import frame

@@ -7,8 +7,8 @@ import pytest
 import qtest as q
 from ctl import SHIPPED, ctl
 from json_edits import ABSENT, edited, paths
-from mgfx_vm.machine import QEMU, TOP
-from mgfx_vm.qmp import QmpError
+from mgfx import Error
+from mgfx.machine.paths import QEMU, TOP
 from reference import ALL_FORMATS
 
 LAPTOP = json.loads((TOP / "profiles/laptop.json").read_text())
@@ -122,7 +122,7 @@ def test_any_edit_is_taken_or_refused_with_its_file(dev, rng, tmp_path, base):
     for _ in range(400):
         file.write_text(json.dumps(edited(rng.choice(list(paths(base))), rng.choice(values), base)))
         # A valid profile gets as far as this option's own refusal.
-        with pytest.raises(QmpError, match=r"edited\.json: |connector7\.type needs") as error:
+        with pytest.raises(Error, match=r"edited\.json: |connector7\.type needs") as error:
             dev.qmp.call("device_add", driver="mgfx", profile=str(file),
                          **{"connector7.type": "DP"})
         refused += "edited.json" in str(error.value)

@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import qtest as q
-from mgfx_vm.machine import TOP
-from mgfx_vm.qmp import QmpError
-from mgfx_vm.shell import eventually
+from mgfx import Error
+from mgfx.machine.paths import TOP
 from reference import RGB, Image, Layer, Scene, arrays, assert_same, deep, fourcc, render
+from waiting import eventually
 
 EMULATOR = TOP / "build/selftests/qemu-sanitized"
 THREAD_EMULATOR = TOP / "build/selftests/qemu-tsan"
@@ -249,7 +249,7 @@ def load(launch, path):
     try:
         dev.qmp.call("migrate-incoming", uri=f"file:{path}")
         eventually(lambda: dev.qmp.call("query-migrate").get("status") == "completed", "the stream")
-    except (QmpError, OSError):
+    except (Error, OSError):
         assert dev.process.wait(10) == 1, dev.text("err")
         return None
     return dev

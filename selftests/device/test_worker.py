@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import qtest as q
-from mgfx_vm.shell import eventually
 from qtest import ASYNC, MAIN, NOW, TOP, Error
 from reference import Image, Layer, Scene, arrays, assert_same, fourcc, render, to_bgra
 from slow_scenes import crc_of, translucent_layers
+from waiting import eventually
 
 WIDTH, HEIGHT, PERIOD, SECOND = 3840, 2160, 10_000_000, 0x1000
 TARGET, PITCH = 16 << 20, 4 * WIDTH

@@ -6,7 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from reference import arrays, split_rgb
 
 COMMANDS = {

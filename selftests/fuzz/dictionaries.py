@@ -3,7 +3,7 @@
 
 import re
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 SOURCES = {
     "profile": ("qemu-device/profile/*.c", "qemu-device/schema/*.c"),

@@ -12,7 +12,7 @@ from dictionaries import dictionary
 from line_counts import Lines, add_lines, percentages
 from seeds import SEEDS
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 FUZZ = TOP / "build/fuzz"
 

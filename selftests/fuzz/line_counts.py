@@ -4,7 +4,7 @@
 import subprocess
 from pathlib import Path
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 # It is only a table, with no lines to run.
 SCHEMA = TOP / "qemu-device/schema/schema.c"

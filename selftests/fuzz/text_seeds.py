@@ -10,7 +10,7 @@ import dumps
 import pastes
 from dumps import ENUM, blob, choice, mode, number, plane
 from json_edits import ABSENT, edited, paths
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from reference import ALL_FORMATS, fourcc
 
 XRGB, ARGB, NV12 = map(fourcc, ("XRGB8888", "ARGB8888", "NV12"))

@@ -13,9 +13,9 @@ import pytest
 import snapshots
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
-from mgfx_vm.shell import eventually
 from reference import assert_same, deep
 from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm, mode_bytes
+from waiting import eventually
 
 EVENT, NONBLOCK = 0x1, 0x200
 on_all_kernels = pytest.mark.parametrize("kernel", EACH_KERNEL)

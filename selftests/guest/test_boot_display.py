@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 import snapshots
-from mgfx_vm.machine import GUESTS, QEMU
+from mgfx.machine.paths import GUESTS, QEMU
 from vm import KERNELS, Vm
 
 FIRMWARE = {

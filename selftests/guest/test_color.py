@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import reference
-from mgfx_vm.shell import eventually
 from reference import Color, Image, Layer, Scene, Signal, arrays, assert_same, deep
 from vm import KERNELS, TEST_ONLY, Kms, Vm
+from waiting import eventually
 
 GUEST = {"devices": ["heads=2,vram-size=32M,lut-size=1024,connector0.hdr=on"]}
 WIDTH, HEIGHT = 1024, 16

@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from mgfx_vm.shell import eventually
 from vm import EACH_KERNEL, PROGRAMS
+from waiting import eventually
 
 GUEST = {"devices": ["xres=640,yres=480"]}
 pytestmark = pytest.mark.parametrize("booted", EACH_KERNEL, indirect=True)

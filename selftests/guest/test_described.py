@@ -9,9 +9,9 @@ import pytest
 
 from client import ASYNC, add_fb, card, put, solid, try_commit
 from ctl import ctl
-from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render, tiles
 from vm import ALLOW_MODESET, EACH_KERNEL, Kms, Vm
+from waiting import eventually
 
 TARGET_RELATIVE = 0x8
 CCS = 1 << 56 | 4

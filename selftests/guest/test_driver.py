@@ -5,9 +5,9 @@ import errno
 
 import numpy as np
 
-from mgfx_vm.shell import eventually
 from reference import assert_same
 from vm import Vm
+from waiting import eventually
 
 GUEST = {"devices": ["xres=1366,yres=768"]}
 

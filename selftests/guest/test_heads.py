@@ -7,10 +7,11 @@ import time
 
 import pytest
 
+import mgfx
 from dumps import with_checksum
-from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
-from vm import PROGRAMS, Kms
+from vm import PROGRAMS, Kms, finish
+from waiting import eventually
 
 GUEST = {
     "devices": ["heads=3,xres=640,yres=480,connector1.type=HDMI-A,connector1.size-mm=521x293,"
@@ -239,15 +240,15 @@ def hotplug_often(vm, rng, count):
     initial = {"connector0.connected": True, "connector1.connected": True,
                "connector7.present": False}
     state = dict(initial)
-    read = "read -r n </sys/kernel/uevent_seqnum"
     for i in range(count):
         name = rng.choice(list(state))
         state[name] = not state[name]
         if i % 10 < 8:
             # Until its uevent, unless it has undone a change that was not yet seen
-            vm.run(f"{read}; old=$n")
+            mark = vm.guest.events.mark()
             vm.set(name, state[name])
-            vm.run(f"for ((i = 0; i < 300; i++)); do {read}; [ $n = $old ] || break; done")
+            with contextlib.suppress(mgfx.Timeout):
+                next(vm.guest.events.follow(mark, timeout=0.3))
         else:
             vm.set(name, state[name])
     for name, value in initial.items():
@@ -257,13 +258,13 @@ def hotplug_often(vm, rng, count):
 
 @pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.long)])
 def test_hotplugs_during_flips(vm, rng, count):
-    vm.run(f"coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
+    flipper = vm.guest.spawn([PROGRAMS / "flipper"])
     eventually(lambda: vm.run("cat /sys/kernel/debug/dri/0/state").count("by = flipper"), "flips")
     hotplug_often(vm, rng, 100)
     memory, first = kernel_memory(vm), int(vm.run("cat /sys/kernel/uevent_seqnum"))
     hotplug_often(vm, rng, count)
     growth, last = kernel_memory(vm) - memory, int(vm.run("cat /sys/kernel/uevent_seqnum"))
-    flips = int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips"))
+    flips = int(finish(flipper))
     print(f"{last - first} uevents, {flips} flips, {growth} KiB more")
     assert last - first > 0.7 * count and flips > 0.3 * count
     assert len(vm.drm_info()["connectors"]) == 6

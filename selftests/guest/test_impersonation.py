@@ -9,7 +9,7 @@ import pytest
 from ctl import SHIPPED, import_dump
 from dumps import SNAPSHOT, TREE, number, plane
 from launcher import output_of
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from reference import assert_same
 from shared_data import SHARED, for_each_file, needs
 from vm import CURSOR, EACH_KERNEL, PRIMARY, PROGRAMS, WRITEBACK, Vm
@@ -145,8 +145,10 @@ def boot_dump(tmp_path, path):
     """Checks that the guest has the planes of the dump. Returns the guest's own drm_info."""
     profile = import_dump(path.read_bytes())[0]
     with Vm(tmp_path, [f"profile={path}"]) as vm:
+        # First, since modetest probes the writeback connectors, which changes their status
+        tree = vm.run("drm_info")
         assert import_dump(vm.run("modetest -a -M mgfx"))[0]["planes"] == profile["planes"]
-        return vm.run("drm_info")
+        return tree
 
 
 @for_each_file("samples/dumps/*.modetest.txt")

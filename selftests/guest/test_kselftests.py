@@ -3,7 +3,7 @@
 
 import pytest
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from vm import EACH_KERNEL, KERNELS, PROGRAMS, Vm
 
 NAMES = [pytest.param(path.stem, marks=[pytest.mark.alone] * (path.stem == "timing_test"))

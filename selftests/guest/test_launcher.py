@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """mgfx-vm, the guest's side of mgfxctl, and make run."""
 
+import functools
 import os
 import pty
 import select
@@ -11,10 +12,9 @@ import time
 import pytest
 
 from launcher import LAUNCHER, launch
-from mgfx_vm import control
-from mgfx_vm.guest import Stream
-from mgfx_vm.machine import TOP
-from mgfx_vm.qmp import Qmp
+from mgfx.machine import control
+from mgfx.machine.paths import TOP
+from mgfx.machine.qmp import Qmp
 from qtest import load_png
 from reference.deep import read_png
 
@@ -27,16 +27,6 @@ def test_streams_status_and_shares(tmp_path, rng):
     result = launch("--share", share, "--", "sh", "-c", script, "it's $x", input=data, cwd=share)
     assert (result.returncode, result.stdout, result.stderr) == (42, data, b"it's $x\n")
     assert (share / "here").read_text() == "0\n"
-
-
-def test_the_end_of_a_stream_may_arrive_in_any_pieces():
-    data = b"a\0b\0mar\0\0marker  7"
-    for size in range(1, len(data)):
-        output = bytearray()
-        stream = Stream(b"\0marker", output.extend)
-        for at in range(0, len(data), size):
-            stream.feed(data[at:at + size])
-        assert (output, stream.status) == (b"a\0b\0mar\0", 7)
 
 
 def test_a_shell_on_a_terminal_and_the_callers_own_qmp(tmp_path):
@@ -57,7 +47,7 @@ def test_a_shell_on_a_terminal_and_the_callers_own_qmp(tmp_path):
         sock.connect(str(tmp_path / "qmp"))
         assert Qmp(sock).call("query-status")["running"]
         os.write(ours, b"tty\n")
-        read_until(b"/dev/hvc0")
+        read_until(b"/dev/pts/0")
         os.write(ours, b"exit 3\n")
         assert process.wait(30) == 3
     finally:
@@ -102,7 +92,8 @@ def test_mgfxctl_in_the_guest(tmp_path):
     b'"property": "connector0.edid-file", "value": "file"}}',
 ], ids=lambda line: repr(line[:30]))
 def test_the_guest_gets_no_more_of_qmp(dev, tmp_path, line):
-    reply = control.answer(line, dev.qmp, ["mgfx0"], tmp_path)
+    reply = control.answer(line, functools.partial(control.execute_for_guest, dev.qmp, ["mgfx0"],
+                                                   tmp_path))
     assert "return" not in reply and "cannot read" not in reply["error"]["desc"]
     assert dev.qmp.call("query-status")["running"]
 

@@ -7,10 +7,11 @@ import shutil
 import pytest
 
 import holder
+import mgfx
 import snapshots
-from mgfx_vm.machine import GUESTS
-from mgfx_vm.shell import eventually
-from vm import KERNELS, TROUBLE, Vm
+from mgfx.machine.paths import GUESTS
+from vm import KERNELS, PROGRAMS, TROUBLE, Vm
+from waiting import eventually
 
 CARD = f"{holder.CARD},heads=2,connector1.connected=off"
 
@@ -56,6 +57,7 @@ def test_live_migration_in_a_flip_and_a_hotplug(tmp_path):
     with machine(tmp_path / "a") as source:
         hold(source)
         with machine(tmp_path / "b", ["-incoming", "defer"], revive=migrate) as target:
+            holder.follow(target, source)
             await_monitor(target, "connected")
             release(target)
 
@@ -76,6 +78,7 @@ def test_pause_and_snapshots(tmp_path):
         vm.set("connector1.connected", False)
         vm.run("rmmod mgfx")
         snapshots.load(vm)
+        holder.follow(vm, vm)
         await_monitor(vm, "connected")
         release(vm)
 
@@ -83,14 +86,20 @@ def test_pause_and_snapshots(tmp_path):
 @pytest.mark.parametrize("kernel, board", [(KERNELS[0], "pc"), (KERNELS[-1], "q35")])
 def test_s3(tmp_path, kernel, board):
     """Linux 7.3 loses its virtio ports in S3, so the guest reports on its console."""
-    script = """
-        await() { until grep -qx $1 /sys/class/drm/card0-Virtual-2/status; do sleep 0.1; done; }
-        { echo mem >/sys/power/state; await connected; echo plugged; await disconnected
-          exec {to}>&-; cat <&$from; wait $pid; echo "status $?"; } >/dev/console 2>&1
+    script = f"""
+        await() {{ until grep -qx $1 /sys/class/drm/card0-Virtual-2/status; do sleep 0.1; done; }}
+        coproc H {{ exec {PROGRAMS}/holder 2>&1; }}
+        exec {{from}}<&${{H[0]}}; to=${{H[1]}} pid=$H_PID
+        read -ru $from; echo $REPLY; read -r
+        {{ echo mem >/sys/power/state; await connected; echo plugged; await disconnected
+          exec {{to}}>&-; cat <&$from; wait $pid; echo "status $?"; }} >/dev/console 2>&1
     """
     with machine(tmp_path, ["-machine", board], kernel=kernel) as vm:
-        hold(vm)
-        vm.input.sendall(script.encode())
+        vm.unshare()
+        sleeper = vm.spawn(script)
+        assert sleeper.read_line() == "ready\n"
+        holder.check(vm)
+        vm.without_waiting(sleeper.write, "\n")
         await_status(vm, "suspended")
         vm.set("connector1.connected", True)
         vm.qmp.call("system_wakeup")
@@ -109,10 +118,11 @@ def test_resuming_does_not_wait_for_a_client_to_see_a_new_monitor(tmp_path):
         hold(vm)
         vm.run("echo 1 >/sys/power/pm_print_times; dmesg -n 8; "
                "(udevadm monitor -k -s drm >/tmp/uevents &); sleep 1")
-        vm.input.sendall(b"echo mem >/sys/power/state\n")
+        vm.send("echo mem >/sys/power/state")
         await_status(vm, "suspended")
         vm.set("connector0.size", "800x600")
         vm.qmp.call("system_wakeup")
+        eventually(lambda: "suspend exit" in vm.kernel_log.read_text(), "the guest to resume")
         eventually(lambda: vm.sysfs("Virtual-1", "modes").startswith("800x600"), "the new monitor")
         (took,) = re.findall(r"mgfx .*pci_pm_resume\b.* returned 0 after (\d+)", vm.run("dmesg"))
         assert int(took) < 700_000 and vm.run("grep -c change /tmp/uevents") == "2\n"
@@ -124,16 +134,19 @@ def test_hibernation_into_another_qemu(tmp_path):
     with open(tmp_path / "swap", "wb") as swap:
         swap.truncate(1 << 30)
     disk = ["-drive", f"if=virtio,format=raw,cache=unsafe,file={swap.name}"]
-    with machine(tmp_path / "a", [*disk, "-no-shutdown"], append="hibernate=nocompress") as vm:
-        hold(vm)
-        vm.run("mkswap /dev/vdc; swapon /dev/vdc; echo /dev/vdc >/sys/power/resume; "
-               "echo shutdown >/sys/power/disk; echo 0 >/sys/power/image_size")
-        vm.input.sendall(b"echo disk >/sys/power/state; printf '\\0done 0\\n'\n")
-        await_status(vm, "shutdown")
+    with machine(tmp_path / "a", [*disk, "-no-shutdown"], append="hibernate=nocompress") as old:
+        hold(old)
+        old.run("mkswap /dev/vdc; swapon /dev/vdc; echo /dev/vdc >/sys/power/resume; "
+                "echo shutdown >/sys/power/disk; echo 0 >/sys/power/image_size")
+        sleeper = old.spawn("read -r; echo disk >/sys/power/state")
+        old.without_waiting(sleeper.write, "\n")
+        await_status(old, "shutdown")
     with machine(tmp_path / "b", disk) as vm:
         vm.unshare()
-        # It is the old shell that answers.
-        vm.run("echo /dev/vdc >/sys/power/resume; false", 300)
+        holder.follow(vm, old)
+        sleeper = vm.guest.attach(sleeper)
+        vm.send("echo /dev/vdc >/sys/power/resume")
+        assert sleeper.wait(300) == 0
         release(vm)
         vm.check_console(640, 480)
 
@@ -143,17 +156,19 @@ def test_reboot_and_kexec(tmp_path):
     with machine(tmp_path) as vm:
         vm.qmp.call("set-action", reboot="reset")
         shutil.copy(GUESTS / KERNELS[0] / "vmlinuz", tmp_path)
-        shutil.copy(vm.initramfs, tmp_path)
+        shutil.copy(vm.qemu.initramfs, tmp_path)
         kexec = f"kexec -l {tmp_path}/vmlinuz --initrd={tmp_path}/initramfs --reuse-cmdline"
         for prepare, go in ((kexec, "kexec -e"), ("true", "busybox reboot -f")):
             boot = vm.run(f"{prepare} && cat /proc/sys/kernel/random/boot_id")
             holder.start(vm)
-            vm.input.sendall(f"{go}\n".encode())
+            vm.send(go)
             # As firmware and the next kernel find it
             eventually(lambda: vm.status()["crtcs"][0]["mode"] == "classic", "a reset")
             assert vm.screen().shape == (400, 640, 3) and not vm.screen().any()
             eventually(lambda: vm.status()["crtcs"][0]["mode"] == "native", "the driver", 200)
             assert vm.run("cat /proc/sys/kernel/random/boot_id") != boot
+            with pytest.raises(mgfx.GuestRestarted):
+                vm.holder.wait()
             vm.check_console(640, 480)
 
 
@@ -167,7 +182,7 @@ def test_the_panic_screen_replaces_all_planes(tmp_path, card):
     with Vm(tmp_path, [card], kernel="latest", append="panic=0 drm.panic_screen=user") as vm:
         holder.start(vm)
         vm.await_screen(holder.picture())
-        vm.input.sendall(b"echo c >/proc/sysrq-trigger\n")
+        vm.send("echo c >/proc/sysrq-trigger")
         eventually(message, "the message")
         assert len(vm.status()["crtcs"][0]["layers"]) == 1
         vm.qmp.call("stop")

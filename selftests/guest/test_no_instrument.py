@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import reference
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 from vm import KERNELS, TEST_ONLY, Kms, Vm
 
 WIDTH, HEIGHT = 320, 200

@@ -7,6 +7,7 @@ import pytest
 
 import holder
 import qtest as q
+from removal import card_address
 from vm import TROUBLE, Vm
 
 GUEST = {"devices": [f"{holder.CARD},overlays=3"], "append": "drm_kms_helper.fbdev_emulation=0"}
@@ -51,7 +52,7 @@ def binds(vm, offset, value):
     """Probes while one register reads wrong. Returns whether it bound, and what was logged."""
     vm.set("x-stuck-offset", offset)
     vm.set("x-stuck-value", value)
-    status, _ = vm.attempt(f": ${{slot:=$(basename {DRIVER}/0*)}}; "
+    status, _ = vm.attempt(f"slot={card_address(vm)}; "
                            f"[ ! -e {DRIVER}/$slot ] || echo $slot >{DRIVER}/unbind; "
                            f"echo $slot >{DRIVER}/bind")
     vm.set("x-stuck-offset", 0)

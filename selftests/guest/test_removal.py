@@ -4,9 +4,9 @@
 import pytest
 
 import holder
-from mgfx_vm.shell import eventually
 from removal import deleting, unbinding
 from vm import KERNELS, Vm
+from waiting import eventually
 
 PC = ["-machine", "pc"]
 IOMMU = ["-device", "intel-iommu,intremap=off"]

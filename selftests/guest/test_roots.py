@@ -13,9 +13,9 @@ import pytest
 
 from ctl import ctl
 from launcher import LAUNCHER, launch, output_of
-from mgfx_vm.machine import GUESTS, Machine
-from mgfx_vm.shell import Shell, eventually
-from vm import EACH_KERNEL
+from mgfx.machine.paths import GUESTS
+from vm import EACH_KERNEL, Vm, finish
+from waiting import eventually
 
 
 def test_the_hosts_root_with_its_environment_and_directory(tmp_path):
@@ -79,25 +79,28 @@ def test_a_package_is_added_without_root_and_there_is_no_network():
 def test_sleep_input_and_ejection(tmp_path, monkeypatch, kernel):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "file").write_text("shared")
-    with Shell(Machine([], root=Path("/"), kernel=kernel, qmp=tmp_path / "qmp",
-                       guest_control=True)) as vm:
+    with Vm(tmp_path, root=Path("/"), kernel=kernel, qmp=tmp_path / "qmp",
+            guest_control=True) as vm:
         vm.socket = tmp_path / "qmp"
         vm.run("echo +2 >/sys/class/rtc/rtc0/wakealarm; echo mem >/sys/power/state")
-        vm.input.sendall(b"echo freeze >/sys/power/state; touch awake\n")
+        vm.send("echo freeze >/sys/power/state; touch awake")
         eventually(lambda: ctl(vm, "key", "shift") or (tmp_path / "awake").exists(), "waking")
         assert vm.run("echo 3 >/proc/sys/vm/drop_caches; cat file /sys/power/suspend_stats/success"
                       ) == "shared2\n"
 
         text = "".join(map(chr, range(32, 127)))
-        vm.run("exec 5</dev/tty1")
+        reader = vm.spawn("exec 5</dev/tty1; echo; head -1 <&5")
+        reader.read_line()
         ctl(vm, "type", "--", text + " xy")
         vm.run("mgfxctl key ctrl-w backspace shift-z Enter")
-        assert vm.run("head -1 <&5") == text + "Z\n"
+        assert reader.read_line() == text + "Z\n"
 
         tablet = vm.run("grep -l Tablet /sys/class/input/event*/device/name").split("/")[4]
-        vm.run(f"exec 6</dev/input/{tablet}; mgfxctl pointer 320 100%")
+        reader = vm.spawn(f"exec 6</dev/input/{tablet}; mgfxctl pointer 320 100%; echo; "
+                          "od -An -td2 -w24 -N 168 <&6")
+        reader.read_line()
         ctl(vm, "click", "right")
-        events = vm.run("od -An -td2 -w24 -N 168 <&6").splitlines()
+        events = finish(reader).splitlines()
         assert [list(map(int, event.split()[8:11])) for event in events if event.split()[8] != "0"
                 ] == [[3, 0, 641 * 32768 // 2560], [3, 1, 32767], [1, 0x111, 1], [1, 0x111, 0]]
         for words in (["key", "nokey"], ["click", "sixth"], ["pointer", "1280", "0"]):
@@ -113,7 +116,8 @@ def test_qemu_ends_with_the_launcher(tmp_path, number):
     with subprocess.Popen([LAUNCHER, "--root", "/", "--qmp", tmp_path / "qmp", "--", "sleep", "99"],
                           stdin=subprocess.DEVNULL, env=os.environ | {"TMPDIR": tmp_path}) as vm:
         eventually((tmp_path / "qmp").exists, "QEMU")
-        (qemu,) = Path(f"/proc/{vm.pid}/task/{vm.pid}/children").read_text().split()
+        (qemu,) = "".join(path.read_text()
+                          for path in Path(f"/proc/{vm.pid}/task").glob("*/children")).split()
         vm.send_signal(number)
 
     def has_ended():

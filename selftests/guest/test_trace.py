@@ -11,8 +11,8 @@ import pytest
 
 from client import ASYNC, card, put, solid
 from ctl import MGFXCTL, ctl
-from mgfx_vm.shell import eventually
 from vm import ALLOW_MODESET, EACH_KERNEL, TEST_ONLY, mode_bytes
+from waiting import eventually
 
 EVENT, NONBLOCK = 0x1, 0x200
 

@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 
 @dataclass(frozen=True)

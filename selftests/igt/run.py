@@ -13,8 +13,8 @@ from pathlib import Path
 from drivers import DRIVERS, Driver, build_vkms
 from lists import HERE, Setup, Subtest, matches, read_subtests
 
-from mgfx_vm.guest import Guest
-from mgfx_vm.machine import TOP, LaunchError, Machine
+import mgfx
+from mgfx.machine.paths import TOP
 
 # The guest's clock counts instructions, 4 ns for each, and skips idle time. So neither the
 # emulator's speed nor the host's load decides whether a subtest meets its deadlines.
@@ -50,9 +50,8 @@ class Run:
         return Setup(self.args.device or "")
 
 
-def machine_for(run: Run, batch: list[Subtest]) -> Machine:
-    args, driver, setup = run.args, run.driver, run.setup_of(batch[0])
-    devices, module, parameters = [], "", ""
+def boot_for(run: Run, setup: Setup) -> mgfx.Guest:
+    args, driver, devices = run.args, run.driver, []
     shares = [args.tree, HERE, run.logs]
     qemu_args = [] if args.host_clock else [*COUNTED_CLOCK]
     if driver.name == "mgfx":
@@ -60,35 +59,37 @@ def machine_for(run: Run, batch: list[Subtest]) -> Machine:
     elif driver.qemu_device:
         qemu_args += ["-device", f"{driver.qemu_device},{setup.options}".rstrip(",")]
     else:
-        module, parameters = str(args.vkms), f"{driver.parameters} {setup.options}"
         shares.append(args.vkms.parent)
-    return Machine(
-        [str(HERE / "in-guest"), module, parameters, setup.command, str(args.programs),
-         str(run.logs), str(args.limit), *(subtest.name for subtest in batch)],
-        devices=devices, guest_control=bool(setup.command), shares=shares,
-        kernel=args.kernel, cpus=args.cpus,
-        accel="auto" if args.host_clock else "tcg", qemu_args=qemu_args,
-        # The shares then survive a subtest that suspends.
-        pcie_slots=True,
-    )
+    return mgfx.boot(device=devices, guest_control=bool(setup.command), share=shares,
+                     kernel=args.kernel, cpus=args.cpus, qemu_arg=qemu_args, trace=False,
+                     accel="auto" if args.host_clock else "tcg")
+
+
+def command_for(run: Run, batch: list[Subtest]) -> list[str]:
+    args, setup = run.args, run.setup_of(batch[0])
+    module = ["", ""]
+    if run.driver.name == "vkms":
+        module = [str(args.vkms), f"{run.driver.parameters} {setup.options}"]
+    return [str(HERE / "in-guest"), *module, setup.command, str(args.programs), str(run.logs),
+            str(args.limit), *(subtest.name for subtest in batch)]
 
 
 def run_guest(run: Run, batch: list[Subtest]) -> dict[str, tuple[str, str]]:
     """Returns each subtest's result and seconds. A guest may stop before the last."""
-    output = bytearray()
+    lines: list[str] = []
     # The limit is in the guest's seconds, which a busy host may stretch. They also stand still
     # while the guest is suspended, and kms_flip suspends at each flip.
     patience = 5 * run.args.limit + (1500 if batch[0].suspends else 60)
     try:
-        with Guest(machine_for(run, batch), output.extend, sys.stderr.buffer.write) as guest:
-            seen = 0
-            while guest.pump(patience, lambda: len(output) > seen) is None:  # noqa: B023
-                seen = len(output)
-    except (LaunchError, TimeoutError) as error:
+        with boot_for(run, run.setup_of(batch[0])) as guest:
+            process = guest.spawn(command_for(run, batch), stderr=sys.stderr.buffer.write)
+            while line := process.read_line(patience):
+                lines.append(line)
+    except mgfx.Error as error:
         print(error, file=sys.stderr)
         # Record the crash against the subtest that was running.
-        output += f"{batch[min(output.count(10), len(batch) - 1)].name} crash -\n".encode()
-    rows = (line.split() for line in output.decode().splitlines())
+        lines.append(f"{batch[min(len(lines), len(batch) - 1)].name} crash -")
+    rows = (line.split() for line in lines)
     return {name: (result, seconds) for name, result, seconds in rows}
 
 

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Guests with two CPUs under KVM: the host's if it has one, and otherwise nested."""
 
+import contextlib
 import functools
 
 import pytest
 
-from mgfx_vm.machine import has_kvm
+from mgfx.machine.host import has_kvm
 from nested import KvmGuest, KvmHost
 from vm import Vm
 
@@ -21,5 +22,5 @@ def kvm_guest(place):
     if has_kvm():
         yield functools.partial(Vm, accel="kvm", cpus=2)
         return
-    with KvmHost(place) as host:
+    with contextlib.closing(KvmHost(place)) as host:
         yield functools.partial(KvmGuest, host)

@@ -2,8 +2,8 @@
 """Removal and migration under KVM, while a client flips."""
 
 import holder
-from mgfx_vm.shell import eventually
 from qtest import await_deletion
+from waiting import eventually
 
 PC = ["-machine", "pc"]
 
@@ -38,5 +38,6 @@ def test_live_migration(kvm_guest, place):
         holder.check(source)
         with kvm_guest(place / "b", [holder.CARD], ["-incoming", "defer"], memory="512M",
                        revive=migrate) as target:
+            holder.follow(target, source)
             holder.check(target)
             assert int(holder.finish(target)) > 0

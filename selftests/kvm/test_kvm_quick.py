@@ -4,9 +4,9 @@
 import pytest
 
 import holder
-from mgfx_vm.shell import eventually
 from reference import Image, Layer, Scene, assert_same, render
 from slow_scenes import crc_of
+from waiting import eventually
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import shutil
 
 import numpy as np
 
-from mgfx_vm.machine import TOP
-from mgfx_vm.shell import eventually
+from mgfx.machine.paths import TOP
+from waiting import eventually
 
 CARD = "xres=640,yres=480"
 SHOTS = TOP / "build/screenshots/clients"

@@ -2,7 +2,7 @@
 import json
 import subprocess
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 MGFXCTL = TOP / "build/bin/mgfxctl"
 SHIPPED = sorted(path.stem for path in (TOP / "profiles").glob("*.json"))

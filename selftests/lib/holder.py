@@ -5,8 +5,9 @@ import itertools
 
 import numpy as np
 
-from mgfx_vm.shell import eventually
 from vm import PROGRAMS
+from vm import finish as finish_process
+from waiting import eventually
 
 # With room for the console and the holder's screen, but not for its largest buffer
 CARD = "vram-size=4M,xres=640,yres=480"
@@ -20,19 +21,23 @@ def picture():
     return expected
 
 
-def start(vm, argument=""):
-    vm.run(f"coproc H {{ exec {PROGRAMS}/holder {argument} 2>&1; }}; "
-           "exec {from}<&${H[0]}; to=${H[1]} pid=$H_PID")
+def start(vm, *arguments):
+    vm.holder = vm.guest.spawn([PROGRAMS / "holder", *filter(None, arguments)], merge_stderr=True)
     assert said(vm) == "ready"
 
 
+def follow(vm, earlier):
+    """After a migration, or a snapshot, has brought the holder of that guest into this one"""
+    vm.holder = vm.guest.attach(earlier.holder)
+
+
 def said(vm):
-    return vm.run("read -r -t 60 -u $from; echo $REPLY").strip()
+    return vm.holder.read_line().strip()
 
 
 def finish(vm):
     """Returns the rest of its output."""
-    return vm.run("exec {to}>&-; cat <&$from; exec {from}<&-; wait $pid")
+    return finish_process(vm.holder)
 
 
 def check(vm):

@@ -3,7 +3,7 @@
 
 import subprocess
 
-from mgfx_vm.machine import TOP
+from mgfx.machine.paths import TOP
 
 LAUNCHER = TOP / "tools/mgfx-vm"
 

@@ -12,14 +12,15 @@ import shutil
 import subprocess
 import tempfile
 
-from mgfx_vm.machine import GUESTS, QEMU, TOP, Machine
-from mgfx_vm.shell import Shell
+import mgfx
+from mgfx.machine.paths import GUESTS, QEMU, TOP
+from mgfx.machine.qemu import Qemu
 from vm import KERNELS, Vm
 
 SVM_CPU = "qemu64,+svm,+npt,+sse4.2,+sse4.1,+ssse3,+popcnt,+cx16,vendor=AuthenticAMD"
 
 
-class KvmHost(Shell):
+class KvmHost:
     """The outer guest. Everything that the inner ones use must lie in its directory."""
 
     def __init__(self, directory):
@@ -29,15 +30,16 @@ class KvmHost(Shell):
             shutil.copy(path, self.libraries)
         images = {(GUESTS / name).resolve().parent
                   for name in ("root.img", f"{KERNELS[0]}/vmlinuz")}
-        super().__init__(Machine(
-            [], devices=[], shares=sorted({directory, TOP / "build", *images}), accel="tcg",
-            memory="4G", qemu_args=["-cpu", SVM_CPU]))
         self.directory = directory
         self._numbers = itertools.count()
+        self.guest = mgfx.boot(device=[], share=sorted({directory, TOP / "build", *images}),
+                               accel="tcg", memory="4G", qemu_arg=["-cpu", SVM_CPU],
+                               pcie_slots=False)
+        self.qmp = self.guest.qmp
+        self.guest.run(["modprobe", "kvm_amd"], check=True)
 
-    def await_boot(self):
-        super().await_boot()
-        self.run("modprobe kvm_amd")
+    def close(self):
+        self.guest.close()
 
     def add_port(self, descriptor):
         """Returns the path at which the guest finds the other end of a socket."""
@@ -46,23 +48,41 @@ class KvmHost(Shell):
         self.qmp.call("chardev-add", id=name, backend={"type": "socket", "data": {
             "addr": {"type": "fd", "data": {"str": name}}, "server": False}})
         self.qmp.call("device_add", driver="virtserialport", chardev=name, name=name)
-        self.run(f"until [ -e /dev/virtio-ports/{name} ]; do sleep 0.1; done")
+        self.guest.run(f"until [ -e /dev/virtio-ports/{name} ]; do sleep 0.1; done")
         return f"/dev/virtio-ports/{name}"
 
 
 class InnerProcess:
-    """What a Guest needs of subprocess.Popen"""
+    """What Qemu needs of subprocess.Popen"""
 
     def __init__(self, host, command):
-        self._host = host
         log = host.directory / "qemu.log"
-        self.pid = int(host.run(f"{shlex.join(command)} >>{log} 2>&1 & echo $!"))
+        self._process = host.guest.spawn(f"exec {shlex.join(command)} >>{log} 2>&1")
+        self.pid = self._process.pid
 
     def poll(self):
-        return self.wait() if self._host.attempt(f"kill -0 {self.pid}")[0] else None
+        return self._process.returncode
 
     def wait(self, timeout=None):
-        return self._host.attempt(f"wait {self.pid}")[0]
+        return self._process.wait()
+
+
+class InnerQemu(Qemu):
+    def __init__(self, host, machine, place):
+        self._host, self._place = host, place
+        super().__init__(machine)
+
+    def scratch_directory(self):
+        return tempfile.TemporaryDirectory(dir=self._place)
+
+    def spawn(self, command, sockets, stderr):
+        for name, descriptor in sockets.items():
+            at = command.index(f"socket,id={name},fd={descriptor}")
+            command[at] = f"pipe,id={name},path={self._host.add_port(descriptor)}"
+        libraries = str(self._host.libraries)
+        return InnerProcess(self._host, [
+            f"{libraries}/ld-linux-x86-64.so.2", "--library-path", libraries, *command,
+            "-L", str(QEMU.parents[1] / "share/mgfx")])
 
 
 class KvmGuest(Vm):
@@ -70,14 +90,5 @@ class KvmGuest(Vm):
         self.host = host
         super().__init__(directory, *args, accel="kvm", cpus=2, **options)
 
-    def scratch_directory(self):
-        return tempfile.TemporaryDirectory(dir=self.directory)
-
-    def spawn(self, command, sockets):
-        for name, descriptor in sockets.items():
-            at = command.index(f"socket,id={name},fd={descriptor}")
-            command[at] = f"pipe,id={name},path={self.host.add_port(descriptor)}"
-        libraries = str(self.host.libraries)
-        return InnerProcess(self.host, [
-            f"{libraries}/ld-linux-x86-64.so.2", "--library-path", libraries, *command,
-            "-L", str(QEMU.parents[1] / "share/mgfx")])
+    def start_qemu(self):
+        return InnerQemu(self.host, self.machine, self.directory)

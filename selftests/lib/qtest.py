@@ -11,10 +11,10 @@ from enum import IntEnum
 import numpy as np
 from PIL import Image
 
-from mgfx_vm.machine import QEMU
-from mgfx_vm.qmp import Qmp
-from mgfx_vm.shell import eventually
+from mgfx.machine.paths import QEMU
+from mgfx.machine.qmp import Qmp
 from reference import arrays
+from waiting import eventually
 
 REGS = 0xE000_0000
 MSIX = 0xE100_0000

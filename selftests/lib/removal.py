@@ -7,9 +7,15 @@ import re
 import statistics
 
 import holder
+from mgfx.card import pci_addresses
 from qtest import await_deletion
 
 DRIVER = "/sys/bus/pci/drivers/mgfx"
+
+
+def card_address(vm):
+    """On the PCI bus, with a driver or without"""
+    return dict(pci_addresses(vm.qmp.call("query-pci")[0]["devices"]))["mgfx0"]
 
 
 def guest_kib(vm):
@@ -31,7 +37,7 @@ def cycle(vm, remove, add, rounds):
         if number == settled:
             before = guest_kib(vm), len(os.listdir(f"/proc/{vm.pid}/fd"))
         if number % settled == 0:
-            host.append(vm.host_kib())
+            host.append(vm.qemu.host_kib())
         holder.start(vm, "stall" if number % 3 == 2 else "")
         if number % 10 == 0:
             holder.check(vm) if number % 3 != 2 else vm.await_screen(holder.picture())
@@ -47,7 +53,7 @@ def cycle(vm, remove, add, rounds):
     assert "Total 0 objects" in vm.run("cat /sys/kernel/debug/dma_buf/bufinfo")
     assert len(os.listdir(f"/proc/{vm.pid}/fd")) < before[1] + 10
     # QEMU grows once by 17 MB, at any time, and then no more. A leak shows in every interval.
-    host.append(vm.host_kib())
+    host.append(vm.qemu.host_kib())
     steady = statistics.median(b - a for a, b in itertools.pairwise(host[1:]))
     growth = guest_kib(vm) - before[0], steady * (rounds - settled) / settled
     print(f"{rounds} rounds: the guest grew by {growth[0]} KiB, and QEMU by {growth[1]}")
@@ -57,7 +63,7 @@ def cycle(vm, remove, add, rounds):
 
 
 def unbinding(vm, rounds):
-    slot = vm.run(f"basename {DRIVER}/0000:*").strip()
+    slot = card_address(vm)
     return cycle(vm, lambda: vm.run(f"echo {slot} >{DRIVER}/unbind"),
                  lambda: vm.run(f"echo {slot} >{DRIVER}/bind"), rounds)
 

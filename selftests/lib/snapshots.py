@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """One snapshot of all state, for a Device or a Vm."""
 
-from mgfx_vm.shell import eventually
+from waiting import eventually
 
 NODE = "snapshots"
 

@@ -3,18 +3,23 @@
 
 import contextlib
 import itertools
+import json
 import os
 import re
 import struct
+import threading
 
 import numpy as np
 import pytest
 
+import mgfx
 import reference
-from mgfx_vm.machine import TOP, Machine
-from mgfx_vm.shell import Shell, eventually
+from mgfx.machine.options import Machine
+from mgfx.machine.paths import TOP
+from mgfx.machine.qemu import Qemu
 from qtest import load_png
 from reference import arrays, deep
+from waiting import eventually
 
 PROGRAMS = TOP / "build/selftests/kms"
 # "make check-debug" names its own. Tests that need only one take the first.
@@ -28,7 +33,9 @@ WRITEBACK = 18
 CLEARED_AT_CLOSE = ("ACTIVE", "MODE_ID", "CRTC_ID", "FB_ID", "GAMMA_LUT", "FB_DAMAGE_CLIPS")
 
 
-class Vm(Shell):
+class Vm:
+    """A guest of the library, with shorthands for the tests. Its end checks the logs."""
+
     def __init__(self, directory, devices=("",), qemu_args=(), kernel=KERNELS[0], revive=None,
                  **options):
         """revive() runs as soon as QEMU does, for a guest that comes from elsewhere."""
@@ -38,29 +45,75 @@ class Vm(Shell):
         self._names = itertools.count()
         self._seen = [0, 0]
         self._revive = revive
-        super().__init__(Machine(
-            [], devices=list(devices), shares=[PROGRAMS, directory], kernel=kernel,
-            qemu_args=["-d", "guest_errors", "-D", str(self.device_log), *qemu_args], **options))
+        self.machine = Machine(
+            devices=list(devices), shares=[PROGRAMS, directory], kernel=kernel,
+            qemu_args=["-d", "guest_errors", "-D", str(self.device_log), *map(str, qemu_args)],
+            **options)
 
-    def await_boot(self):
-        if self._revive:
-            self._revive(self)
-        super().await_boot()
+    def start_qemu(self):
+        return Qemu(self.machine)
+
+    def __enter__(self):
+        self.qemu = self.start_qemu()
+        self.qmp, self.pid, self.kernel_log = (self.qemu.qmp, self.qemu.process.pid,
+                                               self.qemu.kernel_log)
+        self.guest = mgfx.Guest(self.qemu)
+        with contextlib.ExitStack() as on_failure:
+            on_failure.push(self)
+            if self._revive:
+                self._revive(self)
+            self.guest.await_boot()
+            on_failure.pop_all()
+        return self
 
     def __exit__(self, failure, *details):
-        with contextlib.closing(self.cleanup):
+        with self.guest:
             if failure:
-                print(self.kernel_log.read_text(errors="replace")[:20000])
-            elif self._qemu.poll() is None and self.is_running():
+                print(self.guest.kernel_log[:20000])
+                self.guest.abort()
+            elif self.qemu.process.poll() is None and self.is_running():
                 self.assert_no_warning()
                 self.assert_no_leak()
+
+    def spawn(self, command):
+        """With bash. Its two output streams are one."""
+        return self.guest.spawn(["bash", "-c", command], merge_stderr=True)
+
+    def attempt(self, command, timeout=120):
+        """Returns the exit status and the output."""
+        result = self.guest.run(["bash", "-c", command], merge_stderr=True, timeout=timeout)
+        return result.returncode, result.stdout
+
+    def run(self, command, timeout=120):
+        status, output = self.attempt(command, timeout)
+        assert not status, f"'{command}' gave status {status}:\n{output}"
+        return output
+
+    def without_waiting(self, call, *arguments):
+        """For what may stop the guest before its agent has answered"""
+        def attempt():
+            with contextlib.suppress(mgfx.Error):
+                call(*arguments)
+
+        threading.Thread(target=attempt, daemon=True).start()
+
+    def send(self, command):
+        self.without_waiting(self.spawn, command)
+
+    def drm_info(self, card=0):
+        node = f"/dev/dri/card{card}"
+        return json.loads(self.guest.run(["drm_info", "-j", node], check=True).stdout)[node]
+
+    def status(self, card="mgfx0"):
+        """As the device formats it, which the tests check too"""
+        return self.qmp.call("qom-get", path=f"/machine/peripheral/{card}", property="status")
 
     def is_running(self):
         return self.qmp.call("query-status")["running"]
 
     def new_messages(self):
         """Since the last call, from the kernel and the device."""
-        self.run("true")
+        self.guest.await_boot()
         logs = [path.read_text(errors="replace") for path in (self.kernel_log, self.device_log)]
         new = "".join(log[seen:] for log, seen in zip(logs, self._seen, strict=True))
         self._seen = list(map(len, logs))
@@ -83,6 +136,7 @@ class Vm(Shell):
                  f"cp /tmp/holder {PROGRAMS}; "
                  "for d in /sys/bus/virtio/drivers/9pnet_virtio/virtio*; do "
                  "echo ${d##*/} >${d%/*}/unbind; done")
+        self.guest.directory = "/"
 
     def file(self, data=b""):
         path = self.directory / f"file{next(self._names)}"
@@ -91,7 +145,7 @@ class Vm(Shell):
 
     def screen(self, head=0, card="mgfx0"):
         path = self.directory / "screen.png"
-        self.screenshot(path, head, card)
+        self.qmp.call("screendump", filename=str(path), device=card, head=head, format="png")
         return load_png(path)
 
     def signal(self, head=0, card="mgfx0"):
@@ -117,21 +171,33 @@ class Vm(Shell):
         self.qmp.call("qom-set", path=f"/machine/peripheral/{card}", property=name, value=value)
 
     def sysfs(self, connector, name):
-        return self.attempt(f"cat /sys/class/drm/card0-{connector}/{name}")[1].strip()
+        """An empty string if the file is not there"""
+        try:
+            return self.guest.read_file(f"/sys/class/drm/card0-{connector}/{name}").decode().strip()
+        except (FileNotFoundError, NotADirectoryError):
+            return ""
 
     @contextlib.contextmanager
     def background(self, command):
         """Its input stays open, and its output goes to /tmp/output."""
         # The child opens the file only later, when a reader may already have come.
         self.run(": >/tmp/output")
-        pid = self.run(f"setsid bash -c 'sleep infinity | {command}' >/tmp/output 2>&1 & echo $!")
+        process = self.spawn(f"exec >/tmp/output 2>&1; {command}")
         try:
             yield
         finally:
-            self.run(f"while pkill -KILL -s {int(pid)} -r R,S,D; do sleep 0.1; done")
+            self.run(f"while pkill -KILL -s {process.pid} -r R,S,D; do sleep 0.1; done")
 
     def await_output(self, pattern):
-        return eventually(lambda: re.search(pattern, self.run("cat /tmp/output")), pattern)
+        return eventually(lambda: re.search(pattern, self.guest.read_file("/tmp/output").decode(
+            errors="replace")), pattern)
+
+
+def finish(process):
+    """Ends a program's input, upon which it has to succeed. Returns its unread output."""
+    process.close_input()
+    assert process.wait() == 0, process.stdout + process.stderr
+    return "".join(iter(process.read_line, ""))
 
 
 def mode_bytes(width, height, hertz):
@@ -155,7 +221,7 @@ class Kms:
             for kind in (PRIMARY, OVERLAY, CURSOR))
         self._changed = set()
         self._shown = []
-        vm.run(f"coproc KMS {{ {PROGRAMS}/kmsshell; }}")
+        self._shell = vm.guest.spawn([PROGRAMS / "kmsshell"])
         self.commit({c: {"ACTIVE": 0, "MODE_ID": 0} for c in self.crtcs}
                     | {c: {"CRTC_ID": 0} for c in self.connectors}
                     | {p: {"CRTC_ID": 0, "FB_ID": 0} for p in self.primaries})
@@ -166,11 +232,13 @@ class Kms:
             old = self.objects[target]["properties"][name]["raw_value"]
             values.setdefault(target, {})[name] = 0 if name in CLEARED_AT_CLOSE else old
         self.commit(values)
-        self.vm.run("exec {KMS[1]}>&-; wait $KMS_PID")
+        finish(self._shell)
 
     def attempt(self, *words):
-        line = " ".join(map(str, words))
-        return int(self.vm.run(f"echo {line} >&${{KMS[1]}}; read -ru ${{KMS[0]}}; echo $REPLY"))
+        self._shell.write(" ".join(map(str, words)) + "\n")
+        line = self._shell.read_line(120)
+        assert line, self._shell.stderr
+        return int(line)
 
     def call(self, *words):
         result = self.attempt(*words)

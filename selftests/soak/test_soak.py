@@ -7,44 +7,51 @@ the kernel has reported nothing and leaked nothing. MGFX_SOAK_PERCENT shortens t
 
 import contextlib
 import functools
+import itertools
 import os
 
 import holder
-from mgfx_vm.shell import eventually
+from mgfx.events import Uevent
 from removal import unbinding
-from vm import PROGRAMS, Vm
+from vm import PROGRAMS, Vm, finish
+from waiting import eventually
 
 PERCENT = int(os.environ.get("MGFX_SOAK_PERCENT", 100))
 HOTPLUGS, UNBINDS, MIGRATIONS = 100 * PERCENT, 10 * PERCENT, 2 * PERCENT
 TWO_THREADS = {"cpus": 2, "accel": "tcg"}
 # A property, and a condition in the guest that holds while the property is true
 CHANGES = {
-    "connector0.connected": "read -r s <card0-Virtual-1/status && [ $s = connected ]",
-    "connector1.connected": "read -r s <card0-Virtual-2/status && [ $s = connected ]",
-    "connector7.present": "compgen -G 'card0-DP-*' >/dev/null",
+    "connector0.connected": lambda vm: vm.sysfs("Virtual-1", "status") == "connected",
+    "connector1.connected": lambda vm: vm.sysfs("Virtual-2", "status") == "connected",
+    "connector7.present": lambda vm: 7 in vm.guest.card.state.summary.connectors,
 }
+
+
+def is_hotplug(event):
+    return (isinstance(event, Uevent) and event.variables["ACTION"] == "change"
+            and event.variables["DEVPATH"].endswith("/card0"))
 
 
 def test_hotplugs(tmp_path, rng):
     state = {name: name.endswith("connected") for name in CHANGES}
     with Vm(tmp_path, ["heads=2,xres=640,yres=480"], **TWO_THREADS) as vm:
-        vm.run("pkill udevd; cd /sys/class/drm; exec {events}< <(udevadm monitor -k -s drm); "
-               "while read -ru $events line && [ -n \"$line\" ]; do :; done")
-        vm.run(f"coproc FLIPS {{ {PROGRAMS}/flipper >/tmp/flips; }}")
+        vm.run("pkill udevd")
+        flipper = vm.guest.spawn([PROGRAMS / "flipper"])
         eventually(lambda: "by = flipper" in vm.run("cat /sys/kernel/debug/dri/0/state"), "flips")
         done = 0
         while done < HOTPLUGS:
             names = rng.sample(list(CHANGES), rng.choice([2, 3, 3]))
+            events = vm.guest.events.follow()
             for name in names:
                 state[name] = not state[name]
                 vm.set(name, state[name])
             # Each change has to bring a uevent of the card, and to be seen by the last of them.
-            seen = " && ".join(f"{'' if state[n] else '!'} {{ {CHANGES[n]}; }}" for n in names)
-            vm.run(f"left={len(names)} ok=false; while ! $ok && read -r -t 60 -u $events line; do "
-                   f"[[ $line == *' change '*'/card0 '* ]] && ((--left <= 0)) && {seen} && "
-                   "ok=true; done; $ok")
+            uevents = (event for event in events if is_hotplug(event))
+            for _ in itertools.islice(uevents, len(names) - 1, None):
+                if all(CHANGES[name](vm) == state[name] for name in names):
+                    break
             done += len(names)
-        flips = int(vm.run("exec {FLIPS[1]}>&-; wait $FLIPS_PID && cat /tmp/flips"))
+        flips = int(finish(flipper))
         print(f"{done} hotplugs during {flips} flips")
         assert flips > done / 10
 
@@ -76,6 +83,8 @@ def test_migrations(tmp_path):
             vm.assert_no_warning()
             arrive = functools.partial(migrate, vm, f"unix:{tmp_path}/stream")
             with guests.pop_all():
+                source = vm
                 vm = guests.enter_context(machine(number, ["-incoming", "defer"], revive=arrive))
+                holder.follow(vm, source)
         holder.check(vm)
         print(f"{MIGRATIONS} migrations during {int(holder.finish(vm))} flips")

@@ -10,7 +10,7 @@ import pytest
 import dumps
 from ctl import import_dump
 from dumps import FORMS, KMSPRINT, MODETEST, SNAPSHOT, TREE, blob, edid_of, number, plane
-from mgfx_vm.qmp import QmpError
+from mgfx import Error
 from pastes import PASTES
 from reference import fourcc
 from shared_data import for_each_file
@@ -217,7 +217,7 @@ def test_whatever_is_imported_loads(dev, rng, tmp_path):
         if profile := import_dump("".join(words))[0]:
             (tmp_path / "p.json").write_text(json.dumps(profile))
             # A valid profile gets as far as this option's own refusal.
-            with pytest.raises(QmpError, match=r"connector7\.type needs"):
+            with pytest.raises(Error, match=r"connector7\.type needs"):
                 dev.qmp.call("device_add", driver="mgfx", profile=f"{tmp_path}/p.json",
                              **{"connector7.type": "DP"})
             loaded += 1

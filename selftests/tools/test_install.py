@@ -4,46 +4,19 @@
 import os
 import shutil
 import subprocess
-import tempfile
-from pathlib import Path
 
 import pytest
 
-from mgfx_vm.machine import TOP
+from installed import as_user, cache
+from mgfx.machine.paths import TOP
 from qtest import load_png
 
-NOBODY = 65534
 EXAMPLE = TOP / "tools/examples/two-heads"
-
-
-def cache():
-    return (TOP / "build/guest/root.img").resolve().parents[1]
 
 
 def make(*args, **options):
     return subprocess.run(["make", "-C", TOP, *args], capture_output=True, text=True, timeout=600,
                           **options)
-
-
-@pytest.fixture
-def place():
-    """pytest's own directories are closed to other users."""
-    with tempfile.TemporaryDirectory(prefix="mgfx-install-") as name:
-        os.chmod(name, 0o777)
-        yield Path(name)
-
-
-def as_user(place, *command):
-    """With the checkout and the cache hidden"""
-    hide = ["bwrap", "--dev-bind", "/", "/", "--tmpfs", TOP, "--tmpfs", cache()]
-    if os.getuid() == 0:
-        hide += ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
-    environment = {"PATH": f"{place}/usr/bin:/usr/bin:/bin", "HOME": "/nonexistent",
-                   "PKG_CONFIG_PATH": f"{place}/usr/lib/pkgconfig"}
-    result = subprocess.run([*hide, *command], cwd=place, env=environment, capture_output=True,
-                            text=True, timeout=300)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
 
 
 @pytest.mark.broad

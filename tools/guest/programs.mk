@@ -35,14 +35,17 @@ $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc: tools/libwsdisplay/wsdisplay-compat.
 $(LOCAL)/bin/mgfxctl: $(MGFXCTL) | guest-root
 	$(call compile,$(GUEST_CC),-static -s -ljson-c -lm)
 
-build/guest/bin/mgfx-run: tools/guest/run.c | guest-root
-	$(call compile,$(GUEST_CC),-static -s)
+build/guest/bin/mgfx-agent: $(wildcard tools/guest/agent/*.[ch]) | guest-root
+	$(call compile,$(GUEST_CC),-static -s -pthread)
+
+build/guest/bin/mgfx-seat: tools/guest/seat.c | guest-root
+	$(call compile,$(GUEST_CC),-s)
 
 build/guest/bin/mgfx-login: tools/guest/login.c | guest-root
 	$(call compile,$(GUEST_CC),-s -lsystemd)
 
 .PHONY: guest-runtime
-guest-runtime: $(GUEST_FILES) build/guest/bin/mgfx-run build/guest/bin/mgfx-login
+guest-runtime: $(GUEST_FILES) $(addprefix build/guest/bin/mgfx-,agent login seat)
 	@$(B)/runtime
 
 $(LOCAL)/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mgfx_vm.shell import eventually
 from vm import PROGRAMS
+from waiting import eventually
 
 WIDTH, HEIGHT = 1000, 600
 GUEST = {"devices": [f"xres={WIDTH},yres={HEIGHT}"], "guest_control": True}

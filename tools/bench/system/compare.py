@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from mgfx_vm.machine import TOP, Machine
-from mgfx_vm.shell import Shell
-from mgfx_vm.vnc import VncClient
+import mgfx
+from mgfx.machine.paths import TOP
+from mgfx.vnc import VncClient
 
 PLAYER = TOP / "build/bench/player"
 # A host's speed drifts within seconds, so what is compared plays in many short turns.
@@ -47,9 +47,9 @@ class Viewer(VncClient):
                 read(read(1)[0] * (6 if flags & 16 else 2) if flags & 8 else 0)
 
 
-def cpu_seconds(guest: Shell) -> float:
+def cpu_seconds(guest: mgfx.Guest) -> float:
     """Of all QEMU's threads, from the process's CPU-time clock."""
-    return time.clock_gettime(~guest.pid << 3 | 2)
+    return time.clock_gettime(~guest.connection.qemu.process.pid << 3 | 2)
 
 
 @contextlib.contextmanager
@@ -82,26 +82,26 @@ class Turn(NamedTuple):
 class Player:
     """player.c in the guest. It keeps its card until it is closed."""
 
-    def __init__(self, guest: Shell, driver: str, what: str, turn_ms: int = TURN_MS) -> None:
+    def __init__(self, guest: mgfx.Guest, driver: str, what: str, turn_ms: int = TURN_MS) -> None:
         self.guest, self.driver, self.what, self.turn_ms = guest, driver, what, turn_ms
-        # The shell's descriptors for the player's input and output, and the player's id
-        self.input, self.output, self.pid = guest.run(
-            f"d=$(mktemp -d); mkfifo $d/in $d/out; "
-            f"{PLAYER} {driver} {what} {turn_ms} <$d/in >$d/out & "
-            "exec {i}>$d/in {o}<$d/out; read -ru $o && echo $i $o $!").split()[-3:]
+        self.process = guest.spawn([PLAYER, driver, what, str(turn_ms)])
+        self._read_line()
+
+    def _read_line(self) -> str:
+        return self.process.read_line() or sys.exit(f"player: {self.process.stderr}")
 
     def play(self, vnc: Path | None = None) -> Turn:
         with watching(vnc) as updates:
-            self.guest.run(f"echo >&{self.input}; read -ru {self.output}")
+            self.process.write("\n")
+            self._read_line()
             start, first = cpu_seconds(self.guest), len(updates)
-            reply = self.guest.run(f"read -ru {self.output} && echo $REPLY")
+            reply = self._read_line()
             seconds = cpu_seconds(self.guest) - start
             frames, missed = map(int, reply.split())
             return Turn(1e3 * seconds / frames, frames, missed, len(updates) - first)
 
     def close(self) -> None:
-        self.guest.run(f"kill {self.pid}; wait {self.pid} 2>/dev/null; "
-                       f"exec {self.input}>&- {self.output}<&-")
+        self.process.stop()
 
 
 def print_row(player: Player, vnc: Path | None, turns: list[Turn]) -> float:
@@ -115,7 +115,7 @@ def print_row(player: Player, vnc: Path | None, turns: list[Turn]) -> float:
     return cpu
 
 
-def compare_cards(guest: Shell, what: str, sockets: dict[str, Path], rounds: int) -> None:
+def compare_cards(guest: mgfx.Guest, what: str, sockets: dict[str, Path], rounds: int) -> None:
     """The cost of "draw" is what remains without that of the same drawing in ordinary memory."""
     with contextlib.ExitStack() as stack:
         def start(driver: str, what: str) -> Player:
@@ -134,26 +134,27 @@ def compare_cards(guest: Shell, what: str, sockets: dict[str, Path], rounds: int
             print(f"{'':8} mgfx takes {ours / min(peers):.2f} of the better peer's time")
 
 
-def measure_alone(guest: Shell, what: str, socket: Path) -> None:
+def measure_alone(guest: mgfx.Guest, what: str, socket: Path) -> None:
     with contextlib.closing(Player(guest, "mgfx", what, LONG_TURN_MS)) as player:
         for vnc in (None, socket):
             print_row(player, vnc, [player.play(vnc) for _ in range(FEW_ROUNDS)])
 
 
-def measure_memory(guest: Shell) -> None:
-    before = guest.host_kib()
+def measure_memory(guest: mgfx.Guest) -> None:
+    before = guest.connection.qemu.host_kib()
     with contextlib.closing(Player(guest, "mgfx", "flip")) as player:
         player.play()
         guest.qmp.call("screendump", filename="/dev/null", device="mgfx0")
-        frames = (guest.host_kib() - before) / FRAME_KIB
+        frames = (guest.connection.qemu.host_kib() - before) / FRAME_KIB
     print(f"Host memory for a 1080p head that has been looked at: {frames:.1f} frames\n")
 
 
-def count_misses_beside_crcs(guest: Shell) -> None:
+def count_misses_beside_crcs(guest: mgfx.Guest) -> None:
     with contextlib.closing(Player(guest, "mgfx", "heads", LONG_TURN_MS)) as player:
-        guest.run("cat /sys/kernel/debug/dri/0/crtc-1/crc/data >/tmp/crcs & reader=$!")
+        reader = guest.spawn("exec cat /sys/kernel/debug/dri/0/crtc-1/crc/data >/tmp/crcs")
         missed = [player.play().missed_vblanks for _ in range(10)]
-        crcs = guest.run("kill $reader; wait $reader 2>/dev/null; wc -l </tmp/crcs").split()[-1]
+        reader.stop()
+        crcs = guest.read_file("/tmp/crcs").count(b"\n")
     print(f"\nVblanks missed at 1080p, beside a 4K head that gave {crcs} CRCs:", *missed)
 
 
@@ -171,11 +172,10 @@ def main() -> int:
             print("The host has no /dev/udmabuf, so virtio-gpu runs without blob resources.")
         for console, (card, head) in CONSOLES.items():
             args += ["-vnc", f"unix:{vnc[console]},id=vnc-{console},display={card},head={head}"]
-        machine = Machine([], devices=["heads=2,xres=640,yres=480"], shares=[PLAYER.parent],
-                          memory="2G", kernel=sys.argv[1], qemu_args=args)
-        with Shell(machine) as guest:
+        with mgfx.boot(device="heads=2,xres=640,yres=480", share=PLAYER.parent, kernel=sys.argv[1],
+                       qemu_arg=args, pcie_slots=False, trace=False) as guest:
             # No blinking cursor
-            guest.run("echo 0 | tee /sys/class/vtconsole/*/bind")
+            guest.run("echo 0 | tee /sys/class/vtconsole/*/bind", check=True)
             measure_memory(guest)
             print("what     driver      viewer  CPU ms/frame     quartiles  frames/s  updates/s  "
                   "missed")

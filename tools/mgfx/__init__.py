@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Boots a virtual machine with mgfx display hardware, runs programs in it, and watches them.
+
+    with mgfx.boot(profile="laptop") as vm:
+        app = vm.spawn(["weston", "--renderer=pixman"])
+        monitor = vm.monitors[0]
+        vm.wait_for(lambda: monitor.state.shows_program)
+        monitor.screenshot().save("weston.png")
+        app.stop()
+
+The names here are the public ones. Documentation/python.rst is the manual.
+"""
+
+from . import events
+from .card import Card
+from .guest import Guest
+from .machine.errors import (
+    CannotStart,
+    Error,
+    GuestRestarted,
+    GuestStopped,
+    LaunchError,
+    Refused,
+    Timeout,
+)
+from .machine.profiles import import_profile, shipped_profiles
+from .monitor import Monitor
+from .picture import Picture
+from .process import Process
+from .start import boot
+from .state import CardState, KmsState, MonitorState, Plane, PropertyValue
+from .status import Connector, Crtc, Layer, Rect, Signal, Status
+
+__all__ = [
+    "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Guest", "GuestRestarted",
+    "GuestStopped", "KmsState", "LaunchError", "Layer", "Monitor", "MonitorState", "Picture",
+    "Plane", "Process", "PropertyValue", "Rect", "Refused", "Signal", "Status", "Timeout", "boot",
+    "events", "import_profile", "shipped_profiles",
+]

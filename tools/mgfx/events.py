@@ -1,0 +1,221 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""All that happens in a guest, as one stream of typed events on one clock."""
+
+import json
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeVar, overload
+
+from .decode import decode
+from .machine.errors import Timeout
+
+KEPT_EVENTS = 50_000
+# The kernel's own errors from here on only ask for the call to be repeated.
+ERESTARTSYS = 512
+
+
+@dataclass(frozen=True)
+class Event:
+    """The base of all events. str() gives a line for people."""
+
+    time: float  # seconds since QEMU started, as of when the host learned of it
+
+    def __str__(self) -> str:
+        return f"{self.time:9.3f} {self.describe()}"
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Request(Event):
+    """A program has asked the driver for a commit, a test, a buffer or a legacy change."""
+
+    card: int
+    id: int
+    call: str  # "commit", "test", or the ioctl's name, as "PageFlip"
+    process: str
+    pid: int
+    arguments: dict[str, int]
+    properties: list[tuple[str, str, int | str]]  # the object, the property and the value
+    result: int  # 0, or a negative errno
+    reason: str  # for a refusal
+    time_ns: int  # on the guest's monotonic clock
+    duration_ns: int
+    truncated: bool  # not all properties fitted
+
+    @property
+    def is_refused(self) -> bool:
+        return -ERESTARTSYS < self.result < 0
+
+    @property
+    def is_injected_fault(self) -> bool:
+        return self.is_refused and "injected fault" in self.reason
+
+    def describe(self) -> str:
+        words = [f"{name}={value}" for name, value in self.arguments.items()]
+        last = None
+        for target, name, value in self.properties:
+            words.append(f"{name}={value}" if target == last else f"\n    {target}: {name}={value}")
+            last = target
+        outcome = f"error {-self.result} {self.reason}" if self.result else "ok"
+        return f"{self.process} {self.call} ({outcome}) " + " ".join(words)
+
+
+@dataclass(frozen=True)
+class Shown(Event):
+    """A request has reached the screen. This can come before the Request or after it."""
+
+    card: int
+    request: int  # its id
+    crtc: int
+    frame: int  # the CRTC's count of vblanks
+
+    def describe(self) -> str:
+        return f"shown on frame {self.frame} of CRTC {self.crtc}"
+
+
+@dataclass(frozen=True)
+class Uevent(Event):
+    """The kernel has told user space of a change to a DRM device, such as a hotplug."""
+
+    variables: dict[str, str]
+
+    def describe(self) -> str:
+        return "uevent " + " ".join(f"{name}={value}" for name, value in self.variables.items())
+
+
+@dataclass(frozen=True)
+class Action(Event):
+    """The host has changed a monitor, injected a fault or sent input."""
+
+    text: str
+
+    def describe(self) -> str:
+        return f"host: {self.text}"
+
+
+@dataclass(frozen=True)
+class KernelMessage(Event):
+    """A warning or an error on the kernel's console."""
+
+    text: str
+
+    def describe(self) -> str:
+        return f"kernel: {self.text}"
+
+
+@dataclass(frozen=True)
+class ProcessEnded(Event):
+    """A program that the host started has ended."""
+
+    args: list[str]
+    returncode: int
+
+    def describe(self) -> str:
+        return f"{' '.join(self.args)[:200]} ended with {self.returncode}"
+
+
+def parse_trace_line(line: bytes, card: int, now: float) -> Event | None:
+    """Returns None for what is not a whole line of the driver's trace."""
+    try:
+        members = json.loads(line) | {"time": now, "card": card}
+        if "shown" in members:
+            return decode(Shown, members | {"request": members["shown"]})
+        return decode(Request, members)
+    except (ValueError, TypeError, RecursionError):
+        return None
+
+
+E = TypeVar("E", bound=Event)
+
+
+class Events:
+    """A guest's events, oldest first. At least the last 50,000 are kept.
+
+    Attributes:
+        dropped: how many older ones have been forgotten.
+    """
+
+    def __init__(self) -> None:
+        self.dropped = 0
+        self._began = time.monotonic()
+        self._events: list[Event] = []
+        self._changed = threading.Condition()
+        self._changes = 0
+        self._is_closed = False
+
+    def now(self) -> float:
+        """Returns the time on the events' clock."""
+        return time.monotonic() - self._began
+
+    def mark(self) -> int:
+        """Returns the present end of the stream, for since() and follow()."""
+        with self._changed:
+            return self.dropped + len(self._events)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.since(0))
+
+    @overload
+    def since(self, mark: int) -> list[Event]: ...
+
+    @overload
+    def since(self, mark: int, kind: type[E]) -> list[E]: ...
+
+    def since(self, mark: int, kind: type[Event] = Event) -> list[E] | list[Event]:
+        """Returns the events after a mark, or only those of one class. Mark 0 is the boot."""
+        with self._changed:
+            events = self._events[max(mark - self.dropped, 0):]
+        return [event for event in events if isinstance(event, kind)]
+
+    def follow(self, mark: int | None = None, timeout: float | None = 60) -> Iterator[Event]:
+        """Yields the events after a mark, by default from now, as they come.
+
+        It ends when the guest does, and raises Timeout once that many seconds have passed.
+        """
+        return self._follow(self.mark() if mark is None else mark, timeout)
+
+    def _follow(self, mark: int, timeout: float | None) -> Iterator[Event]:
+        began = self.now()
+        while True:
+            with self._changed:
+                left = None if timeout is None else began + timeout - self.now()
+                if mark == self.mark() and not self._is_closed:
+                    self._changed.wait(left)
+                events, mark, is_closed = self.since(mark), self.mark(), self._is_closed
+            yield from events
+            if is_closed:
+                return
+            if timeout is not None and self.now() > began + timeout:
+                raise Timeout(f"followed the events for {timeout:g} s")
+
+    # The rest is for the library itself.
+
+    def add(self, event: Event) -> None:
+        with self._changed:
+            self._events.append(event)
+            if len(self._events) >= 2 * KEPT_EVENTS:
+                del self._events[:KEPT_EVENTS]
+                self.dropped += KEPT_EVENTS
+            self.wake()
+
+    def wake(self) -> None:
+        """Ends await_change(), also for a change that is no event, such as a program's output."""
+        with self._changed:
+            self._changes += 1
+            self._changed.notify_all()
+
+    def changes(self) -> int:
+        return self._changes
+
+    def await_change(self, changes: int, timeout: float) -> None:
+        """Returns at once if something has changed since changes() gave that number."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._changes != changes, timeout)
+
+    def close(self) -> None:
+        self._is_closed = True
+        self.wake()

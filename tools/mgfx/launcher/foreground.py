@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Runs one command in a guest, on this process's own standard streams."""
+
+import contextlib
+import fcntl
+import os
+import signal
+import sys
+import termios
+import threading
+import tty
+from collections.abc import Iterator
+
+from .. import CannotStart, Error, Guest, GuestRestarted, Process, Timeout
+from ..connection import WindowClosed
+from ..machine.host import read_some, say, write_all
+from ..machine.options import Machine
+from ..machine.qemu import Qemu
+from ..process import Sink
+
+# As timeout(1) has them
+EXIT_TIMEOUT = 124
+EXIT_LAUNCHER = 125
+STDIN, STDOUT, STDERR = range(3)
+
+
+class ReaderGone(Error):
+    """Nobody reads our output any more."""
+
+
+def writer(descriptor: int) -> Sink:
+    def write(data: bytes) -> None:
+        try:
+            write_all(descriptor, data)
+        except BrokenPipeError:
+            raise ReaderGone from None
+        except OSError as error:
+            raise Error(f"cannot write the command's output: {error.strerror}") from None
+
+    return write
+
+
+def forward_input(guest: Guest, process: Process) -> None:
+    with contextlib.suppress(Error, BrokenPipeError):
+        while True:
+            try:
+                data = read_some(STDIN, 65536)
+            except OSError as error:
+                # The command must not take this for the end of its input.
+                guest.abort(Error(f"cannot read the command's input: {error.strerror}"))
+                return
+            if not data:
+                break
+            process.write(data, None)
+        process.close_input()
+
+
+def has_input() -> bool:
+    """Reading a terminal would stop a launcher in the background. nohup leaves no input."""
+    is_write_only = fcntl.fcntl(STDIN, fcntl.F_GETFL) & os.O_ACCMODE == os.O_WRONLY
+    return not os.isatty(STDIN) and not is_write_only
+
+
+def terminal_size() -> tuple[int, int]:
+    size = os.get_terminal_size(STDOUT)
+    return size.lines, size.columns
+
+
+@contextlib.contextmanager
+def raw_terminal(process: Process) -> Iterator[None]:
+    def resize() -> None:
+        with contextlib.suppress(Error, OSError):
+            process.resize_terminal(*terminal_size())
+
+    saved = termios.tcgetattr(STDIN)
+    # In a thread, since the signal may interrupt a call of the library
+    signal.signal(signal.SIGWINCH, lambda *_: threading.Thread(target=resize, daemon=True).start())
+    tty.setraw(STDIN)
+    try:
+        yield
+    finally:
+        termios.tcsetattr(STDIN, termios.TCSADRAIN, saved)
+
+
+def run_once(guest: Guest, command: list[str], on_terminal: bool) -> int:
+    process = guest.spawn(command, stdout=writer(STDOUT), stderr=writer(STDERR),
+                          env={"TERM": os.environ.get("TERM") or "linux"} if on_terminal else {},
+                          terminal=terminal_size() if on_terminal else None)
+    with raw_terminal(process) if on_terminal else contextlib.nullcontext():
+        if on_terminal or has_input():
+            threading.Thread(target=forward_input, args=(guest, process), daemon=True).start()
+        else:
+            process.close_input()
+        status = process.wait(None)
+    return status if status >= 0 else 128 - status
+
+
+def run(machine: Machine, command: list[str], timeout: float | None, on_terminal: bool) -> int:
+    with Guest(Qemu(machine), timeout) as guest:
+        # The agent's answers wait while nobody reads our output, and that may last for hours.
+        guest.connection.patience = None
+        try:
+            while True:
+                guest.await_boot(None)
+                # After a kexec, or a reboot that QEMU was told to allow, the command runs again.
+                with contextlib.suppress(GuestRestarted):
+                    return run_once(guest, command, on_terminal)
+        except SystemExit:
+            guest.abort()
+            raise
+
+
+def complain(error: Exception) -> None:
+    """Gives up after a moment, since standard error may be a pipe that nobody reads."""
+    speaker = threading.Thread(target=say, args=[f"mgfx-vm: {error}"], daemon=True)
+    speaker.start()
+    speaker.join(1 if isinstance(error, Timeout) else None)
+
+
+def run_in_foreground(machine: Machine, command: list[str], timeout: float | None = None,
+                      on_terminal: bool = False) -> int:
+    """Returns the exit status for this process."""
+    for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        return run(machine, command, timeout, on_terminal)
+    except WindowClosed:
+        return 0
+    except ReaderGone:
+        return 128 + signal.SIGPIPE
+    except CannotStart as error:
+        complain(error)
+        return error.status
+    except (Error, OSError) as error:
+        complain(error)
+        return EXIT_TIMEOUT if isinstance(error, Timeout) else EXIT_LAUNCHER

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Makes the cases that the command line asks for."""
+
+import argparse
+import dataclasses
+import functools
+import re
+import shlex
+import sys
+from pathlib import Path
+
+from .. import shipped_profiles
+from ..machine.images import find_images
+from ..machine.options import Machine, split_options, with_profile
+from ..machine.paths import BUNDLED_QEMU, PROFILES, QEMU
+from ..machine.profiles import with_imported_profile
+from .arguments import (
+    DEFAULT_DEADLINE,
+    DEFAULT_PROFILE,
+    DEFAULT_SCENARIOS,
+    NO_PROFILE,
+    other_options,
+)
+from .case import Case
+from .folder import digest
+from .inputs import digest_of
+from .scenario import Scenario, load_scenario, scenario_text, shipped_names
+from .steps.outcomes import CannotTest
+
+# Well within what a file system allows
+MAX_NAME_BYTES = 200
+
+
+def expand(words: list[str], everything: list[str]) -> list[str]:
+    return list(dict.fromkeys(name for word in words
+                              for name in (everything if word == "all" else [word])))
+
+
+def short_names(words: list[str]) -> list[str]:
+    """For reports and directories. Files of one name are told apart by a number."""
+    stems = [re.sub(r"[^\w+-]", "_", Path(word).stem).encode()[:MAX_NAME_BYTES]
+             .decode(errors="ignore") or "_" for word in words]
+    names: list[str] = []
+    for position, stem in enumerate(stems, 1):
+        name, number = stem, position
+        # Some file systems ignore case. A number must not take the name of a later file either.
+        while name.casefold() in map(str.casefold, names if name == stem else names + stems):
+            name, number = f"{stem}-{number}", number + 1
+        names.append(name)
+    return names
+
+
+def with_case_options(machine: Machine, profile: str) -> Machine:
+    options = machine.devices[0]
+    if profile != NO_PROFILE:
+        if profile not in shipped_profiles() and not Path(profile).is_file():
+            raise CannotTest(f"{profile} is neither a profile of --list nor a file")
+        options = with_profile(options, profile)
+    return dataclasses.replace(machine, pcie_slots=True, guest_control=True, trace=True,
+                               kernel_log=None, devices=[options, *machine.devices[1:]])
+
+
+def machine_files(machine: Machine) -> list[Path]:
+    """Any value of a card's options may be a file, or the name of a shipped one."""
+    values = [value for options in machine.devices for _, value in split_options(options)]
+    return [path for value in values for path in (
+        Path(value), PROFILES / f"{value}.json", PROFILES / f"rules/{value}.json")]
+
+
+def scenario_files(scenario: Scenario) -> list[Path]:
+    return sorted(scenario.path.parent / action.split()[2] for action in scenario.actions()
+                  if action.startswith("compare "))
+
+
+def mgfx_version(machine: Machine) -> list[str]:
+    """Tells one build of mgfx and its guest from another. What is missing gets built."""
+    images = find_images(machine)
+    return [*(digest_of(path) for path in (QEMU, BUNDLED_QEMU, *images.archives)),
+            *(str(path.stat().st_size) for path in (images.kernel, *images.disks.values()))]
+
+
+def plan(args: argparse.Namespace, machine: Machine, command: list[str],
+         scratch: Path) -> list[Case]:
+    """Dumps are imported once, into the scratch directory."""
+    # Such options cannot go with a profile.
+    own_card = re.search(r"(^|,)(heads|crtcs|overlays|profile)=", machine.devices[0])
+    profiles = expand(args.profile or [NO_PROFILE if own_card else DEFAULT_PROFILE],
+                      shipped_profiles())
+    words = expand(args.scenario or DEFAULT_SCENARIOS, shipped_names())
+    scenarios = [dataclasses.replace(load_scenario(word, args.seed), name=name)
+                 for word, name in zip(words, short_names(words), strict=True)]
+
+    def repeat(profile: str, scenario: str) -> str:
+        return shlex.join([sys.argv[0], "--profile", profile, "--scenario", scenario,
+                           "--out", str(args.out / "again"), *other_options(args), "--",
+                           *command])
+
+    machines = [with_case_options(machine, profile) for profile in profiles]
+    version, cases = mgfx_version(machine), []
+    for profile, name, asked in zip(profiles, short_names(profiles), machines, strict=True):
+        imported = dataclasses.replace(asked, devices=[
+            with_imported_profile(options, scratch / f"{name}.{i}.json")
+            for i, options in enumerate(asked.devices)])
+        for word, scenario in zip(words, scenarios, strict=True):
+            files = [digest_of(path) for path in machine_files(asked) + scenario_files(scenario)]
+            key = repr((version, profile, files, scenario_text(scenario), other_options(args),
+                        command, asked.root, asked.all_shares))
+            cases.append(Case(name, scenario, imported, command, args.timeout or DEFAULT_DEADLINE,
+                              args.check, digest(key.encode()), functools.partial(repeat, profile),
+                              word))
+    return cases

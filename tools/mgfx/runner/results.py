@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What became of a case, in a form that can be saved and resumed from."""
+
+import dataclasses
+import json
+from dataclasses import dataclass, field
+
+from .. import Layer
+from ..decode import decode
+
+PASSED, FAILED, KNOWN = "passed", "failed", "known failure"
+# The profile cannot do the scenario; or it can, but a step did not bring about its mishap.
+SKIPPED, NOT_EXERCISED = "skipped", "not exercised"
+# The fault is not the program's; or the run was interrupted first.
+ERROR, NOT_RUN = "error", "not run"
+
+
+def case_directory(profile: str, scenario: str) -> str:
+    """Within the output folder"""
+    return f"cases/{profile}/{scenario}"
+
+
+@dataclass
+class Screen:
+    name: str
+    # A file in the case's directory
+    picture: str
+    width: int
+    height: int
+    layers: list[Layer]
+
+
+@dataclass
+class StepRecord:
+    text: str
+    seconds: float
+    screens: list[Screen]
+    # Why the step did not bring about its mishap
+    not_exercised: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Result:
+    profile: str
+    scenario: str
+    # One command that repeats the case
+    repeat: str
+    # Changes with the options, the scenario and the files that they name
+    key: str
+    verdict: str = PASSED
+    seconds: float = 0
+    # Of a failure. Any other verdict has at most "seen".
+    step: str = ""
+    expected: str = ""
+    seen: str = ""
+    steps: list[StepRecord] = field(default_factory=list)
+    refusals: dict[str, int] = field(default_factory=dict)
+    commits: list[str] = field(default_factory=list)
+    output: str = ""
+    # The digests of the host's files that the program used, or None if those are not known
+    program_files: dict[str, str] | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.profile}/{self.scenario}"
+
+    @property
+    def directory(self) -> str:
+        return case_directory(self.profile, self.scenario)
+
+    def details(self) -> list[str]:
+        if not self.expected:
+            return [self.seen] if self.seen else []
+        return [f"step:     {self.step}", f"expected: {self.expected}", f"seen:     {self.seen}",
+                f"repeat:   {self.repeat}"]
+
+    def to_json(self) -> bytes:
+        return json.dumps(dataclasses.asdict(self, dict_factory=lambda fields: {
+            name.replace("_", "-"): value for name, value in fields})).encode()
+
+
+def parse_result(data: bytes) -> Result | None:
+    try:
+        return decode(Result, json.loads(data))
+    except ValueError:
+        return None

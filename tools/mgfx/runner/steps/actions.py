@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The words of a scenario. Each is a row of ACTIONS."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from . import comparing, expectations, faults, interaction, mishaps
+from .context import ScenarioContext
+
+
+@dataclass
+class Action:
+    usage: str
+    # Its groups are the arguments.
+    pattern: str
+    # Returns true if it has left the machine as it was.
+    perform: Callable[..., bool | None]
+    # Raises ValueError if the last argument is wrong.
+    check_last: Callable[[str], object] = str
+
+    def apply(self, arguments: tuple[str | None, ...], context: ScenarioContext) -> bool | None:
+        # What is on screen just after a change is not yet the program's reaction to it.
+        only_looks = self.usage.startswith(("compare ", "expect ", "snapshot "))
+        if only_looks and context.has_acted:
+            context.await_driver()
+            context.settle(context.deadline / 10)
+        context.has_acted = not only_looks
+        return self.perform(context, *arguments)
+
+
+def signal_pairs(text: str) -> object:
+    return text == "none" or expectations.parse_pairs(text)
+
+
+MONITOR = r"(first|second|\d{1,4})"
+CABLES = r"(first|second|any|all|\d{1,4})"
+CABLE = r"(first|second|any|\d{1,4})"
+NUMBER = r"(\d{1,7}(?:\.\d+)?)"
+PLACE = r"(\d{1,7}(?:\.\d+)?%?)"
+ACTIONS = [
+    Action("plug MONITOR", f"plug {CABLES}", mishaps.plug),
+    Action("unplug MONITOR", f"unplug {CABLES}", mishaps.unplug),
+    Action("storm MONITOR COUNT", rf"storm {CABLE} (\d{{1,9}})", mishaps.storm),
+    Action("resize MONITOR WxH", rf"resize {CABLE} (\d+x\d+)", mishaps.resize),
+    Action("set MONITOR NAME VALUE", rf"set {MONITOR} (\S+) (\S+)", mishaps.set_property),
+    Action("link MONITOR good|bad", f"link {MONITOR} (good|bad)", mishaps.link),
+    Action("lower-link MONITOR", f"lower-link {MONITOR}", mishaps.lower_link),
+    Action("create", "create", mishaps.create),
+    Action("destroy", "destroy", mishaps.destroy),
+    Action("vt away|back", "vt (away|back)", mishaps.switch_vt),
+    Action("suspend", "suspend", mishaps.suspend),
+    Action("await-dark", "await-dark", mishaps.await_dark),
+    Action("eject", "eject", mishaps.eject),
+    Action("fault FAULT", "fault (.+)", faults.fault),
+    Action("tighten-bandwidth", "tighten-bandwidth", faults.tighten_bandwidth),
+    Action("await-refusal", "await-refusal", faults.await_refusal),
+    Action("run COMMAND", "run (.+)", interaction.run),
+    Action("spawn COMMAND", "spawn (.+)", interaction.spawn),
+    Action("key KEYS...", "key (.+)", interaction.key),
+    Action("type TEXT", "type (.+)", interaction.type_text, interaction.typed_text),
+    Action("pointer X Y", f"pointer {PLACE} {PLACE}", interaction.pointer),
+    Action("click [BUTTON]", r"click(?: (\S+))?", interaction.click),
+    Action("snapshot NAME", r"snapshot (\S+)", comparing.snapshot),
+    Action("compare MONITOR SNAPSHOT|FILE [TOLERANCE [PERCENT]]",
+           rf"compare {MONITOR} (\S+)(?: (\d{{1,7}})(?: {NUMBER}%?)?)?", comparing.compare),
+    Action("expect plane|no-plane MONITOR NAME=VALUE...", f"expect (no-)?plane {MONITOR} (.+)",
+           expectations.expect_plane, expectations.parse_pairs),
+    Action("expect planes MONITOR COUNT", rf"expect planes {MONITOR} (\d{{1,4}})",
+           expectations.expect_planes),
+    Action("expect property MONITOR NAME=VALUE...", f"expect property {MONITOR} (.+)",
+           expectations.expect_property, expectations.parse_pairs),
+    Action("expect signal MONITOR [NAME=VALUE...|none]", f"expect signal {MONITOR}(?: (.+))?",
+           expectations.expect_signal, signal_pairs),
+    Action("expect fps MONITOR N", f"expect fps {MONITOR} {NUMBER}", expectations.expect_fps),
+]
+
+
+def parse_action(text: str) -> Callable[[ScenarioContext], bool | None]:
+    """Raises ValueError with the usage."""
+    for action in ACTIONS:
+        if found := re.fullmatch(action.pattern, text, re.ASCII):
+            arguments = found.groups()
+            try:
+                action.check_last(arguments[-1] or "" if arguments else "")
+            except ValueError as error:
+                raise ValueError(f"'{text:.200}' should be: {action.usage} ({error})") from None
+            return functools.partial(action.apply, arguments)
+    usages = [action.usage for action in ACTIONS if action.usage.split()[:1] == text.split()[:1]]
+    raise ValueError(f"'{text:.200}' should be: {', or '.join(usages)}" if usages else
+                     f"'{text:.200}' is no action; mgfx-test --list shows them")

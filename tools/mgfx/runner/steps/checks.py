@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What any KMS program should have done, as pure functions of what was observed.
+
+None needs a reference picture, or a guest. Each returns the Failure, or None.
+"""
+
+import signal
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ... import CardState
+from ...events import Request
+from ...state import CONSOLE, DriverSummary
+from .outcomes import Failure
+
+# A shell, or a wrapper such as env, exits with 128 and the signal that killed its child.
+CRASH_SIGNALS = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE,
+                 signal.SIGKILL, signal.SIGSEGV, signal.SIGSYS)
+# A refusal is endless if it has come so often in a step, and the last was less than a second ago.
+MANY_REFUSALS = 10
+QUIET_SECONDS = 1
+# The first rounds may fill a swapchain or a cache.
+WARM_UP_ROUNDS = 2
+COUNTED_OBJECTS = ("buffers", "framebuffers", "blobs")
+
+
+def fatal_signal(returncode: int) -> int | None:
+    if returncode < 0:
+        return -returncode
+    return returncode - 128 if returncode - 128 in CRASH_SIGNALS else None
+
+
+def ending(returncode: int) -> str:
+    if number := fatal_signal(returncode):
+        name = signal.Signals(number).name if number in list(signal.Signals) else f"signal {number}"
+        return f"it was killed by {name}"
+    return f"it exited with status {returncode}"
+
+
+def early_end(returncode: int | None, has_card: bool) -> Failure | None:
+    """A program whose only card has gone may exit with any status, but must not crash."""
+    if returncode is not None and (has_card or fatal_signal(returncode)):
+        return Failure("the client is alive", ending(returncode))
+    return None
+
+
+def bad_link(state: CardState) -> Failure | None:
+    for monitor in state.monitors:
+        device = monitor.device
+        # A monitor that was dark for want of a CRTC need not be retrained.
+        if (monitor.wants_picture and "bad" in (device.link, device.link_status)
+                and device.crtc is not None):
+            seen = "had no modeset" if device.link == "bad" else "is still Bad"
+            return Failure("a bad link is retrained and set Good", f"{monitor.name} {seen}")
+    return None
+
+
+def dark_monitor(state: CardState) -> Failure | None:
+    wanted = [monitor for monitor in state.monitors if monitor.wants_picture]
+    dark = [monitor for monitor in wanted if not monitor.shows_program]
+    if dark and len(wanted) - len(dark) < len(state.status.crtcs):
+        shown = "the console" if dark[0].driver.owner == CONSOLE else "nothing"
+        return Failure("each connected desktop monitor shows the client's buffers",
+                       f"{dark[0].name} shows {shown}")
+    return None
+
+
+def unlisted_mode(state: CardState) -> Failure | None:
+    for monitor in state.monitors:
+        if monitor.wants_picture and monitor.shows_program and not monitor.driver.mode_listed:
+            return Failure("each monitor gets a mode that it offers",
+                           f"{monitor.name} has a size that it does not list")
+    return None
+
+
+def refusal_text(request: Request) -> str:
+    reason = request.reason or f"error {-request.result}"
+    return f"{request.call}: {reason.removeprefix(request.call + ': ')}"
+
+
+def ongoing_refusals(requests: Iterable[Request], now: float) -> dict[str, int]:
+    """Counts each refusal that is still coming. Tests are questions, and faults are our own."""
+    times = defaultdict(list)
+    for request in requests:
+        if request.is_refused and request.call != "test" and not request.is_injected_fault:
+            times[refusal_text(request)].append(request.time)
+    return {text: len(moments) for text, moments in times.items()
+            if now - moments[-1] < QUIET_SECONDS}
+
+
+def endless_refusal(ongoing: dict[str, int]) -> Failure | None:
+    for text, count in ongoing.items():
+        if count >= MANY_REFUSALS:
+            return Failure("no refusal repeats without end", f"{count} times, {text}")
+    return None
+
+
+def growth(rounds: list[DriverSummary], now: DriverSummary) -> Failure | None:
+    """A leak adds at least one object in each round."""
+    later = len(rounds) - WARM_UP_ROUNDS
+    for name in COUNTED_OBJECTS if later >= 3 else ():
+        before, count = getattr(rounds[WARM_UP_ROUNDS - 1], name), getattr(now, name)
+        if count - before >= later:
+            return Failure("buffers and blobs do not pile up",
+                           f"{name} grew from {before} to {count} in {later} rounds")
+    return None

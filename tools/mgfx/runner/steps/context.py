@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the actions of a scenario work on: a guest, with the program under test in it."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Refused
+from . import checks
+from .outcomes import Failure, Skip
+
+KEPT_OUTPUT = 1 << 16
+
+
+@dataclass
+class InjectedFault:
+    words: str
+    # The end of the events when it was injected
+    mark: int
+
+
+class ScenarioContext:
+    def __init__(self, guest: Guest, deadline: float, directory: Path) -> None:
+        self.guest, self.card = guest, guest.card
+        # The seconds that an expectation may take
+        self.deadline = deadline
+        # The scenario's, where its pictures are
+        self.directory = directory
+        self.program: Process | None = None
+        self.spawned: list[Process] = []
+        # The end of what those two have printed
+        self.output = bytearray()
+        self.has_card = True
+        self.follows_pointer = False
+        # Whether the last action did more than look
+        self.has_acted = False
+        # Where the scenario has put the pointer
+        self.pointer_place: tuple[str, str] | None = None
+        self.own_vt: int | None = None
+        # By name, and then by connector
+        self.snapshots: dict[str, dict[int, Picture]] = {}
+        # By kind, those that are in force, with the latest one last
+        self.faults: dict[str, InjectedFault] = {}
+        # Why the present step has not brought about its mishap
+        self.not_exercised: list[str] = []
+
+        state = self.card.state
+        self.at_boot = state.monitors
+        self.first = next((m for m in self.at_boot if m.wants_picture), self.at_boot[0])
+        others = [m for m in self.at_boot if m is not self.first and not m.device.non_desktop
+                  and not m.is_built_in and m.device.monitor != "no modes"]
+        self.second = others[0] if others and len(state.status.crtcs) > 1 else None
+
+    def keep_output(self, data: bytes) -> None:
+        self.output += data
+        del self.output[:-KEPT_OUTPUT]
+
+    # The monitors that a scenario names
+
+    def state(self) -> CardState:
+        if not self.has_card:
+            raise Skip("its card has been ejected")
+        return self.card.state
+
+    def monitor_states(self) -> list[MonitorState]:
+        return self.state().monitors if self.has_card else []
+
+    def state_of(self, word: str) -> MonitorState:
+        if word == "second" and not self.second:
+            raise Skip("it has no second monitor with a cable and a CRTC")
+        roles = {"first": self.first, "second": self.second or self.first}
+        index = roles[word].index if word in roles else int(word)
+        for state in self.monitor_states():
+            if state.index == index:
+                return state
+        raise Skip(f"it has no connector {index}")
+
+    def handle(self, state: MonitorState) -> Monitor:
+        return Monitor(self.card, state.index)
+
+    def monitor(self, word: str) -> Monitor:
+        return self.handle(self.state_of(word))
+
+    def with_cables(self, word: str) -> list[MonitorState]:
+        """"all" are those that were connected at boot, and "any" the first that has a cable."""
+        words = [word]
+        if word == "all":
+            words = [str(m.index) for m in self.at_boot if m.device.status == "connected"]
+        elif word == "any":
+            words = ["second" if self.first.is_built_in else "first"]
+        states = [self.state_of(word) for word in words]
+        for state in states:
+            if state.is_built_in:
+                raise Skip(f"{state.name} is a built-in panel")
+        return states
+
+    # Waiting
+
+    def check_kernel_and_program(self) -> None:
+        if trouble := self.guest.kernel_trouble:
+            raise Failure("the kernel has not warned", trouble)
+        if self.program and (failure := checks.early_end(self.program.returncode, self.has_card)):
+            raise failure
+
+    def check_alive(self) -> None:
+        """These failures never mend, so they end any wait at once."""
+        self.check_kernel_and_program()
+        for process in self.spawned if self.has_card else []:
+            if process.returncode:
+                # A client that has lost its compositor often ends first.
+                self.spawned = []
+                self.settle(self.deadline / 10)
+                raise Failure(f"'{process.args[0]}' runs or succeeds",
+                              checks.ending(process.returncode))
+
+    def holds_within(self, condition: Callable[[], object], seconds: float) -> bool:
+        def alive_and_holds() -> object:
+            self.check_alive()
+            return condition()
+
+        holds = self.guest.connection.poll(alive_and_holds, seconds)
+        self.check_alive()
+        return bool(holds)
+
+    def expect(self, find_failure: Callable[[], Failure | None],
+               seconds: float | None = None) -> None:
+        """Goes on as soon as there is no failure, and raises the last one at the deadline."""
+        failure = None
+
+        def holds() -> bool:
+            nonlocal failure
+            failure = find_failure()
+            return not failure
+
+        self.holds_within(holds, self.deadline if seconds is None else seconds)
+        if failure:
+            raise failure
+
+    def give_time(self, condition: Callable[[], object]) -> bool:
+        """For what the program may do, but need not. Returns whether it did."""
+        return self.holds_within(condition, self.deadline / 10)
+
+    def await_reaction(self, condition: Callable[[], object]) -> bool:
+        """As give_time(), but it waits on for as long as the guest is busy, up to the deadline."""
+        if not self.give_time(condition):
+            self.guest.wait_until_idle(self.deadline,
+                                       unless=lambda: self.holds_within(condition, 0))
+        return self.holds_within(condition, 0)
+
+    def settle(self, seconds: float) -> None:
+        """Until the guest is idle and has stopped drawing, which an animation never does"""
+        self.guest.wait_until_idle(seconds, unless=self.check_alive)
+        self.check_alive()
+
+    def await_driver(self) -> None:
+        """Until the driver knows which monitors are plugged in"""
+        self.holds_within(lambda: all(
+            state.driver.id and state.driver.connected == (state.device.status != "disconnected")
+            for state in self.monitor_states()), self.deadline)
+
+    @contextlib.contextmanager
+    def borrowing_pointer(self) -> Iterator[None]:
+        """Puts the pointer back afterwards, so that a later click lands where it should."""
+        yield
+        if self.pointer_place:
+            # The screen may have become too small for that place, or dark.
+            with contextlib.suppress(Refused):
+                self.guest.pointer(*self.pointer_place)

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the driver in the guest knows, and that joined with the device's status."""
+
+from dataclasses import dataclass
+
+from .status import Connector, Crtc, Layer, Status
+
+# An enum is its choice's name, and a bitmask its choices joined by "|". A blob is its bytes,
+# or None if it is not set.
+PropertyValue = int | str | bytes | None
+# The kernel's name for the owner of the console's buffer
+CONSOLE = "[fbcon]"
+BUILT_IN_PANELS = ("eDP", "LVDS", "DSI", "DPI", "SPI")
+
+
+@dataclass(frozen=True)
+class KmsObject:
+    id: int
+    properties: dict[str, PropertyValue]
+
+
+@dataclass(frozen=True)
+class KmsState:
+    """A card's KMS objects. Planes and CRTCs are in the order of their indices."""
+
+    planes: list[KmsObject]
+    crtcs: list[KmsObject]
+    connectors: list[KmsObject]
+
+
+@dataclass(frozen=True)
+class DriverConnector:
+    """A connector, as the driver sees it."""
+
+    id: int = 0
+    name: str = ""
+    connected: bool = False
+    modes: int = 0  # how many it lists
+    clock: int = 0  # of the mode that is set, in kHz; 0 if the connector is off
+    mode_listed: bool = False  # whether it lists a mode of the size that is set
+    owner: str = ""  # the name of the process whose buffer it shows
+
+
+@dataclass(frozen=True)
+class DriverSummary:
+    """The driver's connectors by the device's index, and the objects that programs hold."""
+
+    buffers: int
+    framebuffers: int
+    blobs: int
+    connectors: dict[int, DriverConnector]
+
+
+@dataclass(frozen=True)
+class MonitorState:
+    """A connector at one moment."""
+
+    device: Connector
+    driver: DriverConnector  # with id 0 until the driver has made the connector
+    crtc: Crtc | None  # while the monitor gets a signal
+
+    @property
+    def index(self) -> int:
+        return self.device.index
+
+    @property
+    def name(self) -> str:
+        return self.driver.name or self.device.type
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it is a panel, which has no cable to pull"""
+        return self.device.type in BUILT_IN_PANELS
+
+    @property
+    def wants_picture(self) -> bool:
+        """Whether a desktop should light it"""
+        return (self.device.status == "connected" and not self.device.non_desktop
+                and self.device.monitor != "no modes")
+
+    @property
+    def shows_program(self) -> bool:
+        """Whether it shows a buffer that is not the console's"""
+        return self.crtc is not None and self.driver.owner not in ("", CONSOLE)
+
+
+@dataclass(frozen=True)
+class CardState:
+    """A card at one moment."""
+
+    status: Status
+    summary: DriverSummary
+
+    @property
+    def monitors(self) -> list[MonitorState]:
+        return [MonitorState(connector,
+                             self.summary.connectors.get(connector.index, DriverConnector()),
+                             crtc_of(self.status, connector))
+                for connector in self.status.connectors]
+
+
+@dataclass(frozen=True)
+class Plane(Layer):
+    """A plane that is on screen."""
+
+    type: str  # "primary", "overlay" or "cursor"; "unknown" if no driver has put it there
+    properties: dict[str, PropertyValue]
+
+
+def crtc_of(status: Status, connector: Connector) -> Crtc | None:
+    """The CRTC from which the monitor gets a signal"""
+    return status.crtcs[connector.crtc] if connector.signal and connector.crtc is not None else None
