@@ -15,7 +15,7 @@ build/lib/libwsdisplay.a: $(call objects,libwsdisplay,lib)
 $(HOST_LIBRARIES):
 	@rm -f $@ && $(AR) rc $@ $^
 
-.PHONY: install uninstall deb bundle
+.PHONY: install uninstall deb bundle wheel
 install: $(INSTALLED)
 	@tools/install/tree install '$(DESTDIR)' '$(PREFIX)' $(VERSION)
 
@@ -27,3 +27,6 @@ deb: $(INSTALLED)
 
 bundle: host $(HOST_LIBRARIES) guest-stable
 	@tools/install/bundle $(VERSION)
+
+wheel: bundle
+	@tools/install/wheel $(VERSION)
