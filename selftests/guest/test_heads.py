@@ -135,6 +135,8 @@ def uevents(vm):
         assert arrived() == [f"connector {c}, property {p}" for c, p in events]
         seen += len(events)
 
+    # udev may still be passing on the uevents of an earlier test.
+    vm.run("udevadm settle")
     with vm.background("mgfx-watch"):
         vm.await_output("VGA-1 connected")
         yield expect

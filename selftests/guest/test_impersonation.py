@@ -121,6 +121,9 @@ def test_the_vkms_profile_has_what_suites_for_vkms_look_for(tmp_path, kernel):
     with Vm(tmp_path, ["profile=vkms", "", "driver-name=vkms-2"], kernel=kernel) as vm:
         info = json.loads(vm.run("drm_info -j /dev/dri/card0 2>/dev/null"))["/dev/dri/card0"]
         paths = udev_paths(vm.run("cat /run/udev/data/c226:[012]"))
+        # udev works the properties out anew at each hotplug.
+        vm.run("udevadm trigger --action=change --settle -s drm")
+        assert udev_paths(vm.run("cat /run/udev/data/c226:[012]")) == paths
         vm.check_console(1024, 768)
     assert paths == ["platform-vkms", "pci-0000:00:02.0", "pci-0000:00:03.0"]
     assert (info["driver"]["name"], len(info["crtcs"])) == ("vkms", 1)
