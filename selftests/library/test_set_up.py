@@ -86,6 +86,7 @@ def test_a_backport_with_the_layers_on_another_file_system():
     assert os.stat("/dev/shm").st_dev != (GUESTS / "root.img").stat().st_dev
     with tempfile.TemporaryDirectory(dir="/dev/shm") as cache:
         shutil.copytree(cache_directory() / "apt", f"{cache}/apt", symlinks=True)
-        version = output_of("--packages", "libgbm1/trixie-backports", "--", "dpkg-query", "-Wf",
-                            "${Version}", "libgbm1", env=os.environ | {"MGFX_CACHE": cache})
+        version = output_of("--packages", "hello,libgbm1/trixie-backports", "--", "dpkg-query",
+                            "-Wf", "${Version}", "libegl-mesa0",
+                            env=os.environ | {"MGFX_CACHE": cache})
     assert "bpo13" in version
