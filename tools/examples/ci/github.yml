@@ -30,8 +30,9 @@ jobs:
         uses: actions/cache/save@v4
         with: {key: "mgfx-${{ env.MGFX_COMMIT }}", path: mgfx.tar.xz}
       - run: |
-          tar xf mgfx.tar.xz -C /usr/local --strip-components=1
-          mgfx-test --scenario all --known-failures known-failures.txt \
+          mkdir /opt/mgfx
+          tar xf mgfx.tar.xz -C /opt/mgfx --strip-components=1
+          /opt/mgfx/bin/mgfx-test --scenario all --known-failures known-failures.txt \
             --out results -- weston --renderer=pixman
       - if: always()
         uses: actions/upload-artifact@v4

@@ -25,7 +25,8 @@ displays:
   script:
     - apt-get update
     - apt-get install -y python3 xz-utils weston
-    - tar xf mgfx.tar.xz -C /usr/local --strip-components=1
-    - mgfx-test --scenario all --known-failures known-failures.txt
+    - mkdir /opt/mgfx
+    - tar xf mgfx.tar.xz -C /opt/mgfx --strip-components=1
+    - /opt/mgfx/bin/mgfx-test --scenario all --known-failures known-failures.txt
       --out results -- weston --renderer=pixman
   artifacts: {when: always, paths: [results/], reports: {junit: results/junit.xml}}
