@@ -135,8 +135,12 @@ class Play:
             self.verdict.check_step()
             # A desktop goes on drawing on a new screen. Whether the next step cut that short
             # would depend on the host's speed, so such races are left to "storm".
-            if self._lit_monitors() - lit_before:
+            lit = self._lit_monitors()
+            if lit - lit_before:
                 context.settle(context.deadline / 2)
+            # No moved pointer has shown that the program lives, and a dying one also goes dark.
+            elif not lit or not context.follows_pointer:
+                context.settle(context.deadline / 10)
             self._run_users_checks()
         return not all(unchanged) and not context.not_exercised
 
