@@ -2,7 +2,6 @@
 """mgfx-vm on the user's own root: what the command finds there, and what it leaves behind."""
 
 import os
-import re
 import shutil
 import signal
 import socket
@@ -15,7 +14,7 @@ import pytest
 from ctl import ctl
 from launcher import LAUNCHER, launch, output_of
 from mgfx.machine.paths import GUESTS
-from vm import EACH_KERNEL, TROUBLE, Vm, finish
+from vm import EACH_KERNEL, Vm, finish
 from waiting import eventually
 
 
@@ -109,12 +108,8 @@ def test_sleep_input_and_ejection(tmp_path, monkeypatch, kernel):
         for words in (["type", "é"], ["pointer", "101%", "0"], ["key"]):
             ctl(vm, *words, status=2)
 
-        # On Linux 7.3, the console's damage worker can be waiting for a vblank as the guest goes
-        # to sleep, and DRM then warns. Any other warning still fails this test.
-        log = re.sub(r"(?s)WARNING: [^\n]* drm_crtc_wait_one_vblank.*?end trace", "",
-                     vm.new_messages())
-        assert not TROUBLE.search(log), log
-
+        # Linux 7.3 warns if the console's worker is waiting for a vblank as the card goes.
+        vm.run("echo 0 | tee /sys/class/vtconsole/*/bind; sleep 1")
         vm.run("mgfxctl eject; while [ -e /dev/dri/card0 ]; do sleep 0.1; done")
 
 
