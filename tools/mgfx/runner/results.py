@@ -40,6 +40,23 @@ class StepRecord:
 
 
 @dataclass
+class FindingRecord:
+    id: str
+    severity: str
+    # The whole line for people
+    text: str
+    # On the events' clock
+    time: float
+    card: int
+    objects: list[str]
+    commit: int | None
+    # A file in the case's directory, or empty
+    picture: str
+    # Whether it has failed the case
+    fails: bool
+
+
+@dataclass
 class Result:
     profile: str
     scenario: str
@@ -54,6 +71,7 @@ class Result:
     expected: str = ""
     seen: str = ""
     steps: list[StepRecord] = field(default_factory=list)
+    findings: list[FindingRecord] = field(default_factory=list)
     refusals: dict[str, int] = field(default_factory=dict)
     commits: list[str] = field(default_factory=list)
     output: str = ""

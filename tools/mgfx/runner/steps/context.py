@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Refused
+from ...validator.findings import Finding
 from . import checks
 from .outcomes import Failure, Skip
 
@@ -44,6 +45,8 @@ class ScenarioContext:
         self.faults: dict[str, InjectedFault] = {}
         # Why the present step has not brought about its mishap
         self.not_exercised: list[str] = []
+        # Those of the runner's own checks
+        self.findings: list[Finding] = []
 
         state = self.card.state
         self.at_boot = state.monitors
@@ -55,6 +58,10 @@ class ScenarioContext:
     def keep_output(self, data: bytes) -> None:
         self.output += data
         del self.output[:-KEPT_OUTPUT]
+
+    def report(self, finding: Finding) -> None:
+        """The case goes on. It fails after this step, unless the finding is allowed."""
+        self.findings.append(finding)
 
     # The monitors that a scenario names
 
