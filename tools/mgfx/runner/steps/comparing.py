@@ -3,7 +3,7 @@
 
 from ... import Picture
 from .context import ScenarioContext
-from .outcomes import CannotTest, Failure
+from .outcomes import CannotTest, Comparison, Failure
 
 # In the bottom right corner, a cursor is off the screen but for its tip.
 PARKING_PLACE = ("100%", "100%")
@@ -46,9 +46,10 @@ def compare(context: ScenarioContext, word: str, name: str, tolerance: str | Non
 
     def attempt() -> Failure | None:
         state = context.state_of(word)
-        seen = masked(context.handle(state).screenshot()).difference(
-            reference, int(tolerance or 0), float(percent or 0))
-        return Failure(f"{state.name} looks like {name}", seen) if seen else None
+        pair = Comparison(reference, masked(context.handle(state).screenshot()),
+                          int(tolerance or 0), f"Expected: {name}", f"Seen on {state.name}")
+        seen = pair.seen.difference(reference, pair.tolerance, float(percent or 0))
+        return Failure(f"{state.name} looks like {name}", seen, pair) if seen else None
 
     reference = masked(reference_for(context, word, name))
     with context.borrowing_pointer():
