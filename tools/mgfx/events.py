@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """All that happens in a guest, as one stream of typed events on one clock."""
 
+import bisect
+import heapq
 import json
 import threading
 import time
@@ -108,6 +110,17 @@ class KernelMessage(Event):
 
 
 @dataclass(frozen=True)
+class Output(Event):
+    """A program that spawn() started, or a child of it, has printed a line."""
+
+    process: str  # the program's name, as "weston"
+    text: str  # without the newline
+
+    def describe(self) -> str:
+        return f"{self.process}: {self.text}"
+
+
+@dataclass(frozen=True)
 class ProcessEnded(Event):
     """A program that the host started has ended."""
 
@@ -135,6 +148,8 @@ E = TypeVar("E", bound=Event)
 class Events:
     """A guest's events, oldest first. At least the last 50,000 are kept.
 
+    As many lines of Output are kept besides, so that a flood of them pushes nothing else out.
+
     Attributes:
         dropped: how many older ones have been forgotten.
     """
@@ -142,7 +157,9 @@ class Events:
     def __init__(self) -> None:
         self.dropped = 0
         self._began = time.monotonic()
-        self._events: list[Event] = []
+        # Each with its place in the stream
+        self._events: list[tuple[int, Event]] = []
+        self._output: list[tuple[int, Event]] = []
         self._changed = threading.Condition()
         self._changes = 0
         self._is_closed = False
@@ -154,7 +171,7 @@ class Events:
     def mark(self) -> int:
         """Returns the present end of the stream, for since() and follow()."""
         with self._changed:
-            return self.dropped + len(self._events)
+            return self.dropped + len(self._events) + len(self._output)
 
     def __iter__(self) -> Iterator[Event]:
         return iter(self.since(0))
@@ -168,8 +185,9 @@ class Events:
     def since(self, mark: int, kind: type[Event] = Event) -> list[E] | list[Event]:
         """Returns the events after a mark, or only those of one class. Mark 0 is the boot."""
         with self._changed:
-            events = self._events[max(mark - self.dropped, 0):]
-        return [event for event in events if isinstance(event, kind)]
+            parts = [kept[bisect.bisect_left(kept, (mark,)):] for kept in (
+                self._events, self._output if issubclass(Output, kind) else [])]
+        return [event for _, event in heapq.merge(*parts) if isinstance(event, kind)]
 
     def follow(self, mark: int | None = None, timeout: float | None = 60) -> Iterator[Event]:
         """Yields the events after a mark, by default from now, as they come.
@@ -196,9 +214,10 @@ class Events:
 
     def add(self, event: Event) -> None:
         with self._changed:
-            self._events.append(event)
-            if len(self._events) >= 2 * KEPT_EVENTS:
-                del self._events[:KEPT_EVENTS]
+            kept = self._output if isinstance(event, Output) else self._events
+            kept.append((self.mark(), event))
+            if len(kept) >= 2 * KEPT_EVENTS:
+                del kept[:KEPT_EVENTS]
                 self.dropped += KEPT_EVENTS
             self.wake()
 

@@ -129,16 +129,24 @@ class Guest:
         Raises:
             CannotStart: the program is missing or cannot be executed.
         """
+        process = self._spawn(command, env, cwd, as_root, merge_stderr, terminal, stdout, stderr,
+                              in_events=True)
+        self.processes.append(process)
+        return process
+
+    def _spawn(self, command: Command, env: Mapping[str, str] | None,
+               cwd: str | os.PathLike[str] | None, as_root: bool, merge_stderr: bool,
+               terminal: tuple[int, int] | None = None, stdout: Sink | None = None,
+               stderr: Sink | None = None, in_events: bool = False) -> Process:
         if isinstance(command, str):
             shown, args = [command], [RUNTIME_SHELL, "-c", ANY_SHELL, "sh", command]
         else:
             shown = args = [os.fspath(word) for word in command]
         directory = os.path.join(self.directory, cwd) if cwd else self.directory
         uid, gid = (0, 0) if as_root else (self._account.uid, self._account.gid)
-        process = Process(self.connection, shown, stdout, stderr)
+        process = Process(self.connection, shown, stdout, stderr, in_events)
         process._start(Invocation(args, {**self.environment, "PWD": directory, **(env or {})},
                                   directory, uid, gid, merge_stderr, terminal))
-        self.processes.append(process)
         return process
 
     def run(self, command: Command, *, input: str | bytes = b"", check: bool = False,
@@ -156,8 +164,7 @@ class Guest:
         Returns:
             Its returncode, and its stdout and stderr as text.
         """
-        process = self.spawn(command, env=env, cwd=cwd, as_root=as_root, merge_stderr=merge_stderr)
-        self.processes.remove(process)
+        process = self._spawn(command, env, cwd, as_root, merge_stderr)
         try:
             with contextlib.suppress(BrokenPipeError):
                 process.write(input, timeout)

@@ -14,9 +14,9 @@ from .events import ProcessEnded
 from .machine import agent
 from .machine.agent import MessageType, RequestType, first_word, words
 from .machine.errors import CannotStart, Error, GuestRestarted, Timeout
+from .output import KeptOutput, OutputEvents
 
 Sink = Callable[[bytes], object]
-MAX_OUTPUT = 256 << 20
 SHELL_STATUS = {errno.ENOENT: 127, errno.ENOEXEC: 126}
 
 
@@ -41,23 +41,10 @@ class Invocation:
                 + b"".join(os.fsencode(string) + b"\0" for string in strings))
 
 
-class KeptOutput:
-    """A stream that no function of the caller's takes"""
-
-    def __init__(self) -> None:
-        self._data = bytearray()
-        self._is_cut = False
-
-    def take(self, data: bytes) -> None:
-        self._is_cut |= len(self._data) + len(data) > MAX_OUTPUT
-        if not self._is_cut:
-            self._data += data
-
-    def whole(self) -> bytearray:
-        if self._is_cut:
-            raise Error(f"a program wrote more than {MAX_OUTPUT >> 20} MiB; give spawn() a "
-                        "function for its output")
-        return self._data
+def program_name(args: list[str]) -> str:
+    """Also of a command for the shell, which is one string"""
+    first = "".join(args[:1])
+    return os.path.basename(first if len(args) > 1 else "".join(first.split()[:1]))
 
 
 class Process:
@@ -70,7 +57,7 @@ class Process:
     """
 
     def __init__(self, connection: Connection, args: list[str], stdout: Sink | None = None,
-                 stderr: Sink | None = None) -> None:
+                 stderr: Sink | None = None, in_events: bool = True) -> None:
         self.args = args
         self.pid = 0
         self.returncode: int | None = None
@@ -79,6 +66,8 @@ class Process:
         self._stdout, self._stderr = KeptOutput(), KeptOutput()
         self._sinks = {MessageType.STDOUT: stdout or self._stdout.take,
                        MessageType.STDERR: stderr or self._stderr.take}
+        self._lines = {kind: OutputEvents(connection.events, program_name(args))
+                       for kind in self._sinks if in_events}
         self._next_line = 0
         self._writing = threading.Lock()
         self._is_lost = False
@@ -102,6 +91,11 @@ class Process:
 
     def _take(self, kind: MessageType, data: bytes) -> None:
         events = self._connection.events
+        if kind in self._lines:
+            self._lines[kind].take(data)
+        elif kind in (MessageType.EXITED, MessageType.CLOSED):
+            for lines in self._lines.values():
+                lines.flush()
         if kind in self._sinks:
             self._sinks[kind](data)
         elif kind == MessageType.EXITED:

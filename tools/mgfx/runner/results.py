@@ -70,6 +70,8 @@ class Result:
     step: str = ""
     expected: str = ""
     seen: str = ""
+    # Lines for people: a backtrace, a sanitizer's report, each thread's stack or the last output
+    cause: list[str] = field(default_factory=list)
     steps: list[StepRecord] = field(default_factory=list)
     findings: list[FindingRecord] = field(default_factory=list)
     refusals: dict[str, int] = field(default_factory=dict)
@@ -89,8 +91,9 @@ class Result:
     def details(self) -> list[str]:
         if not self.expected:
             return [self.seen] if self.seen else []
+        cause = [f"{'' if i else 'cause:':10}{line}" for i, line in enumerate(self.cause)]
         return [f"step:     {self.step}", f"expected: {self.expected}", f"seen:     {self.seen}",
-                f"repeat:   {self.repeat}"]
+                *cause, f"repeat:   {self.repeat}"]
 
     def to_json(self) -> bytes:
         return json.dumps(dataclasses.asdict(self, dict_factory=lambda fields: {
