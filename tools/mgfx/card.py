@@ -94,7 +94,7 @@ class Card:
     def state(self) -> CardState:
         """The status, together with whose buffers the monitors show"""
         summary = self._decode_driver(DriverSummary, RequestType.READ_FILE, "summary")
-        return CardState(self.status, summary)
+        return CardState(self.status, summary, self.index)
 
     @property
     def kms(self) -> KmsState:

@@ -10,6 +10,8 @@ from .status import Connector, Crtc, Layer, Status
 PropertyValue = int | str | bytes | None
 # The kernel's name for the owner of the console's buffer
 CONSOLE = "[fbcon]"
+# And for those that Card.hand_over() leaves on screen
+OTHER_MASTER = "mgfx-handover"
 BUILT_IN_PANELS = ("eDP", "LVDS", "DSI", "DPI", "SPI")
 
 
@@ -58,14 +60,25 @@ class MonitorState:
     device: Connector
     driver: DriverConnector  # with id 0 until the driver has made the connector
     crtc: Crtc | None  # while the monitor gets a signal
+    card: int = 0
 
     @property
     def index(self) -> int:
         return self.device.index
 
     @property
+    def address(self) -> tuple[int, int]:
+        """The numbers of its card and of its connector, which tell it from any other"""
+        return self.card, self.index
+
+    @property
     def name(self) -> str:
         return self.driver.name or self.device.type
+
+    @property
+    def label(self) -> str:
+        """Its name for a message, with any card but the first"""
+        return f"{self.name} of card {self.card}" if self.card else self.name
 
     @property
     def is_built_in(self) -> bool:
@@ -80,8 +93,8 @@ class MonitorState:
 
     @property
     def shows_program(self) -> bool:
-        """Whether it shows a buffer that is not the console's"""
-        return self.crtc is not None and self.driver.owner not in ("", CONSOLE)
+        """Whether it shows a buffer that is neither the console's nor left by Card.hand_over()"""
+        return self.crtc is not None and self.driver.owner not in ("", CONSOLE, OTHER_MASTER)
 
 
 @dataclass(frozen=True)
@@ -90,12 +103,13 @@ class CardState:
 
     status: Status
     summary: DriverSummary
+    card: int = 0
 
     @property
     def monitors(self) -> list[MonitorState]:
         return [MonitorState(connector,
                              self.summary.connectors.get(connector.index, DriverConnector()),
-                             crtc_of(self.status, connector))
+                             crtc_of(self.status, connector), self.card)
                 for connector in self.status.connectors]
 
 

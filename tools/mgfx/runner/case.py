@@ -84,7 +84,7 @@ class Play:
                 if name not in self._saved_pictures:
                     self.folder.write(f"{self.case.directory}/{name}", picture.to_png())
                     self._saved_pictures.add(name)
-                screens.append(Screen(state.name, name, *picture.size,
+                screens.append(Screen(state.label, name, *picture.size,
                                       state.crtc.layers if state.crtc else []))
         return screens
 
@@ -104,9 +104,9 @@ class Play:
         finally:
             record.seconds, self.context.not_exercised = time.monotonic() - began, []
 
-    def _lit_monitors(self) -> set[tuple[int, str]]:
+    def _lit_monitors(self) -> set[tuple[tuple[int, int], str]]:
         """Those that show the program, each by its connector and its size"""
-        return {(state.index, state.device.monitor) for state in self.context.monitor_states()
+        return {(state.address, state.device.monitor) for state in self.context.monitor_states()
                 if state.shows_program}
 
     def _run_users_checks(self) -> None:
@@ -152,7 +152,7 @@ class Play:
                 with self._recording(step.text + f" (round {number})" * (block.rounds > 1)):
                     was_exercised |= self._play_step(step)
             if self.context.has_card and block.rounds > 1:
-                summaries.append(self.context.state().summary)
+                summaries.append(self.context.summary())
         if self.context.has_card and summaries:
             self.verdict.check_growth(summaries)
         return was_exercised

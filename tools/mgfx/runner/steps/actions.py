@@ -34,9 +34,11 @@ def signal_pairs(text: str) -> object:
     return text == "none" or expectations.parse_pairs(text)
 
 
-MONITOR = r"(first|second|\d{1,4})"
-CABLES = r"(first|second|any|all|\d{1,4})"
-CABLE = r"(first|second|any|\d{1,4})"
+# A connector's number, after that of any card but the first
+CONNECTOR = r"(?:\d{1,2}:)?\d{1,4}"
+MONITOR = f"(first|second|{CONNECTOR})"
+CABLES = f"(first|second|any|all|{CONNECTOR})"
+CABLE = f"(first|second|any|{CONNECTOR})"
 NUMBER = r"(\d{1,7}(?:\.\d+)?)"
 PLACE = r"(\d{1,7}(?:\.\d+)?%?)"
 ACTIONS = [
@@ -52,7 +54,7 @@ ACTIONS = [
     Action("vt away|back", "vt (away|back)", mishaps.switch_vt),
     Action("suspend", "suspend", mishaps.suspend),
     Action("await-dark", "await-dark", mishaps.await_dark),
-    Action("eject", "eject", mishaps.eject),
+    Action("eject [CARD]", r"eject(?: (\d{1,2}))?", mishaps.eject),
     Action("fault FAULT", "fault (.+)", faults.fault),
     Action("tighten-bandwidth", "tighten-bandwidth", faults.tighten_bandwidth),
     Action("await-refusal", "await-refusal", faults.await_refusal),

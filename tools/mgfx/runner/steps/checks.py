@@ -6,11 +6,11 @@ None needs a reference picture, or a guest. Each returns the Failure, or None.
 
 import signal
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from ... import CardState
 from ...events import Request
-from ...state import CONSOLE, DriverSummary
+from ...state import CONSOLE, OTHER_MASTER, DriverSummary
 from .outcomes import Failure
 
 # A shell, or a wrapper such as env, exits with 128 and the signal that killed its child.
@@ -22,6 +22,8 @@ QUIET_SECONDS = 1
 # The first rounds may fill a swapchain or a cache.
 WARM_UP_ROUNDS = 2
 COUNTED_OBJECTS = ("buffers", "framebuffers", "blobs")
+# By a buffer's owner
+OTHERS_PICTURES = {CONSOLE: "the console", OTHER_MASTER: "the other master's picture"}
 
 
 def fatal_signal(returncode: int) -> int | None:
@@ -51,17 +53,20 @@ def bad_link(state: CardState) -> Failure | None:
         if (monitor.wants_picture and "bad" in (device.link, device.link_status)
                 and device.crtc is not None):
             seen = "had no modeset" if device.link == "bad" else "is still Bad"
-            return Failure("a bad link is retrained and set Good", f"{monitor.name} {seen}")
+            return Failure("a bad link is retrained and set Good", f"{monitor.label} {seen}")
     return None
 
 
-def dark_monitor(state: CardState) -> Failure | None:
-    wanted = [monitor for monitor in state.monitors if monitor.wants_picture]
-    dark = [monitor for monitor in wanted if not monitor.shows_program]
-    if dark and len(wanted) - len(dark) < len(state.status.crtcs):
-        shown = "the console" if dark[0].driver.owner == CONSOLE else "nothing"
+def dark_monitor(state: CardState, excused: Container[tuple[int, int]] = ()) -> Failure | None:
+    """The excused monitors, given by their addresses, may be dark."""
+    dark = [monitor for monitor in state.monitors if monitor.wants_picture
+            and not monitor.shows_program and monitor.address not in excused]
+    lit = [monitor for monitor in state.monitors if monitor.shows_program
+           and (monitor.wants_picture or monitor.address in excused)]
+    if dark and len(lit) < len(state.status.crtcs):
+        shown = OTHERS_PICTURES.get(dark[0].driver.owner, "nothing")
         return Failure("each connected desktop monitor shows the client's buffers",
-                       f"{dark[0].name} shows {shown}")
+                       f"{dark[0].label} shows {shown}")
     return None
 
 
@@ -69,7 +74,7 @@ def unlisted_mode(state: CardState) -> Failure | None:
     for monitor in state.monitors:
         if monitor.wants_picture and monitor.shows_program and not monitor.driver.mode_listed:
             return Failure("each monitor gets a mode that it offers",
-                           f"{monitor.name} has a size that it does not list")
+                           f"{monitor.label} has a size that it does not list")
     return None
 
 

@@ -23,16 +23,16 @@ def snapshot(context: ScenarioContext, name: str) -> None:
     with context.borrowing_pointer():
         context.guest.pointer(*PARKING_PLACE)
         context.settle(context.deadline / 4)
-        context.snapshots[name] = {state.index: context.handle(state).screenshot()
+        context.snapshots[name] = {state.address: context.handle(state).screenshot()
                                    for state in context.monitor_states() if state.crtc}
 
 
 def reference_for(context: ScenarioContext, word: str, name: str) -> Picture:
     if name in context.snapshots:
         state = context.state_of(word)
-        if state.index not in context.snapshots[name]:
+        if state.address not in context.snapshots[name]:
             raise Failure(f"{state.name} looks like {name}", "it had no picture at that snapshot")
-        return context.snapshots[name][state.index]
+        return context.snapshots[name][state.address]
     try:
         return Picture.load(context.directory / name)
     except (OSError, ValueError) as error:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Refused
+from ...state import DriverSummary
 from ...validator.findings import Finding
 from . import checks
 from .outcomes import Failure, Skip
@@ -32,15 +33,20 @@ class ScenarioContext:
         self.spawned: list[Process] = []
         # The end of what those two have printed
         self.output = bytearray()
+        # Whether the first card is still there. Without it the program may exit.
         self.has_card = True
+        # Those that are there and can have monitors
+        self.cards = [card for card in guest.cards if card.status.behavior.get("modesetting", True)]
+        # The addresses of the monitors that the program may leave dark, or has lent out
+        self.excused: set[tuple[int, int]] = set()
         self.follows_pointer = False
         # Whether the last action did more than look
         self.has_acted = False
         # Where the scenario has put the pointer
         self.pointer_place: tuple[str, str] | None = None
         self.own_vt: int | None = None
-        # By name, and then by connector
-        self.snapshots: dict[str, dict[int, Picture]] = {}
+        # By name, and then by the monitor's address
+        self.snapshots: dict[str, dict[tuple[int, int], Picture]] = {}
         # By kind, those that are in force, with the latest one last
         self.faults: dict[str, InjectedFault] = {}
         # Why the present step has not brought about its mishap
@@ -49,9 +55,9 @@ class ScenarioContext:
         self.findings: list[Finding] = []
 
         state = self.card.state
-        self.at_boot = state.monitors
-        self.first = next((m for m in self.at_boot if m.wants_picture), self.at_boot[0])
-        others = [m for m in self.at_boot if m is not self.first and not m.device.non_desktop
+        self.at_boot = self.monitor_states()
+        self.first = next((m for m in state.monitors if m.wants_picture), state.monitors[0])
+        others = [m for m in state.monitors if m is not self.first and not m.device.non_desktop
                   and not m.is_built_in and m.device.monitor != "no modes"]
         self.second = others[0] if others and len(state.status.crtcs) > 1 else None
 
@@ -66,25 +72,38 @@ class ScenarioContext:
     # The monitors that a scenario names
 
     def state(self) -> CardState:
+        """Of the first card"""
         if not self.has_card:
             raise Skip("its card has been ejected")
         return self.card.state
 
+    def states(self) -> list[CardState]:
+        return [card.state for card in self.cards] if self.has_card else []
+
     def monitor_states(self) -> list[MonitorState]:
-        return self.state().monitors if self.has_card else []
+        """Of all cards"""
+        return [monitor for state in self.states() for monitor in state.monitors]
+
+    def summary(self) -> DriverSummary:
+        """The objects of all cards together"""
+        summaries = [state.summary for state in self.states()]
+        return DriverSummary(sum(summary.buffers for summary in summaries),
+                             sum(summary.framebuffers for summary in summaries),
+                             sum(summary.blobs for summary in summaries), {})
 
     def state_of(self, word: str) -> MonitorState:
         if word == "second" and not self.second:
             raise Skip("it has no second monitor with a cable and a CRTC")
         roles = {"first": self.first, "second": self.second or self.first}
-        index = roles[word].index if word in roles else int(word)
+        card, _, index = word.rpartition(":")
+        address = roles[word].address if word in roles else (int(card or 0), int(index))
         for state in self.monitor_states():
-            if state.index == index:
+            if state.address == address:
                 return state
-        raise Skip(f"it has no connector {index}")
+        raise Skip(f"it has no connector {address[1]}" + f" on card {card}" * bool(card))
 
     def handle(self, state: MonitorState) -> Monitor:
-        return Monitor(self.card, state.index)
+        return Monitor(self.guest.cards[state.card], state.index)
 
     def monitor(self, word: str) -> Monitor:
         return self.handle(self.state_of(word))
@@ -93,13 +112,14 @@ class ScenarioContext:
         """"all" are those that were connected at boot, and "any" the first that has a cable."""
         words = [word]
         if word == "all":
-            words = [str(m.index) for m in self.at_boot if m.device.status == "connected"]
+            words = [f"{m.card}:{m.index}" for m in self.at_boot if m.device.status == "connected"
+                     and self.guest.cards[m.card] in self.cards]
         elif word == "any":
             words = ["second" if self.first.is_built_in else "first"]
         states = [self.state_of(word) for word in words]
         for state in states:
             if state.is_built_in:
-                raise Skip(f"{state.name} is a built-in panel")
+                raise Skip(f"{state.label} is a built-in panel")
         return states
 
     # Waiting

@@ -71,7 +71,7 @@ def expect_plane(context: ScenarioContext, negation: str | None, word: str, text
     def attempt() -> Failure | None:
         planes = monitor.planes
         known = {fact for plane in planes for fact in plane_facts(plane)}
-        known |= {fact for plane in context.card.kms.planes for fact in plane.properties}
+        known |= {fact for plane in monitor.card.kms.planes for fact in plane.properties}
         # A misspelt name would match no plane, and so pass for "no-plane".
         if planes and (unknown := wanted.keys() - known):
             raise CannotTest(f"no plane has '{min(unknown)}'; they have {', '.join(sorted(known))}")

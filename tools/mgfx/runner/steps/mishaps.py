@@ -86,7 +86,8 @@ def destroy(context: ScenarioContext) -> bool:
     for state in doomed:
         context.handle(state).destroy()
     if doomed and not context.holds_within(lambda: not any(
-            state.index in context.state().summary.connectors for state in doomed),
+            state.index in context.guest.cards[state.card].state.summary.connectors
+            for state in doomed),
             4 * context.deadline):
         raise CannotTest("the driver has not removed the connector")
     return not doomed
@@ -130,11 +131,15 @@ def await_dark(context: ScenarioContext) -> bool:
     return UNCHANGED
 
 
-def eject(context: ScenarioContext) -> None:
+def eject(context: ScenarioContext, number: str | None) -> None:
     context.state()
-    context.has_card = False
+    card = next((card for card in context.cards if card.index == int(number or 0)), None)
+    if not card:
+        raise Skip(f"it has no card {number} with a display")
+    context.cards.remove(card)
+    context.has_card = card is not context.card
     try:
-        context.card.eject(context.deadline)
+        card.eject(context.deadline)
     except Timeout:
         context.check_alive()
         raise Failure("the card goes", "the guest has not given it up") from None

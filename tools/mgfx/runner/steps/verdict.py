@@ -26,9 +26,12 @@ class Verdict:
         self._refusals_mark = 0
 
     def _wrong_picture(self) -> Failure | None:
-        state = self.context.state()
-        failure = checks.bad_link(state) or checks.dark_monitor(state)
-        return failure or (checks.unlisted_mode(state) if self._uses_listed_modes else None)
+        for state in self.context.states():
+            if failure := (checks.bad_link(state)
+                           or checks.dark_monitor(state, self.context.excused)
+                           or (checks.unlisted_mode(state) if self._uses_listed_modes else None)):
+                return failure
+        return None
 
     def _pictures(self) -> list[Picture]:
         return [self.context.handle(state).screenshot() for state in self.context.monitor_states()
@@ -61,7 +64,7 @@ class Verdict:
         context = self.context
 
         def has_no_master() -> Failure | None:
-            if context.card.has_master:
+            if any(card.has_master for card in context.cards):
                 return None
             return Failure("the client opens the card", "it has no DRM master")
 
@@ -88,7 +91,7 @@ class Verdict:
 
     def check_growth(self, rounds: list[DriverSummary]) -> None:
         """What is freed late gets its time."""
-        self.context.expect(lambda: checks.growth(rounds, self.context.state().summary))
+        self.context.expect(lambda: checks.growth(rounds, self.context.summary()))
 
     def check_end(self, was_judged: bool) -> None:
         """The program must survive its reaction to the last step.
