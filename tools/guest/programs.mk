@@ -44,6 +44,8 @@ build/guest/bin/mgfx-seat: tools/guest/seat.c | guest-root
 build/guest/bin/mgfx-login: tools/guest/login.c | guest-root
 	$(call compile,$(GUEST_CC),-s -lsystemd)
 
+include tools/guest/desktop/desktop.mk
+
 .PHONY: guest-runtime
 guest-runtime: $(GUEST_FILES) $(addprefix build/guest/bin/mgfx-,agent login seat)
 	@$(B)/runtime

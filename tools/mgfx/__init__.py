@@ -13,6 +13,8 @@ The names here are the public ones. Documentation/python.rst is the manual.
 
 from . import events
 from .card import Card
+from .desktop.handover import hand_over
+from .desktop.inputs import Lid, Mouse
 from .guest import Guest
 from .machine.errors import (
     CannotStart,
@@ -33,7 +35,7 @@ from .status import Connector, Crtc, Layer, Rect, Signal, Status
 
 __all__ = [
     "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Guest", "GuestRestarted",
-    "GuestStopped", "KmsState", "LaunchError", "Layer", "Monitor", "MonitorState", "Picture",
-    "Plane", "Process", "PropertyValue", "Rect", "Refused", "Signal", "Status", "Timeout", "boot",
-    "events", "import_profile", "shipped_profiles",
+    "GuestStopped", "KmsState", "LaunchError", "Layer", "Lid", "Monitor", "MonitorState", "Mouse",
+    "Picture", "Plane", "Process", "PropertyValue", "Rect", "Refused", "Signal", "Status",
+    "Timeout", "boot", "events", "hand_over", "import_profile", "shipped_profiles",
 ]

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """An mgfx device."""
 
+import contextlib
 import functools
 import json
 import os
@@ -17,6 +18,7 @@ from .state import CardState, DriverSummary, KmsState
 from .status import Status
 
 T = TypeVar("T")
+MAX_NODES = 64
 
 
 def pci_addresses(devices: list[Any]) -> Iterator[tuple[str, str]]:
@@ -100,6 +102,22 @@ class Card:
     def kms(self) -> KmsState:
         """The KMS properties of all planes, CRTCs and connectors"""
         return self._decode_driver(KmsState, RequestType.READ_KMS, "observer")
+
+    @property
+    def has_display(self) -> bool:
+        """False for a card that has only a render node"""
+        return bool(self.status.behavior.get("modesetting", True))
+
+    @property
+    def node(self) -> str:
+        """Its device in the guest, such as /dev/dri/card0"""
+        address = os.path.basename(self._debugfs)
+        for number in range(MAX_NODES):
+            with contextlib.suppress(FileNotFoundError):
+                self.connection.ask(RequestType.READ_FILE,
+                                    f"/sys/bus/pci/devices/{address}/drm/card{number}/dev".encode())
+                return f"/dev/dri/card{number}"
+        raise Refused(f"{self.id} has no driver")
 
     @property
     def has_master(self) -> bool:

@@ -10,7 +10,7 @@ from .status import Connector, Crtc, Layer, Status
 PropertyValue = int | str | bytes | None
 # The kernel's name for the owner of the console's buffer
 CONSOLE = "[fbcon]"
-# And for those that Card.hand_over() leaves on screen
+# And for those that hand_over() leaves on screen
 OTHER_MASTER = "mgfx-handover"
 BUILT_IN_PANELS = ("eDP", "LVDS", "DSI", "DPI", "SPI")
 
@@ -93,7 +93,7 @@ class MonitorState:
 
     @property
     def shows_program(self) -> bool:
-        """Whether it shows a buffer that is neither the console's nor left by Card.hand_over()"""
+        """Whether it shows a buffer that is neither the console's nor left by hand_over()"""
         return self.crtc is not None and self.driver.owner not in ("", CONSOLE, OTHER_MASTER)
 
 

@@ -36,7 +36,7 @@ class ScenarioContext:
         # Whether the first card is still there. Without it the program may exit.
         self.has_card = True
         # Those that are there and can have monitors
-        self.cards = [card for card in guest.cards if card.status.behavior.get("modesetting", True)]
+        self.cards = [card for card in guest.cards if card.has_display]
         # The addresses of the monitors that the program may leave dark, or has lent out
         self.excused: set[tuple[int, int]] = set()
         self.follows_pointer = False

@@ -44,7 +44,10 @@ static size_t mgfx_count_blobs(struct drm_device *drm)
 	return list_count_nodes(&drm->mode_config.property_blob_list);
 }
 
-/* Who made a buffer on this CRTC, by the kernel's name for it. A cursor is no picture. */
+/*
+ * Who made the picture on this CRTC, by the kernel's name for it. That is the primary plane's
+ * buffer, unless it is the console's. A cursor is no picture.
+ */
 static const char *mgfx_picture_owner(struct drm_crtc *crtc)
 {
 	const char *owner = "";
@@ -52,7 +55,8 @@ static const char *mgfx_picture_owner(struct drm_crtc *crtc)
 
 	drm_atomic_crtc_for_each_plane(plane, crtc)
 		if (plane->state->visible && plane->type != DRM_PLANE_TYPE_CURSOR &&
-		    (!*owner || !strcmp(owner, "[fbcon]")))
+		    (!*owner || !strcmp(owner, "[fbcon]") ||
+		     (plane == crtc->primary && strcmp(plane->state->fb->comm, "[fbcon]"))))
 			owner = plane->state->fb->comm;
 
 	return owner;

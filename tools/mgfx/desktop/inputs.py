@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Input devices that the guest gets on request."""
+
+import re
+
+from ..guest import Guest
+from ..machine.errors import Refused
+from .helper import read_answer, start_helper
+
+
+class _InputDevice:
+    def __init__(self, guest: Guest, kind: str) -> None:
+        guest.run_builtin("[ -e /sys/class/misc/uinput ] || /run/mgfx/bin/modprobe uinput")
+        self._helper = start_helper(guest, "mgfx-input", kind, as_root=True)
+        number = read_answer(self._helper)
+        if not re.fullmatch(r"\d+:\d+", number):
+            raise Refused(f"the {kind} has no device number")
+
+        def udev_knows_it() -> bool:
+            try:
+                return b"ID_INPUT" in guest.read_file(f"/run/udev/data/c{number}")
+            except FileNotFoundError:
+                return False
+
+        guest.wait_for(udev_knows_it, what=f"udev to announce the {kind}")
+
+    def _send(self, first: int, second: int) -> None:
+        self._helper.write(f"{first:d} {second:d}\n")
+        read_answer(self._helper)
+
+
+class Mouse(_InputDevice):
+    """Plugs in a mouse. Some compositors keep Guest.pointer() on one monitor, but not a mouse.
+
+    Raises Refused if the guest's kernel has no uinput.
+    """
+
+    def __init__(self, guest: Guest) -> None:
+        super().__init__(guest, "mouse")
+
+    def move(self, right: int, down: int) -> None:
+        """Moves it by so many units, which the compositor accelerates."""
+        self._send(right, down)
+
+
+class Lid(_InputDevice):
+    """Gives the guest a laptop's lid switch, with the lid open. The guest's logind ignores it.
+
+    Raises Refused if the guest's kernel has no uinput.
+    """
+
+    def __init__(self, guest: Guest) -> None:
+        super().__init__(guest, "lid")
+
+    def close(self) -> None:
+        """Closes the lid. As on a real laptop, the panel stays connected."""
+        self._send(1, 0)
+
+    def open(self) -> None:
+        """Opens the lid."""
+        self._send(0, 0)
