@@ -37,6 +37,12 @@ build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff -ludev)
 
+REFERENCE := selftests/clients/reference
+build/selftests/kms/reference-client: selftests/kms/reference-client.c $(wildcard $(REFERENCE)/*) \
+		$(KMS_LIBRARY) $(addprefix $(DESKTOP_PROTOCOLS)/,drm-lease.c power.c) | guest-root
+	$(call compile,$(GUEST_CC),-Iselftests/kms -I$(REFERENCE) -I$(DESKTOP_PROTOCOLS) \
+		-ldrm -ludev -lwayland-server)
+
 COMPAT_PC := $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc
 COMPAT_FLAGS = $$($(B)/in-guest pkgconf --cflags --libs $(COMPAT_PC))
 build/selftests/kms/wsdisplay-hardened: private CFLAGS += -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=2 \

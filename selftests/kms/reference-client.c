@@ -2,7 +2,8 @@
 
 /*
  * reference-client [FAULT]: the least KMS client that passes every scenario of mgfx-test.
- * It lights each monitor, and draws a square at the pointer. Each FAULT is one mistake.
+ * It lights each monitor of each card, and draws a square at the pointer on all of them. Each
+ * FAULT is one mistake; look for has(). Its other parts are in selftests/clients/reference.
  */
 
 #include <err.h>
@@ -14,57 +15,73 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
+#include <sys/signalfd.h>
 #include <unistd.h>
 
-#include <linux/input.h>
 #include <linux/kd.h>
 #include <linux/vt.h>
 
 #include <libudev.h>
 
-#include "kms.h"
+#include "reference.h"
 
-#define MAX_OUTPUTS 8
 #define SQUARE 16
 #define RETRY_MS 100
-
-static struct output {
-	uint32_t connector, crtc;
-	drmModeModeInfo mode;
-	struct buffer buffers[2];
-	int front;
-	bool lit;
-} outputs[MAX_OUTPUTS];
+/* The choices of "panel orientation" */
+enum { NORMAL, UPSIDE_DOWN, LEFT_UP, RIGHT_UP };
 
 static const char *fault = "";
-static int card, tty, pointer[2];
-static bool active = true, dirty, stale = true;
-static volatile sig_atomic_t vt_signal;
-static unsigned int hotplugs;
+static struct card cards[MAX_CARDS];
+static struct input input;
+static int card_count, tty;
+/* Whether our VT is the active one, and whether the monitors should be on */
+static bool active = true, powered = true;
+/* Whether a frame is due, the monitors may have changed, and another master has had the cards */
+static bool dirty, stale = true, inherited = true;
+static unsigned int hotplugs, vt_returns;
 
-static bool has(const char *name)
+bool has(const char *name)
 {
 	return !strcmp(fault, name);
 }
 
+static void for_each_output(void (*visit)(struct output *o))
+{
+	for (struct card *card = cards; card < cards + card_count; card++)
+		for (struct output *o = card->outputs; o < card->outputs + MAX_OUTPUTS; o++)
+			if (o->connector)
+				visit(o);
+}
+
+/* Drawing */
+
 static void drop(struct output *o)
 {
 	if (o->lit)
-		drmModeSetCrtc(card, o->crtc, 0, 0, 0, NULL, 0, NULL);
+		drmModeSetCrtc(o->fd, o->crtc, 0, 0, 0, NULL, 0, NULL);
 	for (int i = 0; i < 2 && !has("leak-buffers"); i++)
 		if (o->buffers[i].fb)
-			buffer_destroy(card, &o->buffers[i]);
-	*o = (struct output){ .crtc = o->crtc };
+			buffer_destroy(o->fd, &o->buffers[i]);
+	*o = (struct output){ .fd = o->fd, .crtc = o->crtc };
 }
 
 static uint32_t paint(struct output *o)
 {
+	int right = input.pointer[0], down = input.pointer[1];
+	const int places[][2] = {
+		[NORMAL] = { right, down },
+		[UPSIDE_DOWN] = { POINTER_MAX - right, POINTER_MAX - down },
+		[LEFT_UP] = { down, POINTER_MAX - right },
+		[RIGHT_UP] = { POINTER_MAX - down, right },
+	};
 	struct buffer *b = &o->buffers[!o->front];
-	uint32_t x = pointer[0] * (b->width - SQUARE) >> 15;
-	uint32_t y = pointer[1] * (b->height - SQUARE) >> 15;
+	uint32_t x = places[o->orientation][0] * (b->width - SQUARE) >> 15;
+	uint32_t y = places[o->orientation][1] * (b->height - SQUARE) >> 15;
 
 	memset(b->map, 0x50, b->size);
+	/* With this fault, the right half of the tablet belongs to a monitor that never flips. */
+	if (has("freeze-right") && right > POINTER_MAX / 2)
+		return b->fb;
 	for (int row = 0; row < SQUARE; row++)
 		memset(b->map + (y + row) * b->pitch + 4 * x, 0xff, 4 * SQUARE);
 
@@ -85,112 +102,26 @@ static bool light(struct output *o)
 	for (struct buffer *b = o->buffers; b < o->buffers + 2; b++) {
 		if (b->fb)
 			continue;
-		if (buffer_create(card, b, o->mode.hdisplay, o->mode.vdisplay, 32)) {
+		if (buffer_create(o->fd, b, o->mode.hdisplay, o->mode.vdisplay, 32)) {
 			must(!has("assume-memory"));
 			return false;
 		}
-		buffer_map(card, b);
-		buffer_add_fb(card, b, DRM_FORMAT_XRGB8888);
+		buffer_map(o->fd, b);
+		buffer_add_fb(o->fd, b, DRM_FORMAT_XRGB8888);
 	}
-	o->lit = commit_worked(o, drmModeSetCrtc(card, o->crtc, paint(o), 0, 0, &o->connector, 1,
+	o->lit = commit_worked(o, drmModeSetCrtc(o->fd, o->crtc, paint(o), 0, 0, &o->connector, 1,
 						 &o->mode));
 
 	return o->lit;
 }
 
-static bool has_bad_link(uint32_t connector)
+static bool is_frozen(const struct output *o)
 {
-	uint64_t value;
+	if (o == cards[0].outputs)
+		return false;
 
-	return kms_find(card, connector, "link-status", &value) && value && !has("ignore-link");
-}
-
-/* Gives the connector's first mode, if it has a monitor. */
-static bool probe(uint32_t id, drmModeModeInfo *mode, uint32_t *crtcs)
-{
-	drmModeConnector *c = drmModeGetConnector(card, id);
-	bool usable = c && c->connection == DRM_MODE_CONNECTED && c->count_modes;
-	uint64_t value;
-
-	*crtcs = 0;
-	for (int i = 0; usable && i < c->count_encoders; i++) {
-		drmModeEncoder *encoder = drmModeGetEncoder(card, c->encoders[i]);
-
-		*crtcs |= encoder ? encoder->possible_crtcs : 0;
-		drmModeFreeEncoder(encoder);
-	}
-	if (usable)
-		*mode = c->modes[0];
-	drmModeFreeConnector(c);
-
-	return usable && !(has("ignore-mst") && kms_find(card, id, "PATH", &value));
-}
-
-static void drop_changed_outputs(void)
-{
-	drmModeModeInfo mode;
-	uint32_t crtcs;
-
-	for (struct output *o = outputs; o < outputs + MAX_OUTPUTS; o++) {
-		if (!o->connector || has("keep-mode"))
-			continue;
-		if (!probe(o->connector, &mode, &crtcs)) {
-			if (has("crash-on-unplug"))
-				abort();
-			drop(o);
-		} else if (memcmp(&mode, &o->mode, sizeof(mode)) || has_bad_link(o->connector)) {
-			drop(o);
-		}
-	}
-}
-
-static void add_output(uint32_t id)
-{
-	drmModeModeInfo mode;
-	uint32_t crtcs;
-
-	for (int i = 0; i < MAX_OUTPUTS; i++)
-		if (outputs[i].connector == id)
-			return;
-	if (!probe(id, &mode, &crtcs))
-		return;
-	for (int i = 0; i < MAX_OUTPUTS; i++) {
-		if (crtcs & 1 << i && !outputs[i].connector) {
-			outputs[i].connector = id;
-			outputs[i].mode = mode;
-			return;
-		}
-	}
-}
-
-/* A monitor that cannot be lit is tried again at the next change, and a few times before. */
-static void configure(void)
-{
-	drmModeRes *resources = drmModeGetResources(card);
-	bool any = false;
-	uint32_t blob;
-
-	if (!resources && has("crash-on-removal"))
-		abort();
-	if (!resources)
-		errx(0, "the card has gone");
-	if (has("leak-blobs"))
-		drmModeCreatePropertyBlob(card, "leak", 4, &blob);
-
-	for (int i = 0; i < resources->count_crtcs && i < MAX_OUTPUTS; i++)
-		outputs[i].crtc = resources->crtcs[i];
-	drop_changed_outputs();
-	for (int i = 0; i < resources->count_connectors; i++)
-		add_output(resources->connectors[i]);
-	drmModeFreeResources(resources);
-
-	for (struct output *o = outputs; o < outputs + MAX_OUTPUTS; o++) {
-		any |= o->connector;
-		for (int tries = 0; o->connector && !o->lit && tries < 3; tries++)
-			light(o);
-	}
-	if (!any && has("need-monitor"))
-		errx(1, "no monitor");
+	return has("freeze-right") || has("flip-only-first") ||
+	       (has("freeze-after-vt") && vt_returns);
 }
 
 static void flip(struct output *o)
@@ -198,119 +129,342 @@ static void flip(struct output *o)
 	int limit = has("short-timeout") ? 250 : 10000;
 	char event[256];
 
-	if (!commit_worked(o, drmModePageFlip(card, o->crtc, paint(o), DRM_MODE_PAGE_FLIP_EVENT,
+	if (!o->lit || is_frozen(o))
+		return;
+	if (!commit_worked(o, drmModePageFlip(o->fd, o->crtc, paint(o), DRM_MODE_PAGE_FLIP_EVENT,
 					      NULL))) {
 		dirty = true;
 		return;
 	}
-	while (poll(&(struct pollfd){ card, POLLIN }, 1, limit) <= 0)
+	while (poll(&(struct pollfd){ o->fd, POLLIN }, 1, limit) <= 0)
 		if (errno != EINTR || has("short-timeout"))
 			errx(1, "no event in time");
-	must(read(card, event, sizeof(event)) > 0);
+	must(read(o->fd, event, sizeof(event)) > 0);
 }
 
-static void note_vt_signal(int signal)
+/* Monitors */
+
+struct monitor {
+	drmModeModeInfo mode;
+	bool is_panel;
+};
+
+static bool is_set(int fd, uint32_t object, const char *property)
 {
-	vt_signal = signal;
+	uint64_t value;
+
+	return kms_find(fd, object, property, &value) && value;
 }
 
-static void switch_vt(void)
+/* Returns whether the connector has a monitor for the desktop. */
+static bool probe(int fd, uint32_t id, struct monitor *monitor)
 {
-	active = vt_signal == SIGUSR2;
-	vt_signal = 0;
-	if (!active)
-		drmDropMaster(card);
+	drmModeConnector *c = drmModeGetConnector(fd, id);
+	bool usable = c && c->connection == DRM_MODE_CONNECTED && c->count_modes;
+
+	if (usable) {
+		monitor->mode = c->modes[0];
+		monitor->is_panel = c->connector_type == DRM_MODE_CONNECTOR_eDP ||
+				    c->connector_type == DRM_MODE_CONNECTOR_LVDS ||
+				    c->connector_type == DRM_MODE_CONNECTOR_DSI;
+	}
+	drmModeFreeConnector(c);
+
+	return usable && !is_set(fd, id, "non-desktop") &&
+	       !(has("ignore-mst") && is_set(fd, id, "PATH"));
+}
+
+/* A panel under a closed lid stays on only if there is no other monitor on its card. */
+static bool is_wanted(int fd, const drmModeRes *resources, uint32_t id, struct monitor *monitor)
+{
+	struct monitor other;
+
+	if (!probe(fd, id, monitor))
+		return false;
+	for (int i = 0; monitor->is_panel && input.lid_closed && i < resources->count_connectors; i++)
+		if (probe(fd, resources->connectors[i], &other) && !other.is_panel)
+			return false;
+
+	return true;
+}
+
+static void drop_changed_outputs(struct card *card, const drmModeRes *resources)
+{
+	struct monitor monitor;
+
+	for (struct output *o = card->outputs; o < card->outputs + MAX_OUTPUTS; o++) {
+		if (!o->connector || has("keep-mode"))
+			continue;
+		if (!is_wanted(o->fd, resources, o->connector, &monitor)) {
+			if (has("crash-on-unplug"))
+				abort();
+			drop(o);
+		} else if (memcmp(&monitor.mode, &o->mode, sizeof(o->mode)) ||
+			   (is_set(o->fd, o->connector, "link-status") && !has("ignore-link"))) {
+			drop(o);
+		}
+	}
+}
+
+struct output *free_output(struct card *card, uint32_t id)
+{
+	drmModeConnector *c = drmModeGetConnectorCurrent(card->fd, id);
+	uint32_t crtcs = c ? drmModeConnectorGetPossibleCrtcs(card->fd, c) : 0;
+
+	drmModeFreeConnector(c);
+	for (int i = 0; i < MAX_OUTPUTS; i++)
+		if (crtcs & 1 << i && !card->outputs[i].connector && !card->outputs[i].leased)
+			return &card->outputs[i];
+
+	return NULL;
+}
+
+static void add_output(struct card *card, const drmModeRes *resources, uint32_t id)
+{
+	struct monitor monitor;
+	struct output *o;
+
+	for (int i = 0; i < MAX_OUTPUTS; i++)
+		if (card->outputs[i].connector == id)
+			return;
+	o = is_wanted(card->fd, resources, id, &monitor) ? free_output(card, id) : NULL;
+	if (!o)
+		return;
+	o->connector = id;
+	o->mode = monitor.mode;
+	if (!kms_find(o->fd, id, "panel orientation", &o->orientation) || o->orientation > RIGHT_UP)
+		o->orientation = NORMAL;
+}
+
+/* Another master may have left it on, for a monitor that has gone or that we do not want. */
+static void turn_off_if_unused(struct output *o)
+{
+	drmModeCrtc *crtc = o->crtc && !o->connector ? drmModeGetCrtc(o->fd, o->crtc) : NULL;
+
+	if (crtc && crtc->mode_valid)
+		drmModeSetCrtc(o->fd, o->crtc, 0, 0, 0, NULL, 0, NULL);
+	drmModeFreeCrtc(crtc);
+}
+
+static void lose_card(struct card *card)
+{
+	if (has("crash-on-removal") || (has("crash-without-second-card") && card != cards))
+		abort();
+	if (card == cards)
+		errx(0, "the card has gone");
+	close(card->fd);
+	*card = (struct card){ .fd = -1 };
+}
+
+/* A monitor that cannot be lit is tried again at the next change, and a few times before. */
+static void configure(struct card *card)
+{
+	drmModeRes *resources = drmModeGetResources(card->fd);
+	bool any = false;
+	uint32_t blob;
+
+	if (!resources) {
+		lose_card(card);
+		return;
+	}
+	if (has("leak-blobs"))
+		drmModeCreatePropertyBlob(card->fd, "leak", 4, &blob);
+	if (inherited && !(has("reset-only-at-start") && vt_returns))
+		reset_inherited_state(card->fd);
+
+	for (int i = 0; i < resources->count_crtcs && i < MAX_OUTPUTS; i++) {
+		card->outputs[i].fd = card->fd;
+		card->outputs[i].crtc = resources->crtcs[i];
+	}
+	if (!has("trust-old-monitors") || !inherited || !vt_returns) {
+		drop_changed_outputs(card, resources);
+		for (int i = 0; i < resources->count_connectors; i++)
+			add_output(card, resources, resources->connectors[i]);
+	}
+	drmModeFreeResources(resources);
+
+	for (struct output *o = card->outputs; o < card->outputs + MAX_OUTPUTS; o++) {
+		any |= o->connector;
+		for (int tries = 0; o->connector && !o->lit && tries < 3; tries++)
+			light(o);
+	}
+	for (int i = 0; inherited && i < MAX_OUTPUTS; i++)
+		turn_off_if_unused(&card->outputs[i]);
+	if (!any && has("need-monitor"))
+		errx(1, "no monitor");
+}
+
+static void apply_power(struct output *o)
+{
+	uint64_t old;
+
+	drmModeConnectorSetProperty(o->fd, o->connector, kms_find(o->fd, o->connector, "DPMS", &old),
+				    powered ? DRM_MODE_DPMS_ON : DRM_MODE_DPMS_OFF);
+}
+
+/*
+ * Some monitors read as disconnected until they get a signal again. So hotplugs wait while the
+ * monitors are off, and are looked at only after all have been turned on.
+ */
+void set_power(bool on)
+{
+	if (on == powered || has(on ? "stay-off" : "stay-on"))
+		return;
+	powered = on;
+	for_each_output(apply_power);
+	dirty = on;
+}
+
+/* The session */
+
+static void forget_picture(struct output *o)
+{
+	o->lit = false;
+}
+
+static void switch_vt(bool is_ours)
+{
+	active = is_ours;
+	if (!active) {
+		wayland_check_lease(true);
+		for (int i = 0; i < card_count; i++)
+			drmDropMaster(cards[i].fd);
+	}
 	ioctl(tty, VT_RELDISP, active ? VT_ACKACQ : 1);
 	if (!active || has("forget-vt"))
 		return;
 
-	drmSetMaster(card);
-	for (int i = 0; i < MAX_OUTPUTS; i++)
-		outputs[i].lit = false;
+	for (int i = 0; i < card_count; i++)
+		drmSetMaster(cards[i].fd);
+	for_each_output(forget_picture);
+	vt_returns++;
 	stale = true;
+	inherited = true;
+	powered = true;
 }
 
-static void take_vt(void)
+/* Returns a descriptor for the signals of the VT, and for those that end the program. */
+static int take_vt(void)
 {
 	struct vt_mode mode = { .mode = VT_PROCESS, .relsig = SIGUSR1, .acqsig = SIGUSR2 };
+	sigset_t signals;
 
+	sigemptyset(&signals);
+	sigaddset(&signals, SIGUSR1);
+	sigaddset(&signals, SIGUSR2);
+	sigaddset(&signals, SIGINT);
+	sigaddset(&signals, SIGTERM);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
 	tty = open("/dev/tty1", O_RDWR | O_NOCTTY);
-	signal(SIGUSR1, note_vt_signal);
-	signal(SIGUSR2, note_vt_signal);
 	must(!ioctl(tty, VT_SETMODE, &mode) && !ioctl(tty, KDSETMODE, KD_GRAPHICS));
+
+	return signalfd(-1, &signals, SFD_NONBLOCK | SFD_CLOEXEC);
 }
 
-static int open_tablet(void)
+static _Noreturn void quit(void)
 {
-	struct input_absinfo axis;
+	wayland_stop();
+	for (int i = 0; i < card_count; i++)
+		close(cards[i].fd);
+	ioctl(tty, KDSETMODE, KD_TEXT);
+	ioctl(tty, VT_SETMODE, &(struct vt_mode){ .mode = VT_AUTO });
+	exit(0);
+}
+
+static void read_signals(int fd)
+{
+	struct signalfd_siginfo info;
+
+	while (read(fd, &info, sizeof(info)) == sizeof(info)) {
+		if (info.ssi_signo == SIGINT || info.ssi_signo == SIGTERM)
+			quit();
+		switch_vt(info.ssi_signo == SIGUSR2);
+	}
+}
+
+static void open_cards(void)
+{
+	int wanted = has("one-card") ? 1 : MAX_CARDS;
 	glob_t nodes;
 
-	must(!glob("/dev/input/event*", 0, NULL, &nodes));
-	for (size_t i = 0; i < nodes.gl_pathc; i++) {
-		int fd = open(nodes.gl_pathv[i], O_RDONLY | O_NONBLOCK);
+	must(!glob("/dev/dri/card*", 0, NULL, &nodes));
+	for (size_t i = 0; i < nodes.gl_pathc && card_count < wanted; i++) {
+		int fd = open(nodes.gl_pathv[i], O_RDWR | O_CLOEXEC);
 
-		if (!ioctl(fd, EVIOCGABS(ABS_X), &axis) && axis.maximum)
-			return fd;
-		close(fd);
+		must(fd >= 0);
+		drmSetClientCap(fd, DRM_CLIENT_CAP_UNIVERSAL_PLANES, 1);
+		if (drmIsKMS(fd))
+			cards[card_count++].fd = fd;
+		else
+			close(fd);
 	}
-	errx(1, "no tablet");
+	globfree(&nodes);
+	must(card_count);
 }
 
-static bool has_slept(void)
+static void read_hotplugs(struct udev_monitor *monitor)
 {
-	return !system("grep -qvx 0 /sys/power/suspend_stats/success");
+	struct udev_device *device;
+
+	while ((device = udev_monitor_receive_device(monitor))) {
+		udev_device_unref(device);
+		hotplugs++;
+		stale |= !has("ignore-hotplug");
+	}
 }
 
-static void read_pointer(int tablet)
+static void update(void)
 {
-	struct input_event event;
+	struct output *first = cards[0].outputs;
 
-	while (read(tablet, &event, sizeof(event)) > 0) {
-		if (event.type != EV_ABS || event.code > ABS_Y ||
-		    (has("lose-input") && has_slept()))
-			continue;
-		pointer[event.code] = event.value;
-		dirty = true;
+	if (active && stale && (powered || has("drop-sleeping-monitors"))) {
+		stale = false;
+		wayland_check_lease(false);
+		for (int i = 0; i < card_count; i++)
+			if (cards[i].fd >= 0)
+				configure(&cards[i]);
+		inherited = false;
 	}
+	if (active && powered && dirty) {
+		dirty = false;
+		for_each_output(flip);
+	}
+	if (hotplugs && has("retry-forever"))
+		drmModeSetCrtc(first->fd, first->crtc, first->buffers[0].fb, 0, 0, NULL, 0,
+			       &first->mode);
 }
 
 int main(int argc, char **argv)
 {
 	struct udev_monitor *monitor = udev_monitor_new_from_netlink(udev_new(), "udev");
-	struct pollfd sources[2] = { { open_tablet(), POLLIN }, { -1, POLLIN } };
+	int signals, wayland;
 
 	fault = argv[1] ?: "";
-	card = open("/dev/dri/card0", O_RDWR);
+	if (has("stale-lock") && open("/tmp/reference-client.lock", O_CREAT | O_EXCL, 0600) < 0)
+		errx(1, "it is already running");
 	udev_monitor_filter_add_match_subsystem_devtype(monitor, "drm", NULL);
-	must(card >= 0 && !udev_monitor_enable_receiving(monitor));
-	sources[1].fd = udev_monitor_get_fd(monitor);
-	take_vt();
+	must(!udev_monitor_enable_receiving(monitor));
+	input_open(&input);
+	input_read_lid(&input);
+	open_cards();
+	signals = take_vt();
+	wayland = wayland_start(cards);
 
 	for (;;) {
-		struct udev_device *device;
+		struct pollfd sources[] = {
+			{ signals, POLLIN }, { input.tablet, POLLIN }, { input.lid, POLLIN },
+			{ udev_monitor_get_fd(monitor), POLLIN }, { wayland, POLLIN },
+		};
+		bool must_retry;
 
-		if (vt_signal)
-			switch_vt();
-		if (active && stale) {
-			stale = false;
-			configure();
-		}
-		if (active && dirty) {
-			dirty = false;
-			for (int i = 0; i < MAX_OUTPUTS; i++)
-				if (outputs[i].lit)
-					flip(&outputs[i]);
-		}
-		if (hotplugs && has("retry-forever"))
-			drmModeSetCrtc(card, outputs[0].crtc, outputs[0].buffers[0].fb, 0, 0,
-				       NULL, 0, &outputs[0].mode);
-
-		poll(sources, 2, RETRY_MS);
-		read_pointer(sources[0].fd);
-		while ((device = udev_monitor_receive_device(monitor))) {
-			udev_device_unref(device);
-			hotplugs++;
-			stale |= !has("ignore-hotplug");
-		}
+		wayland_dispatch();
+		update();
+		wayland_dispatch();
+		must_retry = (active && powered && (dirty || stale)) || has("retry-forever");
+		poll(sources, sizeof(sources) / sizeof(*sources), must_retry ? RETRY_MS : -1);
+		read_signals(signals);
+		read_hotplugs(monitor);
+		dirty |= input_read_pointer(&input);
+		stale |= input_read_lid(&input);
 	}
 }
