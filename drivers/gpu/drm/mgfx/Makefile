@@ -51,8 +51,10 @@ mgfx-y := \
 mgfx-$(CONFIG_DRM_MGFX_INSTRUMENT) += \
 	instrument/mgfx_explain.o \
 	instrument/mgfx_fault.o \
+	instrument/mgfx_hold.o \
 	instrument/mgfx_hooks.o \
 	instrument/mgfx_ioctl.o \
+	instrument/mgfx_label.o \
 	instrument/mgfx_observer.o \
 	instrument/mgfx_refusal.o \
 	instrument/mgfx_request.o \

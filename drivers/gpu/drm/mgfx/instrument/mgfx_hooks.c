@@ -81,6 +81,10 @@ int mgfx_instrument_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
+	ret = mgfx_hold_init(mgfx);
+	if (ret)
+		return ret;
+
 	mgfx_refusals_init(mgfx);
 	mgfx_summary_init(mgfx);
 

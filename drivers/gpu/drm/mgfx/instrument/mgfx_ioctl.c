@@ -5,7 +5,8 @@
  *
  * No driver callback is told of TEST_ONLY, of who asked, or of what DRM's core
  * refused by itself. So the instrument wraps drm_ioctl(). mgfx_run_request() lists
- * what happens before and after a request; other ioctls go straight to DRM.
+ * what happens before and after a request; other ioctls go straight to DRM. A hold
+ * comes before both.
  */
 
 #include <linux/sched.h>
@@ -46,20 +47,27 @@ static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int,
 	return ret;
 }
 
+static long mgfx_run_ioctl(long (*ioctl)(struct file *, unsigned int, unsigned long),
+			   struct file *file, unsigned int cmd, unsigned long arg)
+{
+	int ret = mgfx_hold_call(file, cmd, arg);
+
+	if (ret)
+		return ret;
+	if (mgfx_call_of(cmd))
+		return mgfx_run_request(ioctl, file, cmd, arg);
+
+	return ioctl(file, cmd, arg);
+}
+
 long mgfx_instrument_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	if (mgfx_call_of(cmd))
-		return mgfx_run_request(drm_ioctl, file, cmd, arg);
-
-	return drm_ioctl(file, cmd, arg);
+	return mgfx_run_ioctl(drm_ioctl, file, cmd, arg);
 }
 
 #ifdef CONFIG_COMPAT
 long mgfx_instrument_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	if (mgfx_call_of(cmd))
-		return mgfx_run_request(drm_compat_ioctl, file, cmd, arg);
-
-	return drm_compat_ioctl(file, cmd, arg);
+	return mgfx_run_ioctl(drm_compat_ioctl, file, cmd, arg);
 }
 #endif

@@ -17,6 +17,7 @@
 
 #include "mgfx_drv.h"
 #include "instrument/mgfx_instrument.h"
+#include "instrument/mgfx_request.h"
 
 static int mgfx_observer_open(struct inode *inode, struct file *file)
 {
@@ -78,4 +79,5 @@ static const struct file_operations mgfx_observer_fops = {
 void mgfx_instrument_debugfs_init(struct drm_minor *minor)
 {
 	debugfs_create_file("observer", 0400, minor->debugfs_root, minor->dev, &mgfx_observer_fops);
+	mgfx_hold_debugfs_init(minor);
 }

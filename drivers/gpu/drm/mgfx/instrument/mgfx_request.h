@@ -10,14 +10,17 @@
 
 #include "mgfx_drv.h"
 
+struct mgfx_hold;
 struct seq_buf;
 
 /* The most objects, and the most properties, that are read from an atomic request */
 #define MGFX_MAX_VISITED 4096U
 #define MGFX_OBJECT_NAME_SIZE 32
+#define MGFX_LABEL_SIZE 32
 
 /**
  * struct mgfx_instrument - the instrument's state for one card
+ * @hold: the hold of a program before one of its calls
  * @requests_lock: guards @requests
  * @requests: the requests that are under way
  * @traced: the number of requests that have been traced
@@ -26,6 +29,7 @@ struct seq_buf;
  * @reasons: a ring of the reasons for the last refusals
  */
 struct mgfx_instrument {
+	struct mgfx_hold *hold;
 	spinlock_t requests_lock; /* see above */
 	struct list_head requests;
 	atomic_t traced;
@@ -133,6 +137,14 @@ void mgfx_explain(struct mgfx_request *request, long error);
 /* mgfx_fault.c */
 bool mgfx_fault_begin(struct mgfx_request *request);
 int mgfx_fault_end(struct mgfx_request *request);
+
+/* mgfx_hold.c */
+int mgfx_hold_init(struct mgfx_device *mgfx);
+void mgfx_hold_debugfs_init(struct drm_minor *minor);
+int mgfx_hold_call(struct file *file, unsigned int cmd, unsigned long arg);
+
+/* mgfx_label.c */
+bool mgfx_label_call(char *label, struct drm_device *drm, unsigned int cmd, unsigned long arg);
 
 /* mgfx_refusal.c */
 void mgfx_refusals_init(struct mgfx_device *mgfx);
