@@ -29,13 +29,17 @@ from .machine.profiles import import_profile, shipped_profiles
 from .monitor import Monitor
 from .picture import Picture
 from .process import Process
+from .races.calls import Call
+from .races.hold import Hold
+from .races.sweep import Race, race, sweep
 from .start import boot
 from .state import CardState, KmsState, MonitorState, Plane, PropertyValue
 from .status import Connector, Crtc, Layer, Rect, Signal, Status
 
 __all__ = [
-    "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Guest", "GuestRestarted",
-    "GuestStopped", "KmsState", "LaunchError", "Layer", "Lid", "Monitor", "MonitorState", "Mouse",
-    "Picture", "Plane", "Process", "PropertyValue", "Rect", "Refused", "Signal", "Status",
-    "Timeout", "boot", "events", "hand_over", "import_profile", "shipped_profiles",
+    "Call", "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Guest",
+    "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError", "Layer", "Lid", "Monitor",
+    "MonitorState", "Mouse", "Picture", "Plane", "Process", "PropertyValue", "Race", "Rect",
+    "Refused", "Signal", "Status", "Timeout", "boot", "events", "hand_over", "import_profile",
+    "race", "shipped_profiles", "sweep",
 ]

@@ -296,9 +296,13 @@ class Guest:
         """The number of the active virtual terminal"""
         return int(self.read_file("/sys/class/tty/tty0/active").strip().removeprefix(b"tty"))
 
-    def switch_vt(self, number: int, timeout: float = 60) -> None:
-        """Switches the virtual terminal. Raises Timeout if its owner does not let go."""
-        if error := self.run_builtin(f"chvt {number:d}", timeout=timeout).stderr:
+    def switch_vt(self, number: int, timeout: float = 60, wait: bool = True) -> None:
+        """Switches the virtual terminal. Raises Timeout if its owner does not let go.
+
+        With wait=False it only asks for the switch, as a race has to while the owner is held.
+        """
+        script = f"chvt {number:d}" + " >/dev/null 2>&1 &" * (not wait)
+        if error := self.run_builtin(script, timeout=timeout).stderr:
             raise Refused(error.strip())
 
     def suspend(self, timeout: float = 60) -> None:

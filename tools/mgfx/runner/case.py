@@ -29,6 +29,7 @@ from .steps.actions import parse_action
 from .steps.context import ScenarioContext
 from .steps.outcomes import CannotTest, Failure, Skip
 from .steps.verdict import Verdict
+from .sweeping import Sweeps
 
 KERNEL_LOG = "kernel.log"
 KEPT_COMMITS = 20
@@ -70,6 +71,8 @@ class Play:
         self.files = ProgramFiles(case.machine, guest, [
             *case.command, *case.checks,
             *(action for action in case.scenario.actions() if action.startswith(("run", "spawn")))])
+        self.sweeps = Sweeps(self.context, result, self._play_recorded, case.repeat_with,
+                             case.scenario_word)
         # Those that the machine could do, up to the one that failed
         self.blocks_done: list[Block] = []
         self._saved_pictures: set[str] = set()
@@ -144,13 +147,20 @@ class Play:
             self._run_users_checks()
         return not all(unchanged) and not context.not_exercised
 
+    def _play_recorded(self, step: Step, text: str) -> bool:
+        with self._recording(text):
+            return self._play_step(step)
+
     def _play_block(self, block: Block) -> bool:
         """Returns whether any step brought about a mishap."""
+        if block.sweep_number:
+            self.sweeps.play(block)
+            return False
         summaries, was_exercised = [], False
         for number in range(1, block.rounds + 1):
             for step in block.steps:
-                with self._recording(step.text + f" (round {number})" * (block.rounds > 1)):
-                    was_exercised |= self._play_step(step)
+                text = step.text + f" (round {number})" * (block.rounds > 1)
+                was_exercised |= self._play_recorded(step, text)
             if self.context.has_card and block.rounds > 1:
                 summaries.append(self.context.summary())
         if self.context.has_card and summaries:
@@ -175,6 +185,7 @@ class Play:
         context, result = self.context, self.result
         self._start()
         has_walked = self._play_blocks()
+        self.sweeps.finish()
         self.verdict.check_end(self._was_judged)
         if context.spawned:
             self.files.note_running_programs()

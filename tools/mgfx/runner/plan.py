@@ -24,8 +24,9 @@ from .arguments import (
 from .case import Case
 from .folder import digest
 from .inputs import digest_of
-from .scenario import Scenario, load_scenario, scenario_text, shipped_names
+from .scenario import Scenario, scenario_text, shipped_names
 from .steps.outcomes import CannotTest
+from .sweeping import load_selection, split_selection
 
 # Well within what a file system allows
 MAX_NAME_BYTES = 200
@@ -87,8 +88,9 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
     profiles = expand(args.profile or [NO_PROFILE if own_card else DEFAULT_PROFILE],
                       shipped_profiles())
     words = expand(args.scenario or DEFAULT_SCENARIOS, shipped_names())
-    scenarios = [dataclasses.replace(load_scenario(word, args.seed), name=name)
-                 for word, name in zip(words, short_names(words), strict=True)]
+    names = short_names([split_selection(word)[0] for word in words])
+    scenarios = [dataclasses.replace(load_selection(word, args.seed), name=name)
+                 for word, name in zip(words, names, strict=True)]
 
     def repeat(profile: str, scenario: str) -> str:
         return shlex.join([sys.argv[0], "--profile", profile, "--scenario", scenario,

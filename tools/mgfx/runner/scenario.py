@@ -36,6 +36,8 @@ class Block:
     rounds: int = 1
     # It was drawn by lot, as a step of a random walk.
     is_drawn: bool = field(default=False, compare=False)
+    # Its place among the sweeps, from 1, if it is one. "rounds" is then the most races.
+    sweep_number: int = 0
 
 
 @dataclass
@@ -63,6 +65,10 @@ def split_actions(text: str) -> list[str]:
     return actions
 
 
+def is_race(action: str) -> bool:
+    return action.startswith("race ")
+
+
 def parse_step(text: str) -> Step:
     actions, only_alive = ONLY_ALIVE.subn("", text)
     return Step(text, split_actions(actions), bool(only_alive))
@@ -71,7 +77,7 @@ def parse_step(text: str) -> Step:
 def _take_line(scenario: Scenario, line: str, opened: list[tuple[str, int, list[Step]]],
                seed: int) -> None:
     word, *rest = line.split(maxsplit=1)
-    if word in ("repeat", "random"):
+    if word in ("repeat", "random", "sweep"):
         count = "".join(rest)
         if not re.fullmatch(r"[0-9]{1,7}", count) or not 1 <= int(count) <= MAX_COUNT:
             raise ValueError(f"{word} needs a count from 1 to {MAX_COUNT}")
@@ -80,10 +86,15 @@ def _take_line(scenario: Scenario, line: str, opened: list[tuple[str, int, list[
         opened.append((word, int(count), []))
     elif line == "end":
         if not opened or not opened[0][2]:
-            raise ValueError("end needs a repeat or a random, and steps, before it")
+            raise ValueError("end needs a repeat, a random or a sweep, and steps, before it")
         kind, number, steps = opened.pop()
         if kind == "repeat":
             scenario.blocks.append(Block(steps, number))
+        elif kind == "sweep":
+            if sum(is_race(action) for step in steps for action in step.actions) != 1:
+                raise ValueError("a sweep needs exactly one race")
+            earlier = sum(bool(block.sweep_number) for block in scenario.blocks)
+            scenario.blocks.append(Block(steps, number, sweep_number=earlier + 1))
         elif len(scenario.blocks) + number > 2 * MAX_COUNT:
             raise ValueError("the random walks have too many steps")
         else:
@@ -137,5 +148,6 @@ def scenario_text(scenario: Scenario) -> str:
     lines = [f"# {scenario.description}", *(f"before {action}" for action in scenario.before)]
     for block in scenario.blocks:
         steps = [step.text for step in block.steps]
-        lines += steps if block.rounds == 1 else [f"repeat {block.rounds}", *steps, "end"]
+        head = f"{'sweep' if block.sweep_number else 'repeat'} {block.rounds}"
+        lines += steps if head == "repeat 1" else [head, *steps, "end"]
     return "\n".join(lines) + "\n"

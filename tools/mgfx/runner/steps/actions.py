@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import comparing, expectations, faults, interaction, mishaps
+from . import comparing, expectations, faults, interaction, mishaps, racing
 from .context import ScenarioContext
 
 
@@ -19,6 +19,8 @@ class Action:
     perform: Callable[..., bool | None]
     # Raises ValueError if the last argument is wrong.
     check_last: Callable[[str], object] = str
+    # Raises ValueError if any is.
+    check_all: Callable[..., object] = lambda *arguments: None
 
     def apply(self, arguments: tuple[str | None, ...], context: ScenarioContext) -> bool | None:
         # What is on screen just after a change is not yet the program's reaction to it.
@@ -36,9 +38,9 @@ def signal_pairs(text: str) -> object:
 
 # A connector's number, after that of any card but the first
 CONNECTOR = r"(?:\d{1,2}:)?\d{1,4}"
-MONITOR = f"(first|second|{CONNECTOR})"
-CABLES = f"(first|second|any|all|{CONNECTOR})"
-CABLE = f"(first|second|any|{CONNECTOR})"
+MONITOR = f"(first|second|new|{CONNECTOR})"
+CABLES = f"(first|second|new|any|all|{CONNECTOR})"
+CABLE = f"(first|second|new|any|{CONNECTOR})"
 NUMBER = r"(\d{1,7}(?:\.\d+)?)"
 PLACE = r"(\d{1,7}(?:\.\d+)?%?)"
 ACTIONS = [
@@ -58,6 +60,9 @@ ACTIONS = [
     Action("fault FAULT", "fault (.+)", faults.fault),
     Action("tighten-bandwidth", "tighten-bandwidth", faults.tighten_bandwidth),
     Action("await-refusal", "await-refusal", faults.await_refusal),
+    Action("race ACTION with ACTION [at CALL]", racing.PATTERN,
+           lambda *arguments: racing.perform(parse_action, *arguments),
+           check_all=lambda *arguments: racing.check_words(parse_action, *arguments)),
     Action("run COMMAND", "run (.+)", interaction.run),
     Action("spawn COMMAND", "spawn (.+)", interaction.spawn),
     Action("key KEYS...", "key (.+)", interaction.key),
@@ -86,6 +91,7 @@ def parse_action(text: str) -> Callable[[ScenarioContext], bool | None]:
             arguments = found.groups()
             try:
                 action.check_last(arguments[-1] or "" if arguments else "")
+                action.check_all(*arguments)
             except ValueError as error:
                 raise ValueError(f"'{text:.200}' should be: {action.usage} ({error})") from None
             return functools.partial(action.apply, arguments)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Refused
+from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Race, Refused
 from ...state import DriverSummary
 from ...validator.findings import Finding
 from . import checks
@@ -49,6 +49,8 @@ class ScenarioContext:
         self.snapshots: dict[str, dict[tuple[int, int], Picture]] = {}
         # By kind, those that are in force, with the latest one last
         self.faults: dict[str, InjectedFault] = {}
+        # With only those calls that can notice its second action
+        self.last_race: Race | None = None
         # Why the present step has not brought about its mishap
         self.not_exercised: list[str] = []
         # Those of the runner's own checks
@@ -95,6 +97,11 @@ class ScenarioContext:
         if word == "second" and not self.second:
             raise Skip("it has no second monitor with a cable and a CRTC")
         roles = {"first": self.first, "second": self.second or self.first}
+        if word == "new":
+            created = [state for state in self.monitor_states() if state.device.dynamic]
+            if not created:
+                raise Skip("it has no MST connector")
+            return created[-1]
         card, _, index = word.rpartition(":")
         address = roles[word].address if word in roles else (int(card or 0), int(index))
         for state in self.monitor_states():
