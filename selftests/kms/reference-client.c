@@ -92,6 +92,10 @@ static bool commit_worked(struct output *o, int ret)
 {
 	if (ret && ret != -EACCES && has("exit-on-failed-commit"))
 		errx(1, "a commit failed");
+	if (ret && ret != -EACCES && has("quit-on-failed-commit"))
+		exit(0);
+	while (ret && ret != -EACCES && has("hang-on-failed-commit"))
+		pause();
 	o->front ^= !ret;
 
 	return !ret;
@@ -104,6 +108,8 @@ static bool light(struct output *o)
 			continue;
 		if (buffer_create(o->fd, b, o->mode.hdisplay, o->mode.vdisplay, 32)) {
 			must(!has("assume-memory"));
+			if (has("crash-without-memory"))
+				abort();
 			return false;
 		}
 		buffer_map(o->fd, b);
@@ -156,6 +162,20 @@ static bool is_set(int fd, uint32_t object, const char *property)
 	return kms_find(fd, object, property, &value) && value;
 }
 
+/* A race that is one call wide: it assumes that the modes which it has just seen are there. */
+static void reread_first_mode(int fd, uint32_t id, drmModeModeInfo *mode)
+{
+	struct drm_mode_modeinfo modes[64];
+	struct drm_mode_get_connector connector = {
+		.connector_id = id, .count_modes = 64, .modes_ptr = (uintptr_t)modes,
+	};
+	const void *volatile first = NULL;
+
+	if (!drmIoctl(fd, DRM_IOCTL_MODE_GETCONNECTOR, &connector) && connector.count_modes)
+		first = modes;
+	memcpy(mode, first, sizeof(*mode));
+}
+
 /* Returns whether the connector has a monitor for the desktop. */
 static bool probe(int fd, uint32_t id, struct monitor *monitor)
 {
@@ -164,6 +184,8 @@ static bool probe(int fd, uint32_t id, struct monitor *monitor)
 
 	if (usable) {
 		monitor->mode = c->modes[0];
+		if (has("reread-mode"))
+			reread_first_mode(fd, id, &monitor->mode);
 		monitor->is_panel = c->connector_type == DRM_MODE_CONNECTOR_eDP ||
 				    c->connector_type == DRM_MODE_CONNECTOR_LVDS ||
 				    c->connector_type == DRM_MODE_CONNECTOR_DSI;
