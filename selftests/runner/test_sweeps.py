@@ -101,6 +101,11 @@ def test_a_selection_keeps_one_sweep_and_the_steps_before_it():
     assert len(texts) == 4
 
 
+def test_max_races_changes_only_sweeps():
+    assert [block.rounds for block in load_selection("races", 0, 7).blocks] == [1] + [7] * 6
+    assert [block.rounds for block in load_selection("hotplug", 0, 7).blocks] == [5]
+
+
 def test_a_file_may_have_an_at_sign_in_its_name(tmp_path):
     (tmp_path / "races@1").write_text("suspend\n")
     assert load_selection(str(tmp_path / "races@1"), 0).actions() == {"suspend"}

@@ -56,6 +56,8 @@ def parser() -> argparse.ArgumentParser:
     add("--check", metavar="COMMAND", action="append", default=[],
         help="a shell command that must succeed in the guest after each step")
     add("--seed", metavar="N", type=int, default=1, help="of random walks (default: 1)")
+    add("--max-races", metavar="N", type=positive,
+        help="the most races of each sweep, in place of its scenario's bound")
     add_machine_options(p)
     return p
 

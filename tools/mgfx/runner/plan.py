@@ -89,7 +89,7 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
                       shipped_profiles())
     words = expand(args.scenario or DEFAULT_SCENARIOS, shipped_names())
     names = short_names([split_selection(word)[0] for word in words])
-    scenarios = [dataclasses.replace(load_selection(word, args.seed), name=name)
+    scenarios = [dataclasses.replace(load_selection(word, args.seed, args.max_races), name=name)
                  for word, name in zip(words, names, strict=True)]
 
     def repeat(profile: str, scenario: str) -> str:

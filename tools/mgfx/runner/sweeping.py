@@ -49,10 +49,12 @@ def steps_at(block: Block, at: object) -> list[Step]:
     return steps
 
 
-def load_selection(word: str, seed: int) -> Scenario:
+def load_selection(word: str, seed: int, max_races: int | None = None) -> Scenario:
     """As load_scenario(). With a sweep's number, it has that sweep and the steps before it."""
     name, number, at = split_selection(word)
     scenario = load_scenario(name, seed)
+    scenario.blocks = [dataclasses.replace(block, rounds=max_races)
+                       if block.sweep_number and max_races else block for block in scenario.blocks]
     if number is None:
         return scenario
     places = [i for i, block in enumerate(scenario.blocks) if block.sweep_number == number > 0]
