@@ -86,7 +86,11 @@ def trace() -> Iterator[bytes]:
 
     lines = [request(1, "commit", 0), json.dumps({"shown": 1, "crtc": 0, "frame": 7}), "",
              request(2, "test", -22, reason="too wide", truncated=True), "", '1, "x"]]}',
-             request(3, "commit", 0), request(4, "SetCrtc", 0, arguments=None)]
+             request(3, "commit", 0), request(4, "SetCrtc", 0, arguments=None),
+             request(5, "AddFB2", 0, arguments={"flags": 6, "pixel_format": 0x3231564E,
+                                                "modifier": (1 << 56) - 1, "src_w": -1}),
+             request(6, "Cursor", -512, arguments={"flags": 2, "modifier": 0}, properties=[
+                 ["plane 0", name, 0x18001] for name in ("SRC_X", "rotation", "OUT_FENCE_PTR")])]
     # The length chooses the form of the output.
     yield from (("\n".join(lines) + " " * padding).encode() for padding in range(6))
 

@@ -24,6 +24,7 @@ static json_object *next_answer(char **unread)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	char *text = strndup((const char *)data, size);
+	FILE *file = size ? fmemopen((void *)data, size, "r") : fopen("/dev/null", "r");
 	struct tracer tracer;
 
 	/* The default hash has a random seed, with which a seeded run would not repeat. */
@@ -31,7 +32,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	tracer_open(&tracer, size % 2, size % 3 ? "/dev/null" : NULL);
 	for (char *unread = text; unread;)
 		tracer_take(&tracer, next_answer(&unread));
+	tracer_take_file(&tracer, file);
 	tracer_close(&tracer);
+	fclose(file);
 	free(text);
 
 	return 0;

@@ -4,17 +4,19 @@
 import contextlib
 import errno
 import json
+import re
 import signal
 import subprocess
 
 import pytest
 
-from client import ASYNC, card, put, solid
+from client import ASYNC, add_fb, card, put, solid
 from ctl import MGFXCTL, ctl
 from vm import ALLOW_MODESET, EACH_KERNEL, TEST_ONLY, mode_bytes
 from waiting import eventually
 
 EVENT, NONBLOCK = 0x1, 0x200
+X_TILED = 1 << 56 | 1
 
 
 @contextlib.contextmanager
@@ -31,6 +33,31 @@ def tracing(vm, *options):
             process.send_signal(signal.SIGINT)
         assert process.wait(30) == 0
     lines += path.read_text().splitlines()
+
+
+def check_framebuffers(vm, kms):
+    """Each is 128x100, in a buffer of 65,536 bytes."""
+    refused = [
+        (0, "XRGB8888", [508, 0], "pitches[0] is 508, but a row takes 512 bytes"),
+        (0, "XRGB8888", [1024, 0], "plane 0 ends at byte 101888, but its buffer has 65536"),
+        (0, "XRGB8888", [1 << 30, 0], "pitches[0] and offsets[0] reach beyond 4 GiB"),
+        (0, "XRGB8888", [512, 0, 512, 0], "the format has no plane 1, so all its fields must be 0"),
+        (0, "NV12", [128, 0], "handles[1] is 0, but the framebuffer has 2 planes"),
+        (0, "NV12", [128, 0, 128, 60000], "plane 1 ends at byte 66400, but its buffer has 65536"),
+        (0, "YUV411", [128, 0, 32, 0, 32, 0], "no plane has format YU11"),
+        (0, 0x41414141, [512, 0], "the kernel does not know format AAAA little-endian (0x41414141)"),
+        (X_TILED, "XRGB8888", [512, 0], "no plane has modifier 0x100000000000001 for this format"),
+    ]
+    with tracing(vm) as lines:
+        made = add_fb(kms, 0, "NV12", 65536, 128, 0, 128, 12800)
+        for modifier, name, planes, _ in refused:
+            assert add_fb(kms, modifier, name, 65536, *planes) < 0
+    first, *others = [line.split("] ", 1)[1] for line in lines if "] AddFB2" in line]
+    assert re.fullmatch(
+        r"AddFB2 MODIFIERS width=128 height=100 pixel_format=NV12 modifier=LINEAR handles\[0]=\d+ "
+        rf"pitches\[0]=128 handles\[1]=\d+ pitches\[1]=128 offsets\[1]=12800 fb_id={made}: ok", first)
+    assert [line.partition(", AddFB2: ")[2] for line in others] == [row[-1] for row in refused]
+    assert "modifier=INTEL_X_TILED" in others[-1] and "fb_id" not in others[-1]
 
 
 @pytest.mark.parametrize("kernel", EACH_KERNEL)
@@ -98,4 +125,6 @@ def test_the_trace_and_the_cores_reasons(tmp_path, kernel):
         with tracing(vm) as lines:
             reason({overlay: {"SRC_X": 1}}, TEST_ONLY)
         assert "test TEST_ONLY: ENOSPC, plane 4: the source ends" in lines[0]
-        assert lines[1].split() == ["plane", "4:", "SRC_X=1"]
+        assert lines[1].split() == ["plane", "4:", "SRC_X=0.00002"]
+
+        check_framebuffers(vm, kms)

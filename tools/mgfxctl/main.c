@@ -249,6 +249,7 @@ static const struct verb {
 	{ "destroy", "N", 1, do_destroy, "remove such a connector" },
 	{ "screenshot", "N FILE", 2, do_screenshot, "save what the monitor shows as PNG" },
 	{ "trace", "[SECONDS]", ANY_COUNT, trace_follow, "follow commits, tests and legacy calls" },
+	{ "decode", "FILE", 1, trace_decode, "print a saved trace-chardev as trace does" },
 	{ "key", "KEYS...", ANY_COUNT, input_key, "press and release, as in: key ctrl-alt-f2 ret" },
 	{ "type", "TEXT", 1, input_type, "type ASCII text on a US keyboard" },
 	{ "pointer", "X Y", 2, input_pointer, "move to a pixel, or to 50% 50%" },
@@ -272,7 +273,7 @@ static void print_help(void)
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
 	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
 	     "  --tiles             for screenshot: all tiles of the monitor, with 16 bits\n"
-	     "  --json              for status and trace\n"
+	     "  --json              for status, trace and decode\n"
 	     "  --perfetto FILE     for trace: also write a file that Perfetto opens\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
 	     "  --driver-name       for profile: the guest's driver takes the real one's name\n"

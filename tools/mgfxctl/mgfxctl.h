@@ -114,12 +114,14 @@ void profile_print(const MgfxProfile *profile);
 /* status.c */
 void status_print(json_object *status);
 
-/* trace.c: a verb */
+/* trace.c: verbs */
+void trace_decode(struct card *card, char **args);
 void trace_follow(struct card *card, char **args);
 
 /* trace-entries.c: tracer_take() consumes and frees a value of the device's "trace-lines". */
 void tracer_open(struct tracer *t, bool json, const char *perfetto);
 void tracer_take(struct tracer *t, json_object *reply);
+void tracer_take_file(struct tracer *t, FILE *file);
 void tracer_close(struct tracer *t);
 
 /* trace-output.c */
@@ -127,6 +129,11 @@ void trace_open(struct trace_output *out, bool json, const char *perfetto);
 void trace_print(struct trace_output *out, json_object *entry);
 void trace_dropped(struct trace_output *out, long long count);
 void trace_close(struct trace_output *out);
+
+/* trace-values.c: the caller owns the JSON that these return. */
+json_object *trace_name_flags(const char *call, uint32_t flags);
+const char *trace_name_result(int result);
+json_object *trace_decode_members(json_object *values);
 
 static inline json_object *member(json_object *object, const char *key)
 {

@@ -14,6 +14,7 @@
 /* How long a request waits for its frames: 4 s, since a fault can delay a flip by 120 vblanks */
 #define MAX_WAITING_POLLS 40
 #define MAX_REMEMBERED 8192
+#define LINES_IN_A_POLL 100
 
 static int64_t number_of(json_object *object, const char *key)
 {
@@ -65,24 +66,26 @@ static void keep_changes(struct tracer *t, json_object *entry)
 
 static void name_flags_and_result(json_object *entry)
 {
-	static const char *const names[] = {
-		[0] = "EVENT", [1] = "ASYNC", [2] = "TARGET_ABSOLUTE", [3] = "TARGET_RELATIVE",
-		[8] = "TEST_ONLY", [9] = "NONBLOCK", [10] = "ALLOW_MODESET",
-	};
-	json_object *flags = json_object_new_array(), *arguments = member(entry, "arguments");
-	int error = -(int16_t)number_of(entry, "result");
+	json_object *arguments = member(entry, "arguments");
 
-	for (size_t bit = 0; bit < ARRAY_SIZE(names); bit++)
-		if (names[bit] && number_of(arguments, "flags") >> bit & 1)
-			json_object_array_add(flags, json_object_new_string(names[bit]));
-	json_object_object_add(entry, "flags", flags);
+	json_object_object_add(entry, "flags", trace_name_flags(text_of(entry, "call"),
+								number_of(arguments, "flags")));
 	if (member(arguments, "flags"))
 		json_object_object_del(arguments, "flags");
-	/* The C library lacks names only for the kernel's internal codes that restart a call. */
-	if (error)
-		add_text(entry, "result", strerrorname_np(error) ?: "ERESTARTSYS");
-	else
-		add_text(entry, "result", "ok");
+	add_text(entry, "result", trace_name_result((int16_t)number_of(entry, "result")));
+}
+
+/* Adds the arguments and the properties once more, as text for people. */
+static void add_decoded(json_object *entry)
+{
+	json_object *decoded = json_object_new_object(), *properties = json_object_new_object();
+
+	json_object_object_foreach(member(entry, "properties"), object, changes)
+		json_object_object_add(properties, object, trace_decode_members(changes));
+	json_object_object_add(decoded, "arguments",
+			       trace_decode_members(member(entry, "arguments")));
+	json_object_object_add(decoded, "properties", properties);
+	json_object_object_add(entry, "decoded", decoded);
 }
 
 static void take_line(struct tracer *t, const char *text)
@@ -101,6 +104,7 @@ static void take_line(struct tracer *t, const char *text)
 	} else if (member(line, "call")) {
 		keep_changes(t, line);
 		name_flags_and_result(line);
+		add_decoded(line);
 		json_object_object_add(line, "poll", json_object_new_int64(t->polls));
 		json_object_array_add(t->waiting, json_object_get(line));
 	} else {
@@ -146,6 +150,28 @@ void tracer_take(struct tracer *t, json_object *reply)
 	json_object_put(reply);
 	t->polls++;
 	release_entries(t, false);
+}
+
+/*
+ * Here a request waits for its frames by lines, not by time. After an empty line, the next
+ * request lists all that it sets.
+ */
+void tracer_take_file(struct tracer *t, FILE *file)
+{
+	char *line = NULL;
+	size_t size = 0;
+
+	for (unsigned long count = 1; getline(&line, &size, file) > 0; count++) {
+		if (*line == '\n')
+			clear_object(&t->values);
+		else
+			take_line(t, line);
+		if (count % LINES_IN_A_POLL == 0) {
+			t->polls++;
+			release_entries(t, false);
+		}
+	}
+	free(line);
 }
 
 void tracer_open(struct tracer *t, bool json, const char *perfetto)

@@ -12,54 +12,61 @@
 #include "mgfxctl.h"
 
 /* JSON's escapes could have brought control characters past the device. */
-static void put_text(const char *text)
+static void put_text(FILE *file, const char *text)
 {
 	for (; text && *text; text++)
-		putchar(*text >= ' ' && *text <= '~' ? *text : '?');
+		fputc(*text >= ' ' && *text <= '~' ? *text : '?', file);
 }
 
-static void put_members(json_object *object)
+static void put_members(FILE *file, json_object *object)
 {
-	if (!json_object_is_type(object, json_type_object))
-		return;
-
 	json_object_object_foreach(object, name, value) {
-		putchar(' ');
-		put_text(name);
-		putchar('=');
-		put_text(json_object_get_string(value));
+		fputc(' ', file);
+		put_text(file, name);
+		fputc('=', file);
+		put_text(file, json_object_get_string(value));
 	}
+}
+
+/* Adds the entry's line for people, which has neither its time nor its properties. */
+static void add_summary(json_object *entry)
+{
+	json_object *flags = member(entry, "flags"), *shown;
+	char *text;
+	size_t size;
+	FILE *file = allocated(open_memstream(&text, &size));
+
+	put_text(file, text_of(entry, "process"));
+	fprintf(file, "[%d] ", json_object_get_int(member(entry, "pid")));
+	put_text(file, text_of(entry, "call"));
+	for (size_t i = 0; i < length_of(flags); i++)
+		fprintf(file, "%c%s", i ? '|' : ' ',
+			json_object_get_string(json_object_array_get_idx(flags, i)));
+	put_members(file, member(member(entry, "decoded"), "arguments"));
+	fprintf(file, ": %s", text_of(entry, "result"));
+	if (json_object_get_string_len(member(entry, "reason"))) {
+		fputs(", ", file);
+		put_text(file, text_of(entry, "reason"));
+	}
+	for_each_item(shown, member(entry, "shown"))
+		fprintf(file, ", frame %u of CRTC %d",
+			(uint32_t)json_object_get_int64(member(shown, "frame")),
+			json_object_get_int(member(shown, "crtc")));
+	fclose(file);
+	add_text(entry, "text", allocated(text));
+	free(text);
 }
 
 static void print_entry(json_object *entry)
 {
-	json_object *flags = member(entry, "flags"), *shown = member(entry, "shown");
+	printf("%11.6f %s\n", json_object_get_double(member(entry, "time-ns")) / 1e9,
+	       text_of(entry, "text"));
 
-	printf("%11.6f ", json_object_get_double(member(entry, "time-ns")) / 1e9);
-	put_text(text_of(entry, "process"));
-	printf("[%d] ", json_object_get_int(member(entry, "pid")));
-	put_text(text_of(entry, "call"));
-	for (size_t i = 0; i < length_of(flags); i++)
-		printf("%c%s", i ? '|' : ' ',
-		       json_object_get_string(json_object_array_get_idx(flags, i)));
-	put_members(member(entry, "arguments"));
-	printf(": %s", text_of(entry, "result"));
-	if (json_object_get_string_len(member(entry, "reason"))) {
-		fputs(", ", stdout);
-		put_text(text_of(entry, "reason"));
-	}
-	for (size_t i = 0; i < length_of(shown); i++)
-		printf(", frame %u of CRTC %d",
-		       (uint32_t)json_object_get_int64(member(json_object_array_get_idx(shown, i),
-							      "frame")),
-		       json_object_get_int(member(json_object_array_get_idx(shown, i), "crtc")));
-	putchar('\n');
-
-	json_object_object_foreach(member(entry, "properties"), object, changes) {
+	json_object_object_foreach(member(member(entry, "decoded"), "properties"), object, values) {
 		fputs("            ", stdout);
-		put_text(object);
+		put_text(stdout, object);
 		putchar(':');
-		put_members(changes);
+		put_members(stdout, values);
 		putchar('\n');
 	}
 	if (json_object_get_boolean(member(entry, "truncated")))
@@ -125,6 +132,7 @@ void trace_open(struct trace_output *out, bool json, const char *perfetto)
 
 void trace_print(struct trace_output *out, json_object *entry)
 {
+	add_summary(entry);
 	if (out->json)
 		puts(json_object_to_json_string_ext(entry, JSON_C_TO_STRING_PLAIN));
 	else

@@ -2,10 +2,13 @@
 
 /*
  * mgfxctl trace: fetches the driver's lines until the time is up, or a signal comes.
+ * mgfxctl decode: prints such lines from a file.
  */
 
 #include <ctype.h>
+#include <errno.h>
 #include <signal.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -70,4 +73,20 @@ void trace_follow(struct card *card, char **args)
 	signal(SIGTERM, interrupt);
 	signal(SIGHUP, interrupt);
 	follow(&tracer, card, seconds);
+}
+
+void trace_decode(struct card *card, char **args)
+{
+	FILE *file = strcmp(args[0], "-") ? fopen(args[0], "r") : stdin;
+	int error;
+
+	if (!file)
+		die(EXIT_REFUSED, "cannot read %s: %s", args[0], strerror(errno));
+
+	tracer_open(&tracer, card->json, card->perfetto);
+	tracer_take_file(&tracer, file);
+	error = ferror(file) ? errno : 0;
+	tracer_close(&tracer);
+	if (error)
+		die(EXIT_REFUSED, "cannot read %s: %s", args[0], strerror(error));
 }

@@ -50,6 +50,7 @@ mgfx-y := \
 
 mgfx-$(CONFIG_DRM_MGFX_INSTRUMENT) += \
 	instrument/mgfx_explain.o \
+	instrument/mgfx_explain_fb.o \
 	instrument/mgfx_fault.o \
 	instrument/mgfx_hold.o \
 	instrument/mgfx_hooks.o \

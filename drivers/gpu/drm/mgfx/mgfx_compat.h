@@ -86,9 +86,12 @@
 #ifdef MGFX_HAS_FORMAT_INFO_BY_CODE
 #define MGFX_FORMAT_INFO_PARAMETERS u32 format, u64 modifier
 #define MGFX_FORMAT_INFO_CALL(function) function(format, modifier)
+#define mgfx_format_info_of(drm, cmd) \
+	drm_get_format_info(drm, (cmd)->pixel_format, (cmd)->modifier[0])
 #else
 #define MGFX_FORMAT_INFO_PARAMETERS const struct drm_mode_fb_cmd2 *cmd
 #define MGFX_FORMAT_INFO_CALL(function) function(cmd->pixel_format, cmd->modifier[0])
+#define mgfx_format_info_of(drm, cmd) drm_get_format_info(drm, cmd)
 #endif
 
 #ifndef MGFX_HAS_INVALIDATE_MAPPINGS

@@ -53,6 +53,7 @@ const struct drm_format_info *mgfx_fb_format_info(u32 format, u64 modifier)
 
 	if (!plain)
 		return NULL;
+	mgfx_instrument_known_format(format);
 	planes = plain->num_planes + mgfx_aux_planes(modifier, plain->num_planes);
 	if (planes == plain->num_planes || planes > DRM_FORMAT_MAX_PLANES)
 		return NULL;

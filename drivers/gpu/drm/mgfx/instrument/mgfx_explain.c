@@ -20,10 +20,6 @@
 #include "instrument/mgfx_instrument.h"
 #include "instrument/mgfx_request.h"
 
-/* Notes the likely reason. It evaluates to true, so that a search can return it and end. */
-#define mgfx_suspect(request, format, ...) \
-	(snprintf((request)->suspicion, MGFX_REFUSAL_SIZE, format, ##__VA_ARGS__) > 0)
-
 static bool mgfx_explain_plane(struct mgfx_request *request, struct drm_plane *plane,
 			       const struct drm_crtc *crtc, const struct drm_framebuffer *fb,
 			       u64 right, u64 bottom)
@@ -287,6 +283,8 @@ void mgfx_explain(struct mgfx_request *request, long error)
 {
 	struct drm_device *drm = request->client->minor->dev;
 
+	if (request->cmd == DRM_IOCTL_MODE_ADDFB || request->cmd == DRM_IOCTL_MODE_ADDFB2)
+		mgfx_explain_fb(request, error);
 	if (request->kind != MGFX_REQUEST_COMMIT && request->kind != MGFX_REQUEST_TEST)
 		return;
 

@@ -25,7 +25,8 @@ static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int,
 	struct mgfx_instrument *instrument = to_mgfx(request.client->minor->dev)->instrument;
 	long ret = 0;
 
-	if (copy_from_user(&request.arg, (void __user *)arg,
+	request.user_arg = (void __user *)arg;
+	if (copy_from_user(&request.arg, request.user_arg,
 			   min_t(size_t, _IOC_SIZE(cmd), sizeof(request.arg))))
 		return -EFAULT;
 

@@ -16,9 +16,16 @@
 #include "mgfx_drv.h"
 #include "instrument/mgfx_request.h"
 
-#define FIELD(member, name) \
-	{ #name, offsetof(union mgfx_argument, member) + \
-		 offsetof(typeof_member(union mgfx_argument, member), name) }
+#define PLACE(path) \
+	.offset = offsetof(union mgfx_argument, path), \
+	.size = sizeof_field(union mgfx_argument, path)
+#define FIELD(member, name) { #name, PLACE(member.name) }
+#define RESULT(member, name) { #name, PLACE(member.name), .is_result = true }
+#define OPTIONAL(name, path) { name, PLACE(path), .is_optional = true }
+#define FB_PLANE(i) \
+	OPTIONAL("handles[" #i "]", fb2.handles[i]), \
+	OPTIONAL("pitches[" #i "]", fb2.pitches[i]), \
+	OPTIONAL("offsets[" #i "]", fb2.offsets[i])
 #define FIELDS(...) ((const struct mgfx_field[]){ __VA_ARGS__, { } })
 
 /* The ioctls that are requests */
@@ -29,28 +36,36 @@ static const struct mgfx_call mgfx_calls[] = {
 	{ DRM_IOCTL_MODE_SETCRTC, "SetCrtc",
 	  FIELDS(FIELD(set_crtc, crtc_id), FIELD(set_crtc, fb_id), FIELD(set_crtc, x),
 		 FIELD(set_crtc, y), FIELD(set_crtc, count_connectors),
-		 FIELD(set_crtc, mode_valid)) },
+		 FIELD(set_crtc, mode_valid), OPTIONAL("hdisplay", set_crtc.mode.hdisplay),
+		 OPTIONAL("vdisplay", set_crtc.mode.vdisplay),
+		 OPTIONAL("vrefresh", set_crtc.mode.vrefresh)) },
 	{ DRM_IOCTL_MODE_SETPLANE, "SetPlane",
 	  FIELDS(FIELD(set_plane, plane_id), FIELD(set_plane, crtc_id), FIELD(set_plane, fb_id),
 		 FIELD(set_plane, crtc_x), FIELD(set_plane, crtc_y), FIELD(set_plane, crtc_w),
 		 FIELD(set_plane, crtc_h), FIELD(set_plane, src_x), FIELD(set_plane, src_y),
 		 FIELD(set_plane, src_w), FIELD(set_plane, src_h)) },
 	{ DRM_IOCTL_MODE_CURSOR, "Cursor",
-	  FIELDS(FIELD(cursor, crtc_id), FIELD(cursor, handle), FIELD(cursor, x),
-		 FIELD(cursor, y)) },
+	  FIELDS(FIELD(cursor, flags), FIELD(cursor, crtc_id), FIELD(cursor, handle),
+		 FIELD(cursor, x), FIELD(cursor, y)) },
 	{ DRM_IOCTL_MODE_CURSOR2, "Cursor2",
-	  FIELDS(FIELD(cursor, crtc_id), FIELD(cursor, handle), FIELD(cursor, x),
-		 FIELD(cursor, y)) },
+	  FIELDS(FIELD(cursor, flags), FIELD(cursor, crtc_id), FIELD(cursor, handle),
+		 FIELD(cursor, x), FIELD(cursor, y)) },
 	{ DRM_IOCTL_MODE_SETGAMMA, "SetGamma",
 	  FIELDS(FIELD(gamma, crtc_id), FIELD(gamma, gamma_size)) },
 	{ DRM_IOCTL_MODE_DIRTYFB, "DirtyFB", FIELDS(FIELD(dirty, fb_id), FIELD(dirty, num_clips)) },
 	{ DRM_IOCTL_MODE_SETPROPERTY, "SetProperty" },
 	{ DRM_IOCTL_MODE_OBJ_SETPROPERTY, "SetProperty" },
-	{ DRM_IOCTL_MODE_ADDFB, "AddFB", FIELDS(FIELD(fb, width), FIELD(fb, height)) },
-	{ DRM_IOCTL_MODE_ADDFB2, "AddFB2", FIELDS(FIELD(fb, width), FIELD(fb, height)) },
+	{ DRM_IOCTL_MODE_ADDFB, "AddFB",
+	  FIELDS(FIELD(fb, width), FIELD(fb, height), FIELD(fb, bpp), FIELD(fb, depth),
+		 FIELD(fb, handle), FIELD(fb, pitch), RESULT(fb, fb_id)) },
+	{ DRM_IOCTL_MODE_ADDFB2, "AddFB2",
+	  FIELDS(FIELD(fb2, flags), FIELD(fb2, width), FIELD(fb2, height), FIELD(fb2, pixel_format),
+		 { "modifier", PLACE(fb2.modifier[0]) }, FB_PLANE(0), FB_PLANE(1), FB_PLANE(2),
+		 FB_PLANE(3), RESULT(fb2, fb_id)) },
 	{ DRM_IOCTL_MODE_RMFB, "RmFB", FIELDS(FIELD(fb, fb_id)) },
 	{ DRM_IOCTL_MODE_CREATE_DUMB, "CreateDumb",
-	  FIELDS(FIELD(dumb, width), FIELD(dumb, height), FIELD(dumb, bpp)) },
+	  FIELDS(FIELD(dumb, width), FIELD(dumb, height), FIELD(dumb, bpp), RESULT(dumb, handle),
+		 RESULT(dumb, pitch)) },
 };
 
 /* Returns NULL for an ioctl that is not a request. */

@@ -39,13 +39,17 @@ struct mgfx_instrument {
 };
 
 /**
- * struct mgfx_field - a 32-bit field of an ioctl's argument
+ * struct mgfx_field - a field of an ioctl's argument
  * @name: its name in the trace
  * @offset: its place in &union mgfx_argument
+ * @size: its bytes: 2, 4 or 8
+ * @is_optional: the trace leaves it out if it is 0
+ * @is_result: the ioctl fills it in, and the trace has it only after a success
  */
 struct mgfx_field {
 	const char *name;
-	unsigned int offset;
+	unsigned int offset, size;
+	bool is_optional, is_result;
 };
 
 /**
@@ -68,6 +72,7 @@ union mgfx_argument {
 	struct drm_mode_crtc_page_flip page_flip;
 	struct drm_mode_cursor cursor;
 	struct drm_mode_fb_cmd fb;
+	struct drm_mode_fb_cmd2 fb2;
 	struct drm_mode_fb_dirty_cmd dirty;
 	struct drm_mode_obj_set_property property;
 	struct drm_mode_set_plane set_plane;
@@ -80,6 +85,7 @@ union mgfx_argument {
  * @client: its file
  * @cmd: the ioctl
  * @arg: a copy of its argument, only for reasons and the trace
+ * @user_arg: the argument itself, where the ioctl puts its results
  * @kind: MGFX_REQUEST_, or MGFX_REQUESTS if it is none of those
  * @fault: the error that the host has asked for, or 0
  * @checked: it has reached the driver's atomic_check
@@ -97,6 +103,7 @@ struct mgfx_request {
 	struct drm_file *client;
 	unsigned int cmd;
 	union mgfx_argument arg;
+	const void __user *user_arg;
 	unsigned int kind;
 	int fault;
 	bool checked, committed;
@@ -130,9 +137,16 @@ static inline bool mgfx_request_is_test(const struct mgfx_request *request)
 	       request->arg.atomic.flags & DRM_MODE_ATOMIC_TEST_ONLY;
 }
 
+/* Notes the likely reason. It evaluates to true, so that a search can return it and end. */
+#define mgfx_suspect(request, format, ...) \
+	(snprintf((request)->suspicion, MGFX_REFUSAL_SIZE, format, ##__VA_ARGS__) > 0)
+
 /* mgfx_explain.c */
 void mgfx_explain_state(struct mgfx_request *request, struct drm_atomic_state *state);
 void mgfx_explain(struct mgfx_request *request, long error);
+
+/* mgfx_explain_fb.c */
+void mgfx_explain_fb(struct mgfx_request *request, long error);
 
 /* mgfx_fault.c */
 bool mgfx_fault_begin(struct mgfx_request *request);

@@ -9,6 +9,7 @@
  */
 
 #include <linux/seq_buf.h>
+#include <linux/uaccess.h>
 
 #include <drm/drm_drv.h>
 #include <drm/drm_file.h>
@@ -82,10 +83,47 @@ static bool mgfx_put_settings(struct seq_buf *line, struct mgfx_request *request
 	return false;
 }
 
+/* Returns false if the trace leaves the field out. */
+static bool mgfx_read_field(const struct mgfx_request *request, const struct mgfx_field *field,
+			    long result, s64 *value)
+{
+	const void *place = (const void *)&request->arg + field->offset;
+	u32 returned;
+
+	if (field->is_result) {
+		if (result || get_user(returned, (const u32 __user *)(request->user_arg +
+								      field->offset)))
+			return false;
+		*value = returned;
+	} else if (field->size == sizeof(u16)) {
+		*value = *(const u16 *)place;
+	} else if (field->size == sizeof(s32)) {
+		*value = *(const s32 *)place;
+	} else {
+		*value = *(const s64 *)place;
+	}
+
+	return *value || !field->is_optional;
+}
+
+static void mgfx_put_arguments(struct seq_buf *line, const struct mgfx_request *request,
+			       long result)
+{
+	const struct mgfx_field *field;
+	const char *comma = "";
+	s64 value;
+
+	for (field = mgfx_call_of(request->cmd)->fields; field && field->name; field++) {
+		if (mgfx_read_field(request, field, result, &value)) {
+			seq_buf_printf(line, "%s\"%s\":%lld", comma, field->name, value);
+			comma = ",";
+		}
+	}
+}
+
 static void mgfx_put_request(struct seq_buf *line, struct mgfx_request *request, long result)
 {
 	const struct mgfx_call *call = mgfx_call_of(request->cmd);
-	const struct mgfx_field *field;
 	char process[TASK_COMM_LEN];
 	bool cut;
 
@@ -101,9 +139,7 @@ static void mgfx_put_request(struct seq_buf *line, struct mgfx_request *request,
 	mgfx_put_json_text(line, result ? request->reason : "");
 
 	seq_buf_puts(line, ",\"arguments\":{");
-	for (field = call->fields; field && field->name; field++)
-		seq_buf_printf(line, "%s\"%s\":%d", field == call->fields ? "" : ",", field->name,
-			       *(s32 *)((void *)&request->arg + field->offset));
+	mgfx_put_arguments(line, request, result);
 	seq_buf_puts(line, "},\"properties\":[");
 	cut = mgfx_put_settings(line, request);
 	seq_buf_printf(line, "],\"truncated\":%s}", cut ? "true" : "false");
