@@ -45,7 +45,8 @@ def check_framebuffers(vm, kms):
         (0, "NV12", [128, 0], "handles[1] is 0, but the framebuffer has 2 planes"),
         (0, "NV12", [128, 0, 128, 60000], "plane 1 ends at byte 66400, but its buffer has 65536"),
         (0, "YUV411", [128, 0, 32, 0, 32, 0], "no plane has format YU11"),
-        (0, 0x41414141, [512, 0], "the kernel does not know format AAAA little-endian (0x41414141)"),
+        (0, 0x41414141, [512, 0],
+         "the kernel does not know format AAAA little-endian (0x41414141)"),
         (X_TILED, "XRGB8888", [512, 0], "no plane has modifier 0x100000000000001 for this format"),
     ]
     with tracing(vm) as lines:
@@ -55,7 +56,8 @@ def check_framebuffers(vm, kms):
     first, *others = [line.split("] ", 1)[1] for line in lines if "] AddFB2" in line]
     assert re.fullmatch(
         r"AddFB2 MODIFIERS width=128 height=100 pixel_format=NV12 modifier=LINEAR handles\[0]=\d+ "
-        rf"pitches\[0]=128 handles\[1]=\d+ pitches\[1]=128 offsets\[1]=12800 fb_id={made}: ok", first)
+        rf"pitches\[0]=128 handles\[1]=\d+ pitches\[1]=128 offsets\[1]=12800 fb_id={made}: ok",
+        first)
     assert [line.partition(", AddFB2: ")[2] for line in others] == [row[-1] for row in refused]
     assert "modifier=INTEL_X_TILED" in others[-1] and "fb_id" not in others[-1]
 

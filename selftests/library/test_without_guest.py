@@ -70,12 +70,13 @@ def test_the_agents_messages_may_arrive_in_any_pieces(rng):
 
 def test_a_damaged_line_of_the_trace_gives_a_whole_event_or_none():
     whole = events.parse_trace_line(json.dumps(TRACE_LINE).encode(), 0, 1.5)
-    assert str(whole) == "    1.500 p commit (ok) flags=1 \n    plane 0: FB_ID=40"
+    assert str(whole) == "    1.500 p[3] commit EVENT: ok\n    plane 0: FB_ID=40"
     lines = [json.dumps(edited(path, value, TRACE_LINE)).encode() for path in paths(TRACE_LINE)
              for value in (ABSENT, None, -1, 0.5, "x", [], [[]], {}, {"hex": 1}, True)]
     parsed = [events.parse_trace_line(line, 0, 0) for line in [*lines, b"[" * 99999, b"\xff", b"1"]]
     assert parsed.count(None) > 100
     assert all(str(event) and event.is_refused in (True, False) for event in parsed if event)
+    assert events.as_text(filter(None, parsed)) == "".join(f"{e}\n" for e in parsed if e)
 
 
 def test_the_status_decodes_whole(start):

@@ -55,8 +55,8 @@ def test_a_failure_is_reported_as_text_and_can_be_repeated(tmp_path):
             self.text += data
 
     page = Page()
-    page.feed((tmp_path / "out/index.html").read_text())
-    assert "script" not in page.tags and {"image", "rect"} <= page.tags
+    page.feed(source := (tmp_path / "out/index.html").read_text())
+    assert "img" in page.tags and "alert(1)</script>" not in source
     assert "<script>alert(1)</script>]]>" in page.text and "SetCrtc" in page.text
     assert all(link.startswith(("#", "data:")) for link in page.links)
 

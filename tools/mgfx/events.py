@@ -6,12 +6,13 @@ import heapq
 import json
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar, overload
 
 from .decode import decode
 from .machine.errors import Timeout
+from .trace_text import decode_requests
 
 KEPT_EVENTS = 50_000
 # The kernel's own errors from here on only ask for the call to be repeated.
@@ -56,14 +57,13 @@ class Request(Event):
     def is_injected_fault(self) -> bool:
         return self.is_refused and "injected fault" in self.reason
 
+    def as_trace_line(self) -> dict[str, object]:
+        """Returns it as the driver has written it."""
+        return {name.replace("_", "-"): value for name, value in vars(self).items()}
+
     def describe(self) -> str:
-        words = [f"{name}={value}" for name, value in self.arguments.items()]
-        last = None
-        for target, name, value in self.properties:
-            words.append(f"{name}={value}" if target == last else f"\n    {target}: {name}={value}")
-            last = target
-        outcome = f"error {-self.result} {self.reason}" if self.result else "ok"
-        return f"{self.process} {self.call} ({outcome}) " + " ".join(words)
+        """This runs mgfxctl. For many events, as_text() is faster than str()."""
+        return str(decode_requests([self.as_trace_line()])[0])
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,15 @@ class ProcessEnded(Event):
 
     def describe(self) -> str:
         return f"{' '.join(self.args)[:200]} ended with {self.returncode}"
+
+
+def as_text(events: Iterable[Event]) -> str:
+    """Returns what str() gives for each event, each with a newline."""
+    events = list(events)
+    texts = iter(decode_requests(line for event in events if isinstance(event, Request)
+                                 for line in (None, event.as_trace_line())))
+    return "".join(f"{event.time:9.3f} {next(texts)}\n" if isinstance(event, Request)
+                   else f"{event}\n" for event in events)
 
 
 def parse_trace_line(line: bytes, card: int, now: float) -> Event | None:

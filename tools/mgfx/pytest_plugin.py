@@ -16,6 +16,7 @@ from typing import Any
 import pytest
 
 from . import Error, Guest, boot, shipped_profiles
+from .events import as_text
 
 EVENTS_IN_REPORT = 30
 OUTPUT_IN_REPORT = 4000
@@ -78,8 +79,7 @@ def mgfx_vm(request: pytest.FixtureRequest, mgfx_profile: str | None,
 
 
 def _save_evidence(guest: Guest, directory: Path) -> list[Path]:
-    (directory / "events.txt").write_text("".join(f"{event}\n" for event in guest.events),
-                                          encoding="utf-8", errors="replace")
+    (directory / "events.txt").write_text(as_text(guest.events), encoding="utf-8", errors="replace")
     # A guest that has stopped has no pictures.
     with contextlib.suppress(Error):
         for monitor in guest.monitors:
@@ -102,7 +102,7 @@ def _attach(item: pytest.Item, report: pytest.TestReport, guest: Guest) -> None:
                             "".join(f"[[ATTACHMENT|{path}]]\n" for path in files))
 
     sections = {"pictures and events": "\n".join(map(str, files)),
-                "last events": "\n".join(map(str, list(guest.events)[-EVENTS_IN_REPORT:]))}
+                "last events": as_text(list(guest.events)[-EVENTS_IN_REPORT:]).rstrip()}
     for process in guest.processes:
         with contextlib.suppress(Error):
             sections[f"output of {process}"] = (process.stdout + process.stderr)[-OUTPUT_IN_REPORT:]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from .. import CannotStart, Error, Guest, GuestStopped, Timeout
 from ..events import Request
 from ..machine.options import Machine
-from .folder import OutputFolder, digest
+from .folder import OutputFolder
 from .inputs import ProgramFiles
 from .results import (
     ERROR,
@@ -18,7 +18,6 @@ from .results import (
     NOT_EXERCISED,
     SKIPPED,
     Result,
-    Screen,
     StepRecord,
     case_directory,
 )
@@ -30,9 +29,9 @@ from .steps.context import ScenarioContext
 from .steps.outcomes import CannotTest, Failure, Skip
 from .steps.verdict import Verdict
 from .sweeping import Sweeps
+from .timeline.recorder import Recorder
 
 KERNEL_LOG = "kernel.log"
-KEPT_COMMITS = 20
 KEPT_REFUSALS = 20
 
 
@@ -75,35 +74,23 @@ class Play:
                              case.scenario_word)
         # Those that the machine could do, up to the one that failed
         self.blocks_done: list[Block] = []
-        self._saved_pictures: set[str] = set()
+        self.recorder = Recorder(guest, folder, case.directory)
         self._was_judged = True
-
-    def _screens(self) -> list[Screen]:
-        screens = []
-        for state in self.context.monitor_states():
-            if state.device.status != "disconnected":
-                picture = self.context.handle(state).screenshot()
-                name = f"{digest(b'%d ' % picture.width + picture.rgb)[:16]}.png"
-                if name not in self._saved_pictures:
-                    self.folder.write(f"{self.case.directory}/{name}", picture.to_png())
-                    self._saved_pictures.add(name)
-                screens.append(Screen(state.label, name, *picture.size,
-                                      state.crtc.layers if state.crtc else []))
-        return screens
 
     @contextlib.contextmanager
     def _recording(self, text: str) -> Iterator[None]:
         began, self.result.step = time.monotonic(), text
-        record = StepRecord(text, 0, [], self.context.not_exercised)
+        record = StepRecord(text, 0, [], self.context.not_exercised,
+                            self.context.guest.events.now())
         self.result.steps.append(record)
         try:
             yield
         except (Failure, Skip, CannotTest):
             with contextlib.suppress(Error):
-                record.screens = self._screens()
+                record.screens = self.recorder.screens(self.context.monitor_states())
             raise
         else:
-            record.screens = self._screens()
+            record.screens = self.recorder.screens(self.context.monitor_states())
         finally:
             record.seconds, self.context.not_exercised = time.monotonic() - began, []
 
@@ -201,7 +188,8 @@ class Play:
     def run(self) -> None:
         """Raises what ended the case early."""
         try:
-            self._play()
+            with self.recorder.watching():
+                self._play()
         except CannotStart as error:
             raise CannotTest(str(error)) from None
         except (GuestStopped, Timeout) as error:
@@ -218,9 +206,7 @@ class Play:
     def _collect(self) -> None:
         requests, result = self.context.guest.events.since(0, Request), self.result
         refusals = Counter(checks.refusal_text(request) for request in requests if request.result)
-        commits = [request for request in requests if request.call != "test" or request.result]
         result.refusals = dict(refusals.most_common(KEPT_REFUSALS))
-        result.commits = [str(request).lstrip() for request in commits[-KEPT_COMMITS:]]
         result.output = self.context.output.decode(errors="replace")
         result.program_files = self.files.digests()
 
@@ -239,6 +225,8 @@ def play_case(case: Case, folder: OutputFolder, schedule: Schedule) -> tuple[Res
             play.run()
     except Failure as failure:
         result.verdict, result.expected, result.seen = FAILED, failure.expected, failure.seen
+        if play and failure.comparison:
+            result.comparison = play.recorder.save_comparison(failure.comparison)
     except Skip as skip:
         result.verdict, result.seen = SKIPPED, str(skip)
     except (CannotTest, Error, OSError) as error:
@@ -246,6 +234,8 @@ def play_case(case: Case, folder: OutputFolder, schedule: Schedule) -> tuple[Res
         result.seen = f"{result.step}: {error}" if result.step else str(error)
     if schedule.is_stopping:
         raise Interrupted
+    if play:
+        play.recorder.save(result)
     if guest:
         folder.write(f"{case.directory}/{KERNEL_LOG}", guest.kernel_log.encode())
     result.seconds = time.monotonic() - began

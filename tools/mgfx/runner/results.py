@@ -37,6 +37,15 @@ class StepRecord:
     screens: list[Screen]
     # Why the step did not bring about its mishap
     not_exercised: list[str] = field(default_factory=list)
+    # On the events' clock
+    began: float = 0
+
+
+@dataclass
+class ComparisonRecord:
+    # The expected picture, the seen one and their difference: a title, and a file in the case's
+    # directory
+    pictures: list[tuple[str, str]]
 
 
 @dataclass
@@ -75,7 +84,9 @@ class Result:
     steps: list[StepRecord] = field(default_factory=list)
     findings: list[FindingRecord] = field(default_factory=list)
     refusals: dict[str, int] = field(default_factory=dict)
-    commits: list[str] = field(default_factory=list)
+    comparison: ComparisonRecord | None = None
+    # A file in the case's directory, or empty
+    timeline: str = ""
     output: str = ""
     # The digests of the host's files that the program used, or None if those are not known
     program_files: dict[str, str] | None = None
@@ -88,12 +99,21 @@ class Result:
     def directory(self) -> str:
         return case_directory(self.profile, self.scenario)
 
+    @property
+    def went_wrong(self) -> bool:
+        return self.verdict in (FAILED, KNOWN, ERROR)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Of a failure, each with its label"""
+        facts = [("step", self.step), ("expected", self.expected), ("seen", self.seen),
+                 ("cause", "\n".join(self.cause)), ("repeat", self.repeat)]
+        return [(label, text) for label, text in facts if text]
+
     def details(self) -> list[str]:
         if not self.expected:
             return [self.seen] if self.seen else []
-        cause = [f"{'' if i else 'cause:':10}{line}" for i, line in enumerate(self.cause)]
-        return [f"step:     {self.step}", f"expected: {self.expected}", f"seen:     {self.seen}",
-                *cause, f"repeat:   {self.repeat}"]
+        return [f"{'' if i else label + ':':10}{line}" for label, text in self.facts()
+                for i, line in enumerate(text.split("\n"))]
 
     def to_json(self) -> bytes:
         return json.dumps(dataclasses.asdict(self, dict_factory=lambda fields: {

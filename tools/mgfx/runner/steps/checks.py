@@ -11,6 +11,7 @@ from collections.abc import Container, Iterable
 from ... import CardState
 from ...events import Request
 from ...state import CONSOLE, OTHER_MASTER, DriverSummary
+from ...trace_text import error_name
 from .outcomes import Failure
 
 # A shell, or a wrapper such as env, exits with 128 and the signal that killed its child.
@@ -79,7 +80,7 @@ def unlisted_mode(state: CardState) -> Failure | None:
 
 
 def refusal_text(request: Request) -> str:
-    reason = request.reason or f"error {-request.result}"
+    reason = request.reason or error_name(request.result)
     return f"{request.call}: {reason.removeprefix(request.call + ': ')}"
 
 

@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Puts a result's steps, findings and failure among the events of its timeline."""
+
+from ..results import Result, StepRecord
+from ..timeline.model import Row
+from .text import plain
+
+
+def failed_step(result: Result) -> StepRecord | None:
+    """The shrinking of a random walk adds a remark to the result's step."""
+    named = [step for step in result.steps if result.step.startswith(step.text)]
+    return (named or result.steps)[-1] if result.went_wrong and result.steps else None
+
+
+def step_rows(result: Result) -> list[Row]:
+    failed = failed_step(result)
+    return [{"time": step.began, "end": step.began + step.seconds, "lane": "step",
+             "text": step.text, "is_bad": step is failed,
+             "notes": [f"Not exercised: {reason}" for reason in step.not_exercised]}
+            for step in result.steps]
+
+
+def finding_rows(result: Result) -> list[Row]:
+    rows: list[Row] = []
+    for number, finding in enumerate(result.findings):
+        rows.append({"time": finding.time, "lane": "finding", "text": finding.text,
+                     "is_bad": finding.fails, "card": finding.card, "finding": number})
+        if finding.commit is not None:
+            rows[-1]["call"] = finding.commit
+    return rows
+
+
+def failure_row(result: Result, findings: list[Row]) -> Row | None:
+    """The finding that has failed the case, or else a new row at the end of the failed step"""
+    if not (step := failed_step(result)):
+        return None
+    for finding, row in zip(result.findings, findings, strict=True):
+        if finding.fails and finding.text in result.seen:
+            return row
+    seen, *notes = result.seen.split("\n")
+    text = f"expected that {result.expected}, but {seen}" if result.expected else seen
+    return {"time": step.began + step.seconds, "lane": "finding", "is_bad": True, "notes": notes,
+            "text": f"{result.verdict}: {text}"}
+
+
+def all_rows(result: Result, events: list[Row]) -> tuple[list[Row], Row | None]:
+    """Returns the rows in the order of time, and that of any failure."""
+    findings = finding_rows(result)
+    failure = failure_row(result, findings)
+    own = [failure] if failure and "finding" not in failure else []
+    rows = sorted([*step_rows(result), *events, *findings, *own], key=lambda row: row["time"])
+    for row in rows:
+        row["text"], row["notes"] = plain(row["text"]), list(map(plain, row.get("notes", [])))
+    return rows, failure
+
+
+def around_failure(result: Result, rows: list[Row]) -> list[int]:
+    """The places of the rows from the step before the failed one on"""
+    if not (step := failed_step(result)):
+        return []
+    began = max((other.began for other in result.steps if other.began < step.began), default=0)
+    return [i for i, row in enumerate(rows) if row["time"] >= began]
