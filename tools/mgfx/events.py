@@ -4,6 +4,7 @@
 import bisect
 import heapq
 import json
+import signal
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -17,6 +18,10 @@ from .trace_text import decode_requests
 KEPT_EVENTS = 50_000
 # The kernel's own errors from here on only ask for the call to be repeated.
 ERESTARTSYS = 512
+
+
+def signal_name(number: int) -> str:
+    return signal.Signals(number).name if number in list(signal.Signals) else f"signal {number}"
 
 
 @dataclass(frozen=True)
@@ -118,6 +123,23 @@ class Output(Event):
 
     def describe(self) -> str:
         return f"{self.process}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Crash(Event):
+    """Any process of the guest has been killed by a signal that dumps core."""
+
+    process: str
+    pid: int
+    thread: int  # the one that crashed
+    signal: int
+    executable: str
+    has_card: bool  # it had a card open
+    session: int
+    ancestors: list[int]  # from its parent upwards
+
+    def describe(self) -> str:
+        return f"{self.process} (process {self.pid}) was killed by {signal_name(self.signal)}"
 
 
 @dataclass(frozen=True)

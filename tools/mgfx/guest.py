@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from .card import Card
 from .connection import Connection
+from .debugging.debugger import Debugger
 from .events import Request
 from .machine.agent import SAMPLE_SECONDS, RequestType, words
 from .machine.environment import account, environment, start_directory
@@ -48,6 +49,7 @@ class Guest:
         cards: a Card for each device.
         processes: those that spawn() has started.
         events: all that has happened, as Events.
+        debugger: the Debugger, for backtraces, cores and gdb.
         qmp: QEMU's own interface, as in qmp.call("stop").
         environment: the variables that each program gets.
         directory: where each program starts.
@@ -60,6 +62,7 @@ class Guest:
         self.environment = environment(qemu.machine)
         self.directory = start_directory(qemu.machine)
         self.processes: list[Process] = []
+        self.debugger = Debugger(self)
         self._account = account(qemu.machine)
         self._has_shares = bool(qemu.machine.all_shares)
         self._has_booted = False
@@ -113,7 +116,7 @@ class Guest:
     def spawn(self, command: Command, *, env: Mapping[str, str] | None = None,
               cwd: str | os.PathLike[str] | None = None, as_root: bool = False,
               stdout: Sink | None = None, stderr: Sink | None = None, merge_stderr: bool = False,
-              terminal: tuple[int, int] | None = None) -> Process:
+              terminal: tuple[int, int] | None = None, stopped: bool = False) -> Process:
         """Starts a program, and returns its Process.
 
         Args:
@@ -125,19 +128,21 @@ class Guest:
                 Process. They run in the library's thread, and must not call the library.
             merge_stderr: standard error goes to standard output, in the order of writing.
             terminal: rows and columns of a terminal, which the program gets in place of pipes.
+            stopped: it waits before its first instruction, for debugger.serve() or SIGCONT.
 
         Raises:
             CannotStart: the program is missing or cannot be executed.
         """
         process = self._spawn(command, env, cwd, as_root, merge_stderr, terminal, stdout, stderr,
-                              in_events=True)
+                              stopped, in_events=True)
         self.processes.append(process)
         return process
 
     def _spawn(self, command: Command, env: Mapping[str, str] | None,
                cwd: str | os.PathLike[str] | None, as_root: bool, merge_stderr: bool,
                terminal: tuple[int, int] | None = None, stdout: Sink | None = None,
-               stderr: Sink | None = None, in_events: bool = False) -> Process:
+               stderr: Sink | None = None, stopped: bool = False,
+               in_events: bool = False) -> Process:
         if isinstance(command, str):
             shown, args = [command], [RUNTIME_SHELL, "-c", ANY_SHELL, "sh", command]
         else:
@@ -145,8 +150,10 @@ class Guest:
         directory = os.path.join(self.directory, cwd) if cwd else self.directory
         uid, gid = (0, 0) if as_root else (self._account.uid, self._account.gid)
         process = Process(self.connection, shown, stdout, stderr, in_events)
+        if in_events:
+            self.debugger._watch(process)
         process._start(Invocation(args, {**self.environment, "PWD": directory, **(env or {})},
-                                  directory, uid, gid, merge_stderr, terminal))
+                                  directory, uid, gid, merge_stderr, terminal, stopped))
         return process
 
     def run(self, command: Command, *, input: str | bytes = b"", check: bool = False,

@@ -30,13 +30,15 @@ class Invocation:
     merge_stderr: bool
     # Rows and columns
     terminal: tuple[int, int] | None
+    stopped: bool = False
 
     def encode(self) -> bytes:
         strings = [self.directory, *(f"{name}={value}" for name, value in self.environment.items()),
                    *self.args]
         if any("\0" in string for string in strings):
             raise ValueError("embedded null byte")
-        flags = agent.MERGE_OUTPUT * self.merge_stderr | agent.TERMINAL * bool(self.terminal)
+        flags = (agent.MERGE_OUTPUT * self.merge_stderr | agent.TERMINAL * bool(self.terminal)
+                 | agent.STOPPED * self.stopped)
         return (words(self.uid, self.gid, flags, *self.terminal or (0, 0), len(self.environment))
                 + b"".join(os.fsencode(string) + b"\0" for string in strings))
 
@@ -68,6 +70,7 @@ class Process:
                        MessageType.STDERR: stderr or self._stderr.take}
         self._lines = {kind: OutputEvents(connection.events, program_name(args))
                        for kind in self._sinks if in_events}
+        self._observers: list[agent.Listener] = []
         self._next_line = 0
         self._writing = threading.Lock()
         self._is_lost = False
@@ -91,6 +94,8 @@ class Process:
 
     def _take(self, kind: MessageType, data: bytes) -> None:
         events = self._connection.events
+        for observer in self._observers:
+            observer(kind, data)
         if kind in self._lines:
             self._lines[kind].take(data)
         elif kind in (MessageType.EXITED, MessageType.CLOSED):

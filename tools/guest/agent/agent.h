@@ -16,6 +16,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 struct header {
 	uint32_t type, id, size;
@@ -44,6 +45,13 @@ enum request_type {
 	REQUEST_SAMPLE_IDLE,
 	/* Kills all processes, and writes the shares' cached data to the host. */
 	REQUEST_SHUT_DOWN,
+	/* Gives a struct task for each process. */
+	REQUEST_LIST_TASKS,
+	/*
+	 * An offset of 64 bits, and a path; gives some megabytes from there on, without the file's
+	 * holes. Each part is a struct extent and its bytes. An empty one is at the file's end.
+	 */
+	REQUEST_READ_SPARSE,
 	REQUEST_TYPES
 };
 
@@ -64,10 +72,37 @@ enum message_type {
 	MESSAGE_CLOSED,
 	/* A uevent of a DRM device, as the kernel formats it */
 	MESSAGE_UEVENT,
+	/* A struct crash, with CRASHES_ID: at once, and again when its core has been written */
+	MESSAGE_CRASH,
+};
+
+#define CRASHES_ID UINT32_MAX
+#define MAX_ANCESTORS 16
+
+struct task {
+	/* The state is the letter of ps. A render node is no card. */
+	uint32_t pid, parent, session, state, has_card;
+	char name[16];
+};
+
+enum { CORE_COMING, CORE_KEPT, CORE_LOST };
+
+struct crash {
+	struct task task;
+	uint32_t thread, signal, core;
+	/* From the parent upwards, and then zeros */
+	uint32_t ancestors[MAX_ANCESTORS];
+	char executable[4096];
+};
+
+struct extent {
+	uint64_t offset, size;
 };
 
 #define SPAWN_MERGE_OUTPUT 1
 #define SPAWN_TERMINAL 2
+/* Before its first instruction, until SIGCONT */
+#define SPAWN_STOPPED 4
 
 struct spawn {
 	uint32_t uid, gid, flags, rows, columns, variable_count;
@@ -100,10 +135,18 @@ size_t processes_watch(struct pollfd *fds);
 void processes_relay(const struct pollfd *fds, size_t count);
 void processes_reap(void);
 
-/* queries.c and kms.c; these can block, so each call has a thread of its own. */
+/* tasks.c and core.c */
+bool describe_task(pid_t pid, struct task *task);
+int open_crashes(void);
+void relay_crashes(int fd);
+int catch_core(int argc, char **argv);
+
+/* queries.c, kms.c, tasks.c and core.c; these can block, so each call has a thread of its own. */
 void read_file(struct request *request);
 void sample_idle(struct request *request);
 void shut_down(struct request *request);
 void read_kms(struct request *request);
+void list_tasks(struct request *request);
+void read_sparse(struct request *request);
 
 #endif

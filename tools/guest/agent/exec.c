@@ -13,6 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/ptrace.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "exec.h"
@@ -86,6 +88,9 @@ static _Noreturn void become(const struct spawn *spawn, size_t size, const int *
 	arguments = take_strings(&at, end, SIZE_MAX);
 	if (!*arguments)
 		fail(EIO, "no command");
+	/* Only a traced process stops at the end of its exec. */
+	if (spawn->flags & SPAWN_STOPPED && ptrace(PTRACE_TRACEME, 0, NULL, NULL))
+		fail(EIO, "cannot start %s stopped: %m", *arguments);
 	execvp(*arguments, arguments);
 
 	if (errno != ENOENT)
@@ -95,6 +100,16 @@ static _Noreturn void become(const struct spawn *spawn, size_t size, const int *
 		     "%s needs an interpreter that the guest lacks; give its system as --root",
 		     *arguments);
 	fail(ENOENT, "%s is not in the guest; see --share, --packages and --root", *arguments);
+}
+
+/* Neither wait reaps it, in case it is killed meanwhile. */
+static void leave_stopped(pid_t pid)
+{
+	siginfo_t info;
+
+	waitid(P_PID, pid, &info, WSTOPPED | WEXITED | WNOWAIT);
+	if (!ptrace(PTRACE_DETACH, pid, NULL, (void *)SIGSTOP))
+		waitid(P_PID, pid, &info, WSTOPPED | WEXITED | WNOWAIT);
 }
 
 /*
@@ -120,6 +135,8 @@ pid_t exec_in_child(const struct spawn *spawn, size_t size, const int *streams,
 	close(ends[1]);
 	TEMP_FAILURE_RETRY(read(ends[0], failure, sizeof(*failure)));
 	close(ends[0]);
+	if (!failure->error && spawn->flags & SPAWN_STOPPED)
+		leave_stopped(pid);
 
 	return pid;
 }

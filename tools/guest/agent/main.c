@@ -24,7 +24,7 @@
 #define KERNEL_UEVENTS 1
 #define THREAD_STACK_SIZE (256 << 10)
 
-enum { PORT, CHILDREN, UEVENTS, FIXED_SOURCES };
+enum { PORT, CHILDREN, UEVENTS, CRASHES, FIXED_SOURCES };
 
 static const char *setup_error;
 
@@ -51,6 +51,8 @@ static const struct handler {
 	[REQUEST_READ_KMS] = { read_kms, 0, true },
 	[REQUEST_SAMPLE_IDLE] = { sample_idle, 1, true },
 	[REQUEST_SHUT_DOWN] = { shut_down, 0, true },
+	[REQUEST_LIST_TASKS] = { list_tasks, 0, true },
+	[REQUEST_READ_SPARSE] = { read_sparse, 2, true },
 };
 
 static void *handle_in_thread(void *data)
@@ -132,7 +134,10 @@ int main(int argc, char **argv)
 	static struct pollfd fds[FIXED_SOURCES + MAX_PROCESSES * PIPES_OF_A_PROCESS];
 	struct signalfd_siginfo signal_info;
 	struct request *request;
+	bool has_exits;
 
+	if (!strcmp(program_invocation_short_name, "mgfx-core"))
+		return catch_core(argc, argv);
 	if (argc != 3)
 		return 2;
 	setup_error = argv[1];
@@ -140,6 +145,7 @@ int main(int argc, char **argv)
 
 	fds[CHILDREN] = (struct pollfd){ open_child_signals(), POLLIN };
 	fds[UEVENTS] = (struct pollfd){ open_uevents(), POLLIN };
+	fds[CRASHES] = (struct pollfd){ open_crashes(), POLLIN };
 	fds[PORT] = (struct pollfd){ port_descriptor(), POLLIN };
 	port_send(MESSAGE_BOOTED, 0, NULL, 0);
 
@@ -151,8 +157,11 @@ int main(int argc, char **argv)
 		processes_relay(fds + FIXED_SOURCES, count);
 		if (fds[UEVENTS].revents)
 			relay_uevent(fds[UEVENTS].fd);
-		/* An exit is reported before any answer that comes after it. */
-		if (read(fds[CHILDREN].fd, &signal_info, sizeof(signal_info)) > 0)
+		/* An exit is reported after its crash, and before any answer that follows it. */
+		has_exits = read(fds[CHILDREN].fd, &signal_info, sizeof(signal_info)) > 0;
+		if (has_exits || fds[CRASHES].revents)
+			relay_crashes(fds[CRASHES].fd);
+		if (has_exits)
 			processes_reap();
 		request = fds[PORT].revents ? port_receive() : NULL;
 		if (request)

@@ -5,13 +5,9 @@ import argparse
 import os
 
 from ..machine.host import open_standard_streams
-from ..machine.paths import RUNTIME_SHELL
 from .arguments import add_machine_options, command_of, machine_of
 from .foreground import run_in_foreground
-
-# The user's shell if the root has it, or else another
-ANY_SHELL = [RUNTIME_SHELL, "-c",
-             'for s in "$SHELL" /bin/bash /bin/sh; do [ -x "$s" ] && exec "$s"; done; exec "$0"']
+from .terminal import shell_command
 
 
 def main() -> int:
@@ -24,9 +20,14 @@ def main() -> int:
         "the shares are lost at the end.",
         epilog="The exit status is COMMAND's, 124 after a time-out, or 125 if the guest failed.",
     )
+    parser.add_argument("--gdb", action="store_true", help="start COMMAND stopped under gdbserver, "
+                        "and print the command that connects the host's gdb")
     add_machine_options(parser)
     args = parser.parse_args()
     machine, command = machine_of(parser, args), command_of(args)
-    shell = ANY_SHELL if machine.root else ["bash"]
-    return run_in_foreground(machine, command or shell, args.timeout,
-                             on_terminal=not command and os.isatty(0) and os.isatty(1))
+    if args.gdb and not command:
+        parser.error("--gdb needs a command after --")
+    machine.cores = False
+    return run_in_foreground(machine, command or shell_command(machine), args.timeout,
+                             on_terminal=not command and os.isatty(0) and os.isatty(1),
+                             under_gdb=args.gdb)

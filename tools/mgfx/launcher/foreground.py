@@ -4,24 +4,23 @@
 import contextlib
 import fcntl
 import os
+import shlex
 import signal
 import sys
-import termios
 import threading
-import tty
 from collections.abc import Iterator
 
 from .. import CannotStart, Error, Guest, GuestRestarted, Process, Timeout
 from ..connection import WindowClosed
-from ..machine.host import read_some, say, write_all
+from ..machine.host import STDERR, STDIN, STDOUT, read_some, say, write_all
 from ..machine.options import Machine
 from ..machine.qemu import Qemu
 from ..process import Sink
+from .terminal import raw_mode, terminal_size
 
 # As timeout(1) has them
 EXIT_TIMEOUT = 124
 EXIT_LAUNCHER = 125
-STDIN, STDOUT, STDERR = range(3)
 
 
 class ReaderGone(Error):
@@ -61,32 +60,32 @@ def has_input() -> bool:
     return not os.isatty(STDIN) and not is_write_only
 
 
-def terminal_size() -> tuple[int, int]:
-    size = os.get_terminal_size(STDOUT)
-    return size.lines, size.columns
-
-
 @contextlib.contextmanager
 def raw_terminal(process: Process) -> Iterator[None]:
     def resize() -> None:
         with contextlib.suppress(Error, OSError):
             process.resize_terminal(*terminal_size())
 
-    saved = termios.tcgetattr(STDIN)
     # In a thread, since the signal may interrupt a call of the library
     signal.signal(signal.SIGWINCH, lambda *_: threading.Thread(target=resize, daemon=True).start())
-    tty.setraw(STDIN)
-    try:
+    with raw_mode():
         yield
-    finally:
-        termios.tcsetattr(STDIN, termios.TCSADRAIN, saved)
 
 
-def run_once(guest: Guest, command: list[str], on_terminal: bool) -> int:
+@contextlib.contextmanager
+def serving_gdb(guest: Guest, process: Process) -> Iterator[None]:
+    with guest.debugger.serve(process) as server:
+        say(f"mgfx-vm: {process.args[0]} waits for the debugger. In another terminal, run:\n"
+            f"    {shlex.join(server.command)}")
+        yield
+
+
+def run_once(guest: Guest, command: list[str], on_terminal: bool, under_gdb: bool) -> int:
     process = guest.spawn(command, stdout=writer(STDOUT), stderr=writer(STDERR),
                           env={"TERM": os.environ.get("TERM") or "linux"} if on_terminal else {},
-                          terminal=terminal_size() if on_terminal else None)
-    with raw_terminal(process) if on_terminal else contextlib.nullcontext():
+                          terminal=terminal_size() if on_terminal else None, stopped=under_gdb)
+    with raw_terminal(process) if on_terminal else contextlib.nullcontext(), \
+            serving_gdb(guest, process) if under_gdb else contextlib.nullcontext():
         if on_terminal or has_input():
             threading.Thread(target=forward_input, args=(guest, process), daemon=True).start()
         else:
@@ -95,7 +94,8 @@ def run_once(guest: Guest, command: list[str], on_terminal: bool) -> int:
     return status if status >= 0 else 128 - status
 
 
-def run(machine: Machine, command: list[str], timeout: float | None, on_terminal: bool) -> int:
+def run(machine: Machine, command: list[str], timeout: float | None, on_terminal: bool,
+        under_gdb: bool) -> int:
     with Guest(Qemu(machine), timeout) as guest:
         # The agent's answers wait while nobody reads our output, and that may last for hours.
         guest.connection.patience = None
@@ -104,7 +104,7 @@ def run(machine: Machine, command: list[str], timeout: float | None, on_terminal
                 guest.await_boot(None)
                 # After a kexec, or a reboot that QEMU was told to allow, the command runs again.
                 with contextlib.suppress(GuestRestarted):
-                    return run_once(guest, command, on_terminal)
+                    return run_once(guest, command, on_terminal, under_gdb)
         except SystemExit:
             guest.abort()
             raise
@@ -118,12 +118,12 @@ def complain(error: Exception) -> None:
 
 
 def run_in_foreground(machine: Machine, command: list[str], timeout: float | None = None,
-                      on_terminal: bool = False) -> int:
+                      on_terminal: bool = False, under_gdb: bool = False) -> int:
     """Returns the exit status for this process."""
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
         signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
-        return run(machine, command, timeout, on_terminal)
+        return run(machine, command, timeout, on_terminal, under_gdb)
     except WindowClosed:
         return 0
     except ReaderGone:

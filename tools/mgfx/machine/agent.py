@@ -20,13 +20,15 @@ PORT = "mgfx.agent"
 HEADER = struct.Struct("<III")
 MAX_CHUNK = 32768 - HEADER.size
 MAX_RESULT = 256 << 20
-MERGE_OUTPUT, TERMINAL = 1, 2
+MERGE_OUTPUT, TERMINAL, STOPPED = 1, 2, 4
+CRASHES_ID = 0xFFFFFFFF
 SAMPLE_SECONDS = 0.01
 
 RequestType = enum.IntEnum(
-    "RequestType", "PING SPAWN WRITE SIGNAL RESIZE READ_FILE READ_KMS SAMPLE_IDLE SHUT_DOWN")
+    "RequestType", "PING SPAWN WRITE SIGNAL RESIZE READ_FILE READ_KMS SAMPLE_IDLE SHUT_DOWN "
+    "LIST_TASKS READ_SPARSE")
 MessageType = enum.IntEnum(
-    "MessageType", "BOOTED RESULT DONE FAILED STDOUT STDERR EXITED CLOSED UEVENT")
+    "MessageType", "BOOTED RESULT DONE FAILED STDOUT STDERR EXITED CLOSED UEVENT CRASH")
 Listener = Callable[[MessageType, bytes], None]
 
 # A guest that was migrated or restored still has processes with the ids of another Agent.

@@ -17,6 +17,9 @@ SYSTEM_PATH = "/usr/local/bin:/usr/sbin:/usr/bin"
 TOOLS = "/run/mgfx/tools"
 # For --user, if the launcher is root's
 FIRST_USER = 1000
+# A core after a failed assertion, and a stack for undefined behaviour. The user's own come later,
+# and so win.
+SANITIZER_OPTIONS = {"ASAN_OPTIONS": "disable_coredump=0", "UBSAN_OPTIONS": "print_stacktrace=1"}
 
 
 @dataclass
@@ -59,6 +62,8 @@ def environment(machine: Machine) -> dict[str, str]:
         values = {"PATH": SYSTEM_PATH, "SHELL": "/bin/bash", "LANG": "C.UTF-8", "TERM": "linux"}
     values |= {"HOME": user.home, "USER": user.name, "LOGNAME": user.name,
                "PWD": start_directory(machine), "XDG_RUNTIME_DIR": f"/run/user/{user.uid}"}
+    for name, ours in SANITIZER_OPTIONS.items() if machine.cores else ():
+        values[name] = ":".join(filter(None, [ours, values.get(name)]))
     if machine.session == "logind":
         values |= {"XDG_SEAT": "seat0", "XDG_VTNR": "1", "XDG_SESSION_TYPE": "wayland",
                    "DBUS_SESSION_BUS_ADDRESS": "unix:path=/run/dbus/user/bus"}

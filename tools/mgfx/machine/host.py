@@ -7,7 +7,7 @@ import select
 import threading
 from pathlib import Path
 
-STDERR = 2
+STDIN, STDOUT, STDERR = range(3)
 KVM = Path("/dev/kvm")
 _said_of_kvm = threading.Lock()
 

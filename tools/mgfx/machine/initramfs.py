@@ -22,6 +22,7 @@ def settings(machine: Machine, images: Images) -> dict[str, object]:
         "uid": user.uid, "gid": user.gid, "user": user.name, "home": user.home,
         "session": machine.session,
         "network": "yes" if machine.network else "",
+        "cores": "yes" if machine.cores else "",
     }
 
 

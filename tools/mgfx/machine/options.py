@@ -47,6 +47,8 @@ class Machine:
     qemu_args: list[str] = field(default_factory=list)
     # Whether the drivers' traces come to the host
     trace: bool = False
+    # Whether crashes are reported and their cores kept, and sanitizers are set up to match
+    cores: bool = True
 
     def __post_init__(self) -> None:
         if problem := self._problem():

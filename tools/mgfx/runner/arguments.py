@@ -14,7 +14,7 @@ DEFAULT_DEADLINE = 20
 DEFAULT_SCENARIOS = ["start", "hotplug", "unplug-all", "swap", "vt-switch", "suspend"]
 # These say which cases to run and where to report, so a case is repeated without them.
 SELECTING = ("profile", "scenario", "out", "jobs", "shard", "resume", "known_failures",
-             "write_known_failures", "list")
+             "write_known_failures", "list", "on_failure")
 
 
 def positive(text: str) -> int:
@@ -58,6 +58,10 @@ def parser() -> argparse.ArgumentParser:
     add("--seed", metavar="N", type=int, default=1, help="of random walks (default: 1)")
     add("--max-races", metavar="N", type=positive,
         help="the most races of each sweep, in place of its scenario's bound")
+    add("--symbols", action="store_true", help="for backtraces, fetch the symbols of a "
+        "distribution's programs from DEBUGINFOD_URLS, or else from Debian")
+    add("--on-failure", choices=("shell", "gdb"),
+        help="hold the guest of a failed case as it is, with a shell in it or gdb on the program")
     add_machine_options(p)
     return p
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from .. import CannotStart, Error, Guest, GuestStopped, Timeout
 from ..events import Request
 from ..machine.options import Machine
+from .cause.aftermath import Aftermath, Debugging
 from .folder import OutputFolder
 from .inputs import ProgramFiles
 from .results import (
@@ -50,6 +51,7 @@ class Case:
     scenario_word: str
     # Its place among the cases of this run
     number: int = 0
+    debugging: Debugging = Debugging()
 
     @property
     def directory(self) -> str:
@@ -67,6 +69,7 @@ class Play:
         self.case, self.folder, self.result = case, folder, result
         self.context = ScenarioContext(guest, case.deadline, case.scenario.path.parent)
         self.verdict = Verdict(self.context)
+        self.aftermath = Aftermath(self.context, case.debugging, folder, result)
         self.files = ProgramFiles(case.machine, guest, [
             *case.command, *case.checks,
             *(action for action in case.scenario.actions() if action.startswith(("run", "spawn")))])
@@ -85,6 +88,7 @@ class Play:
         self.result.steps.append(record)
         try:
             yield
+            self.aftermath.check_sanitizers()
         except (Failure, Skip, CannotTest):
             with contextlib.suppress(Error):
                 record.screens = self.recorder.screens(self.context.monitor_states())
@@ -109,7 +113,7 @@ class Play:
             parse_action(action)(context)
         context.await_driver()
         with self._recording("start"):
-            context.program = context.guest.spawn(self.case.command, merge_stderr=True,
+            context.program = context.guest.spawn(self.case.command, stderr=context.keep_output,
                                                   stdout=context.keep_output)
             self.verdict.check_start()
             self.files.note_running_programs()
@@ -180,6 +184,8 @@ class Play:
         context.not_exercised = result.steps[-1].not_exercised
         faults.retire_faults(context, list(context.faults))
         reasons = [f"{step.text}: {why}" for step in result.steps for why in step.not_exercised]
+        with self._recording("exit"):
+            self.aftermath.end_program()
         if self.case.scenario.is_random and not has_walked:
             raise Skip("no step of the random walk could be done on it")
         if reasons and not self.case.scenario.is_random:
@@ -207,7 +213,6 @@ class Play:
         requests, result = self.context.guest.events.since(0, Request), self.result
         refusals = Counter(checks.refusal_text(request) for request in requests if request.result)
         result.refusals = dict(refusals.most_common(KEPT_REFUSALS))
-        result.output = self.context.output.decode(errors="replace")
         result.program_files = self.files.digests()
 
 
@@ -222,7 +227,8 @@ def play_case(case: Case, folder: OutputFolder, schedule: Schedule) -> tuple[Res
             began += time.monotonic() - booted
             guest.connection.patience = 4 * case.deadline
             play = Play(case, folder, guest, result)
-            play.run()
+            with play.aftermath.around_case():
+                play.run()
     except Failure as failure:
         result.verdict, result.expected, result.seen = FAILED, failure.expected, failure.seen
         if play and failure.comparison:

@@ -20,6 +20,9 @@ from ..machine.paths import PROFILES, SCENARIOS
 from . import known, report
 from .arguments import DEFAULT_SCENARIOS, NO_PROFILE, parser
 from .case import KERNEL_LOG, Case, play_case
+from .cause import aftermath
+from .cause.hold import Hold
+from .cause.repeat import needed_variables, with_environment
 from .folder import RESULT, OutputFolder
 from .inputs import are_unchanged
 from .plan import plan
@@ -53,6 +56,8 @@ def earlier_result(case: Case, folder: OutputFolder) -> Result | None:
     result = parse_result(folder.read(f"{case.directory}/{RESULT}") or b"")
     if not result or result.key != case.key or result.verdict == ERROR:
         return None
+    if result.verdict == FAILED and case.debugging.hold:
+        return None
     files = result.program_files
     return result if files is not None and are_unchanged(files) else None
 
@@ -65,6 +70,9 @@ def run_case(case: Case, folder: OutputFolder, schedule: Schedule, resume: bool)
         result, walk = play_case(case, folder, schedule)
         if result.verdict == FAILED and case.scenario.is_random and walk:
             result = shrink_walk(case, result, walk, folder, schedule)
+        if result.verdict == FAILED:
+            result.repeat = with_environment(result.repeat, needed_variables(
+                os.environ, bool(case.machine.root), case.command, result.program_files or ()))
         folder.write(f"{case.directory}/{RESULT}", result.to_json())
         return result
     finally:
@@ -127,6 +135,17 @@ def exit_status(results: list[Result]) -> int:
     return EXIT_FAILED if FAILED in verdicts else 0
 
 
+def debugging_of(args: argparse.Namespace, scratch: Path) -> aftermath.Debugging:
+    if not args.on_failure:
+        return aftermath.Debugging(args.symbols)
+    if args.jobs > 1:
+        raise CannotTest("--on-failure takes the terminal, so it cannot go with --jobs")
+    hold = Hold(args.on_failure, scratch)
+    signal.signal(signal.SIGINT, lambda *details: hold.is_in_gdb
+                  or signal.default_int_handler(*details))
+    return aftermath.Debugging(args.symbols, hold)
+
+
 def test(args: argparse.Namespace, machine: Machine, command: list[str], folder: OutputFolder,
          scratch: Path) -> int:
     # An earlier run's reports must not pass for those of a run that is refused.
@@ -134,9 +153,13 @@ def test(args: argparse.Namespace, machine: Machine, command: list[str], folder:
     folder.reserve([JUNIT, PAGE])
     if args.jobs > 1 and (machine.qmp or machine.vnc is not None):
         raise CannotTest("--qmp and --vnc serve one guest, so they cannot go with --jobs")
-    cases = plan(args, machine, command, scratch)[args.shard]
+    debugging = debugging_of(args, scratch)
+    machine = debugging.hold.machine(machine) if debugging.hold else machine
+    cases = [dataclasses.replace(case, debugging=debugging)
+             for case in plan(args, machine, command, scratch)[args.shard]]
     folder.reserve(f"{case.directory}/{name}" for case in cases
-                   for name in (RESULT, KERNEL_LOG, *[SHRUNK] * case.scenario.is_random))
+                   for name in (RESULT, KERNEL_LOG, *aftermath.FILES,
+                                *[SHRUNK] * case.scenario.is_random))
 
     results = [case.new_result() for case in cases]
     for result in results:

@@ -10,6 +10,8 @@ import fcntl
 import hashlib
 import os
 import re
+import shutil
+import tempfile
 import threading
 from collections.abc import Iterable
 from pathlib import Path
@@ -71,6 +73,8 @@ class OutputFolder:
             raise CannotTest(f"another mgfx-test is using {path}; give this one its own --out"
                              ) from None
         self._written = self._read_journal()
+        for left_over in self._private.glob("scratch-*"):
+            shutil.rmtree(left_over, ignore_errors=True)
 
     def close(self) -> None:
         self._lock.close()
@@ -115,21 +119,34 @@ class OutputFolder:
                 raise CannotTest(f"{[*in_the_way, path][0]} is not as mgfx-test wrote it, and "
                                  "would be replaced; move it away, or give another --out")
 
+    def _enter(self, name: str, sha: str) -> None:
+        """First, so that a run which is killed leaves no file that the next cannot replace"""
+        path = self.path / name
+        self.reserve([name])
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with self._journal.open("a", encoding="utf-8") as journal:
+                journal.write(f"{sha} {name}\n")
+        except OSError as error:
+            raise CannotTest(f"cannot write {path}: {error.strerror}") from None
+        self._written.add((name, sha))
+
     def write(self, name: str, data: bytes) -> None:
         path, sha = self.path / name, digest(data)
         with self._writing:
-            if is_plain_file(path) and file_digest(path) == sha:
-                return
-            self.reserve([name])
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                # First, so that a run which is killed leaves no file that the next cannot replace
-                with self._journal.open("a", encoding="utf-8") as journal:
-                    journal.write(f"{sha} {name}\n")
-            except OSError as error:
-                raise CannotTest(f"cannot write {path}: {error.strerror}") from None
-            self._written.add((name, sha))
-            self._put(path, data)
+            if not (is_plain_file(path) and file_digest(path) == sha):
+                self._enter(name, sha)
+                self._put(path, data)
+
+    def scratch(self) -> tempfile.TemporaryDirectory[str]:
+        """For files that are too large for write(), until move_in()"""
+        return tempfile.TemporaryDirectory(prefix="scratch-", dir=self._private)
+
+    def move_in(self, name: str, source: Path) -> Path:
+        sha = file_digest(source)
+        with self._writing:
+            self._enter(name, sha)
+            return source.replace(self.path / name)
 
     def read(self, name: str) -> bytes | None:
         """Returns None unless the file is as a run wrote it."""

@@ -45,7 +45,9 @@ def shrink_walk(case: Case, failed: Result, walk: list[Block], folder: OutputFol
         text = scenario_text(scenario)
         # The program has started well, so a walk of no steps passes.
         if blocks and text not in tried:
-            result, _ = play_case(dataclasses.replace(case, scenario=scenario), folder, schedule)
+            trial = dataclasses.replace(case, scenario=scenario,
+                                        debugging=case.debugging.for_trial(failed.expected))
+            result, _ = play_case(trial, folder, schedule)
             tried[text] = result.expected == failed.expected
             best = result if tried[text] else best
         return tried.get(text, False)

@@ -18,6 +18,7 @@ SEVERITIES = {
     "crash-at-exit": ERROR,
     "hang-at-exit": ERROR,
     "sanitizer-report": ERROR,
+    "child-crash": WARNING,
 
     # The test pattern
     "pattern-missing": ERROR,

@@ -10,9 +10,8 @@ from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Race,
 from ...state import DriverSummary
 from ...validator.findings import Finding
 from . import checks
+from .log import Log
 from .outcomes import Failure, Skip
-
-KEPT_OUTPUT = 1 << 16
 
 
 @dataclass
@@ -31,8 +30,8 @@ class ScenarioContext:
         self.directory = directory
         self.program: Process | None = None
         self.spawned: list[Process] = []
-        # The end of what those two have printed
-        self.output = bytearray()
+        # What those two have printed
+        self.output = Log()
         # Whether the first card is still there. Without it the program may exit.
         self.has_card = True
         # Those that are there and can have monitors
@@ -64,8 +63,7 @@ class ScenarioContext:
         self.second = others[0] if others and len(state.status.crtcs) > 1 else None
 
     def keep_output(self, data: bytes) -> None:
-        self.output += data
-        del self.output[:-KEPT_OUTPUT]
+        self.output.take(data)
 
     def report(self, finding: Finding) -> None:
         """The case goes on. It fails after this step, unless the finding is allowed."""
@@ -132,6 +130,7 @@ class ScenarioContext:
     # Waiting
 
     def check_kernel_and_program(self) -> None:
+        self.guest.debugger.await_cores()
         if trouble := self.guest.kernel_trouble:
             raise Failure("the kernel has not warned", trouble)
         if self.program and (failure := checks.early_end(self.program.returncode, self.has_card)):
