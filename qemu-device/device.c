@@ -217,6 +217,7 @@ static void mgfx_finalize(Object *obj)
     g_free(s->crtcs);
     g_free(s->scratch);
     mgfx_trace_log_clear(&s->trace);
+    mgfx_watch_forget(&s->watch, -1);
     mgfx_card_free(&s->card);
     qemu_mutex_destroy(&d->dumps.lock);
 }
@@ -322,6 +323,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_STRING("profile", MgfxState, profile),
     DEFINE_PROP_STRING("driver-name", MgfxState, scanout.card.driver_name),
     DEFINE_PROP_STRING("rule-set", MgfxState, scanout.card.rule_set),
+    DEFINE_PROP_BOOL("facts", MgfxState, scanout.watch.enabled, false),
     DEFINE_PROP_CHR("trace-chardev", MgfxState, scanout.trace.chardev),
     DEFINE_PROP_STRING("dump-dir", MgfxState, dumps.directory),
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
@@ -345,6 +347,7 @@ static void mgfx_class_init(ObjectClass *klass, void *data)
         { "driver-name", "The name that the guest's DRM driver reports" },
         { "rule-set", "What a driver refuses: a file, a shipped name or none" },
         { "fault", "Injects a fault into the running device" },
+        { "facts", "The trace also has what the validator needs" },
         { "trace-chardev", "Gets each line of the trace as it comes" },
         { "dump-dir", "Lets the guest dump its screen, to this directory" },
         { "dump-quota", "Bytes after which dumps stop" },

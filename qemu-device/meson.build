@@ -70,6 +70,7 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'render/job.c',
   'render/mapping.c',
   'render/worker.c',
+  'scanout/buffer-watch.c',
   'scanout/cable.c',
   'scanout/classic-array.c',
   'scanout/connector.c',

@@ -168,10 +168,39 @@
 /* Has MGFX_FLIP_MAIN and MGFX_FLIP_TOP for each CRTC. */
 #define MGFX_GLOBAL_FLIP		0x74
 #define   MGFX_GLOBAL_FLIP_SHIFT(crtc)	(2 * (crtc))
+/* A request's words go to WATCH_DATA, and then its action to WATCH. */
+#define MGFX_GLOBAL_WATCH_DATA		0x90
+#define MGFX_GLOBAL_WATCH		0x94
+#define   MGFX_WATCH_STOP		0
+#define   MGFX_WATCH_START		1
+#define   MGFX_WATCH_FLIP		2
+#define   MGFX_WATCH_UPDATE		3
+#define   MGFX_WATCH_PLANES		32
+#define   MGFX_WATCH_MAX_CLIPS		256
+
+/* After these come two words for each clip: x1 | y1 << 16, and x2 | y2 << 16. */
+enum mgfx_watch_arg {
+	/* MGFX_MAGIC */
+	MGFX_WATCH_START_MARK,
+	MGFX_WATCH_PLANE,
+	MGFX_WATCH_CRTC,
+	MGFX_WATCH_REQUEST,
+	MGFX_WATCH_FRAMEBUFFER,
+	MGFX_WATCH_FORMAT,
+	MGFX_WATCH_ADDRESS_LOW,
+	MGFX_WATCH_ADDRESS_HIGH,
+	MGFX_WATCH_PITCH,
+	MGFX_WATCH_X,
+	MGFX_WATCH_Y,
+	MGFX_WATCH_W,
+	MGFX_WATCH_H,
+	MGFX_WATCH_ARGS
+};
 
 /* The words of the report, which the device writes to VRAM */
 #define MGFX_REPORT_FAULTS		0
 #define   MGFX_REPORT_TRACING		0x100
+#define   MGFX_REPORT_FACTS		0x200
 #define MGFX_REPORT_BANDWIDTH		1
 #define MGFX_REPORT_SCALERS		2
 #define MGFX_REPORT_CRTC(n)		(8 + 8 * (n))

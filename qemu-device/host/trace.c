@@ -25,6 +25,7 @@ static void set_trace(Object *obj, Visitor *v, const char *name, void *opaque,
         enabled != s->trace.enabled) {
         s->trace.enabled = enabled;
         mgfx_trace_log_clear(&s->trace);
+        mgfx_watch_forget(&s->watch, -1);
         mgfx_report_injection(s);
     }
 }

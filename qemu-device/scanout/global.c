@@ -27,7 +27,8 @@ void mgfx_scanout_reset(MgfxScanout *s)
     s->error = (MgfxError) { };
     s->hotplug_status = s->hotplug_enable = s->clear_start = s->report = 0;
     s->bus.directory = s->bus.directory_size = 0;
-    s->refusals.length = s->trace.length = s->caps_page = 0;
+    s->refusals.length = s->trace.length = s->watch.length = 0;
+    s->caps_page = 0;
     memset(&s->inert, 0, sizeof(s->inert));
     for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
         MgfxConnector *k = &s->connectors[i];
@@ -52,6 +53,7 @@ void mgfx_report_injection(MgfxScanout *s)
 {
     uint32_t armed = s->trace.enabled ? MGFX_REPORT_TRACING : 0;
 
+    armed |= s->trace.enabled && s->watch.enabled ? MGFX_REPORT_FACTS : 0;
     for (int i = 0; i < MGFX_REQUESTS; i++) {
         armed |= s->injection.requests[i].left ? BIT(i) : 0;
     }
@@ -283,6 +285,11 @@ uint32_t mgfx_global_write(MgfxScanout *s, hwaddr offset, uint32_t value)
         return mgfx_lockstep_flip(s, value);
     case MGFX_GLOBAL_TRACE_SHOWN:
         return mgfx_trace_log_shown(s, value);
+    case MGFX_GLOBAL_WATCH_DATA:
+        mgfx_watch_add_word(&s->watch, value);
+        break;
+    case MGFX_GLOBAL_WATCH:
+        return mgfx_watch_act(s, value);
     default:
         return MGFX_ERROR_ACCESS;
     }

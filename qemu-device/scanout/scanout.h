@@ -219,6 +219,19 @@ typedef struct MgfxTraceLog {
     char next[MGFX_TRACE_SIZE];
 } MgfxTraceLog;
 
+typedef struct MgfxBufferCopy MgfxBufferCopy;
+
+typedef struct MgfxBufferWatch {
+    /* The property "facts" */
+    bool enabled;
+    /* The request that is still being written */
+    uint32_t words[MGFX_WATCH_ARGS + 2 * MGFX_WATCH_MAX_CLIPS];
+    size_t length;
+    /* By plane: its buffer, and the one that the pending flip will release */
+    MgfxBufferCopy *shown[MGFX_WATCH_PLANES], *leaving[MGFX_WATCH_PLANES];
+    size_t bytes;
+} MgfxBufferWatch;
+
 typedef struct MgfxCable {
     MgfxScanout *scanout;
     QEMUTimer timer;
@@ -244,6 +257,7 @@ struct MgfxScanout {
     MgfxCrtc *crtcs;
     MgfxScene *scratch;
     MgfxTraceLog trace;
+    MgfxBufferWatch watch;
     MgfxCable cables[MGFX_MAX_CONNECTORS];
     /* From realize until the device is unplugged */
     bool plugged;
@@ -321,7 +335,14 @@ pixman_image_t *mgfx_crtc_copy_picture(MgfxCrtc *c);
 /* A copy of the signal, whose rows of 16-bit samples have no padding */
 pixman_image_t *mgfx_crtc_copy_signal(MgfxCrtc *c, int64_t limit);
 
-/* trace-log.c: the caller frees a line that it takes. */
+/* buffer-watch.c */
+void mgfx_watch_add_word(MgfxBufferWatch *w, uint32_t word);
+uint32_t mgfx_watch_act(MgfxScanout *s, uint32_t action);
+void mgfx_watch_release(MgfxCrtc *c);
+void mgfx_watch_forget(MgfxBufferWatch *w, int crtc);
+
+/* trace-log.c: the log frees a pushed line, and the caller a popped one. */
+void mgfx_trace_log_push(MgfxTraceLog *log, char *line);
 void mgfx_trace_log_add(MgfxTraceLog *log, uint32_t word);
 uint32_t mgfx_trace_log_shown(MgfxScanout *s, uint32_t value);
 char *mgfx_trace_log_pop(MgfxTraceLog *log);

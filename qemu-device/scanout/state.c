@@ -115,6 +115,7 @@ static void show_array(MgfxCrtc *c, const MgfxDecoder *decoder,
         mgfx_crtc_error(c, decoder->error, decoder->error_at);
     }
     if (decoder->kind == MGFX_ARRAY_MAIN) {
+        mgfx_watch_release(c);
         mgfx_queue_writeback(c, &decoder->writeback);
     }
 }
@@ -466,6 +467,7 @@ pixman_image_t *mgfx_crtc_new_image(const MgfxCrtc *c)
 
 static void replace_image(MgfxCrtc *c, pixman_image_t *image)
 {
+    mgfx_watch_forget(&c->scanout->watch, c->index);
     qemu_pixman_image_unref(c->image);
     c->image = image;
     c->stale = true;

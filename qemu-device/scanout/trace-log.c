@@ -19,7 +19,7 @@ char *mgfx_trace_log_pop(MgfxTraceLog *log)
     return line;
 }
 
-static void push(MgfxTraceLog *log, char *line)
+void mgfx_trace_log_push(MgfxTraceLog *log, char *line)
 {
     g_autofree char *text = g_strconcat(line, "\n", NULL);
 
@@ -44,7 +44,7 @@ void mgfx_trace_log_add(MgfxTraceLog *log, uint32_t word)
 {
     for (int i = 0; log->enabled && i < 4; i++, word >>= 8) {
         if (!(word & 0xff)) {
-            push(log, g_strndup(log->next, log->length));
+            mgfx_trace_log_push(log, g_strndup(log->next, log->length));
             log->length = 0;
             return;
         }
@@ -65,7 +65,7 @@ uint32_t mgfx_trace_log_shown(MgfxScanout *s, uint32_t value)
     if (s->trace.enabled) {
         c = &s->crtcs[index];
         mgfx_crtc_sync(c);
-        push(&s->trace, g_strdup_printf(
+        mgfx_trace_log_push(&s->trace, g_strdup_printf(
             "{\"shown\":%u,\"crtc\":%u,\"frame\":%u}",
             MGFX_GET(MGFX_SHOWN_ID, value), index,
             value & MGFX_SHOWN_LATCHED ? c->flip.frame : c->beam.frame));

@@ -107,7 +107,7 @@ static void take_line(struct tracer *t, const char *text)
 		add_decoded(line);
 		json_object_object_add(line, "poll", json_object_new_int64(t->polls));
 		json_object_array_add(t->waiting, json_object_get(line));
-	} else {
+	} else if (!member(line, "fact")) {
 		/* This is the end of a line that began before tracing did. */
 		trace_dropped(&t->output, 1);
 	}

@@ -49,6 +49,7 @@ mgfx-y := \
 	output/mgfx_writeback.o
 
 mgfx-$(CONFIG_DRM_MGFX_INSTRUMENT) += \
+	instrument/mgfx_applied.o \
 	instrument/mgfx_explain.o \
 	instrument/mgfx_explain_fb.o \
 	instrument/mgfx_fault.o \
@@ -61,6 +62,7 @@ mgfx-$(CONFIG_DRM_MGFX_INSTRUMENT) += \
 	instrument/mgfx_request.o \
 	instrument/mgfx_summary.o \
 	instrument/mgfx_text.o \
-	instrument/mgfx_trace.o
+	instrument/mgfx_trace.o \
+	instrument/mgfx_watch.o
 
 obj-$(CONFIG_DRM_MGFX) += mgfx.o

@@ -225,6 +225,7 @@ struct mgfx_crtc_state {
  * @palette: the PALETTE property
  * @display_list: the DISPLAY_LIST property
  * @layer: the arguments of its layer command, if it is visible
+ * @address: where the device finds its framebuffer's first plane, if it is visible
  * @op_count: the colour operations that are not bypassed
  * @ops: the arguments of their commands
  * @uploads: the data of each colorop, by its place in the pipeline
@@ -236,6 +237,7 @@ struct mgfx_plane_state {
 	struct drm_plane_state base;
 	struct drm_property_blob *palette, *display_list;
 	u32 layer[MGFX_LAYER_ARGS(MGFX_FORMAT_PLANES)];
+	u64 address;
 	unsigned int op_count;
 	u32 ops[MGFX_MAX_COLOR_OPS][MGFX_OP_ARGS];
 	struct mgfx_upload uploads[MGFX_MAX_COLOR_OPS];

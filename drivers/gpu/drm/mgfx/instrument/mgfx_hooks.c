@@ -53,6 +53,13 @@ void mgfx_instrument_commit(struct drm_atomic_state *state, bool without_flip)
 	}
 }
 
+/* Called in the commit's tail, just before its planes are written. That may be in a worker. */
+void mgfx_instrument_flip(struct drm_atomic_state *state)
+{
+	if (mgfx_wants_facts(state->dev))
+		mgfx_watch_commit(state);
+}
+
 /*
  * Called before a state is cleared, while its locks are still held. No other callback
  * sees a state that DRM's core has refused.

@@ -20,6 +20,9 @@ long mgfx_instrument_ioctl(struct file *file, unsigned int cmd, unsigned long ar
 long mgfx_instrument_compat_ioctl(struct file *file, unsigned int cmd, unsigned long arg);
 int mgfx_instrument_check(struct drm_atomic_state *state);
 void mgfx_instrument_commit(struct drm_atomic_state *state, bool without_flip);
+void mgfx_instrument_flip(struct drm_atomic_state *state);
+void mgfx_instrument_applied(struct drm_atomic_state *state);
+void mgfx_instrument_port_changed(struct mgfx_port *port);
 void mgfx_instrument_state_clear(struct drm_atomic_state *state);
 void mgfx_instrument_shown(struct drm_crtc *crtc, u32 trace_id, bool latched);
 void mgfx_instrument_known_format(u32 format);
@@ -35,6 +38,9 @@ __printf(2, 3) void mgfx_refusal(struct drm_device *drm, const char *format, ...
 static inline int mgfx_instrument_init(struct mgfx_device *mgfx) { return 0; }
 static inline int mgfx_instrument_check(struct drm_atomic_state *state) { return 0; }
 static inline void mgfx_instrument_commit(struct drm_atomic_state *state, bool without_flip) { }
+static inline void mgfx_instrument_flip(struct drm_atomic_state *state) { }
+static inline void mgfx_instrument_applied(struct drm_atomic_state *state) { }
+static inline void mgfx_instrument_port_changed(struct mgfx_port *port) { }
 static inline void mgfx_instrument_state_clear(struct drm_atomic_state *state) { }
 static inline void mgfx_instrument_shown(struct drm_crtc *crtc, u32 trace_id, bool latched) { }
 static inline void mgfx_instrument_known_format(u32 format) { }

@@ -24,7 +24,7 @@ struct seq_buf;
  * @requests_lock: guards @requests
  * @requests: the requests that are under way
  * @traced: the number of requests that have been traced
- * @text_lock: guards @refusals, @reasons, and the device's registers that take text
+ * @text_lock: guards @refusals, @reasons, and the device's registers that take text or words
  * @refusals: the number of refusals so far
  * @reasons: a ring of the reasons for the last refusals
  */
@@ -141,6 +141,9 @@ static inline bool mgfx_request_is_test(const struct mgfx_request *request)
 #define mgfx_suspect(request, format, ...) \
 	(snprintf((request)->suspicion, MGFX_REFUSAL_SIZE, format, ##__VA_ARGS__) > 0)
 
+/* mgfx_applied.c */
+bool mgfx_wants_facts(struct drm_device *drm);
+
 /* mgfx_explain.c */
 void mgfx_explain_state(struct mgfx_request *request, struct drm_atomic_state *state);
 void mgfx_explain(struct mgfx_request *request, long error);
@@ -179,5 +182,9 @@ void mgfx_put_json_text(struct seq_buf *line, const char *text);
 /* mgfx_trace.c */
 void mgfx_trace_begin(struct mgfx_request *request);
 void mgfx_trace_end(struct mgfx_request *request, long result);
+
+/* mgfx_watch.c */
+void mgfx_watch_commit(struct drm_atomic_state *state);
+void mgfx_watch_dirty_fb(struct mgfx_request *request, long result);
 
 #endif

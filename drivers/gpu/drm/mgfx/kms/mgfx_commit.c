@@ -62,6 +62,7 @@ static void mgfx_commit_program(struct drm_atomic_state *state)
 	drm_atomic_helper_commit_modeset_disables(drm, state);
 	mgfx_delay_modeset(state);
 	drm_atomic_helper_commit_modeset_enables(drm, state);
+	mgfx_instrument_flip(state);
 	drm_atomic_helper_commit_planes(drm, state, DRM_PLANE_COMMIT_ACTIVE_ONLY);
 	mgfx_lockstep_flip(state);
 	drm_atomic_helper_commit_hw_done(state);
@@ -87,7 +88,7 @@ void mgfx_commit_tail(struct drm_atomic_state *state)
 	drm_atomic_helper_cleanup_planes(state->dev, state);
 }
 
-int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
+static int mgfx_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
 {
 	struct drm_crtc *crtc = mgfx_cursor_only(state);
 	struct drm_crtc_state *old;
@@ -107,4 +108,14 @@ int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, b
 			return -ERESTARTSYS;
 
 	return drm_atomic_helper_commit(drm, state, nonblock);
+}
+
+int mgfx_atomic_commit(struct drm_device *drm, struct drm_atomic_state *state, bool nonblock)
+{
+	int ret = mgfx_commit(drm, state, nonblock);
+
+	if (!ret)
+		mgfx_instrument_applied(state);
+
+	return ret;
 }

@@ -80,6 +80,8 @@ void mgfx_plane_build_layer(struct drm_plane_state *state)
 	args[MGFX_LAYER_DST_H] = state->crtc_h;
 	for (i = 0; i < min_t(u8, state->fb->format->num_planes, MGFX_FORMAT_PLANES); i++)
 		mgfx_array_put_plane(&args[MGFX_LAYER_ARGS(i)], state->fb, i);
+	to_mgfx_plane_state(state)->address = mgfx_gem_address(state->fb->obj[0]) +
+					      state->fb->offsets[0];
 	if (panel) {
 		args[MGFX_LAYER_PLANES + MGFX_PLANE_ADDRESS_LOW] = mgfx_vram_address(panel);
 		args[MGFX_LAYER_PLANES + MGFX_PLANE_ADDRESS_HIGH] = 0;

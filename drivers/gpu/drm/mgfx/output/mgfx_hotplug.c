@@ -19,6 +19,7 @@
 
 #include "mgfx_drv.h"
 #include "emulate/mgfx_emulate.h"
+#include "instrument/mgfx_instrument.h"
 #include "output/mgfx_connector.h"
 
 /* How long a client has to notice an unplug, and then to act on it */
@@ -213,8 +214,10 @@ static int mgfx_port_update(struct mgfx_port *port)
 static void mgfx_port_work(struct work_struct *work)
 {
 	struct mgfx_port *port = container_of(work, struct mgfx_port, work);
-	int ret = mgfx_port_update(port);
+	int ret;
 
+	mgfx_instrument_port_changed(port);
+	ret = mgfx_port_update(port);
 	if (ret)
 		drm_err(&port->mgfx->drm, "cannot follow connector %td: %pe\n",
 			port - port->mgfx->ports, ERR_PTR(ret));
