@@ -9,6 +9,7 @@ HARNESS := -isystem build/kselftest -Wno-sign-compare
 NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := $(addprefix selftests/kms/,kms.c kms.h foreign.c)
 KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c))) \
+	$(patsubst %.c,build/%,$(wildcard selftests/validator/*.c)) \
 	$(addprefix build/selftests/kms/,dmabuf-client wsdisplay-plain wsdisplay-hardened)
 
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
@@ -36,6 +37,9 @@ build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 
 build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff -ludev)
+
+build/selftests/validator/%: selftests/validator/%.c $(KMS_LIBRARY) | guest-root
+	$(call compile,$(GUEST_CC),-Iselftests/kms -ldrm)
 
 REFERENCE := selftests/clients/reference
 build/selftests/kms/reference-client: selftests/kms/reference-client.c $(wildcard $(REFERENCE)/*) \

@@ -17,7 +17,6 @@ from mgfx.runner.scenario import load_scenario, parse_step, scenario_text, shipp
 from mgfx.runner.shrinking import shrink
 from mgfx.runner.steps import checks
 from mgfx.runner.steps.outcomes import CannotTest
-from mgfx.state import DriverSummary
 from runner import MGFX_TEST, mgfx_test
 
 
@@ -120,15 +119,6 @@ def test_only_a_real_refusal_that_keeps_coming_is_endless():
     assert verdict(10, 9.5).seen == "10 times, commit: too wide"
     assert not any([verdict(9, 9.5), verdict(99, 8), verdict(99, 10, call="test"),
                     verdict(99, 10, result=-512), verdict(99, 10, reason="injected fault -EIO")])
-
-
-def test_growth_needs_one_object_for_each_later_round():
-    def verdict(*blobs):
-        rounds = [DriverSummary(1, 1, count, {}) for count in blobs]
-        return checks.growth(rounds, rounds[-1])
-
-    assert verdict(1, 2, 3, 4, 5).seen == "blobs grew from 2 to 5 in 3 rounds"
-    assert not verdict(1, 9, 9, 10, 11) and not verdict(1, 2, 3, 4)
 
 
 def test_junit_has_only_the_attributes_of_jenkins_schema():

@@ -15,6 +15,7 @@ from . import events
 from .card import Card
 from .desktop.handover import hand_over
 from .desktop.inputs import Lid, Mouse
+from .desktop.orientation import check_orientation
 from .guest import Guest
 from .machine.errors import (
     CannotStart,
@@ -35,11 +36,12 @@ from .races.sweep import Race, race, sweep
 from .start import boot
 from .state import CardState, KmsState, MonitorState, Plane, PropertyValue
 from .status import Connector, Crtc, Layer, Rect, Signal, Status
+from .validator.findings import Finding
 
 __all__ = [
-    "Call", "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Guest",
+    "Call", "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Finding", "Guest",
     "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError", "Layer", "Lid", "Monitor",
     "MonitorState", "Mouse", "Picture", "Plane", "Process", "PropertyValue", "Race", "Rect",
-    "Refused", "Signal", "Status", "Timeout", "boot", "events", "hand_over", "import_profile",
-    "race", "shipped_profiles", "sweep",
+    "Refused", "Signal", "Status", "Timeout", "boot", "check_orientation", "events", "hand_over",
+    "import_profile", "race", "shipped_profiles", "sweep",
 ]

@@ -17,6 +17,7 @@ from .machine.agent import Agent, MessageType, RequestType
 from .machine.command_line import trace_socket
 from .machine.errors import Error, GuestStopped, Timeout
 from .machine.qemu import Qemu
+from .validator.facts import FACT, parse_fact
 
 T = TypeVar("T")
 KERNEL_TROUBLE = re.compile(r"WARNING:|BUG:|Oops|\*ERROR\*|Kernel panic")
@@ -56,7 +57,8 @@ class Connection:
 
     def _take_trace(self, card: int, data: bytes) -> None:
         for line in self._whole_lines(f"trace {card}", data):
-            if event := parse_trace_line(line, card, self.events.now()):
+            parse = parse_fact if line.startswith(FACT) else parse_trace_line
+            if event := parse(line, card, self.events.now()):
                 self.events.add(event)
 
     def _take_news(self, kind: MessageType, data: bytes) -> None:

@@ -252,6 +252,11 @@ class Events:
                 self.dropped += KEPT_EVENTS
             self.wake()
 
+    def take(self, mark: int) -> tuple[list[Event], int]:
+        """Returns the events after a mark, and the mark that follows them."""
+        with self._changed:
+            return self.since(mark), self.mark()
+
     def wake(self) -> None:
         """Ends await_change(), also for a change that is no event, such as a program's output."""
         with self._changed:

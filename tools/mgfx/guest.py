@@ -22,6 +22,8 @@ from .machine.paths import RUNTIME_SHELL
 from .machine.qemu import Qemu
 from .monitor import Monitor
 from .process import Invocation, Process, Sink
+from .validator.findings import Finding
+from .validator.session import Validation
 
 T = TypeVar("T")
 Command = str | Sequence[str | os.PathLike[str]]
@@ -66,6 +68,7 @@ class Guest:
         self._account = account(qemu.machine)
         self._has_shares = bool(qemu.machine.all_shares)
         self._has_booted = False
+        self._validation = Validation(self) if qemu.machine.validate else None
         self._timer = threading.Timer(timeout or 0, lambda: self.abort(
             Timeout(f"the guest was stopped after {timeout:g} s")))
         self._timer.daemon = True
@@ -196,15 +199,22 @@ class Guest:
         attached._follow(process)
         return attached
 
-    def read_file(self, path: str | os.PathLike[str]) -> bytes:
-        """Returns a file of the guest, read as root. Raises OSError as open() does."""
+    def _ask_about(self, request: RequestType, path: str | os.PathLike[str]) -> bytes:
         try:
-            return self.connection.ask(RequestType.READ_FILE,
-                                       os.fsencode(os.path.join(self.directory, path)))
+            return self.connection.ask(request, os.fsencode(os.path.join(self.directory, path)))
         except Error:
             raise
         except OSError as error:
             raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+    def read_file(self, path: str | os.PathLike[str]) -> bytes:
+        """Returns a file of the guest, read as root. Raises OSError as open() does."""
+        return self._ask_about(RequestType.READ_FILE, path)
+
+    def list_directory(self, path: str | os.PathLike[str]) -> list[str]:
+        """Returns the names in a directory of the guest. Raises OSError as os.listdir() does."""
+        names = self._ask_about(RequestType.LIST_DIRECTORY, path).split(b"\0")
+        return [os.fsdecode(name) for name in names if name not in (b"", b".", b"..")]
 
     def write_file(self, path: str | os.PathLike[str], data: str | bytes) -> None:
         """Writes a file of the guest, as root. Raises Refused with the reason."""
@@ -245,6 +255,22 @@ class Guest:
         """The first line of any WARNING, BUG, oops, DRM error or panic; otherwise empty"""
         self.connection.read_kernel_log()
         return self.connection.kernel_trouble
+
+    @property
+    def validation(self) -> Validation:
+        """The validator's own interface. Raises Refused unless the guest has validate=True."""
+        if not self._validation:
+            raise Refused("findings need a guest that was booted with validate=True")
+        return self._validation
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All that the validator has found. If something looks wrong just now, this first gives
+        the program a few seconds to mend it. Raises Refused unless the guest has validate=True.
+        """
+        if not self.connection.stopped:
+            self.validation.settle()
+        return self.validation.with_programs_ends()
 
     def wait_for(self, condition: Callable[[], T | None], timeout: float | None = 60,
                  what: str = "") -> T:

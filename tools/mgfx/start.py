@@ -28,10 +28,11 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
          pcie_slots: bool = True, qmp: AnyPath | None = None, guest_control: bool = False,
          window: bool = False, vnc: int | None = None, timeout: float | None = None,
          kernel_log: AnyPath | None = None, accel: str = "auto", cpus: int | None = None,
-         memory: str = "2G", qemu_arg: str | Sequence[str] = (), trace: bool = True) -> Guest:
+         memory: str = "2G", qemu_arg: str | Sequence[str] = (), trace: bool = True,
+         validate: bool = False) -> Guest:
     """Boots a guest, and returns it once programs can run. Use it in a "with" block.
 
-    Apart from the first and the last, the arguments are the options of mgfx-vm.
+    Apart from profile and trace, the arguments are the options of mgfx-vm.
 
     Args:
         profile: the first card's hardware: a shipped name, a file, or a dump such as drm_info's.
@@ -57,6 +58,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         memory: the guest's RAM.
         qemu_arg: more arguments for QEMU.
         trace: the events include each commit and frame.
+        validate: looks for wrong pictures and misuse of KMS, for Guest.findings.
 
     Raises:
         LaunchError: an argument is wrong, or QEMU or the guest's set-up failed.
@@ -71,7 +73,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         network=network, kernel=os.fspath(kernel), append=append, pcie_slots=pcie_slots,
         qmp=_path(qmp), guest_control=guest_control, window=window, vnc=vnc,
         kernel_log=_path(kernel_log), accel=accel, cpus=cpus, memory=memory,
-        qemu_args=_listed(qemu_arg), trace=trace), timeout)
+        qemu_args=_listed(qemu_arg), trace=trace, validate=validate), timeout)
 
 
 def start(machine: Machine, timeout: float | None = None) -> Guest:
@@ -82,4 +84,6 @@ def start(machine: Machine, timeout: float | None = None) -> Guest:
     except BaseException:
         guest.close()
         raise
+    if machine.validate:
+        guest.validation.watch_in_background()
     return guest

@@ -52,6 +52,8 @@ enum request_type {
 	 * holes. Each part is a struct extent and its bytes. An empty one is at the file's end.
 	 */
 	REQUEST_READ_SPARSE,
+	/* A path; gives the names in that directory, each with a zero after it */
+	REQUEST_LIST_DIRECTORY,
 	REQUEST_TYPES
 };
 
@@ -143,6 +145,7 @@ int catch_core(int argc, char **argv);
 
 /* queries.c, kms.c, tasks.c and core.c; these can block, so each call has a thread of its own. */
 void read_file(struct request *request);
+void list_directory(struct request *request);
 void sample_idle(struct request *request);
 void shut_down(struct request *request);
 void read_kms(struct request *request);

@@ -48,6 +48,7 @@ static const struct handler {
 	[REQUEST_SIGNAL] = { process_signal, 3 },
 	[REQUEST_RESIZE] = { process_resize, 3 },
 	[REQUEST_READ_FILE] = { read_file, 0, true },
+	[REQUEST_LIST_DIRECTORY] = { list_directory, 0, true },
 	[REQUEST_READ_KMS] = { read_kms, 0, true },
 	[REQUEST_SAMPLE_IDLE] = { sample_idle, 1, true },
 	[REQUEST_SHUT_DOWN] = { shut_down, 0, true },

@@ -4,6 +4,7 @@
  * The requests that concern the whole guest.
  */
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -30,6 +31,28 @@ void read_file(struct request *request)
 		reply(request, NULL, 0);
 	if (fd >= 0)
 		close(fd);
+}
+
+void list_directory(struct request *request)
+{
+	DIR *directory = opendir((char *)request->words);
+	char names[MAX_CHUNK];
+	struct dirent *entry;
+	size_t size = 0;
+
+	if (!directory) {
+		reply_failure(request, errno, NULL);
+		return;
+	}
+	while ((entry = readdir(directory))) {
+		if (size + strlen(entry->d_name) >= sizeof(names)) {
+			port_send(MESSAGE_RESULT, request->header.id, names, size);
+			size = 0;
+		}
+		size = stpcpy(names + size, entry->d_name) + 1 - names;
+	}
+	closedir(directory);
+	reply(request, names, size);
 }
 
 /* The tasks that run or wait for a disk, apart from the caller */

@@ -17,6 +17,7 @@ from ..machine.options import Machine
 from ..machine.qemu import Qemu
 from ..process import Sink
 from .terminal import raw_mode, terminal_size
+from .validating import FindingPrinter
 
 # As timeout(1) has them
 EXIT_TIMEOUT = 124
@@ -95,8 +96,9 @@ def run_once(guest: Guest, command: list[str], on_terminal: bool, under_gdb: boo
 
 
 def run(machine: Machine, command: list[str], timeout: float | None, on_terminal: bool,
-        under_gdb: bool) -> int:
-    with Guest(Qemu(machine), timeout) as guest:
+        under_gdb: bool, printer: FindingPrinter | None) -> int:
+    with Guest(Qemu(machine), timeout) as guest, \
+            printer.printing(guest) if printer else contextlib.nullcontext():
         # The agent's answers wait while nobody reads our output, and that may last for hours.
         guest.connection.patience = None
         try:
@@ -118,12 +120,14 @@ def complain(error: Exception) -> None:
 
 
 def run_in_foreground(machine: Machine, command: list[str], timeout: float | None = None,
-                      on_terminal: bool = False, under_gdb: bool = False) -> int:
+                      on_terminal: bool = False, under_gdb: bool = False,
+                      printer: FindingPrinter | None = None) -> int:
     """Returns the exit status for this process."""
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
         signal.signal(number, lambda received, _: sys.exit(128 + received))
     try:
-        return run(machine, command, timeout, on_terminal, under_gdb)
+        status = run(machine, command, timeout, on_terminal, under_gdb, printer)
+        return printer.exit_status(status) if printer else status
     except WindowClosed:
         return 0
     except ReaderGone:

@@ -48,6 +48,8 @@ def card_options(machine: Machine) -> Options:
         words = [f"mgfx,id={card}", extra]
         if machine.trace:
             words.append(f"trace=on,trace-chardev={trace_socket(card)}")
+        if machine.validate:
+            words.append("facts=on")
         if has_slots(machine):
             options.append(("-device", f"pcie-root-port,id={card}-slot,chassis={FIRST_CHASSIS},"
                                        f"slot={i}"))

@@ -49,10 +49,13 @@ class Machine:
     trace: bool = False
     # Whether crashes are reported and their cores kept, and sanitizers are set up to match
     cores: bool = True
+    # Whether they include the validator's facts
+    validate: bool = False
 
     def __post_init__(self) -> None:
         if problem := self._problem():
             raise LaunchError(problem)
+        self.trace |= self.validate
         # Packages without the Debian guest get the error that says where that is.
         if not self.root and not has_debian_guest() and not self.packages:
             self.root = Path("/")

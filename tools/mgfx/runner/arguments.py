@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from ..launcher.arguments import add_machine_options
+from ..launcher.validating import add_allow_option
 
 DEFAULT_PROFILE = "two-heads"
 # The card as --device alone makes it
@@ -55,6 +56,8 @@ def parser() -> argparse.ArgumentParser:
         help="add this run's failures to FILE, and count them and those of FILE as known")
     add("--check", metavar="COMMAND", action="append", default=[],
         help="a shell command that must succeed in the guest after each step")
+    add("--strict", action="store_true", help="let the validator's warnings fail a case too")
+    add_allow_option(p)
     add("--seed", metavar="N", type=int, default=1, help="of random walks (default: 1)")
     add("--max-races", metavar="N", type=positive,
         help="the most races of each sweep, in place of its scenario's bound")

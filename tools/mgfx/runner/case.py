@@ -5,9 +5,9 @@ import contextlib
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from .. import CannotStart, Error, Guest, GuestStopped, Timeout
+from .. import CannotStart, Error, Finding, Guest, GuestStopped, Timeout
 from ..events import Request
 from ..machine.options import Machine
 from .cause.aftermath import Aftermath, Debugging
@@ -18,13 +18,14 @@ from .results import (
     FAILED,
     NOT_EXERCISED,
     SKIPPED,
+    FindingRecord,
     Result,
     StepRecord,
     case_directory,
 )
 from .scenario import Block, Scenario, Step
 from .schedule import Interrupted, Schedule
-from .steps import checks, faults, interaction
+from .steps import checks, faults, interaction, validating
 from .steps.actions import parse_action
 from .steps.context import ScenarioContext
 from .steps.outcomes import CannotTest, Failure, Skip
@@ -52,6 +53,7 @@ class Case:
     # Its place among the cases of this run
     number: int = 0
     debugging: Debugging = Debugging()
+    policy: validating.Policy = field(default_factory=validating.Policy)
 
     @property
     def directory(self) -> str:
@@ -89,6 +91,7 @@ class Play:
         try:
             yield
             self.aftermath.check_sanitizers()
+            validating.raise_for_findings(self.context, self.case.policy)
         except (Failure, Skip, CannotTest):
             with contextlib.suppress(Error):
                 record.screens = self.recorder.screens(self.context.monitor_states())
@@ -117,6 +120,8 @@ class Play:
                                                   stdout=context.keep_output)
             self.verdict.check_start()
             self.files.note_running_programs()
+            validating.check_turned_panels(context)
+            validating.validate(context, self.case.policy)
             self._run_users_checks()
 
     def _play_step(self, step: Step) -> bool:
@@ -135,6 +140,7 @@ class Play:
             # No moved pointer has shown that the program lives, and a dying one also goes dark.
             elif not lit or not context.follows_pointer:
                 context.settle(context.deadline / 10)
+            validating.validate(context, self.case.policy)
             self._run_users_checks()
         return not all(unchanged) and not context.not_exercised
 
@@ -147,15 +153,18 @@ class Play:
         if block.sweep_number:
             self.sweeps.play(block)
             return False
-        summaries, was_exercised = [], False
-        for number in range(1, block.rounds + 1):
+        rounds: validating.Rounds = []
+        number, was_exercised = 0, False
+        while number < block.rounds or self.context.has_card and validating.may_leak(rounds):
+            number += 1
             for step in block.steps:
                 text = step.text + f" (round {number})" * (block.rounds > 1)
                 was_exercised |= self._play_recorded(step, text)
             if self.context.has_card and block.rounds > 1:
-                summaries.append(self.context.summary())
-        if self.context.has_card and summaries:
-            self.verdict.check_growth(summaries)
+                validating.count_round(self.context, rounds)
+        if self.context.has_card and rounds:
+            validating.check_rounds(self.context, rounds)
+            validating.raise_for_findings(self.context, self.case.policy)
         return was_exercised
 
     def _play_blocks(self) -> bool:
@@ -209,10 +218,18 @@ class Play:
         finally:
             self._collect()
 
+    def _record(self, finding: Finding) -> FindingRecord:
+        policy = self.case.policy
+        picture = self.recorder.save_picture(finding.picture) if finding.picture else ""
+        return FindingRecord(finding.id, finding.severity, policy.describe(finding), finding.time,
+                             finding.card, finding.objects, finding.commit, picture,
+                             policy.fails(finding))
+
     def _collect(self) -> None:
         requests, result = self.context.guest.events.since(0, Request), self.result
         refusals = Counter(checks.refusal_text(request) for request in requests if request.result)
         result.refusals = dict(refusals.most_common(KEPT_REFUSALS))
+        result.findings = [self._record(found) for found in validating.all_findings(self.context)]
         result.program_files = self.files.digests()
 
 

@@ -26,6 +26,7 @@ from .folder import digest
 from .inputs import digest_of
 from .scenario import Scenario, scenario_text, shipped_names
 from .steps.outcomes import CannotTest
+from .steps.validating import Policy
 from .sweeping import load_selection, split_selection
 
 # Well within what a file system allows
@@ -57,7 +58,7 @@ def with_case_options(machine: Machine, profile: str) -> Machine:
         if profile not in shipped_profiles() and not Path(profile).is_file():
             raise CannotTest(f"{profile} is neither a profile of --list nor a file")
         options = with_profile(options, profile)
-    return dataclasses.replace(machine, pcie_slots=True, guest_control=True, trace=True,
+    return dataclasses.replace(machine, pcie_slots=True, guest_control=True, validate=True,
                                kernel_log=None, devices=[options, *machine.devices[1:]])
 
 
@@ -109,5 +110,5 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
                         command, asked.root, asked.all_shares))
             cases.append(Case(name, scenario, imported, command, args.timeout or DEFAULT_DEADLINE,
                               args.check, digest(key.encode()), functools.partial(repeat, profile),
-                              word))
+                              word, policy=Policy(args.strict, args.allow)))
     return cases

@@ -110,10 +110,13 @@ class Result:
         return [(label, text) for label, text in facts if text]
 
     def details(self) -> list[str]:
+        findings = [f"finding:  {found.text}" for found in self.findings if found.text != self.seen]
         if not self.expected:
-            return [self.seen] if self.seen else []
-        return [f"{'' if i else label + ':':10}{line}" for label, text in self.facts()
-                for i, line in enumerate(text.split("\n"))]
+            return [self.seen] * bool(self.seen) + findings
+        lines = [f"{'' if i else label + ':':10}{line}" for label, text in self.facts()
+                 for i, line in enumerate(text.split("\n"))]
+        # The command that repeats the case stays last.
+        return [*lines[:-1], *findings, *lines[-1:]]
 
     def to_json(self) -> bytes:
         return json.dumps(dataclasses.asdict(self, dict_factory=lambda fields: {

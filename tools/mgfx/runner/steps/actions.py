@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import comparing, expectations, faults, interaction, mishaps, racing
+from . import comparing, expectations, faults, interaction, mishaps, racing, validating
 from .context import ScenarioContext
 
 
@@ -69,6 +69,7 @@ ACTIONS = [
     Action("type TEXT", "type (.+)", interaction.type_text, interaction.typed_text),
     Action("pointer X Y", f"pointer {PLACE} {PLACE}", interaction.pointer),
     Action("click [BUTTON]", r"click(?: (\S+))?", interaction.click),
+    Action("check-orientation", "check-orientation", validating.orientation),
     Action("snapshot NAME", r"snapshot (\S+)", comparing.snapshot),
     Action("compare MONITOR SNAPSHOT|FILE [TOLERANCE [PERCENT]]",
            rf"compare {MONITOR} (\S+)(?: (\d{{1,7}})(?: {NUMBER}%?)?)?", comparing.compare),

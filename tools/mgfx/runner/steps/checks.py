@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable
 
 from ... import CardState
 from ...events import Request
-from ...state import CONSOLE, OTHER_MASTER, DriverSummary
+from ...state import CONSOLE, OTHER_MASTER
 from ...trace_text import error_name
 from .outcomes import Failure
 
@@ -20,9 +20,6 @@ CRASH_SIGNALS = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, s
 # A refusal is endless if it has come so often in a step, and the last was less than a second ago.
 MANY_REFUSALS = 10
 QUIET_SECONDS = 1
-# The first rounds may fill a swapchain or a cache.
-WARM_UP_ROUNDS = 2
-COUNTED_OBJECTS = ("buffers", "framebuffers", "blobs")
 # By a buffer's owner
 OTHERS_PICTURES = {CONSOLE: "the console", OTHER_MASTER: "the other master's picture"}
 
@@ -98,15 +95,4 @@ def endless_refusal(ongoing: dict[str, int]) -> Failure | None:
     for text, count in ongoing.items():
         if count >= MANY_REFUSALS:
             return Failure("no refusal repeats without end", f"{count} times, {text}")
-    return None
-
-
-def growth(rounds: list[DriverSummary], now: DriverSummary) -> Failure | None:
-    """A leak adds at least one object in each round."""
-    later = len(rounds) - WARM_UP_ROUNDS
-    for name in COUNTED_OBJECTS if later >= 3 else ():
-        before, count = getattr(rounds[WARM_UP_ROUNDS - 1], name), getattr(now, name)
-        if count - before >= later:
-            return Failure("buffers and blobs do not pile up",
-                           f"{name} grew from {before} to {count} in {later} rounds")
     return None

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Race, Refused
-from ...state import DriverSummary
 from ...validator.findings import Finding
 from . import checks
 from .log import Log
@@ -83,13 +82,6 @@ class ScenarioContext:
     def monitor_states(self) -> list[MonitorState]:
         """Of all cards"""
         return [monitor for state in self.states() for monitor in state.monitors]
-
-    def summary(self) -> DriverSummary:
-        """The objects of all cards together"""
-        summaries = [state.summary for state in self.states()]
-        return DriverSummary(sum(summary.buffers for summary in summaries),
-                             sum(summary.framebuffers for summary in summaries),
-                             sum(summary.blobs for summary in summaries), {})
 
     def state_of(self, word: str) -> MonitorState:
         if word == "second" and not self.second:

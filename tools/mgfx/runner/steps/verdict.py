@@ -5,7 +5,6 @@ import itertools
 
 from ... import Picture
 from ...events import Request
-from ...state import DriverSummary
 from . import checks
 from .context import ScenarioContext
 from .outcomes import Failure
@@ -88,10 +87,6 @@ class Verdict:
         self._check_refusals()
         # The program may have seen the step only now, and then have dropped a picture.
         context.expect(self._wrong_picture)
-
-    def check_growth(self, rounds: list[DriverSummary]) -> None:
-        """What is freed late gets its time."""
-        self.context.expect(lambda: checks.growth(rounds, self.context.summary()))
 
     def check_end(self, was_judged: bool) -> None:
         """The program must survive its reaction to the last step.

@@ -17,6 +17,7 @@ from ...events import (
 )
 from ...machine.paths import RUNTIME_SHELL
 from ...trace_text import RequestText, TraceLine, decode_requests
+from ...validator.facts import Applied, MonitorChanged
 from .model import Lane, Row, Setting
 
 LANES: dict[type[Event], Lane] = {
@@ -122,11 +123,18 @@ def is_own_script(event: Event) -> bool:
     return isinstance(event, ProcessEnded) and event.args[:1] == [RUNTIME_SHELL]
 
 
+def says_nothing_new(event: Event) -> bool:
+    """A request or a uevent has the same."""
+    return isinstance(event, MonitorChanged) or isinstance(event, Applied) and not event.has_modeset
+
+
 def rows_of(events: list[Event]) -> list[Row]:
     calls = call_rows(events)
     by_key = {(row["card"], row["call"]): row for row in calls}
     next_call, rows = iter(calls), []
     for event in events:
+        if says_nothing_new(event):
+            continue
         # An event that names its request tells more about that call, and needs no row.
         call = by_key.get((getattr(event, "card", 0), getattr(event, "request", -1)))
         if isinstance(event, Request):
