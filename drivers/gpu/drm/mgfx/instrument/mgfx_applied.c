@@ -208,7 +208,7 @@ void mgfx_instrument_applied(struct drm_atomic_state *state)
 }
 
 /* Called when the device says that a monitor or its link has changed, before DRM is told */
-void mgfx_instrument_port_changed(struct mgfx_port *port)
+void mgfx_instrument_monitor(struct mgfx_port *port)
 {
 	char text[48] = "";
 

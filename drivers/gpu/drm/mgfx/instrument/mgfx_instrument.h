@@ -22,7 +22,7 @@ int mgfx_instrument_check(struct drm_atomic_state *state);
 void mgfx_instrument_commit(struct drm_atomic_state *state, bool without_flip);
 void mgfx_instrument_flip(struct drm_atomic_state *state);
 void mgfx_instrument_applied(struct drm_atomic_state *state);
-void mgfx_instrument_port_changed(struct mgfx_port *port);
+void mgfx_instrument_monitor(struct mgfx_port *port);
 void mgfx_instrument_state_clear(struct drm_atomic_state *state);
 void mgfx_instrument_shown(struct drm_crtc *crtc, u32 trace_id, bool latched);
 void mgfx_instrument_known_format(u32 format);
@@ -40,7 +40,7 @@ static inline int mgfx_instrument_check(struct drm_atomic_state *state) { return
 static inline void mgfx_instrument_commit(struct drm_atomic_state *state, bool without_flip) { }
 static inline void mgfx_instrument_flip(struct drm_atomic_state *state) { }
 static inline void mgfx_instrument_applied(struct drm_atomic_state *state) { }
-static inline void mgfx_instrument_port_changed(struct mgfx_port *port) { }
+static inline void mgfx_instrument_monitor(struct mgfx_port *port) { }
 static inline void mgfx_instrument_state_clear(struct drm_atomic_state *state) { }
 static inline void mgfx_instrument_shown(struct drm_crtc *crtc, u32 trace_id, bool latched) { }
 static inline void mgfx_instrument_known_format(u32 format) { }

@@ -216,7 +216,7 @@ static void mgfx_port_work(struct work_struct *work)
 	struct mgfx_port *port = container_of(work, struct mgfx_port, work);
 	int ret;
 
-	mgfx_instrument_port_changed(port);
+	mgfx_instrument_monitor(port);
 	ret = mgfx_port_update(port);
 	if (ret)
 		drm_err(&port->mgfx->drm, "cannot follow connector %td: %pe\n",
