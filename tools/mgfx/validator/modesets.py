@@ -89,7 +89,7 @@ class Blinks(Check):
     def take_commit(self, commit: Commit) -> Iterator[Finding]:
         now = commit.applied.time
         # What came before a program's first commit is nothing that it could react to.
-        if commit.author not in self._programs:
+        if commit.request and commit.author not in self._programs:
             self._programs.add(commit.author)
             self._changed.clear()
         for index, new in commit.after.connectors.items():
