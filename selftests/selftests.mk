@@ -109,6 +109,7 @@ check-broad: test-programs $(INSTALLED)
 	@$(PYTEST) -m 'broad and not long' $(TESTS)
 
 check-long: test-programs $(INSTALLED)
+	@$(B)/host-packages chromium chromium-driver python3-selenium
 	@$(PYTEST) -m long $(TESTS)
 
 check-clients: all $(KMS_TESTS)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-// The time axis: steps, a strip of frames for each monitor, and a lane of marks for each kind of event.
+// The time axis: the steps, a strip of frames for each monitor, and a lane for each kind of event.
 
 const STRIP_HEIGHT = 54;
 // Thumbnails overlap, but each keeps at least so many pixels in view.
@@ -152,7 +152,8 @@ class Axis {
       return element("path", {class: isBad ? "bad" : "",
                               d: [...columns].map(x => `M${x} 2v12`).join("")});
     };
-    return element("svg", {class: `marks lane-${lane}`, "data-lane": lane}, path(false), path(true));
+    return element("svg", {class: `marks lane-${lane}`, "data-lane": lane},
+                   path(false), path(true));
   }
 
   draw() {

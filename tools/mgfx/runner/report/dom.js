@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-// Makes elements. Text always becomes a text node, and is never parsed, since it may be the guest's.
+// Makes elements. Text may be the guest's, so it always becomes a text node and is never parsed.
 
 const SVG_TAGS = new Set(["svg", "path", "rect"]);
 
@@ -25,7 +25,7 @@ const pictureSources = new Map();
 
 // The page has each picture as an image, or as text that the browser leaves alone.
 function pictureSource(name) {
-  if (!pictureSources.size)
+  if (!pictureSources.has(name))
     for (const node of document.querySelectorAll("[data-picture]"))
       pictureSources.set(node.dataset.picture, node);
   const node = pictureSources.get(name);

@@ -71,14 +71,20 @@ class EventList {
     return row.lane === "call" && this.callers.size === 1 ? row.text.replace(CALLER, "") : row.text;
   }
 
+  kind(row) {
+    if (row === this.timeline.failure)
+      return "failure";
+    return row.left_out ? "" : row.lane;
+  }
+
   option(row, at) {
     return element("div", {
       role: "option", id: `${this.id}-${row.place}`, "aria-selected": String(row === this.row),
       "aria-posinset": at + 1, "aria-setsize": this.rows.length, style: `top: ${at * ROW_HEIGHT}px`,
       class: `lane-${row.lane}${row.is_bad ? " bad" : ""}${row.left_out ? " gap" : ""}`,
       onclick: () => this.pick(row),
-    }, element("time", {}, row.time.toFixed(3)), element("b", {}, row.left_out ? "" : row.lane),
-       this.shortText(row), !row.left_out && element("i", {}, settingsText(row)));
+    }, element("time", {}, row.time.toFixed(3)), element("b", {}, this.kind(row)),
+       this.shortText(row), !row.left_out && !row.is_legacy && element("i", {}, settingsText(row)));
   }
 
   draw() {

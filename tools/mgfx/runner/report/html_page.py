@@ -9,11 +9,12 @@ from pathlib import Path
 from ..results import ERROR, FAILED, KNOWN, Result
 from .section import Reader, Section
 from .text import VERDICTS, escaped, tally
-from .thinning import DETAILS
 
 SOURCES = Path(__file__).parent
 # Each uses only those before it.
 SCRIPTS = ("dom.js", "timeline.js", "axis.js", "events.js", "moment.js", "viewer.js", "main.js")
+# This follows the first case, which so opens while the browser is still reading the others.
+OPEN_EARLY = "openEarly()"
 # The bytes that the cases which went wrong share, and those that all others share
 WRONG_CASES_BYTES = 30_000_000
 OTHER_CASES_BYTES = 16_000_000
@@ -50,18 +51,23 @@ class Sections:
     def fit(self, cases: list[tuple[int, Result]], budget: int) -> Iterator[str]:
         """What one case leaves of its share goes to the later ones."""
         for done, (number, result) in enumerate(cases):
-            section, share = Section(number, result, self._read), budget / (len(cases) - done)
-            for detail in DETAILS:
-                draft = section.draft(detail, self._in_page)
-                if draft.size(self._in_page) <= share:
-                    break
+            draft = Section(number, result, self._read).fit(budget / (len(cases) - done),
+                                                            self._in_page)
             budget -= draft.size(self._in_page)
             self._in_page |= draft.inlined
-            yield draft.html
-            for name in sorted(draft.stored.keys() - self._in_page):
-                yield (f'<script type="image/png" data-picture="{escaped(name)}">'
-                       f"{draft.stored[name]}</script>")
+            pictures = "".join(f'<script type="image/png" data-picture="{escaped(name)}">{png}'
+                               "</script>" for name, png in sorted(draft.stored.items())
+                               if name not in self._in_page)
             self._in_page |= draft.stored.keys()
+            yield pictures + draft.html
+
+
+def policy(*scripts: str) -> str:
+    """Only these may run, so even a mistake in escaping would not let the guest's text run."""
+    hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+              for script in scripts)
+    return ("default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src "
+            + " ".join(f"'sha256-{text}'" for text in hashes))
 
 
 def page(command: str, results: list[Result], read: Reader) -> bytes:
@@ -71,17 +77,15 @@ def page(command: str, results: list[Result], read: Reader) -> bytes:
     style = (SOURCES / "page.css").read_text(encoding="utf-8")
     script = '"use strict";\n' + "".join((SOURCES / name).read_text(encoding="utf-8")
                                          for name in SCRIPTS)
-    # Only this script may run, so even a mistake in escaping would not let the guest's text run.
-    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    parts = [*sections.fit([case for case in cases if case[1].went_wrong], WRONG_CASES_BYTES),
+             *sections.fit([case for case in cases if not case[1].went_wrong], OTHER_CASES_BYTES)]
     return "".join([
         '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">'
         f"<title>mgfx-test: {tally(results)}</title>"
         '<meta name="viewport" content="width=device-width">'
-        '<meta http-equiv="Content-Security-Policy" content="default-src \'none\'; img-src data:; '
-        f"style-src 'unsafe-inline'; script-src 'sha256-{script_hash}'\">"
+        f'<meta http-equiv="Content-Security-Policy" content="{policy(script, OPEN_EARLY)}">'
         f"<style>{style}</style><script>{script}</script></head><body>"
         f"<header><h1>mgfx-test</h1><strong>{tally(results)}</strong>"
         f"<code>{escaped(command)}</code></header>", matrix(results), "<main>",
-        *sections.fit([case for case in cases if case[1].went_wrong], WRONG_CASES_BYTES),
-        *sections.fit([case for case in cases if not case[1].went_wrong], OTHER_CASES_BYTES),
+        *parts[:1], f"<script>{OPEN_EARLY}</script>", *parts[1:],
         "</main></body></html>\n"]).encode()

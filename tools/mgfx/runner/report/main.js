@@ -61,9 +61,16 @@ function handleKey(event) {
 }
 
 // A browser that cannot unpack a timeline keeps the page as it is without a script.
-if (window.DecompressionStream) {
+const canUnpack = "DecompressionStream" in window;
+
+function openEarly() {
+  if (canUnpack && !location.hash)
+    showCase();
+}
+
+if (canUnpack) {
   document.documentElement.classList.add("with-script");
-  addEventListener("DOMContentLoaded", showCase);
+  addEventListener("DOMContentLoaded", () => current.section || showCase());
   addEventListener("hashchange", showCase);
   addEventListener("keydown", handleKey);
 }

@@ -26,8 +26,8 @@ function outlines(frame, isPicked) {
 function planeItem(timeline, frame, plane, z) {
   const [x, y, width, height] = plane.box, card = frame.monitor.split(":")[0];
   const isWhole = plane.source === `${width}x${height} at 0,0`;
-  return element("li", {style: `border-color: ${planeColor(z)}`},
-                 element("b", {}, timeline.objectName(card, plane.plane) || `plane id ${plane.plane}`),
+  const name = timeline.objectName(card, plane.plane) || `plane id ${plane.plane}`;
+  return element("li", {style: `border-color: ${planeColor(z)}`}, element("b", {}, name),
                  " ", [`${plane.format} ${width}x${height} at ${x},${y}`,
                        ...(isWhole ? [] : [`from ${plane.source}`]), ...plane.traits].join(", "));
 }
@@ -35,7 +35,7 @@ function planeItem(timeline, frame, plane, z) {
 function screenFigure(timeline, screen, row) {
   const {frame} = screen, name = frame.picture || frame.thumbnail;
   const [width, height] = frame.absence ? [4, 3] : [frame.width, frame.height];
-  const title = frame.absence ? frame.name : `${frame.name}: ${width}x${height} at ${frame.hertz} Hz`;
+  const title = frame.name + (frame.absence ? "" : `: ${width}x${height} at ${frame.hertz} Hz`);
   return element("figure", {style: `max-width: ${Math.max(SCREEN_HEIGHT * width / height, 200)}px`},
     element("figcaption", {}, title),
     element("div", {class: `screen ${frame.absence.replace(" ", "-")}`,
@@ -73,13 +73,15 @@ function stateRows(timeline, card, objects, row) {
   const targets = new Set([...asked.keys(), ...[...objects.keys()].sort(byName)]);
   targets.delete(FRAMEBUFFERS);
   const tableRow = (label, cell) => element(
-    "tr", {}, element("th", {scope: "row"}, card > 0 && `card ${card}, `, label), element("td", {}, cell));
+    "tr", {}, element("th", {scope: "row"}, card > 0 && `card ${card}, `, label),
+    element("td", {}, cell));
   const isIdle = target => !asked.has(target) && objects.get(target).get("FB_ID") === "0";
   const idle = [...targets].filter(isIdle);
   const rows = [...targets].filter(target => !isIdle(target)).map(target => {
-    const names = new Set([...objects.get(target)?.keys() || [], ...asked.get(target)?.keys() || []]);
+    const names = new Set([objects, asked].flatMap(map => [...map.get(target)?.keys() || []]));
     // A legacy call names an object by its id.
-    const label = target.replace(/\w+ id (\d+)$/, (all, id) => timeline.objectName(card, id) || all);
+    const label = target.replace(/\w+ id (\d+)$/,
+                                 (all, id) => timeline.objectName(card, id) || all);
     return tableRow(label, [...names].map(name => [setting(target, name), " "]));
   });
   return idle.length ? [...rows, tableRow("off", idle.join(", "))] : rows;
@@ -93,7 +95,7 @@ function stateTable(timeline, row) {
                          .flatMap(([card, objects]) => stateRows(timeline, card, objects, row));
   let remark = "as the accepted calls have set it";
   if (settingsText(row))
-    remark = row.acts ? "with what this call changed" : "with what this call asked for, to no effect";
+    remark = row.acts ? "with what this call changed" : "with what this call only asked for";
   return [element("h3", {}, "State ", element("small", {}, remark)),
           rows.length ? element("table", {class: "state"}, rows)
                       : element("p", {class: "note"}, "No call has set anything yet.")];

@@ -2,7 +2,7 @@
 """Puts a result's steps, findings and failure among the events of its timeline."""
 
 from ..results import Result, StepRecord
-from ..timeline.model import Row
+from ..timeline.model import Frame, Row
 from .text import plain
 
 
@@ -60,3 +60,12 @@ def around_failure(result: Result, rows: list[Row]) -> list[int]:
         return []
     began = max((other.began for other in result.steps if other.began < step.began), default=0)
     return [i for i, row in enumerate(rows) if row["time"] >= began]
+
+
+def opening_frames(result: Result, frames: list[Frame]) -> list[Frame]:
+    """Each monitor's last picture by the end of the failed step, or else of the start"""
+    if not result.steps:
+        return []
+    step = failed_step(result) or result.steps[0]
+    return list({frame["monitor"]: frame for frame in frames
+                 if frame["thumbnail"] and frame["time"] <= step.began + step.seconds}.values())

@@ -49,7 +49,7 @@ class Draft:
 def event_lines(row: Row) -> list[str]:
     settings = [f"{target}: " + " ".join(f"{name}={value}" for _, name, value in group)
                 for target, group in itertools.groupby(row.get("settings", []), lambda s: s[0])]
-    more = [] if "left_out" in row else [*settings, *row.get("notes", [])]
+    more = [*settings * ("left_out" not in row and not row.get("is_legacy")), *row.get("notes", [])]
     return [f"{row['time']:9.3f} {row['lane']:8}{row['text']}", *(" " * 20 + line for line in more)]
 
 
@@ -67,6 +67,7 @@ class Section:
         self._timeline = recorded or empty_timeline()
         self._rows, self._failure = moments.all_rows(result, self._timeline["rows"])
         self._around_failure = moments.around_failure(result, self._rows)
+        self._first_seen = moments.opening_frames(result, self._timeline["frames"])
 
     def _png(self, name: str) -> str:
         return base64.b64encode(self._read(name)).decode() if name else ""
@@ -105,16 +106,14 @@ class Section:
             items.append(f"<li><p>and {more} more, which junit.xml lists</p></li>")
         return f'<ul class="findings" aria-label="Findings">{"".join(items)}</ul>' * bool(items)
 
-    def _last_screens(self, draft: Draft, thumbnails: dict[str, str]) -> str:
+    def _screens(self, draft: Draft, thumbnails: dict[str, str]) -> str:
         if (step := moments.failed_step(self.result)) and step.screens:
             figures = [draft.figure(screen.picture, self._png(screen.picture),
                                     f"{screen.name} at the failure") for screen in step.screens]
         else:
-            lasts = {frame["monitor"]: frame for frame in self._timeline["frames"]
-                     if frame["thumbnail"]}
             figures = [draft.figure(frame["thumbnail"], thumbnails.get(frame["thumbnail"], ""),
                                     f"{frame['name']} at {frame['time']:.1f} s")
-                       for frame in lasts.values()]
+                       for frame in self._first_seen]
         return f'<div class="pictures">{"".join(figures)}</div>'
 
     def _steps(self, detail: Detail) -> str:
@@ -163,7 +162,7 @@ class Section:
     def _frames(self, draft: Draft, detail: Detail, in_page: Container[str]) -> list[Frame]:
         """Stores the pictures that are kept. Any frame keeps its planes."""
         frames = self._timeline["frames"]
-        for key in thinning.choose_thumbnails(frames, detail.thumbnails, in_page):
+        for key in thinning.choose_thumbnails(frames, self._first_seen, detail.thumbnails, in_page):
             draft.stored[key] = self._timeline["thumbnails"][key]
         step = moments.failed_step(self.result)
         at_failure = {screen.picture for screen in step.screens} if step else set()
@@ -176,14 +175,12 @@ class Section:
             frame["picture"] *= frame["picture"] in draft.stored
         return copies
 
-    def draft(self, detail: Detail, in_page: Container[str]) -> Draft:
-        draft, result = Draft(), self.result
-        frames = self._frames(draft, detail, in_page)
+    def _write(self, draft: Draft, detail: Detail, frames: list[Frame]) -> None:
+        result = self.result
         rows = thinning.thin_rows(self._rows, detail, self._around_failure)
         data = pack({
             "rows": rows, "objects": self._timeline["objects"],
-            "frames": [frame for frame in frames if frame["thumbnail"] or frame["picture"]
-                       or len(frames) <= detail.events],
+            "frames": thinning.thin_frames(frames, detail.events),
             "failure": next((i for i, row in enumerate(rows) if row is self._failure), None)})
         draft.html = "".join([
             f'<section class="case" id="case{self.number}" tabindex="-1">'
@@ -191,9 +188,20 @@ class Section:
             f'<span class="badge {VERDICTS[result.verdict].css_class}">{result.verdict}</span> '
             f"<small>{result.seconds:.0f} s</small></h2>",
             self._outcome(), self._comparison(draft), self._findings(draft, detail),
-            '<div class="without-script">', self._last_screens(draft, draft.stored),
+            '<div class="without-script">', self._screens(draft, draft.stored),
             self._steps(detail), self._events_around_failure(detail), "</div>",
             f'<script type="application/gzip">{base64.b64encode(data).decode()}</script>'
             * bool(result.steps),
             self._logs(detail), self._left_out(rows, frames), "</section>\n"])
+
+    def fit(self, size: float, in_page: Container[str]) -> Draft:
+        """With the most detail that takes so many bytes, given what the page already has"""
+        for detail in thinning.DETAILS:
+            draft = Draft()
+            frames = self._frames(draft, detail, in_page)
+            # The pictures alone are often too large, and are much quicker to measure.
+            if draft.size(in_page) <= size or detail is thinning.DETAILS[-1]:
+                self._write(draft, detail, frames)
+                if draft.size(in_page) <= size:
+                    break
         return draft

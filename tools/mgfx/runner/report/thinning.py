@@ -83,11 +83,11 @@ def thin_rows(rows: list[Row], detail: Detail, around_failure: list[int]) -> lis
     return thinned
 
 
-def choose_thumbnails(frames: list[Frame], count: int, free: Container[str]) -> set[str]:
-    """The last of each monitor, then those at the ends of steps, then others. Some are free."""
-    lasts = {frame["monitor"]: frame for frame in frames if frame["thumbnail"]}.values()
+def choose_thumbnails(frames: list[Frame], first: list[Frame], count: int,
+                      free: Container[str]) -> set[str]:
+    """After the first ones come those at the ends of steps. The free ones do not count."""
     chosen: set[str] = set()
-    for group in (lasts, [frame for frame in frames if frame["picture"]], frames):
+    for group in (first, [frame for frame in frames if frame["picture"]], frames):
         keys = [key for key in dict.fromkeys(frame["thumbnail"] for frame in group)
                 if key and key not in chosen and key not in free]
         chosen.update(spread(keys, count - len(chosen)))
@@ -98,3 +98,17 @@ def choose_pictures(frames: list[Frame], count: int) -> set[str]:
     """The latest ones, which are the nearest to any failure"""
     names = dict.fromkeys(frame["picture"] for frame in reversed(frames) if frame["picture"])
     return set(list(names)[:count])
+
+
+def thin_frames(frames: list[Frame], count: int) -> list[Frame]:
+    """Of too many, those stay that have a picture, or with which a monitor comes or goes."""
+    if len(frames) <= count:
+        return frames
+    kept: list[Frame] = []
+    absences: dict[str, str] = {}
+    for frame in frames:
+        monitor, absence = frame["monitor"], frame["absence"]
+        if frame["thumbnail"] or frame["picture"] or absences.get(monitor) != absence:
+            kept.append(frame)
+        absences[monitor] = absence
+    return kept

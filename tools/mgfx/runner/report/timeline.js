@@ -13,8 +13,10 @@ function frameText(frame) {
   if (frame.absence)
     return `${frame.name}: ${frame.absence}`;
   const [x, y, width, height] = frame.changed;
-  return `${frame.name}: ` + (width ? `${width}x${height} pixels changed at ${x},${y}`
-    : `${frame.width}x${frame.height} at ${frame.hertz} Hz, ${counted(frame.planes.length, "plane")}`);
+  if (width)
+    return `${frame.name}: ${width}x${height} pixels changed at ${x},${y}`;
+  return `${frame.name}: ${frame.width}x${frame.height} at ${frame.hertz} Hz, `
+         + counted(frame.planes.length, "plane");
 }
 
 class Timeline {

@@ -37,6 +37,8 @@ class Row(BareRow, total=False):
     settings: list[Setting]
     # Whether those settings took effect
     acts: bool
+    # Whether they only repeat the call's arguments, which its text has
+    is_legacy: bool
     # More lines about it
     notes: list[str]
     # Of a step

@@ -44,8 +44,9 @@ def thumbnail(picture: Picture, side: int = THUMBNAIL_SIDE) -> Picture:
         return picture
     count = MAX_SAMPLES if factor >= MAX_SAMPLES else 2
     offsets = [(2 * i + 1) * factor // (2 * count) for i in range(count)]
-    rows = _rows(picture, (width * factor, height * factor))
-    bands = [b"".join(rows[y::factor]) for y in offsets]
+    pitch, length = 3 * picture.width, 3 * width * factor
+    bands = [b"".join(picture.rgb[y * pitch:y * pitch + length]
+                      for y in range(first, height * factor, factor)) for first in offsets]
     rgb = bytearray(3 * width * height)
     for channel in range(3):
         total = sum(_widened(band[3 * x + channel::3 * factor]) for band in bands for x in offsets)
@@ -63,9 +64,15 @@ def changed_box(old: Picture, new: Picture) -> list[int]:
                                                       strict=True)) if a != b]
     if not pairs:
         return []
-    bits = functools.reduce(operator.or_, (_number(a) ^ _number(b) for _, a, b in pairs))
-    left, right = ((bits & -bits).bit_length() - 1) // 24, (bits.bit_length() - 1) // 24
-    return [left, pairs[0][0], right - left + 1, pairs[-1][0] - pairs[0][0] + 1]
+    # In bytes. Most rows differ only within the bounds so far, which is quick to see.
+    left, right = 3 * old.width, 0
+    for _, a, b in pairs:
+        if a[:left] != b[:left] or a[right:] != b[right:]:
+            bits = _number(a) ^ _number(b)
+            left = min(left, ((bits & -bits).bit_length() - 1) // 8)
+            right = max(right, (bits.bit_length() + 7) // 8)
+    top, bottom = pairs[0][0], pairs[-1][0] + 1
+    return [left // 3, top, (right + 2) // 3 - left // 3, bottom - top]
 
 
 def _exceeds(first: bytes, second: bytes, tolerance: int) -> int:

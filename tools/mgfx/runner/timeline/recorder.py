@@ -43,7 +43,8 @@ class Recorder:
     def __init__(self, guest: Guest, folder: OutputFolder, directory: str) -> None:
         self._guest, self._folder, self._directory = guest, folder, directory
         self._frames = Frames()
-        self._names: dict[str, str] = {}
+        # Those of the monitors, by their addresses
+        self._names: dict[tuple[int, int], str] = {}
         self._objects: dict[str, str] = {}
         self._saved_pictures: set[str] = set()
         # Guards the frames, and keeps them in the order of their times
@@ -120,7 +121,7 @@ class Recorder:
                     connected.add(key)
                     screens.append(self._screen(key, state))
                 if state.driver.name:
-                    self._names[key] = state.label
+                    self._names[state.address] = state.label
                     self._frames.name(key, state.label)
             self._note_unplugged(connected)
         return screens
@@ -148,9 +149,13 @@ class Recorder:
         frames, events = self._frames, self._guest.events
         if result.went_wrong:
             frames.save_held(self.save_picture)
+        for address, name in self._names.items():
+            frames.name(monitor_key(*address), name)
         for key in frames.latest:
-            frames.name(key, self._names.get(key, f"connector {key}"))
-        timeline: Timeline = {"version": VERSION, "rows": rows_of(list(events)),
+            frames.name(key, f"connector {key}")
+        monitors = {f"{self._guest.cards[card].id} connector{index}": name
+                    for (card, index), name in self._names.items()}
+        timeline: Timeline = {"version": VERSION, "rows": rows_of(list(events), monitors),
                               "frames": frames.frames, "thumbnails": frames.thumbnails,
                               "objects": self._objects, "forgotten": events.dropped}
         data = pack(timeline)

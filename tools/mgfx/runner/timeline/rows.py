@@ -3,7 +3,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...events import (
     Action,
@@ -23,7 +23,7 @@ from .model import Lane, Row, Setting
 LANES: dict[type[Event], Lane] = {
     Uevent: "hotplug", KernelMessage: "log", Output: "log", ProcessEnded: "log"}
 INPUT = re.compile(r"mgfxctl (key|type|pointer|click)(?: --)?(.*)", re.DOTALL)
-HOTPLUG = re.compile(r"\S+ connector\d+\.|mgfxctl (create|edid|eject|tile)\b")
+HOTPLUG = re.compile(r"(\S+ connector\d+)\.|mgfxctl (create|edid|eject|tile)\b")
 DULL_VARIABLES = ("DEVPATH", "SUBSYSTEM", "DEVTYPE", "SEQNUM", "MAJOR", "MINOR")
 # A program sets these for each frame, or for each move of the pointer.
 ROUTINE_PROPERTIES = {"FB_ID", "FB_DAMAGE_CLIPS", "IN_FENCE_FD", "OUT_FENCE_PTR", "CRTC_X",
@@ -95,22 +95,22 @@ def call_rows(events: list[Event]) -> list[Row]:
         rows.append({"time": round(request.time, 4), "lane": "call", "card": card,
                      "text": f"card {card}: " * bool(card) + text.summary, "call": request.id,
                      "settings": settings, "acts": acts, "is_bad": request.is_refused,
-                     "is_routine": is_routine,
+                     "is_routine": is_routine, "is_legacy": not request.properties,
                      "notes": ["It set more than the trace has room for."] * request.truncated})
     return rows
 
 
-def plain_row(event: Event) -> Row:
+def plain_row(event: Event, monitors: Mapping[str, str]) -> Row:
     """Also for a class of events that this file does not know"""
     text, *notes = event.describe().split("\n")
     row: Row = {"time": round(event.time, 4), "lane": LANES.get(type(event), "other"), "text": text,
                 "notes": notes, "is_routine": not isinstance(event, (Action, Uevent, ProcessEnded))}
     if isinstance(event, Action) and (found := INPUT.fullmatch(event.text)):
         row["lane"], row["text"], row["notes"] = "input", found[1] + found[2], []
-    elif isinstance(event, Action) and HOTPLUG.match(event.text):
+    elif isinstance(event, Action) and (found := HOTPLUG.match(event.text)):
         row["lane"] = "hotplug"
+        row["text"] += f" ({monitors[found[1]]})" if found[1] in monitors else ""
     elif isinstance(event, Uevent):
-        row["notes"] = [text]
         row["text"] = "uevent " + " ".join(f"{name}={value}" for name, value
                                            in event.variables.items() if name not in DULL_VARIABLES)
     elif isinstance(event, ProcessEnded):
@@ -128,7 +128,8 @@ def says_nothing_new(event: Event) -> bool:
     return isinstance(event, MonitorChanged) or isinstance(event, Applied) and not event.has_modeset
 
 
-def rows_of(events: list[Event]) -> list[Row]:
+def rows_of(events: list[Event], monitors: Mapping[str, str] | None = None) -> list[Row]:
+    """The mapping has the guest's names for connectors, by such as "mgfx0 connector1"."""
     calls = call_rows(events)
     by_key = {(row["card"], row["call"]): row for row in calls}
     next_call, rows = iter(calls), []
@@ -136,11 +137,12 @@ def rows_of(events: list[Event]) -> list[Row]:
         if says_nothing_new(event):
             continue
         # An event that names its request tells more about that call, and needs no row.
-        call = by_key.get((getattr(event, "card", 0), getattr(event, "request", -1)))
+        number = getattr(event, "request", None)
+        call = by_key.get((getattr(event, "card", 0), number)) if isinstance(number, int) else None
         if isinstance(event, Request):
             rows.append(next(next_call))
         elif call and not isinstance(event, Shown):
             call["notes"] += event.describe().split("\n")
         elif not call and not is_own_script(event):
-            rows.append(plain_row(event))
+            rows.append(plain_row(event, monitors or {}))
     return rows
