@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pytest
 from made_up_cases import HOSTILE, Run, flips, request
 
-from mgfx import Picture
+from mgfx import Picture, events
 from mgfx.runner import report
 from mgfx.runner.report import html_page, thinning
 from mgfx.runner.results import FAILED, PASSED, Result, StepRecord, parse_result
@@ -106,6 +106,15 @@ def test_a_case_that_a_finding_has_failed_opens_at_that_finding():
     result.findings[0].fails, result.seen = True, result.findings[0].text
     (timeline,) = Page(run.page()).timelines
     assert timeline["rows"][timeline["failure"]]["time"] == 3.15
+
+
+def test_a_crash_is_the_failure_although_its_step_went_on():
+    run = Run()
+    crashes = [events.Crash(time, "p", 1, 1, 11, "/p", True, 1, []) for time in (1, 12, 13)]
+    steps = [StepRecord("start", 10, [], [], 0), StepRecord("storm", 10, [], [], 10)]
+    run.add(Result("p", "s", "", "", FAILED, 20, "storm", "a", "b", steps=steps), crashes, Frames())
+    (timeline,) = Page(run.page()).timelines
+    assert timeline["rows"][timeline["failure"]]["time"] == 12
 
 
 @pytest.mark.parametrize("detail", thinning.DETAILS)

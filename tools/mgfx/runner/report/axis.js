@@ -4,6 +4,8 @@
 const STRIP_HEIGHT = 54;
 // Thumbnails overlap, but each keeps at least so many pixels in view.
 const LEAST_OVERLAP_STEP = 10;
+const LEAST_THUMBNAIL_WIDTH = 30;
+const LEAST_LABEL_WIDTH = 60;
 const LEAST_SPAN = 0.01;
 const LEAST_DRAG = 6;
 
@@ -37,6 +39,13 @@ class Axis {
     this.from = clamp(from, this.whole[0], this.whole[1] - span);
     this.to = this.from + span;
     this.draw();
+  }
+
+  // For a step that would be a sliver of the whole
+  closeIn(step) {
+    const length = Math.max(step.end - step.time, 0.5);
+    if (length < (this.to - this.from) / 8)
+      this.setView(step.time - 2.5 * length, step.time + 1.5 * length);
   }
 
   zoom(factor) {
@@ -110,11 +119,15 @@ class Axis {
     }, row.text)));
   }
 
-  thumbnail(frame, attributes = {}) {
+  // It must not cover a time in which the monitor was dark, which is outside these bounds.
+  thumbnail(frame, litFrom, litUntil) {
+    const right = this.x(litUntil);
+    const left = Math.max(Math.min(this.x(frame.time), right - LEAST_THUMBNAIL_WIDTH),
+                          this.x(litFrom), 0);
     return element("img", {
       src: pictureSource(frame.thumbnail), alt: "", draggable: "false", title: frameText(frame),
-      style: `left: ${Math.max(this.x(frame.time), 0)}px; height: ${STRIP_HEIGHT}px`,
-      "data-place": frame.place, ...attributes,
+      style: `left: ${left}px; height: ${STRIP_HEIGHT}px; max-width: ${right - left}px`,
+      "data-place": frame.place,
     });
   }
 
@@ -129,14 +142,11 @@ class Axis {
       bands.push(element("span", {
         class: frame.absence ? frame.absence.replace(" ", "-") : "lit",
         style: this.box(frame.time, end), "data-place": frame.place, title: frameText(frame),
-      }, frame.absence));
+      }, this.x(end) - this.x(frame.time) >= LEAST_LABEL_WIDTH && frame.absence));
       if (frame.thumbnail && this.x(frame.time) <= free) {
-        const image = this.thumbnail(frame);
-        // A picture must not cover the time after it in which the monitor was dark.
-        const dark = frames.slice(i + 1).find(later => later.absence);
-        if (dark)
-          image.style.maxWidth = `${this.x(dark.time) - Math.max(this.x(frame.time), 0)}px`;
-        thumbnails.unshift(image);
+        const first = frames.findLastIndex((other, at) => at < i && other.absence) + 1;
+        const dark = frames.find((other, at) => at > i && other.absence);
+        thumbnails.unshift(this.thumbnail(frame, frames[first].time, dark?.time ?? this.to));
         free = this.x(frame.time) - LEAST_OVERLAP_STEP;
       }
     }

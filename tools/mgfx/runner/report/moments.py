@@ -30,8 +30,11 @@ def finding_rows(result: Result) -> list[Row]:
     return rows
 
 
-def failure_row(result: Result, findings: list[Row]) -> Row | None:
-    """The finding that has failed the case, or else a new row at the end of the failed step"""
+def failure_row(result: Result, findings: list[Row], events: list[Row]) -> Row | None:
+    """The finding that has failed the case, or else a new row.
+
+    That is at the end of the failed step. But a step such as a storm goes on after a crash.
+    """
     if not (step := failed_step(result)):
         return None
     for finding, row in zip(result.findings, findings, strict=True):
@@ -39,14 +42,16 @@ def failure_row(result: Result, findings: list[Row]) -> Row | None:
             return row
     seen, *notes = result.seen.split("\n")
     text = f"expected that {result.expected}, but {seen}" if result.expected else seen
-    return {"time": step.began + step.seconds, "lane": "finding", "is_bad": True, "notes": notes,
+    crashes = [row["time"] for row in events if row.get("is_crash") and row["time"] >= step.began]
+    time = crashes[0] if crashes else step.began + step.seconds
+    return {"time": time, "lane": "finding", "is_bad": True, "notes": notes,
             "text": f"{result.verdict}: {text}"}
 
 
 def all_rows(result: Result, events: list[Row]) -> tuple[list[Row], Row | None]:
     """Returns the rows in the order of time, and that of any failure."""
     findings = finding_rows(result)
-    failure = failure_row(result, findings)
+    failure = failure_row(result, findings, events)
     own = [failure] if failure and "finding" not in failure else []
     rows = sorted([*step_rows(result), *events, *findings, *own], key=lambda row: row["time"])
     for row in rows:

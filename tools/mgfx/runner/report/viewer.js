@@ -9,6 +9,7 @@ class Viewer {
     this.timeline = timeline;
     const pick = row => this.pick(row);
     this.axis = new Axis(timeline, pick);
+    timeline.steps.filter(step => step.is_bad).forEach(step => this.axis.closeIn(step));
     this.events = new EventList(timeline, pick, section.id);
     this.moment = element("div", {class: "moment", role: "region", "aria-label": "The moment"});
     this.commands = this.makeCommands();

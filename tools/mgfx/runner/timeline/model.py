@@ -26,8 +26,9 @@ class BareRow(TypedDict):
 class Row(BareRow, total=False):
     """One event"""
 
-    # A refused call, a warning of the kernel, or an error
+    # A refused call, a program's bad end, or a failure
     is_bad: bool
+    is_crash: bool
     # One of a steady flow, such as a flip or a log line. These are the first to be left out.
     is_routine: bool
     # Of a call, or of the call that a finding is about

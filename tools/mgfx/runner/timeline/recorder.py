@@ -33,7 +33,7 @@ def object_names(card: Card) -> dict[str, str]:
     except Refused:
         return {}
     return {**{f"{card.index}:{crtc.id}": f"CRTC {i}" for i, crtc in enumerate(kms.crtcs)},
-            **{f"{card.index}:{plane.id}": f"plane {i} ({plane.properties.get('type')})".lower()
+            **{f"{card.index}:{plane.id}": f"plane {i} ({plane.properties.get('type')!s})".lower()
                for i, plane in enumerate(kms.planes)}}
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from ...events import (
     Action,
+    Crash,
     Event,
     KernelMessage,
     Output,
@@ -21,7 +22,7 @@ from ...validator.facts import Applied, MonitorChanged
 from .model import Lane, Row, Setting
 
 LANES: dict[type[Event], Lane] = {
-    Uevent: "hotplug", KernelMessage: "log", Output: "log", ProcessEnded: "log"}
+    Uevent: "hotplug", KernelMessage: "log", Output: "log", Crash: "log", ProcessEnded: "log"}
 INPUT = re.compile(r"mgfxctl (key|type|pointer|click)(?: --)?(.*)", re.DOTALL)
 HOTPLUG = re.compile(r"(\S+ connector\d+)\.|mgfxctl (create|edid|eject|tile)\b")
 DULL_VARIABLES = ("DEVPATH", "SUBSYSTEM", "DEVTYPE", "SEQNUM", "MAJOR", "MINOR")
@@ -104,7 +105,8 @@ def plain_row(event: Event, monitors: Mapping[str, str]) -> Row:
     """Also for a class of events that this file does not know"""
     text, *notes = event.describe().split("\n")
     row: Row = {"time": round(event.time, 4), "lane": LANES.get(type(event), "other"), "text": text,
-                "notes": notes, "is_routine": not isinstance(event, (Action, Uevent, ProcessEnded))}
+                "notes": notes,
+                "is_routine": not isinstance(event, (Action, Uevent, Crash, ProcessEnded))}
     if isinstance(event, Action) and (found := INPUT.fullmatch(event.text)):
         row["lane"], row["text"], row["notes"] = "input", found[1] + found[2], []
     elif isinstance(event, Action) and (found := HOTPLUG.match(event.text)):
@@ -113,6 +115,8 @@ def plain_row(event: Event, monitors: Mapping[str, str]) -> Row:
     elif isinstance(event, Uevent):
         row["text"] = "uevent " + " ".join(f"{name}={value}" for name, value
                                            in event.variables.items() if name not in DULL_VARIABLES)
+    elif isinstance(event, Crash):
+        row["is_bad"] = row["is_crash"] = True
     elif isinstance(event, ProcessEnded):
         row["is_bad"] = bool(event.returncode)
     return row

@@ -22,10 +22,7 @@
 #define FIELD(member, name) { #name, PLACE(member.name) }
 #define RESULT(member, name) { #name, PLACE(member.name), .is_result = true }
 #define OPTIONAL(name, path) { name, PLACE(path), .is_optional = true }
-#define FB_PLANE(i) \
-	OPTIONAL("handles[" #i "]", fb2.handles[i]), \
-	OPTIONAL("pitches[" #i "]", fb2.pitches[i]), \
-	OPTIONAL("offsets[" #i "]", fb2.offsets[i])
+#define OF_PLANE(name, i) OPTIONAL(#name "[" #i "]", fb2.name[i])
 #define FIELDS(...) ((const struct mgfx_field[]){ __VA_ARGS__, { } })
 
 /* The ioctls that are requests */
@@ -60,8 +57,12 @@ static const struct mgfx_call mgfx_calls[] = {
 		 FIELD(fb, handle), FIELD(fb, pitch), RESULT(fb, fb_id)) },
 	{ DRM_IOCTL_MODE_ADDFB2, "AddFB2",
 	  FIELDS(FIELD(fb2, flags), FIELD(fb2, width), FIELD(fb2, height), FIELD(fb2, pixel_format),
-		 { "modifier", PLACE(fb2.modifier[0]) }, FB_PLANE(0), FB_PLANE(1), FB_PLANE(2),
-		 FB_PLANE(3), RESULT(fb2, fb_id)) },
+		 { "modifier", PLACE(fb2.modifier[0]) },
+		 OF_PLANE(handles, 0), OF_PLANE(pitches, 0), OF_PLANE(offsets, 0),
+		 OF_PLANE(handles, 1), OF_PLANE(pitches, 1), OF_PLANE(offsets, 1),
+		 OF_PLANE(handles, 2), OF_PLANE(pitches, 2), OF_PLANE(offsets, 2),
+		 OF_PLANE(handles, 3), OF_PLANE(pitches, 3), OF_PLANE(offsets, 3),
+		 RESULT(fb2, fb_id)) },
 	{ DRM_IOCTL_MODE_RMFB, "RmFB", FIELDS(FIELD(fb, fb_id)) },
 	{ DRM_IOCTL_MODE_CREATE_DUMB, "CreateDumb",
 	  FIELDS(FIELD(dumb, width), FIELD(dumb, height), FIELD(dumb, bpp), RESULT(dumb, handle),
