@@ -218,4 +218,4 @@ def test_a_real_case_with_a_failed_comparison(browser, tmp_path):
     assert browser.one(".planes b").text == "plane 0 (primary)"
     assert browser.one(".strip .unplugged")
     assert "SetCrtc" in browser.press("/", "SetCrtc", ENTER, END)
-    assert "hdisplay=320" in browser.one(".state").text
+    assert "hdisplay=0 → 320" in browser.one(".state").text

@@ -59,11 +59,12 @@ def all_rows(result: Result, events: list[Row]) -> tuple[list[Row], Row | None]:
     return rows, failure
 
 
-def around_failure(result: Result, rows: list[Row]) -> list[int]:
-    """The places of the rows from the step before the failed one on"""
-    if not (step := failed_step(result)):
+def around_failure(result: Result, rows: list[Row], failure: Row | None) -> list[int]:
+    """The places of the rows from the step before the failure's on"""
+    if not failure:
         return []
-    began = max((other.began for other in result.steps if other.began < step.began), default=0)
+    # A finding can be older than the step that it has failed.
+    began = [0, 0, *(step.began for step in result.steps if step.began <= failure["time"])][-2]
     return [i for i, row in enumerate(rows) if row["time"] >= began]
 
 

@@ -66,7 +66,7 @@ class Section:
         self._is_recorded = recorded is not None
         self._timeline = recorded or empty_timeline()
         self._rows, self._failure = moments.all_rows(result, self._timeline["rows"])
-        self._around_failure = moments.around_failure(result, self._rows)
+        self._around_failure = moments.around_failure(result, self._rows, self._failure)
         self._first_seen = moments.opening_frames(result, self._timeline["frames"])
 
     def _png(self, name: str) -> str:

@@ -90,8 +90,8 @@ class Recorder:
         events = self._guest.events
         pacer, mark = Pacer(events.now()), events.mark()
         while not self._stop.wait(POLL_SECONDS):
-            since, mark = mark, events.mark()
-            if capture := pacer.next_capture(events.now(), events.since(since)):
+            new_events, mark = events.take(mark)
+            if capture := pacer.next_capture(events.now(), new_events):
                 began = time.thread_time()
                 # A connector can go at any moment. If the guest has gone, the case soon ends.
                 with self._capturing, contextlib.suppress(Error, OSError, ValueError):
