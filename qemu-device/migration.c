@@ -16,7 +16,11 @@
 static bool has_injection(void *opaque)
 {
     MgfxScanout *s = opaque;
-    MgfxInjection none = { .budget = s->card.budget };
+    MgfxInjection none = {
+        .budget = s->card.budget,
+        /* These have a subsection of their own. */
+        .refused_planes = s->injection.refused_planes,
+    };
 
     return memcmp(&s->injection, &none, sizeof(none));
 }
@@ -48,6 +52,28 @@ static const VMStateDescription vmstate_injection = {
         VMSTATE_UINT32(injection.budget.bandwidth, MgfxScanout),
         VMSTATE_UINT32(injection.budget.scalers, MgfxScanout),
         VMSTATE_VALIDATE("faults", injection_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
+static bool has_refused_planes(void *opaque)
+{
+    return ((MgfxScanout *)opaque)->injection.refused_planes;
+}
+
+static bool refused_planes_are_valid(void *opaque, int version)
+{
+    return !(((MgfxScanout *)opaque)->injection.refused_planes &
+             ~(MGFX_REPORT_REFUSE_OVERLAYS | MGFX_REPORT_REFUSE_CURSOR));
+}
+
+static const VMStateDescription vmstate_refused_planes = {
+    .name = "mgfx/refused-planes",
+    .version_id = 1,
+    .needed = has_refused_planes,
+    .fields = (const VMStateField[]) {
+        VMSTATE_UINT32(injection.refused_planes, MgfxScanout),
+        VMSTATE_VALIDATE("refused planes", refused_planes_are_valid),
         VMSTATE_END_OF_LIST()
     },
 };
@@ -211,7 +237,8 @@ static const VMStateDescription vmstate_scanout = {
     },
     .subsections = (const VMStateDescription *const[]) {
         &vmstate_profile, &vmstate_injection, &vmstate_refusals,
-        &vmstate_report, &vmstate_lut_size, &vmstate_described, NULL
+        &vmstate_report, &vmstate_lut_size, &vmstate_described,
+        &vmstate_refused_planes, NULL
     },
 };
 

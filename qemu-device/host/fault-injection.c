@@ -12,6 +12,11 @@
 
 static const MgfxNames requests = MGFX_NAMES("commit", "test", "alloc");
 
+/* The choices of "refuse". Choice n is n times the lower of the two bits. */
+static const MgfxNames planes = MGFX_NAMES("none", "overlays", "cursor",
+                                           "both");
+QEMU_BUILD_BUG_ON(MGFX_REPORT_REFUSE_CURSOR != 2 * MGFX_REPORT_REFUSE_OVERLAYS);
+
 static bool parse_number(const char *text, uint32_t low, uint32_t high,
                          uint32_t *value, Error **errp)
 {
@@ -69,6 +74,18 @@ static void set_budget(const char *text, uint32_t high, uint32_t *value,
     }
 }
 
+static void set_refused_planes(MgfxInjection *f, const char *text, Error **errp)
+{
+    int choice = mgfx_names_find(&planes, text);
+
+    if (choice < 0) {
+        error_setg(errp, "refuse takes one of %s",
+                   mgfx_names_list(&planes).text);
+    } else {
+        f->refused_planes = choice * MGFX_REPORT_REFUSE_OVERLAYS;
+    }
+}
+
 void mgfx_inject(MgfxScanout *s, const char *text, Error **errp)
 {
     g_auto(GStrv) words = g_strsplit(text, " ", 0);
@@ -87,11 +104,14 @@ void mgfx_inject(MgfxScanout *s, const char *text, Error **errp)
         set_budget(words[1], INT32_MAX, &f->budget.bandwidth, errp);
     } else if (count == 2 && !strcmp(kind, "scalers")) {
         set_budget(words[1], MGFX_MAX_PLANES, &f->budget.scalers, errp);
+    } else if (count == 2 && !strcmp(kind, "refuse")) {
+        set_refused_planes(f, words[1], errp);
     } else if (count == 1 && !strcmp(kind, "clear")) {
         *f = (MgfxInjection) { .budget = s->card.budget };
     } else {
         error_setg(errp, "fault must be commit, test or alloc [every] N "
-                   "[ERRNO], delay N, bandwidth N, scalers N or clear");
+                   "[ERRNO], delay N, bandwidth N, scalers N, "
+                   "refuse PLANES or clear");
     }
     mgfx_report_injection(s);
 }
@@ -119,6 +139,10 @@ QDict *mgfx_injection_status(const MgfxScanout *s)
     }
     if (f->budget.scalers != s->card.budget.scalers) {
         qdict_put_int(dict, "scalers", (int32_t)f->budget.scalers);
+    }
+    if (f->refused_planes) {
+        qdict_put_str(dict, "refuse", planes.names[f->refused_planes /
+                                                  MGFX_REPORT_REFUSE_OVERLAYS]);
     }
     return dict;
 }

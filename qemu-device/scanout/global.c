@@ -54,6 +54,7 @@ void mgfx_report_injection(MgfxScanout *s)
     uint32_t armed = s->trace.enabled ? MGFX_REPORT_TRACING : 0;
 
     armed |= s->trace.enabled && s->watch.enabled ? MGFX_REPORT_FACTS : 0;
+    armed |= s->injection.refused_planes;
     for (int i = 0; i < MGFX_REQUESTS; i++) {
         armed |= s->injection.requests[i].left ? BIT(i) : 0;
     }

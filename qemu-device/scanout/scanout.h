@@ -187,6 +187,8 @@ typedef struct MgfxInjection {
     MgfxFailure requests[MGFX_REQUESTS];
     uint32_t flip_delay;
     MgfxBudget budget;
+    /* The planes that the driver refuses, as MGFX_REPORT_REFUSE_ bits */
+    uint32_t refused_planes;
 } MgfxInjection;
 
 /*

@@ -39,11 +39,27 @@ def test_clear_brings_the_profile_back_and_a_reset_does_not(start):
     assert dev.get("status")["faults"] == {}
 
 
+def test_the_report_says_which_planes_to_refuse(dev):
+    def first_word():
+        return int.from_bytes(dev.peek(q.VRAM + 0x400, 4), "little")
+
+    dev[q.REPORT] = 0x100
+    for planes, bits in (("overlays", 0x10000), ("cursor", 0x20000), ("both", 0x30000)):
+        ctl(dev, "fault", "refuse", planes)
+        assert (first_word(), dev.get("status")["faults"]) == (bits, {"refuse": planes})
+        assert f"refuse: {planes}" in ctl(dev, "status")
+    for words in ("refuse none", "clear"):
+        dev.set("fault", "refuse both")
+        dev.set("fault", words)
+        assert (first_word(), dev.get("status")["faults"]) == (0, {})
+
+
 @pytest.mark.parametrize("fault, status, cause", [
     ("", 2, "one of commit"), ("melt 1", 2, "one of commit"), ("commit", 1, "[every] N"),
     ("commit every", 1, "[every] N"), ("test 0", 1, "from 1 to"), ("test 1 EFOO", 1, "EINVAL"),
     ("test 1 512", 1, "1 to 133"), ("alloc 1 EIO 2", 1, "[every] N"), ("delay 121", 1, "0 to 120"),
     ("scalers x", 1, "0 to 32"), ("clear all 1", 1, "or clear"),
+    ("refuse", 1, "refuse PLANES"), ("refuse primary", 1, "overlays, cursor"),
 ])
 def test_a_bad_fault_changes_nothing(dev, fault, status, cause):
     assert cause in ctl(dev, "fault", *fault.split(), status=status)

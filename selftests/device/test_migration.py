@@ -191,6 +191,16 @@ def test_a_released_stream_with_every_subsection_loads_like_a_new_one(launch, tm
         verify_subsections(load(launch, path, SUBSECTIONS_OPTIONS))
 
 
+def test_refused_planes_are_saved_and_checked(launch, tmp_path):
+    dev = launch()
+    dev.set("fault", "refuse cursor")
+    path = save(dev, tmp_path / "saved")
+    assert load(launch, path).get("status")["faults"] == {"refuse": "cursor"}
+    good, bad = (b"refused-planes" + struct.pack(">2I", 1, bits) for bits in (2 << 16, 4 << 16))
+    path.write_bytes(path.read_bytes().replace(good, bad))
+    assert "Input validation failed" in load(launch, path).text("err")
+
+
 @pytest.mark.parametrize("option, name", [
     ("overlays=3", "overlays"), ("crtcs=5", "crtcs"), ("rgb332=on", "rgb332"),
     ("connector0.type=DP", "type"), ("vblank=off", "behavior or rule-set"),

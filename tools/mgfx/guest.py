@@ -324,6 +324,14 @@ class Guest:
         """Clicks "left", "middle", "right", "wheel-up" or "wheel-down"."""
         self.card.mgfxctl("click", "--", button)
 
+    def press(self, button: str = "left") -> None:
+        """Holds a button down, as for dragging, until release()."""
+        self.card.mgfxctl("press", "--", button)
+
+    def release(self, button: str = "left") -> None:
+        """Lets go of a button that press() has held down."""
+        self.card.mgfxctl("release", "--", button)
+
     @property
     def vt(self) -> int:
         """The number of the active virtual terminal"""

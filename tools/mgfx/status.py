@@ -113,6 +113,7 @@ class Faults:
     delay: int = 0
     bandwidth: int | None = None
     scalers: int | None = None
+    refuse: str = "none"  # or "overlays", "cursor" or "both"
 
 
 @dataclass(frozen=True)

@@ -193,16 +193,32 @@ void input_pointer(struct card *card, char **args)
 	send_events(card, events);
 }
 
+static void send_button(struct card *card, char **args, const char *verb, bool down)
+{
+	json_object *events, *data;
+
+	if (args[0] && args[1])
+		die(EXIT_USAGE, "usage: mgfxctl [OPTION]... %s [BUTTON]", verb);
+	card->qmp.advice = "; a button is left, middle, right, wheel-up or wheel-down";
+	events = json_object_new_array();
+	data = add_event(events, "btn");
+	add_text(data, "button", args[0] ?: "left");
+	json_object_object_add(data, "down", json_object_new_boolean(down));
+	send_events(card, events);
+}
+
 void input_click(struct card *card, char **args)
 {
-	if (args[0] && args[1])
-		die(EXIT_USAGE, "usage: mgfxctl [OPTION]... click [BUTTON]");
-	card->qmp.advice = "; a button is left, middle, right, wheel-up or wheel-down";
-	for (int down = 1; down >= 0; down--) {
-		json_object *events = json_object_new_array(), *data = add_event(events, "btn");
+	send_button(card, args, "click", true);
+	send_button(card, args, "click", false);
+}
 
-		add_text(data, "button", args[0] ?: "left");
-		json_object_object_add(data, "down", json_object_new_boolean(down));
-		send_events(card, events);
-	}
+void input_press(struct card *card, char **args)
+{
+	send_button(card, args, "press", true);
+}
+
+void input_release(struct card *card, char **args)
+{
+	send_button(card, args, "release", false);
 }

@@ -208,7 +208,7 @@ static void do_screenshot(struct card *card, char **args)
 static void do_fault(struct card *card, char **args)
 {
 	const MgfxNames kinds = MGFX_NAMES("commit", "test", "alloc", "delay", "bandwidth",
-					   "scalers", "clear");
+					   "scalers", "refuse", "clear");
 	char fault[128] = "";
 
 	if (!*args || mgfx_names_find(&kinds, *args) < 0)
@@ -254,6 +254,8 @@ static const struct verb {
 	{ "type", "TEXT", 1, input_type, "type ASCII text on a US keyboard" },
 	{ "pointer", "X Y", 2, input_pointer, "move to a pixel, or to 50% 50%" },
 	{ "click", "[BUTTON]", ANY_COUNT, input_click, "click left, middle, right or wheel-up" },
+	{ "press", "[BUTTON]", ANY_COUNT, input_press, "hold a button down, as for dragging" },
+	{ "release", "[BUTTON]", ANY_COUNT, input_release, "let it go" },
 	{ "eject", "", 0, card_eject, "ask the guest to give the card up, and remove it" },
 	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
 	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info, modetest or kmsprint" },
@@ -285,6 +287,8 @@ static void print_help(void)
 	     "                      or dumb buffer from now on\n"
 	     "  delay FRAMES        delay each flip\n"
 	     "  bandwidth MB/S|unlimited, scalers COUNT|unlimited\n"
+	     "  refuse overlays|cursor|both|none\n"
+	     "                      refuse each request that uses such a plane\n"
 	     "  clear\n"
 	     "\nExit status: 0 done, 1 refused, 2 bad usage, 3 QEMU or the card not reached.");
 }

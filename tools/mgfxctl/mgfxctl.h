@@ -106,6 +106,8 @@ void input_key(struct card *card, char **args);
 void input_type(struct card *card, char **args);
 void input_pointer(struct card *card, char **args);
 void input_click(struct card *card, char **args);
+void input_press(struct card *card, char **args);
+void input_release(struct card *card, char **args);
 
 /* json.c */
 void add_text(json_object *object, const char *key, const char *text);

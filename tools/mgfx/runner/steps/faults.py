@@ -7,13 +7,20 @@ from ...events import Request, Shown
 from .context import InjectedFault, ScenarioContext
 from .mishaps import UNCHANGED
 
+
+def is_counted_fault(request: Request) -> bool:
+    """Whether it failed for being the Nth, and not for a plane that it uses"""
+    return request.is_injected_fault and not request.reason.startswith("plane ")
+
+
 # By a fault's kind, how its refusals are known
 REFUSALS: dict[str, Callable[[Request], bool]] = {
-    "commit": lambda r: r.is_injected_fault and r.call not in ("test", "CreateDumb"),
-    "test": lambda r: r.is_injected_fault and r.call == "test",
+    "commit": lambda r: is_counted_fault(r) and r.call not in ("test", "CreateDumb"),
+    "test": lambda r: is_counted_fault(r) and r.call == "test",
     "alloc": lambda r: r.is_injected_fault and r.call == "CreateDumb",
     "bandwidth": lambda r: r.is_refused and "bandwidth" in r.reason,
     "scalers": lambda r: r.is_refused and "scaler" in r.reason,
+    "refuse": lambda r: r.is_injected_fault and not is_counted_fault(r),
 }
 # A program can keep within these without ever being refused.
 LIMITS = ("bandwidth", "scalers")
@@ -44,7 +51,7 @@ def fault(context: ScenarioContext, words: str) -> bool:
     kind, mark = words.split()[0], context.guest.events.mark()
     context.card.fault(words)
     retire_faults(context, list(context.faults) if kind == "clear" else [kind])
-    if kind == "clear" or words == "delay 0" or words.endswith(" unlimited"):
+    if kind == "clear" or words in ("delay 0", "refuse none") or words.endswith(" unlimited"):
         return UNCHANGED
     context.faults[kind] = InjectedFault(words, mark)
     return not UNCHANGED

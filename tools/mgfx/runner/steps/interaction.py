@@ -57,3 +57,11 @@ def pointer(context: ScenarioContext, x: str, y: str) -> None:
 
 def click(context: ScenarioContext, button: str | None) -> None:
     context.guest.click(button or "left")
+
+
+def press(context: ScenarioContext, button: str | None) -> None:
+    context.guest.press(button or "left")
+
+
+def release(context: ScenarioContext, button: str | None) -> None:
+    context.guest.release(button or "left")

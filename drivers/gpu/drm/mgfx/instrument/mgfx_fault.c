@@ -8,8 +8,12 @@
  *
  * A commit that is to fail still goes through DRM, as far as atomic_check. So it
  * has all the effects of a real refusal, such as -1 in each out-fence.
+ *
+ * The host can also have overlays or the cursor plane refused, so that a program
+ * falls back to composing the picture itself.
  */
 
+#include <drm/drm_atomic.h>
 #include <drm/drm_auth.h>
 #include <drm/drm_drv.h>
 #include <drm/drm_file.h>
@@ -70,4 +74,29 @@ int mgfx_fault_end(struct mgfx_request *request)
 		     ERR_PTR(request->fault));
 
 	return request->fault;
+}
+
+/* Refuses a state that has a buffer on a kind of plane that the host has ruled out. */
+int mgfx_fault_check_planes(struct drm_atomic_state *state)
+{
+	struct drm_plane_state *new;
+	struct drm_plane *plane;
+	int i, cookie;
+	u32 faults;
+
+	if (!drm_dev_enter(state->dev, &cookie))
+		return 0;
+	faults = mgfx_report_word(to_mgfx(state->dev), MGFX_REPORT_FAULTS);
+	drm_dev_exit(cookie);
+
+	for_each_new_plane_in_state(state, plane, new, i) {
+		if (!new->fb)
+			continue;
+		if (plane->type == DRM_PLANE_TYPE_OVERLAY && (faults & MGFX_REPORT_REFUSE_OVERLAYS))
+			return mgfx_refuse(plane, "injected fault: no overlays");
+		if (plane->type == DRM_PLANE_TYPE_CURSOR && (faults & MGFX_REPORT_REFUSE_CURSOR))
+			return mgfx_refuse(plane, "injected fault: no cursor plane");
+	}
+
+	return 0;
 }

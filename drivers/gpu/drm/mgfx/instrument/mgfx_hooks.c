@@ -25,7 +25,10 @@ int mgfx_instrument_check(struct drm_atomic_state *state)
 	request->checked = true;
 
 	/* The wrapper of drm_ioctl() replaces this with the error that the host has asked for. */
-	return request->fault ? -EINVAL : 0;
+	if (request->fault)
+		return -EINVAL;
+
+	return mgfx_fault_check_planes(state);
 }
 
 /* Called first in atomic_commit. @without_flip is for a cursor update, which shows at once. */

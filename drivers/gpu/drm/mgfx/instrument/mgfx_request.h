@@ -154,6 +154,7 @@ void mgfx_explain_fb(struct mgfx_request *request, long error);
 /* mgfx_fault.c */
 bool mgfx_fault_begin(struct mgfx_request *request);
 int mgfx_fault_end(struct mgfx_request *request);
+int mgfx_fault_check_planes(struct drm_atomic_state *state);
 
 /* mgfx_hold.c */
 int mgfx_hold_init(struct mgfx_device *mgfx);
