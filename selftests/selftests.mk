@@ -10,7 +10,7 @@ NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := $(addprefix selftests/kms/,kms.c kms.h foreign.c)
 KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c))) \
 	$(patsubst %.c,build/%,$(wildcard selftests/validator/*.c)) \
-	$(addprefix build/selftests/kms/,dmabuf-client wsdisplay-plain wsdisplay-hardened)
+	$(addprefix build/selftests/kms/,wsdisplay-plain wsdisplay-hardened)
 
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
 	probe removal lifecycle) -k 'not panic_screen'
@@ -88,16 +88,6 @@ include selftests/fuzz/fuzz.mk
 build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c drivers/gpu/drm/mgfx/* drivers/gpu/drm/mgfx/*/*) \
 		| guest-root kernel-source
 	@$(B)/arm64
-
-WAYLAND_PROTOCOLS := xdg-shell/xdg-shell viewporter/viewporter linux-dmabuf/linux-dmabuf-v1
-
-build/selftests/kms/dmabuf-client: selftests/clients/dmabuf-client.c $(KMS_LIBRARY) | guest-root
-	@mkdir -p $@.d
-	@$(B)/in-guest sh -ec 'for p in $(WAYLAND_PROTOCOLS); do \
-		xml=/usr/share/wayland-protocols/stable/$$p.xml; \
-		wayland-scanner client-header $$xml $@.d/$${p#*/}.h; \
-		wayland-scanner private-code $$xml $@.d/$${p#*/}.c; done'
-	$(call compile,$(GUEST_CC),-Iselftests/kms -I$@.d $@.d/*.c -ldrm -lwayland-client)
 
 test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
 	build/arm64/qemu-aarch64

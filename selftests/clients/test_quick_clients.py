@@ -4,7 +4,7 @@
 import numpy as np
 
 from clients import CARD, is_near, running
-from vm import CURSOR, OVERLAY, PROGRAMS
+from vm import CURSOR, OVERLAY
 
 GUEST = {"devices": [f"{CARD},heads=2,connector1.connected=off"]}
 BLUE = (0x33, 0x66, 0x99)
@@ -40,14 +40,15 @@ def test_weston_with_gl_uses_an_overlay_and_the_cursor_plane(vm):
         client.point(639, 479)
 
         overlays = client.planes(OVERLAY)
-        vm.run(f"WAYLAND_DISPLAY=wl {PROGRAMS}/dmabuf-client >>/tmp/output 2>&1 &")
+        vm.run("WAYLAND_DISPLAY=wl mgfx-pattern --dmabuf --scaled --paused >>/tmp/output 2>&1 &")
         (layer,) = client.expect(lambda: [layer for layer in client.layers()
                                           if layer["plane"] in overlays], "an overlay")
         x, y, width, height = map(layer["destination"].get, ("x", "y", "width", "height"))
-        assert (layer["source"]["width"], layer["source"]["height"]) == (64, 48)
-        assert (width, height, layer["memory"]) == (256, 192, "ram")
-        assert vm.screen()[y + 48:y + 192:96, x + 64:x + 256:128].tolist() == [
-            [[255, 0, 0], [0, 255, 0]], [[0, 0, 255], [255, 255, 255]]]
+        assert (layer["source"]["width"], layer["source"]["height"]) == (384, 288)
+        assert (width, height, layer["memory"]) == (480, 360, "ram")
+        # The first three colours of the first tile
+        assert vm.screen()[y + 102, x + 10:x + 60:20].tolist() == [
+            [208, 48, 48], [48, 208, 48], [48, 48, 208]]
 
 
 def test_sway_with_gamma_control(vm):

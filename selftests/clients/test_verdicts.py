@@ -15,7 +15,8 @@ def test_the_reference_client_passes_everything(tmp_path):
     # test_races.py has the sweeps, which take long.
     names = [name for name in shipped_names() if name not in ("races", "failed-start")]
     result, cases = mgfx_test(tmp_path, *(f"--scenario={name}" for name in names), *REFERENCE)
-    assert result.returncode == 0 and cases == dict.fromkeys(names)
+    skipped = dict.fromkeys(["video", "fullscreen"], "the program has no Wayland socket")
+    assert result.returncode == 0 and cases == dict.fromkeys(names) | skipped
 
 
 @pytest.mark.parametrize("fault, scenario, message", [

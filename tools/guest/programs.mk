@@ -45,9 +45,10 @@ build/guest/bin/mgfx-login: tools/guest/login.c | guest-root
 	$(call compile,$(GUEST_CC),-s -lsystemd)
 
 include tools/guest/desktop/desktop.mk
+include tools/guest/pattern/pattern.mk
 
 .PHONY: guest-runtime
-guest-runtime: $(GUEST_FILES) $(addprefix build/guest/bin/mgfx-,agent login seat)
+guest-runtime: $(GUEST_FILES) $(addprefix build/guest/bin/mgfx-,agent login pattern seat)
 	@$(B)/runtime
 
 $(LOCAL)/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root

@@ -19,6 +19,7 @@ from .desktop.orientation import check_orientation
 from .guest import Guest
 from .machine.errors import (
     CannotStart,
+    ClientFailed,
     Error,
     GuestRestarted,
     GuestStopped,
@@ -28,6 +29,9 @@ from .machine.errors import (
 )
 from .machine.profiles import import_profile, shipped_profiles
 from .monitor import Monitor
+from .pattern.finder import Sighting, find_pattern
+from .pattern.planes import PlaneUse
+from .pattern.window import Pattern
 from .picture import Picture
 from .process import Process
 from .races.calls import Call
@@ -39,9 +43,10 @@ from .status import Connector, Crtc, Layer, Rect, Signal, Status
 from .validator.findings import Finding
 
 __all__ = [
-    "Call", "CannotStart", "Card", "CardState", "Connector", "Crtc", "Error", "Finding", "Guest",
-    "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError", "Layer", "Lid", "Monitor",
-    "MonitorState", "Mouse", "Picture", "Plane", "Process", "PropertyValue", "Race", "Rect",
-    "Refused", "Signal", "Status", "Timeout", "boot", "check_orientation", "events", "hand_over",
-    "import_profile", "race", "shipped_profiles", "sweep",
+    "Call", "CannotStart", "Card", "CardState", "ClientFailed", "Connector", "Crtc", "Error",
+    "Finding", "Guest", "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError",
+    "Layer", "Lid", "Monitor", "MonitorState", "Mouse", "Pattern", "Picture", "Plane", "PlaneUse",
+    "Process", "PropertyValue", "Race", "Rect", "Refused", "Sighting", "Signal", "Status",
+    "Timeout", "boot", "check_orientation", "events", "find_pattern", "hand_over", "import_profile",
+    "race", "shipped_profiles", "sweep",
 ]

@@ -13,7 +13,7 @@ HOST_ONLY = ("DBUS_", "DISPLAY", "I3SOCK", "LIBSEAT_", "NOTIFY_SOCKET", "SEATD_"
              "SWAYSOCK", "WAYLAND_DISPLAY", "WAYLAND_SOCKET", "XAUTHORITY", "XDG_SEAT",
              "XDG_SESSION_", "XDG_VTNR")
 SYSTEM_PATH = "/usr/local/bin:/usr/sbin:/usr/bin"
-# mgfxctl and modprobe
+# mgfxctl, mgfx-pattern and modprobe
 TOOLS = "/run/mgfx/tools"
 # For --user, if the launcher is root's
 FIRST_USER = 1000

@@ -26,6 +26,10 @@ class Timeout(Error, TimeoutError):
     """Something did not happen in time."""
 
 
+class ClientFailed(Error):
+    """A compositor has dropped the test pattern's client, or does not answer it."""
+
+
 class CannotStart(Error):
     """A program could not be started in the guest.
 

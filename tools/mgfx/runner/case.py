@@ -230,6 +230,7 @@ class Play:
         refusals = Counter(checks.refusal_text(request) for request in requests if request.result)
         result.refusals = dict(refusals.most_common(KEPT_REFUSALS))
         result.findings = [self._record(found) for found in validating.all_findings(self.context)]
+        result.notes = list(dict.fromkeys(self.context.notes))
         result.program_files = self.files.digests()
 
 

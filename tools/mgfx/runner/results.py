@@ -81,6 +81,8 @@ class Result:
     seen: str = ""
     # Lines for people: a backtrace, a sanitizer's report, each thread's stack or the last output
     cause: list[str] = field(default_factory=list)
+    # What is worth knowing whatever the verdict, such as whether a plane was really used
+    notes: list[str] = field(default_factory=list)
     steps: list[StepRecord] = field(default_factory=list)
     findings: list[FindingRecord] = field(default_factory=list)
     refusals: dict[str, int] = field(default_factory=dict)
@@ -111,12 +113,13 @@ class Result:
 
     def details(self) -> list[str]:
         findings = [f"finding:  {found.text}" for found in self.findings if found.text != self.seen]
+        notes = [f"note:     {note}" for note in self.notes]
         if not self.expected:
-            return [self.seen] * bool(self.seen) + findings
+            return [self.seen] * bool(self.seen) + findings + notes
         lines = [f"{'' if i else label + ':':10}{line}" for label, text in self.facts()
                  for i, line in enumerate(text.split("\n"))]
         # The command that repeats the case stays last.
-        return [*lines[:-1], *findings, *lines[-1:]]
+        return [*lines[:-1], *findings, *notes, *lines[-1:]]
 
     def to_json(self) -> bytes:
         return json.dumps(dataclasses.asdict(self, dict_factory=lambda fields: {

@@ -54,6 +54,18 @@ SEVERITIES = {
 
     # The test pattern
     "pattern-missing": ERROR,
+    "pattern-swapped-channels": ERROR,
+    "pattern-wrong-range": ERROR,
+    "pattern-wrong-matrix": ERROR,
+    "pattern-other-matrix": WARNING,
+    "pattern-wrong-colors": WARNING,
+    "pattern-sheared": ERROR,
+    "pattern-flipped": ERROR,
+    "pattern-misplaced": WARNING,
+    "pattern-torn": ERROR,
+    "pattern-old-frame": ERROR,
+    "pattern-out-of-order": ERROR,
+    "planes-differ-from-composition": ERROR,
 }
 
 

@@ -24,10 +24,10 @@ def add_case(suite: ElementTree.Element, result: Result) -> None:
         tag = ElementTree.SubElement(case, name, message=plain(message(result)))
         tag.text = plain("\n".join(result.details()))
     ElementTree.SubElement(case, "system-out").text = plain(result.output)
-    # A case that has passed has no other place for its warnings.
-    if result.findings:
+    # A case that has passed has no other place for its warnings and notes.
+    if remarks := [*(finding.text for finding in result.findings), *result.notes]:
         ElementTree.SubElement(case, "system-err").text = plain(
-            "".join(f"{finding.text}\n" for finding in result.findings))
+            "".join(f"{remark}\n" for remark in remarks))
 
 
 def junit(results: list[Result]) -> bytes:

@@ -188,6 +188,7 @@ class Section:
             f'<span class="badge {VERDICTS[result.verdict].css_class}">{result.verdict}</span> '
             f"<small>{result.seconds:.0f} s</small></h2>",
             self._outcome(), self._comparison(draft), self._findings(draft, detail),
+            *(f'<p class="reason">{escaped(note)}</p>' for note in result.notes),
             '<div class="without-script">', self._screens(draft, draft.stored),
             self._steps(detail), self._events_around_failure(detail), "</div>",
             f'<script type="application/gzip">{base64.b64encode(data).decode()}</script>'

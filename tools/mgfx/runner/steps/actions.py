@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import comparing, expectations, faults, interaction, mishaps, racing, validating
+from . import comparing, expectations, faults, interaction, mishaps, pattern, racing, validating
 from .context import ScenarioContext
 
 
@@ -70,6 +70,18 @@ ACTIONS = [
     Action("pointer X Y", f"pointer {PLACE} {PLACE}", interaction.pointer),
     Action("click [BUTTON]", r"click(?: (\S+))?", interaction.click),
     Action("check-orientation", "check-orientation", validating.orientation),
+    Action("press [BUTTON]", r"press(?: (\S+))?", interaction.press),
+    Action("release [BUTTON]", r"release(?: (\S+))?", interaction.release),
+    Action("pattern show [nv12] [dmabuf|shm] [scaled] [turn=DEGREES]", "pattern show(?: (.+))?",
+           pattern.show, pattern.parse_words),
+    Action("pattern check", "pattern check", pattern.check),
+    Action("pattern compare-planes", "pattern compare-planes", pattern.compare_planes),
+    Action("pattern over left|right|top|bottom", "pattern over (left|right|top|bottom)",
+           pattern.move_over),
+    Action("pattern to MONITOR|next", f"pattern to (?:next|{MONITOR})", pattern.move_to),
+    Action("pattern fullscreen MONITOR|next", f"pattern fullscreen (?:next|{MONITOR})",
+           pattern.fullscreen),
+    Action("pattern window|play|pause|close", "pattern (window|play|pause|close)", pattern.control),
     Action("snapshot NAME", r"snapshot (\S+)", comparing.snapshot),
     Action("compare MONITOR SNAPSHOT|FILE [TOLERANCE [PERCENT]]",
            rf"compare {MONITOR} (\S+)(?: (\d{{1,7}})(?: {NUMBER}%?)?)?", comparing.compare),

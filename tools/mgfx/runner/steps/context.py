@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ... import CardState, Guest, Monitor, MonitorState, Picture, Process, Race, Refused
+from ... import CardState, Guest, Monitor, MonitorState, Pattern, Picture, Process, Race, Refused
 from ...validator.findings import Finding
 from . import checks
 from .log import Log
@@ -53,6 +53,9 @@ class ScenarioContext:
         self.not_exercised: list[str] = []
         # Those of the runner's own checks
         self.findings: list[Finding] = []
+        # What the case has to say whatever its verdict, such as whether a plane was used
+        self.notes: list[str] = []
+        self.pattern: Pattern | None = None
 
         state = self.card.state
         self.at_boot = self.monitor_states()
