@@ -13,6 +13,7 @@ from mgfx.races.sweep import SweepPlan
 from mgfx.runner.scenario import load_scenario, scenario_text
 from mgfx.runner.steps.outcomes import CannotTest
 from mgfx.runner.steps.racing import noticing
+from mgfx.runner.steps.starting import bad_way_to_give_up
 from mgfx.runner.sweeping import load_selection
 from mgfx.status import Faults
 
@@ -92,6 +93,14 @@ def test_calls_that_cannot_notice_are_left_out(second, after, numbers):
     assert [call.number for call in number_calls(REACTION) if notices(call)] == numbers
 
 
+@pytest.mark.parametrize("returncode, has_spoken, is_fine", [
+    (1, True, True), (255, False, True), (0, True, True), (0, False, False), (-11, True, False),
+    (134, True, False),
+])
+def test_ways_to_give_up_a_start(returncode, has_spoken, is_fine):
+    assert (bad_way_to_give_up(returncode, has_spoken) is None) == is_fine
+
+
 def test_a_selection_keeps_one_sweep_and_the_steps_before_it():
     setup, sweep = load_selection("races@3:GetConnector:connector0:1", 0).blocks
     assert setup == load_scenario("races", 0).blocks[0] and sweep.sweep_number == 3
@@ -128,6 +137,7 @@ def test_a_wrong_selection_is_refused(word, message):
     ("race create", "should be: race ACTION with ACTION"),
     ("race create with unplug", "should be: unplug MONITOR"),
     ("race create with await-dark", "can only have"),
+    ("race create with start", "can only have"),
     ("race create with destroy at GetCap", "none of the calls"),
 ])
 def test_a_wrong_sweep_is_refused(tmp_path, text, message):

@@ -70,6 +70,7 @@ class Play:
     def __init__(self, case: Case, folder: OutputFolder, guest: Guest, result: Result) -> None:
         self.case, self.folder, self.result = case, folder, result
         self.context = ScenarioContext(guest, case.deadline, case.scenario.path.parent)
+        self.context.command = case.command
         self.verdict = Verdict(self.context)
         self.aftermath = Aftermath(self.context, case.debugging, folder, result)
         self.files = ProgramFiles(case.machine, guest, [
@@ -116,8 +117,7 @@ class Play:
             parse_action(action)(context)
         context.await_driver()
         with self._recording("start"):
-            context.program = context.guest.spawn(self.case.command, stderr=context.keep_output,
-                                                  stdout=context.keep_output)
+            context.start_program()
             self.verdict.check_start()
             self.files.note_running_programs()
             validating.check_turned_panels(context)
@@ -129,7 +129,7 @@ class Play:
         context, lit_before = self.context, self._lit_monitors()
         unchanged = [parse_action(action)(context) for action in step.actions]
         context.await_driver()
-        self._was_judged = context.has_card and not step.only_alive
+        self._was_judged = context.has_card and bool(context.program) and not step.only_alive
         if self._was_judged:
             self.verdict.check_step()
             # A desktop goes on drawing on a new screen. Whether the next step cut that short

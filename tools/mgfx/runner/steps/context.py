@@ -27,6 +27,8 @@ class ScenarioContext:
         self.deadline = deadline
         # The scenario's, where its pictures are
         self.directory = directory
+        # That of the program under test
+        self.command: list[str] = []
         self.program: Process | None = None
         self.spawned: list[Process] = []
         # What those two have printed
@@ -63,6 +65,11 @@ class ScenarioContext:
         others = [m for m in state.monitors if m is not self.first and not m.device.non_desktop
                   and not m.is_built_in and m.device.monitor != "no modes"]
         self.second = others[0] if others and len(state.status.crtcs) > 1 else None
+
+    def start_program(self) -> Process:
+        self.program = self.guest.spawn(self.command, stdout=self.keep_output,
+                                        stderr=self.keep_output)
+        return self.program
 
     def keep_output(self, data: bytes) -> None:
         self.output.take(data)

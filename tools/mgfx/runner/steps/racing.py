@@ -3,11 +3,13 @@
 
 from collections.abc import Callable
 
-from ... import Call, Race, Status, race
-from . import checks, mishaps
+from ... import Call, Process, Race, Status, race
+from . import checks, mishaps, starting
 from .context import ScenarioContext
 
 PATTERN = r"race (.+?) with (.+?)(?: at (\S+))?"
+# As the first action, it ends the program under test and starts it anew.
+START = "start"
 Parser = Callable[[str], Callable[[ScenarioContext], object]]
 # These change the machine without waiting for the program, which may be held. So does
 # start_switching() in place of "vt".
@@ -33,7 +35,7 @@ def parse_place(text: str) -> Call | int:
 
 def check_words(parse: Parser, first: str, second: str, at: str | None) -> None:
     """Raises ValueError."""
-    for action in (first, second):
+    for action in (second,) if first == START else (first, second):
         if action.split()[0] not in RACING_VERBS:
             raise ValueError(f"a race can only have the actions {', '.join(RACING_VERBS)}")
         parse(action)
@@ -61,38 +63,72 @@ def start_switching(context: ScenarioContext, where: str) -> None:
         context.guest.switch_vt(wanted, wait=False)
 
 
-def perform(parse: Parser, context: ScenarioContext, first: str, second: str,
-            at: str | None) -> None:
-    notices: Callable[[Call], bool] = bool
+class Racing:
+    """One race"""
 
-    def begin(action: str) -> None:
+    def __init__(self, parse: Parser, context: ScenarioContext, first: str, second: str) -> None:
+        self._parse, self._context, self._first, self._second = parse, context, first, second
+        self._is_fault = second.startswith("fault ")
+        status = context.state().status
+        self._notices = noticing(second, status, status)
+        # The run of the program that the race has started
+        self._started: Process | None = None
+        # The end of the events at the second action
+        self._mark = 0
+
+    def _begin(self, action: str) -> None:
+        context = self._context
         if action.startswith("vt "):
             start_switching(context, action.split()[1])
+        elif action == START:
+            self._started = context.start_program()
+            # Whether it may end is not known until the race is over.
+            context.program = None if self._is_fault else self._started
         else:
-            parse(action)(context)
+            self._parse(action)(context)
 
-    def begin_second() -> None:
-        nonlocal notices
-        before = context.card.status
-        begin(second)
-        notices = noticing(second, before, context.card.status if context.has_card else before)
+    def _begin_second(self) -> None:
+        context = self._context
+        before, self._mark = context.card.status, context.guest.events.mark()
+        self._begin(self._second)
+        if context.has_card:
+            self._notices = noticing(self._second, before, context.card.status)
 
-    def has_reacted() -> bool:
+    def _has_reacted(self) -> bool:
+        context = self._context
         context.check_alive()
+        if self._started and self._started.returncode is not None:
+            return True
         return not any(checks.bad_link(state) or checks.dark_monitor(state, context.excused)
                        for state in context.states())
 
-    # A fault that came after the reaction would hit whatever the program does next.
-    is_fault = second.startswith("fault ")
-    if is_fault:
-        notices = noticing(second, context.card.status, context.card.status)
-    context.settle(context.deadline / 10)
-    seen = race(context.guest, lambda: begin(first), begin_second, parse_place(at) if at else None,
-                program=context.program, done=has_reacted, always=not is_fault,
-                timeout=context.deadline)
-    context.last_race = Race(seen.call, list(filter(notices, seen.calls)))
-    if at and not seen.call:
-        context.not_exercised.append(f"the program did not make the call {at}")
-    for action in [action for action in (first, second) if action.startswith("vt ")][-1:]:
-        parse(action)(context)
-    context.settle(context.deadline / 10)
+    def _race(self, at: str | None) -> Race:
+        context, timeout = self._context, self._context.deadline
+        if self._first == START:
+            starting.clear_the_way(context)
+            timeout *= starting.DEADLINES_TO_START
+        context.settle(context.deadline / 10)
+        # A fault that came after the reaction would hit whatever the program does next.
+        return race(context.guest, lambda: self._begin(self._first), self._begin_second,
+                    parse_place(at) if at else None, program=context.program,
+                    done=self._has_reacted, always=not self._is_fault, timeout=timeout)
+
+    def run(self, at: str | None) -> None:
+        context = self._context
+        seen = self._race(at)
+        context.last_race = Race(seen.call, list(filter(self._notices, seen.calls)))
+        if at and not seen.call:
+            context.not_exercised.append(f"the program did not make the call {at}")
+        if self._started and self._is_fault and seen.call:
+            starting.judge_failed_start(context, self._started, self._mark)
+        elif self._started:
+            context.program = self._started
+        switches = [action for action in (self._first, self._second) if action.startswith("vt ")]
+        for action in switches[-1:]:
+            self._parse(action)(context)
+        context.settle(context.deadline / 10)
+
+
+def perform(parse: Parser, context: ScenarioContext, first: str, second: str,
+            at: str | None) -> None:
+    Racing(parse, context, first, second).run(at)
