@@ -12,7 +12,7 @@ from mgfx.races.calls import NAMES, number_calls
 from mgfx.races.sweep import SweepPlan
 from mgfx.runner.scenario import load_scenario, scenario_text
 from mgfx.runner.steps.outcomes import CannotTest
-from mgfx.runner.steps.racing import noticing
+from mgfx.runner.steps.racing import noticing, worth_holding
 from mgfx.runner.steps.starting import bad_way_to_give_up
 from mgfx.runner.sweeping import load_selection
 from mgfx.status import Faults
@@ -91,6 +91,13 @@ def status_of(*states):
 def test_calls_that_cannot_notice_are_left_out(second, after, numbers):
     notices = noticing(second, status_of("connected", "connected"), status_of(*after))
     assert [call.number for call in number_calls(REACTION) if notices(call)] == numbers
+
+
+def test_the_gap_between_a_reading_and_a_commit_gets_one_race():
+    calls = number_calls(["GetResources", "GetConnector:connector1", "GetEncoder:encoder1",
+                          "GetBlob", "CreateDumb", "AddFB2", "test", "CreateBlob", "modeset"])
+    kept = worth_holding(calls, lambda call: call.notices_hotplug(1))
+    assert [call.number for call in kept] == [2, 4, 5, 7, 9]
 
 
 @pytest.mark.parametrize("returncode, has_spoken, is_fine", [

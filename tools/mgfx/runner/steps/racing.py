@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The action "race": a second action comes just before one call of the program's reaction."""
 
+import itertools
 from collections.abc import Callable
 
 from ... import Call, Process, Race, Status, race
@@ -15,6 +16,8 @@ Parser = Callable[[str], Callable[[ScenarioContext], object]]
 # start_switching() in place of "vt".
 RACING_VERBS = ("plug", "unplug", "resize", "set", "link", "create", "destroy", "fault", "vt",
                 "suspend", "eject", "key", "type", "pointer", "click", "run")
+# A program has all but finished its reaction to these once each monitor shows a picture.
+LIGHTING = ("plug", "create", "link", "vt back", START)
 # By an action's first words, the calls that can tell whether it has been done
 NOTICING: dict[str, Callable[[Call], bool]] = {
     "vt": lambda call: call.notices_vt_switch,
@@ -53,6 +56,19 @@ def noticing(second: str, before: Status, after: Status) -> Callable[[Call], boo
     changed = [index for index in {*old, *new} if old.get(index) != new.get(index)]
     return lambda call: not changed or any(
         call.notices_hotplug(index, (index in old) != (index in new)) for index in changed)
+
+
+def worth_holding(calls: list[Call], notices: Callable[[Call], bool]) -> list[Call]:
+    """Those that can notice, and the first of any others that lie between a reading and a commit.
+
+    A program often returns to its event loop there, and so hears of the change before it commits.
+    """
+    noticed = [i for i, call in enumerate(calls) if notices(call)]
+    kept = set(noticed)
+    for last, following in itertools.pairwise(noticed):
+        if calls[last].name.startswith("Get") and not calls[following].name.startswith("Get"):
+            kept.add(last + 1)
+    return [calls[i] for i in sorted(kept)]
 
 
 def start_switching(context: ScenarioContext, where: str) -> None:
@@ -111,12 +127,13 @@ class Racing:
         # A fault that came after the reaction would hit whatever the program does next.
         return race(context.guest, lambda: self._begin(self._first), self._begin_second,
                     parse_place(at) if at else None, program=context.program,
-                    done=self._has_reacted, always=not self._is_fault, timeout=timeout)
+                    done=self._has_reacted if self._first.startswith(LIGHTING) else None,
+                    always=not self._is_fault, timeout=timeout)
 
     def run(self, at: str | None) -> None:
         context = self._context
         seen = self._race(at)
-        context.last_race = Race(seen.call, list(filter(self._notices, seen.calls)))
+        context.last_race = Race(seen.call, worth_holding(seen.calls, self._notices))
         if at and not seen.call:
             context.not_exercised.append(f"the program did not make the call {at}")
         if self._started and self._is_fault and seen.call:
