@@ -15,7 +15,9 @@ from . import events
 from .card import Card
 from .desktop.handover import hand_over
 from .desktop.inputs import Lid, Mouse
+from .desktop.lease import Lease
 from .desktop.orientation import check_orientation
+from .desktop.power import set_power
 from .guest import Guest
 from .machine.errors import (
     CannotStart,
@@ -26,6 +28,7 @@ from .machine.errors import (
     LaunchError,
     Refused,
     Timeout,
+    Unsupported,
 )
 from .machine.profiles import import_profile, shipped_profiles
 from .monitor import Monitor
@@ -45,8 +48,8 @@ from .validator.findings import Finding
 __all__ = [
     "Call", "CannotStart", "Card", "CardState", "ClientFailed", "Connector", "Crtc", "Error",
     "Finding", "Guest", "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError",
-    "Layer", "Lid", "Monitor", "MonitorState", "Mouse", "Pattern", "Picture", "Plane", "PlaneUse",
-    "Process", "PropertyValue", "Race", "Rect", "Refused", "Sighting", "Signal", "Status",
-    "Timeout", "boot", "check_orientation", "events", "find_pattern", "hand_over", "import_profile",
-    "race", "shipped_profiles", "sweep",
+    "Layer", "Lease", "Lid", "Monitor", "MonitorState", "Mouse", "Pattern", "Picture", "Plane",
+    "PlaneUse", "Process", "PropertyValue", "Race", "Rect", "Refused", "Sighting", "Signal",
+    "Status", "Timeout", "Unsupported", "boot", "check_orientation", "events", "find_pattern",
+    "hand_over", "import_profile", "race", "set_power", "shipped_profiles", "sweep",
 ]

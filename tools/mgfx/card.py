@@ -5,6 +5,7 @@ import contextlib
 import functools
 import json
 import os
+import re
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -19,6 +20,8 @@ from .status import Status
 
 T = TypeVar("T")
 MAX_NODES = 64
+# In DRM's list of clients: the process id, the minor, whether it is master and is authenticated
+MASTER_ROW = re.compile(rb" \d+ +\d+ +y +[yn] +\d+ ")
 
 
 def pci_addresses(devices: list[Any]) -> Iterator[tuple[str, str]]:
@@ -122,8 +125,7 @@ class Card:
     @property
     def has_master(self) -> bool:
         """Whether a program is DRM master"""
-        _, _, clients = self._ask_driver(RequestType.READ_FILE, "clients").partition(b"\n")
-        return b" y " in clients
+        return bool(MASTER_ROW.search(self._ask_driver(RequestType.READ_FILE, "clients")))
 
     @property
     def monitors(self) -> list[Monitor]:

@@ -7,7 +7,7 @@ import shlex
 import signal
 import subprocess
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
@@ -351,17 +351,34 @@ class Guest:
 
         Raises Refused with the kernel's reason if it does not suspend.
         """
-        def wake_if_asleep() -> bool:
-            if self.qmp.call("query-status")["status"] == "suspended":
-                self.qmp.call("system_wakeup")
-            return sleeper.done()
+        with self.asleep(timeout):
+            pass
+
+    @contextlib.contextmanager
+    def asleep(self, timeout: float = 60) -> Iterator[None]:
+        """As suspend(), but the machine sleeps for the time of a "with" block.
+
+        Monitors can be changed in that block. What needs the guest, such as run() or a monitor's
+        "state", would wait in vain.
+        """
+        def is_asleep() -> bool:
+            return bool(self.qmp.call("query-status")["status"] == "suspended")
 
         self.connection.note("suspend")
         # The agent falls asleep too, perhaps before it has said that the script has started.
         pool = ThreadPoolExecutor(1)
-        sleeper = pool.submit(self.run_builtin, SUSPEND_TO_RAM, timeout=timeout)
+        sleeper = pool.submit(self.run_builtin, SUSPEND_TO_RAM, timeout=None)
         pool.shutdown(wait=False)
         sleeper.add_done_callback(lambda _: self.events.wake())
-        self.wait_for(wake_if_asleep, timeout, "the guest to suspend and resume")
+        self.wait_for(lambda: is_asleep() or sleeper.done(), timeout, "the guest to suspend")
+        if sleeper.done() and sleeper.result().returncode:
+            raise Refused(sleeper.result().stderr.strip())
+        try:
+            yield
+        finally:
+            if is_asleep():
+                self.connection.note("wake")
+                self.qmp.call("system_wakeup")
+            self.wait_for(sleeper.done, timeout, "the guest to resume")
         if sleeper.result().returncode:
             raise Refused(sleeper.result().stderr.strip())

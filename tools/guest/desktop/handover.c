@@ -25,7 +25,6 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
-#define EXIT_HAS_MASTER 3
 #define MAX_CRTCS 32
 #define OVERLAY_SIZE 96
 #define EOTF_PQ 2
@@ -292,7 +291,7 @@ static void change_card(const char *path)
 	if (card.fd < 0)
 		err(1, "cannot open %s", path);
 	if (drmSetMaster(card.fd))
-		err(EXIT_HAS_MASTER, "cannot become master of %s", path);
+		err(1, "cannot become master of %s", path);
 	drmSetClientCap(card.fd, DRM_CLIENT_CAP_UNIVERSAL_PLANES, 1);
 	card.resources = drmModeGetResources(card.fd);
 	planes = drmModeGetPlaneResources(card.fd);

@@ -7,12 +7,21 @@ from ..guest import Guest
 from ..machine.errors import Refused
 from .helper import read_answer, start_helper
 
+# A program may have got the descriptor from a daemon with another root directory.
+FIND_READERS = """
+    node=$(basename "$(readlink "/sys/dev/char/$number")")
+    for pid in $(find /proc/[0-9]*/fd -type l | xargs stat -c %N | grep "/input/$node'*$" |
+                cut -d / -f 3); do
+        grep -v logind "/proc/$pid/comm"
+    done"""
+
 
 class _InputDevice:
     def __init__(self, guest: Guest, kind: str) -> None:
         guest.run_builtin("[ -e /sys/class/misc/uinput ] || /run/mgfx/bin/modprobe uinput")
+        self._guest = guest
         self._helper = start_helper(guest, "mgfx-input", kind, as_root=True)
-        number = read_answer(self._helper)
+        self._number = number = read_answer(self._helper)
         if not re.fullmatch(r"\d+:\d+", number):
             raise Refused(f"the {kind} has no device number")
 
@@ -51,6 +60,11 @@ class Lid(_InputDevice):
 
     def __init__(self, guest: Guest) -> None:
         super().__init__(guest, "lid")
+
+    @property
+    def is_read(self) -> bool:
+        """Whether any program but logind has the switch open"""
+        return bool(self._guest.run_builtin(f"number={self._number}\n{FIND_READERS}").stdout)
 
     def close(self) -> None:
         """Closes the lid. As on a real laptop, the panel stays connected."""

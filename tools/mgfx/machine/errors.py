@@ -22,6 +22,10 @@ class Refused(Error):
     """QEMU, the device or mgfxctl refused a request. The message says why."""
 
 
+class Unsupported(Refused):
+    """The program under test has no means by which it could be asked for this."""
+
+
 class Timeout(Error, TimeoutError):
     """Something did not happen in time."""
 

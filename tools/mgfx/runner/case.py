@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from .. import CannotStart, Error, Finding, Guest, GuestStopped, Timeout
 from ..events import Request
 from ..machine.options import Machine
+from . import needs
 from .cause.aftermath import Aftermath, Debugging
 from .folder import OutputFolder
 from .inputs import ProgramFiles
@@ -113,6 +114,7 @@ class Play:
 
     def _start(self) -> None:
         context = self.context
+        needs.provide(context, self.case.scenario.needs)
         for action in self.case.scenario.before:
             parse_action(action)(context)
         context.await_driver()

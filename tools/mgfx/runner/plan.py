@@ -24,6 +24,7 @@ from .arguments import (
 from .case import Case
 from .folder import digest
 from .inputs import digest_of
+from .needs import with_needs
 from .scenario import Scenario, scenario_text, shipped_names
 from .steps.outcomes import CannotTest
 from .steps.validating import Policy
@@ -108,7 +109,8 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
             files = [digest_of(path) for path in machine_files(asked) + scenario_files(scenario)]
             key = repr((version, profile, files, scenario_text(scenario), other_options(args),
                         command, asked.root, asked.all_shares))
-            cases.append(Case(name, scenario, imported, command, args.timeout or DEFAULT_DEADLINE,
+            fitted = with_needs(imported, scenario.needs, scratch / f"{name}.{scenario.name}.card")
+            cases.append(Case(name, scenario, fitted, command, args.timeout or DEFAULT_DEADLINE,
                               args.check, digest(key.encode()), functools.partial(repeat, profile),
                               word, policy=Policy(args.strict, args.allow)))
     return cases

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from ..machine.host import read_bounded
 from ..machine.paths import SCENARIOS
+from .needs import parse_needs
 from .steps.actions import parse_action
 from .steps.outcomes import CannotTest
 
 SUFFIX = ".scenario"
 MAX_FILE_MIB = 16
 MAX_COUNT = 1_000_000
+# The actions that need only the device
+DONE_IN_SLEEP = ("plug", "unplug", "storm", "resize", "set", "link", "create")
 ONLY_ALIVE = re.compile(r"\s+->\s*alive$")
 # Double quotes keep semicolons and spaces.
 QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -49,6 +52,8 @@ class Scenario:
     blocks: list[Block] = field(default_factory=list)
     # It has a random walk, and so can do without the steps that a machine cannot do.
     is_random: bool = False
+    # The hardware that it asks for, and whether it is skipped without that
+    needs: dict[str, bool] = field(default_factory=dict)
 
     def actions(self) -> set[str]:
         return {*self.before, *(action for block in self.blocks for step in block.steps
@@ -62,7 +67,21 @@ def split_actions(text: str) -> list[str]:
         parse_action(action)
     if not actions:
         raise ValueError("a step needs an action")
+    check_sleep(actions)
     return actions
+
+
+def check_sleep(actions: list[str]) -> None:
+    """Raises ValueError if the machine would be asked for something in its sleep."""
+    is_asleep = False
+    for verb in (action.split()[0] for action in actions):
+        if is_asleep and verb not in (*DONE_IN_SLEEP, "wake"):
+            raise ValueError(f"between sleep and wake there can only be {', '.join(DONE_IN_SLEEP)}")
+        if verb == "wake" and not is_asleep:
+            raise ValueError("wake needs a sleep before it, in the same step")
+        is_asleep = verb == "sleep" or (is_asleep and verb != "wake")
+    if is_asleep:
+        raise ValueError("sleep needs a wake after it, in the same step")
 
 
 def is_race(action: str) -> bool:
@@ -101,8 +120,14 @@ def _take_line(scenario: Scenario, line: str, opened: list[tuple[str, int, list[
             scenario.is_random = True
             drawn = random.Random(seed).choices(steps, k=number)
             scenario.blocks += [Block([step], is_drawn=True) for step in drawn]
+    elif word in ("needs", "wants"):
+        for name in parse_needs("".join(rest)):
+            scenario.needs[name] = word == "needs" or scenario.needs.get(name, False)
     elif word == "before":
-        scenario.before += split_actions("".join(rest))
+        actions = split_actions("".join(rest))
+        if "sleep" in actions:
+            raise ValueError("sleep cannot come before the program starts")
+        scenario.before += actions
     elif opened:
         opened[0][2].append(parse_step(line))
     else:
@@ -145,7 +170,10 @@ def load_scenario(name: str, seed: int) -> Scenario:
 
 
 def scenario_text(scenario: Scenario) -> str:
-    lines = [f"# {scenario.description}", *(f"before {action}" for action in scenario.before)]
+    lines = [f"# {scenario.description}"]
+    lines += [f"{'needs' if is_needed else 'wants'} {name}"
+              for name, is_needed in scenario.needs.items()]
+    lines += [f"before {action}" for action in scenario.before]
     for block in scenario.blocks:
         steps = [step.text for step in block.steps]
         head = f"{'sweep' if block.sweep_number else 'repeat'} {block.rounds}"

@@ -52,6 +52,11 @@ SEVERITIES = {
     "sanitizer-report": ERROR,
     "child-crash": WARNING,
 
+    # Each monitor by itself
+    "frozen-monitor": ERROR,
+    "still-monitor": WARNING,
+    "panel-on-under-lid": WARNING,
+
     # The test pattern
     "pattern-missing": ERROR,
     "pattern-swapped-channels": ERROR,

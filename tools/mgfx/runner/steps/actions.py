@@ -6,7 +6,18 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from . import comparing, expectations, faults, interaction, mishaps, pattern, racing, validating
+from . import (
+    comparing,
+    desktop,
+    expectations,
+    faults,
+    interaction,
+    lifetime,
+    mishaps,
+    pattern,
+    racing,
+    validating,
+)
 from .context import ScenarioContext
 
 
@@ -29,7 +40,12 @@ class Action:
             context.await_driver()
             context.settle(context.deadline / 10)
         context.has_acted = not only_looks
-        return self.perform(context, *arguments)
+        try:
+            return self.perform(context, *arguments)
+        except Exception:
+            # Whoever reports this needs the guest.
+            mishaps.wake(context)
+            raise
 
 
 def signal_pairs(text: str) -> object:
@@ -38,9 +54,9 @@ def signal_pairs(text: str) -> object:
 
 # A connector's number, after that of any card but the first
 CONNECTOR = r"(?:\d{1,2}:)?\d{1,4}"
-MONITOR = f"(first|second|new|{CONNECTOR})"
-CABLES = f"(first|second|new|any|all|{CONNECTOR})"
-CABLE = f"(first|second|new|any|{CONNECTOR})"
+MONITOR = f"(first|second|new|headset|{CONNECTOR})"
+CABLES = f"(first|second|new|headset|any|all|{CONNECTOR})"
+CABLE = f"(first|second|new|headset|any|{CONNECTOR})"
 NUMBER = r"(\d{1,7}(?:\.\d+)?)"
 PLACE = r"(\d{1,7}(?:\.\d+)?%?)"
 ACTIONS = [
@@ -48,13 +64,23 @@ ACTIONS = [
     Action("unplug MONITOR", f"unplug {CABLES}", mishaps.unplug),
     Action("storm MONITOR COUNT", rf"storm {CABLE} (\d{{1,9}})", mishaps.storm),
     Action("resize MONITOR WxH", rf"resize {CABLE} (\d+x\d+)", mishaps.resize),
-    Action("set MONITOR NAME VALUE", rf"set {MONITOR} (\S+) (\S+)", mishaps.set_property),
+    Action("set MONITOR NAME VALUE", rf"set {CABLE} (\S+) (\S+)", mishaps.set_property),
     Action("link MONITOR good|bad", f"link {MONITOR} (good|bad)", mishaps.link),
     Action("lower-link MONITOR", f"lower-link {MONITOR}", mishaps.lower_link),
     Action("create", "create", mishaps.create),
     Action("destroy", "destroy", mishaps.destroy),
     Action("vt away|back", "vt (away|back)", mishaps.switch_vt),
     Action("suspend", "suspend", mishaps.suspend),
+    Action("sleep", "sleep", mishaps.sleep),
+    Action("wake", "wake", mishaps.wake),
+    Action("handover", "handover", desktop.handover),
+    Action("dpms off|on", "dpms (off|on)", desktop.dpms),
+    Action("lid close|open", "lid (close|open)", desktop.lid),
+    Action("lease MONITOR", f"lease {MONITOR}", desktop.start_lease),
+    Action("lease end|kill", "lease (end|kill)", desktop.end_lease),
+    Action("terminate", "(terminate)", lifetime.stop),
+    Action("kill", "(kill)", lifetime.stop),
+    Action("start", "start", lifetime.start),
     Action("await-dark", "await-dark", mishaps.await_dark),
     Action("eject [CARD]", r"eject(?: (\d{1,2}))?", mishaps.eject),
     Action("fault FAULT", "fault (.+)", faults.fault),
@@ -93,6 +119,7 @@ ACTIONS = [
            expectations.expect_property, expectations.parse_pairs),
     Action("expect signal MONITOR [NAME=VALUE...|none]", f"expect signal {MONITOR}(?: (.+))?",
            expectations.expect_signal, signal_pairs),
+    Action("expect lease shown|revoked", "expect lease (shown|revoked)", desktop.expect_lease),
     Action("expect fps MONITOR N", f"expect fps {MONITOR} {NUMBER}", expectations.expect_fps),
 ]
 

@@ -2,15 +2,29 @@
 """What the actions of a scenario work on: a guest, with the program under test in it."""
 
 import contextlib
+import dataclasses
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ... import CardState, Guest, Monitor, MonitorState, Pattern, Picture, Process, Race, Refused
+from ... import (
+    Card,
+    CardState,
+    Guest,
+    Lease,
+    Lid,
+    Monitor,
+    MonitorState,
+    Pattern,
+    Picture,
+    Process,
+    Race,
+    Refused,
+)
 from ...validator.findings import Finding
 from . import checks
 from .log import Log
-from .outcomes import Failure, Skip
+from .outcomes import CannotTest, Failure, Skip
 
 
 @dataclass
@@ -30,15 +44,26 @@ class ScenarioContext:
         # That of the program under test
         self.command: list[str] = []
         self.program: Process | None = None
+        # Whether the scenario has ended it
+        self.is_stopped = False
         self.spawned: list[Process] = []
-        # What those two have printed
+        # What it and those have printed
         self.output = Log()
         # Whether the first card is still there. Without it the program may exit.
         self.has_card = True
         # Those that are there and can have monitors
         self.cards = [card for card in guest.cards if card.has_display]
-        # The addresses of the monitors that the program may leave dark, or has lent out
-        self.excused: set[tuple[int, int]] = set()
+        # While the machine sleeps: what wakes it, and what the drivers knew before
+        self.sleep: contextlib.ExitStack | None = None
+        self.before_sleep: list[CardState] = []
+        # False from "dpms off" to "dpms on", with the addresses of the monitors that went off
+        self.is_powered = True
+        self.turned_off: set[tuple[int, int]] = set()
+        self.lid: Lid | None = None
+        # The addresses of the panels under a closed lid
+        self.covered: set[tuple[int, int]] = set()
+        self.headset: MonitorState | None = None
+        self.lease: Lease | None = None
         self.follows_pointer = False
         # Whether the last action did more than look
         self.has_acted = False
@@ -69,6 +94,7 @@ class ScenarioContext:
     def start_program(self) -> Process:
         self.program = self.guest.spawn(self.command, stdout=self.keep_output,
                                         stderr=self.keep_output)
+        self.is_stopped = False
         return self.program
 
     def keep_output(self, data: bytes) -> None:
@@ -84,19 +110,39 @@ class ScenarioContext:
         """Of the first card"""
         if not self.has_card:
             raise Skip("its card has been ejected")
-        return self.card.state
+        return self._state_of(self.card)
+
+    def _state_of(self, card: Card) -> CardState:
+        for state in self.before_sleep if self.sleep else []:
+            if state.card == card.index:
+                return dataclasses.replace(state, status=card.status)
+        return card.state
 
     def states(self) -> list[CardState]:
-        return [card.state for card in self.cards] if self.has_card else []
+        return [self._state_of(card) for card in self.cards] if self.has_card else []
 
     def monitor_states(self) -> list[MonitorState]:
         """Of all cards"""
         return [monitor for state in self.states() for monitor in state.monitors]
 
+    @property
+    def excused(self) -> set[tuple[int, int]]:
+        """The addresses of the monitors that need not show the program"""
+        leased = [self.lease.monitor] if self.lease else []
+        return self.covered | {(monitor.card.index, monitor.index) for monitor in leased}
+
+    @property
+    def should_show(self) -> bool:
+        """False while the scenario has ended the program, or had it turn the monitors off"""
+        return self.is_powered and not self.is_stopped
+
     def state_of(self, word: str) -> MonitorState:
         if word == "second" and not self.second:
             raise Skip("it has no second monitor with a cable and a CRTC")
-        roles = {"first": self.first, "second": self.second or self.first}
+        if word == "headset" and not self.headset:
+            raise CannotTest("the scenario lacks the line 'needs headset'")
+        roles = {"first": self.first, "second": self.second or self.first,
+                 "headset": self.headset or self.first}
         if word == "new":
             created = [state for state in self.monitor_states() if state.device.dynamic]
             if not created:
@@ -135,7 +181,8 @@ class ScenarioContext:
         self.guest.debugger.await_cores()
         if trouble := self.guest.kernel_trouble:
             raise Failure("the kernel has not warned", trouble)
-        if self.program and (failure := checks.early_end(self.program.returncode, self.has_card)):
+        if self.program and not self.is_stopped and (
+                failure := checks.early_end(self.program.returncode, self.has_card)):
             raise failure
 
     def check_alive(self) -> None:

@@ -4,6 +4,7 @@
 An action returns UNCHANGED if the machine was already as it should be.
 """
 
+import contextlib
 import time
 
 from ... import Refused, Timeout
@@ -20,6 +21,8 @@ def set_cables(context: ScenarioContext, word: str, connected: bool) -> bool:
     states = context.with_cables(word)
     for state in states:
         context.handle(state).set("connected", connected)
+        # If it stays disconnected after "dpms on", that is no longer because it sleeps.
+        context.turned_off.discard(state.address)
     return all(state.device.connected == connected for state in states)
 
 
@@ -42,6 +45,9 @@ def storm(context: ScenarioContext, word: str, count: str) -> None:
 def resize(context: ScenarioContext, word: str, size: str) -> None:
     (state,) = context.with_cables(word)
     monitor = context.handle(state)
+    if context.sleep:
+        monitor.set("size", size)
+        return
     before = monitor.properties.get("EDID")
     monitor.set("size", size)
     if state.device.connected and state.device.monitor != size:
@@ -49,7 +55,8 @@ def resize(context: ScenarioContext, word: str, size: str) -> None:
 
 
 def set_property(context: ScenarioContext, word: str, name: str, value: str) -> None:
-    context.monitor(word).set(name, value)
+    state = context.with_cables(word)[0] if word == "any" else context.state_of(word)
+    context.handle(state).set(name, value)
 
 
 def link(context: ScenarioContext, word: str, condition: str) -> None:
@@ -110,14 +117,31 @@ def switch_vt(context: ScenarioContext, where: str) -> bool:
     return not UNCHANGED
 
 
-def suspend(context: ScenarioContext) -> None:
+def sleep(context: ScenarioContext) -> None:
     if "deep" not in context.guest.run_builtin("cat /sys/power/mem_sleep").stdout:
         raise Skip("this kernel cannot suspend to RAM")
+    context.before_sleep, stack = context.states(), contextlib.ExitStack()
     try:
-        context.guest.suspend(5 * context.deadline)
+        stack.enter_context(context.guest.asleep(5 * context.deadline))
     except (Refused, Timeout) as error:
         context.check_alive()
         raise Failure("the machine suspends", str(error)) from None
+    context.sleep = stack
+
+
+def wake(context: ScenarioContext) -> None:
+    stack, context.sleep = context.sleep, None
+    try:
+        if stack:
+            stack.close()
+    except (Refused, Timeout) as error:
+        context.check_alive()
+        raise Failure("the machine suspends", str(error)) from None
+
+
+def suspend(context: ScenarioContext) -> None:
+    sleep(context)
+    wake(context)
 
 
 def await_dark(context: ScenarioContext) -> bool:

@@ -1,19 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Applies the checks after the start and after each step, and waits until they hold."""
 
-import itertools
-
-from ... import Picture
 from ...events import Request
 from . import checks
 from .context import ScenarioContext
+from .liveness import Liveness
 from .outcomes import Failure
-
-POINTER_PLACES = (("20%", "60%"), ("40%", "40%"), ("30%", "80%"), ("10%", "30%"))
-# A program that is still resuming drops input, so the pointer moves again after this time.
-POINTER_SECONDS = 0.2
-# A program ignores the pointer if the guest stays idle through so many moves.
-IGNORED_MOVES = 5
 
 
 class Verdict:
@@ -21,32 +13,16 @@ class Verdict:
         self.context = context
         # Unless the user has configured a mode of their own
         self._uses_listed_modes = False
-        self._places = itertools.cycle(POINTER_PLACES)
+        self._liveness = Liveness(context)
         self._refusals_mark = 0
 
     def _wrong_picture(self) -> Failure | None:
-        for state in self.context.states():
+        for state in self.context.states() if self.context.should_show else []:
             if failure := (checks.bad_link(state)
                            or checks.dark_monitor(state, self.context.excused)
                            or (checks.unlisted_mode(state) if self._uses_listed_modes else None)):
                 return failure
         return None
-
-    def _pictures(self) -> list[Picture]:
-        return [self.context.handle(state).screenshot() for state in self.context.monitor_states()
-                if state.shows_program]
-
-    def _pointer_moves(self, seconds: float, idle_moves: int | None = None) -> bool:
-        """With a number of idle moves, it gives up early on a program that does not react."""
-        guest, before = self.context.guest, self._pictures()
-        end, ignored = guest.events.now() + seconds, 0
-        while before and guest.events.now() < end and ignored != idle_moves:
-            guest.pointer(*next(self._places))
-            if self.context.holds_within(lambda: self._pictures() != before, POINTER_SECONDS):
-                return True
-            if idle_moves:
-                ignored = ignored + 1 if guest.wait_until_idle(0.05, quiet=0.05) else 0
-        return not before
 
     def _check_refusals(self) -> None:
         events = self.context.guest.events
@@ -63,7 +39,9 @@ class Verdict:
         context = self.context
 
         def has_no_master() -> Failure | None:
-            if any(card.has_master for card in context.cards):
+            # A program may drop master once it shows its buffer.
+            if (any(card.has_master for card in context.cards)
+                    or any(state.shows_program for state in context.monitor_states())):
                 return None
             return Failure("the client opens the card", "it has no DRM master")
 
@@ -72,18 +50,14 @@ class Verdict:
         context.settle(context.deadline / 2)
         shown = [state for state in context.monitor_states() if state.shows_program]
         self._uses_listed_modes = all(state.driver.mode_listed for state in shown)
-        with context.borrowing_pointer():
-            # Twice, so that a clock's tick does not pass for the pointer
-            context.follows_pointer = bool(shown) and all(
-                self._pointer_moves(context.deadline / 4, IGNORED_MOVES) for _ in range(2))
+        context.follows_pointer = self._liveness.learn()
         self._check_refusals()
 
     def check_step(self) -> None:
         context = self.context
         context.expect(self._wrong_picture)
-        with context.borrowing_pointer():
-            if context.follows_pointer and not self._pointer_moves(context.deadline):
-                raise Failure("a moved pointer changes the picture", "the picture stands still")
+        if context.follows_pointer and context.should_show:
+            self._liveness.check()
         self._check_refusals()
         # The program may have seen the step only now, and then have dropped a picture.
         context.expect(self._wrong_picture)

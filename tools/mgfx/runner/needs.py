@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The hardware that a scenario can ask for, with "needs" or "wants". Each is a row of NEEDS.
+
+Any machine can get another card, a lid switch or other monitors. But a profile's own card is
+changed only if it is one of the two that stand for no real hardware.
+"""
+
+import dataclasses
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import Lid, Refused
+from ..machine.options import Machine, escape, split_options
+from ..machine.paths import PROFILES
+from .arguments import DEFAULT_PROFILE
+from .steps.context import ScenarioContext
+from .steps.outcomes import Skip
+
+# The properties of a card
+Options = dict[str, str]
+SECOND_CARD = "xres=640,yres=480,overlays=1,vram-size=64M,connector0.type=DP"
+CRTC_PROPERTIES = ["DEGAMMA_LUT", "CTM", "GAMMA_LUT"]
+SIGNAL_PROPERTIES = ["max bpc", "Colorspace", "HDR_OUTPUT_METADATA", "Broadcast RGB"]
+PLANE_FIELDS = {"rotations": ["rotate-0", "rotate-180"], "properties": ["alpha"],
+                "blend-modes": ["pre-multiplied", "coverage", "none"]}
+
+
+@dataclass
+class Plan:
+    """A machine before its boot"""
+
+    first_card: Options
+    other_cards: list[str]
+    # Whether the first card stands for no real hardware
+    is_generic: bool
+    # For a changed profile
+    file: Path
+
+
+def add_second_card(plan: Plan) -> None:
+    plan.other_cards = plan.other_cards or [SECOND_CARD]
+
+
+def add_panel(plan: Plan) -> None:
+    if plan.is_generic:
+        plan.first_card.setdefault("connector0.type", "eDP")
+
+
+def add_properties(plan: Plan) -> None:
+    """A card without a profile has them all."""
+    if plan.first_card.get("profile") != DEFAULT_PROFILE:
+        return
+    profile = json.loads((PROFILES / f"{DEFAULT_PROFILE}.json").read_bytes())
+    for kind, fields in (("crtcs", {"properties": CRTC_PROPERTIES}), ("planes", PLANE_FIELDS),
+                         ("connectors", {"properties": SIGNAL_PROPERTIES})):
+        profile[kind] = [entry | fields for entry in profile[kind]]
+    plan.file.write_text(json.dumps(profile), encoding="utf-8")
+    plan.first_card["profile"] = str(plan.file)
+
+
+def require_second_card(context: ScenarioContext) -> None:
+    if not any(card.index == 1 for card in context.cards):
+        raise Skip("its second card has no display")
+
+
+def provide_lid(context: ScenarioContext) -> None:
+    if not any(state.is_built_in for state in context.state().monitors):
+        raise Skip("it has no built-in panel")
+    try:
+        context.lid = Lid(context.guest)
+    except Refused as error:
+        raise Skip(str(error)) from None
+
+
+def provide_headset(context: ScenarioContext) -> None:
+    context.headset = next((state for state in context.at_boot if state.device.non_desktop), None)
+    if not context.headset:
+        context.headset, context.second = context.state_of("second"), None
+        context.handle(context.headset).set("non-desktop", True)
+    context.handle(context.headset).plug()
+
+
+def provide_hdr_monitor(context: ScenarioContext) -> None:
+    monitor = context.monitor("first")
+    if "HDR_OUTPUT_METADATA" not in monitor.properties:
+        raise Skip(f"{context.first.name} cannot send HDR metadata")
+    if context.first.device.monitor != "edid" and not monitor.get("hdr"):
+        monitor.set("hdr", True)
+
+
+def require_properties(context: ScenarioContext) -> None:
+    kms = context.card.kms
+    present = {name for each in (*kms.planes, *kms.crtcs, *kms.connectors)
+               for name in each.properties}
+    for name in ("rotation", "alpha", "pixel blend mode", *CRTC_PROPERTIES, *SIGNAL_PROPERTIES):
+        if name not in present:
+            raise Skip(f"it has no property '{name}'")
+
+
+@dataclass
+class Need:
+    # Changes the machine, as far as it may be changed.
+    add: Callable[[Plan], None] | None
+    # In the booted guest, before the program starts. Raises Skip.
+    provide: Callable[[ScenarioContext], None]
+
+
+NEEDS = {
+    "second-card": Need(add_second_card, require_second_card),
+    "lid": Need(add_panel, provide_lid),
+    "headset": Need(None, provide_headset),
+    "hdr-monitor": Need(add_properties, provide_hdr_monitor),
+    "all-properties": Need(add_properties, require_properties),
+}
+
+
+def parse_needs(text: str) -> list[str]:
+    """Raises ValueError."""
+    if not text.split() or set(text.split()) - NEEDS.keys():
+        raise ValueError(f"a scenario can ask for {', '.join(NEEDS)}")
+    return text.split()
+
+
+def with_needs(machine: Machine, names: Iterable[str], file: Path) -> Machine:
+    """The file is for a changed profile."""
+    changes = [add for name in names if (add := NEEDS[name].add)]
+    if not changes:
+        return machine
+    options = dict(split_options(machine.devices[0]))
+    plan = Plan(options, machine.devices[1:],
+                options.get("profile", DEFAULT_PROFILE) == DEFAULT_PROFILE, file)
+    for change in changes:
+        change(plan)
+    first = ",".join(f"{name}={escape(value)}" for name, value in plan.first_card.items())
+    return dataclasses.replace(machine, devices=[first, *plan.other_cards])
+
+
+def provide(context: ScenarioContext, needs: dict[str, bool]) -> None:
+    """Raises Skip if the machine lacks one whose value is true."""
+    for name, is_needed in needs.items():
+        try:
+            NEEDS[name].provide(context)
+        except Skip:
+            if is_needed:
+                raise
