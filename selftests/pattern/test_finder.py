@@ -146,7 +146,8 @@ def test_a_wrong_matrix_is_an_error_only_if_the_right_one_was_declared(decoding)
         if decoding == content.matrix:
             assert problem is None
         else:
-            assert problem[0] == wanted and problem[1].endswith(f"shows as {decoding}")
+            assert problem[0] == wanted
+            assert problem[1].endswith(f"{content.matrix} were converted as {decoding}")
 
 
 def test_lost_chroma():

@@ -9,6 +9,7 @@
  *
  *   output ID [X Y WIDTH HEIGHT TRANSFORM NAME]   an output has changed, or gone
  *   window WIDTH HEIGHT FULLSCREEN                it has drawn its window in a new shape
+ *   shown                                         the window is on an output
  *   pointer [X Y]                                 the pointer is here in the window, or has left
  *   move SERIAL                                   a button has asked for the window to be moved
  *   declared BT.709                               the compositor has been told the matrix

@@ -49,6 +49,9 @@ static void set_cursor(void)
 /* A wide cursor makes the compositor draw it into the picture. */
 void pointer_widen_cursor(bool wide)
 {
+	/* wlroots 0.18 would otherwise leave the old cursor on its plane. */
+	if (is_inside)
+		wl_pointer_set_cursor(pointer, enter_serial, NULL, 0, 0);
 	is_wide = wide;
 	set_cursor();
 }

@@ -77,10 +77,30 @@ static void configured(void *data, struct xdg_surface *role, uint32_t serial)
 	window.must_draw = true;
 }
 
+/* A compositor need not show a window. It says that it does by either of two events. */
+static void note_shown(void)
+{
+	static bool is_noted;
+
+	if (!is_noted)
+		puts("shown");
+	is_noted = true;
+}
+
+static void entered_output(void *data, struct wl_surface *surface, struct wl_output *output)
+{
+	note_shown();
+}
+
+static void left_output(void *data, struct wl_surface *surface, struct wl_output *output)
+{
+}
+
 static void frame_done(void *data, struct wl_callback *callback, uint32_t time)
 {
 	wl_callback_destroy(callback);
 	window.awaits_callback = false;
+	note_shown();
 }
 
 /* Tiling compositors let a window of a fixed size float, but others deny it the full screen. */
@@ -115,11 +135,13 @@ void window_create(void)
 {
 	static const struct xdg_toplevel_listener on_toplevel = { toplevel_configured, closed };
 	static const struct xdg_surface_listener on_role = { configured };
+	static const struct wl_surface_listener on_surface = { entered_output, left_output };
 	struct wl_output *output = options.output ? server_output(options.output) : NULL;
 
 	if (options.output && !output)
 		die(EXIT_UNSUPPORTED, "the compositor has no output named %s", options.output);
 	window.surface = wl_compositor_create_surface(server.compositor);
+	wl_surface_add_listener(window.surface, &on_surface, NULL);
 	window.role = xdg_wm_base_get_xdg_surface(server.shell, window.surface);
 	xdg_surface_add_listener(window.role, &on_role, NULL);
 	window.toplevel = xdg_surface_get_toplevel(window.role);
@@ -173,7 +195,7 @@ static void commit(const struct buffer *buffer, struct shape shape)
 					    is_scaled ? shape.height : -1);
 	wl_surface_attach(window.surface, buffer->proxy, 0, 0);
 	damage(&buffer->image, is_resized);
-	if (window.is_playing && !window.awaits_callback) {
+	if ((window.is_playing || !window.shown.width) && !window.awaits_callback) {
 		wl_callback_add_listener(wl_surface_frame(window.surface), &on_frame, NULL);
 		window.awaits_callback = true;
 	}

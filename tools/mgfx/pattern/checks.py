@@ -50,7 +50,7 @@ def full_screen_problem(sighting: Sighting, size: tuple[int, int]) -> Problem | 
     place, (width, height) = sighting.place, size
     gaps = (place.x / width, place.y / height, (place.x + place.width) / width - 1,
             (place.y + place.height) / height - 1)
-    if max(map(abs, gaps)) > FULL_SCREEN_SLACK:
+    if max(abs(gap) for gap in gaps) > FULL_SCREEN_SLACK:
         return "pattern-misplaced", (f"the full-screen pattern is {place.width}x{place.height} at "
                                      f"{place.x},{place.y} on a screen of {width}x{height}")
     return None
@@ -91,7 +91,7 @@ def _is_near(color: Color, picture: Picture, point: Point, reach: int) -> bool:
 
 def plane_problem(on_planes: Picture, composed: Picture, placement: Placement) -> Problem | None:
     """Compares one pixel in each unit of the pattern, and so leaves out a clock beside it."""
-    unit = max(map(abs, placement.right + placement.down))
+    unit = max(abs(step) for step in placement.right + placement.down)
     reach = math.ceil(unit / 4 - 0.01)
     count, wrong = 0, []
     for y, x in itertools.product(range(layout.HEIGHT), range(layout.WIDTH)):

@@ -46,6 +46,9 @@ class Client:
         self.frame = 0
         self.size = (1, 1)
         self.is_fullscreen = False
+        # Whether the compositor has said that the window is on screen
+        self.is_shown = False
+        self.has_dmabufs = "--dmabuf" in arguments
         self.declared_matrix = ""
         # In the window's coordinates, while the pointer is over it
         self.pointer: Point | None = None
@@ -56,8 +59,10 @@ class Client:
         if "WAYLAND_DISPLAY" not in displays:
             raise Refused("there is no Wayland socket")
         # What the user preloads is made for the root's libraries, not for the runtime's.
-        self.process = guest.spawn([PROGRAM, "--commands", "--paused", *arguments],
-                                   env=displays | {"LD_PRELOAD": ""}, stdout=self._take)
+        environment = displays | {"LD_PRELOAD": ""}
+        # Unlike spawn(), this keeps its many lines out of the events.
+        self.process = guest._spawn([PROGRAM, "--commands", "--paused", *arguments], environment,
+                                    cwd=None, as_root=False, merge_stderr=False, stdout=self._take)
         try:
             self._await_answer(0, "a new window")
         except ClientFailed:
@@ -83,6 +88,8 @@ class Client:
                 self.pointer = float(x), float(y)
             case ["pointer"]:
                 self.pointer = None
+            case ["shown"]:
+                self.is_shown = True
             case ["move", _]:
                 self.moves += 1
             case ["declared", "BT.709" as matrix]:

@@ -78,13 +78,12 @@ def _mistakes(content: Content, is_sdr: bool) -> Iterator[tuple[Problem, list[Va
         yield (("pattern-swapped-channels", "the pattern's Cb and Cr are swapped"),
                [_recoded(color, content.matrix, matrix, True) for color in COLORS.values()],
                SWAP_FIT)
-    for matrix in MATRICES if content.is_nv12 and is_sdr else ():
-        if content.declared_matrix:
-            problem = "pattern-wrong-matrix", f"NV12 declared as {content.matrix} shows as {matrix}"
-        else:
-            problem = "pattern-other-matrix", f"NV12 of standard definition shows as {matrix}"
-        yield (problem, [_recoded(color, content.matrix, matrix) for color in COLORS.values()],
-               MATRIX_FIT)
+    wrong_matrix = "pattern-wrong-matrix" if content.declared_matrix else "pattern-other-matrix"
+    # Any pair, since a compositor may also convert the pattern to another matrix on its way.
+    for pair in itertools.permutations(MATRICES, 2) if content.is_nv12 and is_sdr else ():
+        text = f"NV12 in {content.matrix} looks as if {pair[0]} were converted as {pair[1]}"
+        yield ((wrong_matrix, text),
+               [_recoded(color, pair[0], pair[1]) for color in COLORS.values()], MATRIX_FIT)
 
 
 def _range_problem(greys: list[Color]) -> Problem | None:

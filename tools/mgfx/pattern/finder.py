@@ -124,7 +124,7 @@ def _frame_of(picture: Picture, placement: Placement, tile: int) -> int | None:
     bits = _samples(picture, placement, tile, [*layout.BIT_CENTERS, *layout.INVERSE_CENTERS])
     contrasts = [sum(bit) - sum(inverse)
                  for bit, inverse in zip(bits, bits[layout.NUMBER_BITS:], strict=False)]
-    sizes = list(map(abs, contrasts))
+    sizes = [abs(contrast) for contrast in contrasts]
     if not bits or min(sizes) < max(LEAST_BIT_CONTRAST * max(sizes), LEAST_CONTRAST):
         return None
     return sum(1 << i for i, contrast in enumerate(reversed(contrasts)) if contrast > 0)
@@ -140,16 +140,17 @@ def _believable(numbers: list[int]) -> list[int]:
 def _typical_patches(tiles: list[list[Color]]) -> list[Color]:
     """Those of the tile that most others agree with, since any may be partly covered"""
     values = {tuple(patches): [value for color in patches for value in color] for patches in tiles}
-    counts = Counter(map(tuple, tiles))
+    counts = Counter(tuple(patches) for patches in tiles)
 
     def support(patches: tuple[Color, ...]) -> tuple[int, int]:
-        alike = sum(count for other, count in counts.items()
-                    if all(abs(a - b) <= SAME_COLOR
-                           for a, b in zip(values[patches], values[other], strict=True)))
+        alike = [count for other, count in counts.items()
+                 if all(abs(a - b) <= SAME_COLOR
+                        for a, b in zip(values[patches], values[other], strict=True))]
         # What covers a whole row of tiles most often has fewer colours than they have.
-        return len(set(patches)) * alike, counts[patches]
+        return len(set(patches)) * sum(alike), counts[patches]
 
-    return list(max(counts, key=support, default=()))
+    best = max(counts, key=support, default=None)
+    return list(best or ())
 
 
 def _orientation(placement: Placement) -> tuple[int, bool]:
@@ -170,7 +171,7 @@ def _read(picture: Picture, placement: Placement, tiles: list[int]) -> Sighting 
     greys, colors = patches[:len(layout.GREYS)], patches[len(layout.GREYS):]
     marks = [sample(picture, placement.to_screen(point)) for point in layout.CORNER_MARKS]
     corners = sum(sum(mark) >= 0.8 * sum(greys[-1]) for mark in marks if mark and greys)
-    (left, right), (top, bottom) = (sorted(map(round, pair)) for pair in zip(
+    (left, right), (top, bottom) = (sorted([round(a), round(b)]) for a, b in zip(
         placement.origin, placement.to_screen((layout.WIDTH, layout.HEIGHT)), strict=True))
     return Sighting(False, Rect(left, top, right - left, bottom - top), *_orientation(placement),
                     corners, _believable(list(numbers.values())), greys, colors, placement)

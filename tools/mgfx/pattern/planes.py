@@ -43,19 +43,21 @@ def _area(rect: Rect | None) -> float:
     return rect.width * rect.height if rect else 0
 
 
-def shows_pattern(plane: Plane, place: Rect, screen: Rect) -> bool:
-    """The compositor draws into VRAM, whereas the pattern's dma-bufs are in RAM."""
-    if plane.type == "cursor" or (plane.type != "overlay" and plane.memory != "ram"):
-        return False
+def shows_pattern(plane: Plane, place: Rect, screen: Rect, has_dmabufs: bool) -> bool:
     shown, wanted = overlap(plane.destination, screen), overlap(place, screen)
+    # A plane that fills the screen may have the compositor's own picture. That is in VRAM as long
+    # as there is room, whereas the pattern's dma-bufs are in RAM.
+    if plane.type == "cursor" or (shown == screen and not (has_dmabufs and plane.memory == "ram")):
+        return False
     return bool(shown and wanted and _area(overlap(shown, wanted))
                 >= LEAST_OVERLAP * max(_area(shown), _area(wanted)))
 
 
-def planes_of(view: View) -> list[Plane]:
+def planes_of(view: View, client: Client) -> list[Plane]:
     """Those that show the pattern, or the cursor over it"""
     place, screen = view.sighting.place, Rect(0, 0, *view.picture.size)
-    return [plane for plane in view.monitor.planes if shows_pattern(plane, place, screen)
+    return [plane for plane in view.monitor.planes
+            if shows_pattern(plane, place, screen, client.has_dmabufs)
             or (plane.type == "cursor" and overlap(plane.destination, place))]
 
 
@@ -106,7 +108,7 @@ class PlaneComparison:
         frame = self._client.frame + 1
         shown = self._show(frame) and self._watcher.await_still()
         views = [view for view in shown if not view.sighting.is_sheared]
-        planes = [planes_of(view) for view in views]
+        planes = [planes_of(view, self._client) for view in views]
         used = {plane.type for found in planes for plane in found}
         if not used:
             return [(PlaneUse(view.monitor.name, []), None, view) for view in views]
@@ -117,7 +119,7 @@ class PlaneComparison:
             for view, found in zip(views, planes, strict=True):
                 picture = (composed[view.monitor].picture if view.monitor in composed
                            else view.monitor.screenshot())
-                still_used = {plane.plane for plane in planes_of(view)}
+                still_used = {plane.plane for plane in planes_of(view, self._client)}
                 use = PlaneUse(view.monitor.name, found,
                                [plane for plane in found if plane.plane in still_used])
                 problem = checks.plane_problem(view.picture, picture, view.sighting.placement)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ..guest import Guest
+from ..machine.errors import Refused
 from ..monitor import Monitor
 from ..picture import Picture
 from ..validator.findings import Finding
@@ -110,6 +111,8 @@ class Watcher:
         return []
 
     def _report_missing(self) -> None:
+        if not self._client.is_shown:
+            raise Refused("the compositor does not put the pattern's window on any output")
         lit = [monitor for monitor in self._guest.monitors if monitor.signal]
         if all(finding.id != "pattern-missing" for finding in self.findings):
             self.findings.append(Finding(

@@ -91,7 +91,7 @@ class Pattern:
     @property
     def planes(self) -> list[Plane]:
         """The planes that show its own buffer now. There is none while it is composed."""
-        return [plane for view in self._watcher.look() for plane in planes_of(view)
+        return [plane for view in self._watcher.look() for plane in planes_of(view, self._client)
                 if plane.type != "cursor"]
 
     @property
