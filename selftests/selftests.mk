@@ -89,7 +89,12 @@ build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c driver
 		| guest-root kernel-source
 	@$(B)/arm64
 
-test-programs: all $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
+# The tests of debugging open cores with the host's gdb.
+.PHONY: gdb
+gdb:
+	@$(B)/host-packages gdb
+
+test-programs: all gdb $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
 	build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)

@@ -39,7 +39,8 @@ def test_boot_has_every_option_of_the_launcher():
     assert all(f"{name}: " in mgfx.boot.__doc__ for name in options)
 
 
-@pytest.mark.parametrize("kind", [mgfx.Guest, mgfx.Card, mgfx.Monitor, mgfx.Process, mgfx.Picture])
+@pytest.mark.parametrize("kind", [mgfx.Guest, mgfx.Card, mgfx.Monitor, mgfx.Process, mgfx.Picture,
+                                  mgfx.Debugger])
 def test_each_public_name_is_in_the_manual(kind):
     manual = (TOP / "Documentation/python.rst").read_text()
     names = [name for name in vars(kind) if not name.startswith("_")]

@@ -13,6 +13,9 @@ The names here are the public ones. Documentation/python.rst is the manual.
 
 from . import events
 from .card import Card
+from .debugging.debugger import Debugger
+from .debugging.remote import GdbServer
+from .debugging.stacks import Frame, Thread
 from .desktop.handover import hand_over
 from .desktop.inputs import Lid, Mouse
 from .desktop.lease import Lease
@@ -46,10 +49,11 @@ from .status import Connector, Crtc, Layer, Rect, Signal, Status
 from .validator.findings import Finding
 
 __all__ = [
-    "Call", "CannotStart", "Card", "CardState", "ClientFailed", "Connector", "Crtc", "Error",
-    "Finding", "Guest", "GuestRestarted", "GuestStopped", "Hold", "KmsState", "LaunchError",
-    "Layer", "Lease", "Lid", "Monitor", "MonitorState", "Mouse", "Pattern", "Picture", "Plane",
-    "PlaneUse", "Process", "PropertyValue", "Race", "Rect", "Refused", "Sighting", "Signal",
-    "Status", "Timeout", "Unsupported", "boot", "check_orientation", "events", "find_pattern",
-    "hand_over", "import_profile", "race", "set_power", "shipped_profiles", "sweep",
+    "Call", "CannotStart", "Card", "CardState", "ClientFailed", "Connector", "Crtc", "Debugger",
+    "Error", "Finding", "Frame", "GdbServer", "Guest", "GuestRestarted", "GuestStopped", "Hold",
+    "KmsState", "LaunchError", "Layer", "Lease", "Lid", "Monitor", "MonitorState", "Mouse",
+    "Pattern", "Picture", "Plane", "PlaneUse", "Process", "PropertyValue", "Race", "Rect",
+    "Refused", "Sighting", "Signal", "Status", "Thread", "Timeout", "Unsupported", "boot",
+    "check_orientation", "events", "find_pattern", "hand_over", "import_profile", "race",
+    "set_power", "shipped_profiles", "sweep",
 ]

@@ -134,6 +134,7 @@ class Crash(Event):
     thread: int  # the one that crashed
     signal: int
     executable: str
+    directory: str  # its current one
     has_card: bool  # it had a card open
     session: int
     ancestors: list[int]  # from its parent upwards

@@ -15,8 +15,8 @@ from typing import Any
 
 import pytest
 
-from . import Error, Guest, boot, shipped_profiles
-from .events import as_text
+from . import Error, Guest, Process, Timeout, boot, shipped_profiles
+from .events import Output, as_text
 
 EVENTS_IN_REPORT = 30
 OUTPUT_IN_REPORT = 4000
@@ -88,7 +88,17 @@ def _save_evidence(guest: Guest, directory: Path) -> list[Path]:
     return sorted(directory.iterdir())
 
 
-def _attach(item: pytest.Item, report: pytest.TestReport, guest: Guest) -> None:
+def _cause(guest: Guest, process: Process, directory: Path, is_late: bool) -> list[str]:
+    """Of a program that has gone wrong, or that still ran when a wait ran out"""
+    debugger = guest.debugger
+    is_stuck = is_late and process.returncode is None
+    if not (is_stuck or debugger.crashes_of(process) or debugger.reports(process)):
+        return []
+    return debugger.explain(
+        process, lambda crash: debugger.save_core(crash, directory / f"core.{crash.pid}"), is_late)
+
+
+def _attach(item: pytest.Item, report: pytest.TestReport, guest: Guest, is_late: bool) -> None:
     out = Path(item.config.getoption("--mgfx-out"))
     out.mkdir(parents=True, exist_ok=True)
     # A new directory, so that no file is ever replaced
@@ -101,20 +111,24 @@ def _attach(item: pytest.Item, report: pytest.TestReport, guest: Guest) -> None:
     item.add_report_section(report.when or "call", "stdout",
                             "".join(f"[[ATTACHMENT|{path}]]\n" for path in files))
 
+    events = [event for event in guest.events if not isinstance(event, Output)]
     sections = {"pictures and events": "\n".join(map(str, files)),
-                "last events": as_text(list(guest.events)[-EVENTS_IN_REPORT:]).rstrip()}
+                "last events": as_text(events[-EVENTS_IN_REPORT:]).rstrip()}
     for process in guest.processes:
+        sections[f"cause in {process}"] = "\n".join(_cause(guest, process, directory, is_late))
         with contextlib.suppress(Error):
             sections[f"output of {process}"] = (process.stdout + process.stderr)[-OUTPUT_IN_REPORT:]
     report.sections += [(f"mgfx: {title}", text) for title, text in sections.items() if text]
 
 
 @pytest.hookimpl(hookwrapper=True)
-def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
+def pytest_runtest_makereport(item: pytest.Item,
+                              call: pytest.CallInfo[None]) -> Generator[None, Any, None]:
     report = (yield).get_result()
     if guest := item.stash.get(_GUEST, None):
         if report.when == "call" and report.passed and guest.kernel_trouble:
             report.outcome = "failed"
             report.longrepr = f"the guest's kernel has warned: {guest.kernel_trouble}"
         if report.failed:
-            _attach(item, report, guest)
+            is_late = call.excinfo is not None and call.excinfo.errisinstance(Timeout)
+            _attach(item, report, guest, is_late)

@@ -94,7 +94,7 @@ struct crash {
 	uint32_t thread, signal, core;
 	/* From the parent upwards, and then zeros */
 	uint32_t ancestors[MAX_ANCESTORS];
-	char executable[4096];
+	char executable[4096], directory[4096];
 };
 
 struct extent {

@@ -54,10 +54,19 @@ static void announce(const struct crash *crash)
 	close(fd);
 }
 
+static void read_link(pid_t pid, const char *name, char *target, size_t size)
+{
+	char path[32];
+	ssize_t length;
+
+	snprintf(path, sizeof(path), "/proc/%d/%s", pid, name);
+	length = readlink(path, target, size - 1);
+	target[MAX(length, 0)] = '\0';
+}
+
 static void describe_crash(pid_t pid, struct crash *crash)
 {
 	struct task ancestor;
-	char path[32];
 
 	describe_task(pid, &crash->task);
 	crash->task.pid = pid;
@@ -67,19 +76,23 @@ static void describe_crash(pid_t pid, struct crash *crash)
 		if (!describe_task(ancestor.parent, &ancestor))
 			break;
 	}
-	snprintf(path, sizeof(path), "/proc/%d/exe", pid);
-	if (readlink(path, crash->executable, sizeof(crash->executable) - 1) < 0)
-		*crash->executable = '\0';
+	read_link(pid, "exe", crash->executable, sizeof(crash->executable));
+	read_link(pid, "cwd", crash->directory, sizeof(crash->directory));
 }
 
-/* A helper that crashes each time it is restarted must not use up the memory. */
-static void remove_old_cores(off_t room)
+/*
+ * A helper that crashes each time it is restarted must not use up the memory. Nor must the
+ * clients that follow their compositor push its core out, so the two are counted apart.
+ */
+static void remove_old_cores(const char *kind, off_t room)
 {
+	char pattern[64];
 	struct stat file;
 	glob_t cores;
 	size_t kept = 0;
 
-	if (glob(CORES "/*", 0, NULL, &cores))
+	snprintf(pattern, sizeof(pattern), CORES "/%s-*", kind);
+	if (glob(pattern, 0, NULL, &cores))
 		return;
 	/* The names sort by process id, so the newest is last. */
 	for (size_t i = cores.gl_pathc; i--;) {
@@ -119,6 +132,7 @@ int catch_core(int argc, char **argv)
 {
 	static struct crash crash;
 	struct sysinfo memory;
+	const char *kind;
 	char path[64];
 	off_t ram;
 	int fd;
@@ -132,8 +146,9 @@ int catch_core(int argc, char **argv)
 
 	ram = memory.totalram * memory.mem_unit;
 	mkdir(CORES, 0755);
-	remove_old_cores(ram / 8);
-	snprintf(path, sizeof(path), CORES "/%07u", crash.task.pid);
+	kind = crash.task.has_card ? "card" : "other";
+	remove_old_cores(kind, ram / 8);
+	snprintf(path, sizeof(path), CORES "/%s-%07u", kind, crash.task.pid);
 	fd = open(path, O_WRONLY | O_CREAT | O_TRUNC, 0644);
 	crash.core = fd >= 0 && store(fd, ram / 3) ? CORE_KEPT : CORE_LOST;
 	if (crash.core == CORE_LOST)

@@ -25,15 +25,19 @@ BUILD_ID_WITHIN = 1 << 16
 
 
 def core_in_guest(crash: Crash) -> str:
-    return f"/run/mgfx-cores/{crash.pid:07}"
+    return f"/run/mgfx-cores/{'card' if crash.has_card else 'other'}-{crash.pid:07}"
 
 
 def download(connection: Connection, name: str, path: Path) -> None:
     """The copy has the same holes. Raises OSError if the guest lacks the file."""
     request, end = os.fsencode(name), 0
+
+    def next_batch() -> bytes:
+        return connection.ask(RequestType.READ_SPARSE, struct.pack("<Q", end) + request)
+
+    data = next_batch()
     with path.open("wb") as file:
         while True:
-            data = connection.ask(RequestType.READ_SPARSE, struct.pack("<Q", end) + request)
             at = 0
             while at == 0 or at < len(data):
                 offset, size = EXTENT.unpack(data[at:at + EXTENT.size].ljust(EXTENT.size, b"\xff"))
@@ -46,6 +50,7 @@ def download(connection: Connection, name: str, path: Path) -> None:
                 file.seek(offset)
                 file.write(data[at - size:at])
                 end = offset + size
+            data = next_batch()
 
 
 def root_on_host(machine: Machine) -> Path:

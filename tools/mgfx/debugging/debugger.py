@@ -55,6 +55,8 @@ class Debugger:
         self._watches: dict[Process, Watch] = {}
         # By process id, what has become of its core
         self._cores: dict[int, int] = {}
+        # The time of the last crash that await_cores() has waited for
+        self._awaited = 0.0
         self._connection.agent.listeners[CRASHES_ID] = self._take
 
     def _watch(self, process: Process) -> None:
@@ -64,7 +66,7 @@ class Debugger:
     def _take(self, kind: MessageType, data: bytes) -> None:
         events = self._guest.events
         if kind == MessageType.BOOTED:
-            self._cores = {}
+            self._cores, self._awaited = {}, events.now()
             self._toolbox.forget()
         elif kind == MessageType.CRASH and (parsed := tasks.parse_crash(data, events.now())):
             crash, state = parsed
@@ -78,13 +80,14 @@ class Debugger:
     def await_cores(self) -> None:
         """A process that has crashed ends only once its core is written. This waits for both."""
         def is_done() -> bool:
-            return tasks.CORE_COMING not in self._cores.values() and not any(
-                process.returncode is None and process.pid in self._cores
-                for process in self._guest.processes)
+            return not any(self._cores.get(crash.pid) == tasks.CORE_COMING or any(
+                process.pid == crash.pid and process.returncode is None
+                for process in self._guest.processes) for crash in pending)
 
-        if not self._connection.stopped and not self._connection.poll(is_done, CORE_SECONDS):
-            self._cores = {pid: state for pid, state in self._cores.items()
-                           if state == tasks.CORE_KEPT}
+        pending = [crash for crash in self.crashes if crash.time > self._awaited]
+        if pending and not self._connection.stopped:
+            self._connection.poll(is_done, CORE_SECONDS)
+            self._awaited = pending[-1].time
 
     def _family(self, process: Process) -> list[tasks.Task]:
         return tasks.family(process.pid,
@@ -92,7 +95,10 @@ class Debugger:
 
     def crashes_of(self, process: Process) -> list[Crash]:
         """Its own crash, and those of its descendants"""
-        return [crash for crash in self.crashes if tasks.descends_from(crash, process.pid)]
+        # An earlier process may have had the same id.
+        began = self._watches[process].began if process in self._watches else 0
+        return [crash for crash in self.crashes
+                if crash.time >= began and tasks.descends_from(crash, process.pid)]
 
     def reports(self, process: Process) -> list[SanitizerReport]:
         """What sanitizers have printed to its output: the first 19 reports, and the last"""
@@ -100,10 +106,11 @@ class Debugger:
 
     # Stacks
 
-    def _unwind(self, shown: Callable[[Thread], bool], *arguments: object,
+    def _unwind(self, shown: Callable[[Thread], bool], *arguments: object, directory: str,
                 timeout: float) -> list[Thread]:
         while True:
-            result = self._toolbox.run("eu-stack", *EU_STACK_OPTIONS, *arguments, timeout=timeout)
+            result = self._toolbox.run("eu-stack", *EU_STACK_OPTIONS, *arguments,
+                                       directory=directory, timeout=timeout)
             threads = [thread for thread in parse_threads(result.stdout) if shown(thread)]
             if not any(thread.frames for thread in threads):
                 reason = result.stderr.strip().partition("\n")[0].rpartition("eu-stack: ")[2]
@@ -117,12 +124,12 @@ class Debugger:
 
         Raises Refused if it has gone or is being traced, and Timeout.
         """
-        return self._unwind(lambda _: True, f"--pid={pid:d}", timeout=ATTACH_SECONDS)
+        return self._unwind(lambda _: True, f"--pid={pid:d}", directory="/", timeout=ATTACH_SECONDS)
 
     def _core_arguments(self, crash: Crash) -> list[str]:
         self.await_cores()
         if self._cores.get(crash.pid) != tasks.CORE_KEPT:
-            raise Refused("its core was too large: the limits are a third of the guest's memory "
+            raise Refused("its core was not kept: the limits are a third of the guest's memory "
                           "without its zeros, and 4 GiB with them")
         has_file = crash.executable and not crash.executable.endswith(" (deleted)")
         return [f"--core={core.core_in_guest(crash)}",
@@ -132,7 +139,8 @@ class Debugger:
         """Returns the stack of the thread that crashed. Raises Refused if the core is gone."""
         def unwind() -> Thread:
             return self._unwind(lambda thread: thread.id == crash.thread,
-                                *self._core_arguments(crash), timeout=CORE_SECONDS)[0]
+                                *self._core_arguments(crash), directory=crash.directory,
+                                timeout=CORE_SECONDS)[0]
 
         thread = unwind()
         if not thread.frames[0].module:
@@ -195,14 +203,15 @@ class Debugger:
             try:
                 core.download(self._connection, name, to)
             except FileNotFoundError as error:
-                to.unlink(missing_ok=True)
+                # The host's own errors have a file's name.
                 raise error if error.filename else Refused(f"{name} has gone") from None
             return keep(to)
 
         listing = self._toolbox.run("eu-stack", "--list-modules", "--raw", "--quiet", "-n", 1,
-                                    *self._core_arguments(crash)).stdout
+                                    *self._core_arguments(crash), directory=crash.directory).stdout
         root = core.root_on_host(self._machine)
-        modules = {module.path: module for module in parse_modules(listing) if module.path}
+        modules = {module.path: module for module in parse_modules(listing, crash.directory)
+                   if module.path}
         main = modules.pop(crash.executable, Module(0, 0, crash.executable))
         program = (core.file_on_host(main, self._machine, root)
                    or fetch(crash.executable, Path(f"{os.fspath(path)}.program")))

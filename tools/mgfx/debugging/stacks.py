@@ -67,15 +67,16 @@ class Module:
     build_id: str = ""
 
 
-def parse_modules(text: str) -> list[Module]:
+def parse_modules(text: str, directory: str) -> list[Module]:
+    """A module's first path is its file, and any second has its symbols."""
     modules: list[Module] = []
     for line in text.partition("\nTID ")[0].splitlines():
         if found := MODULE.fullmatch(line):
             modules.append(Module(int(found[1], 16), int(found[2], 16)))
         elif modules and (found := MODULE_ID.fullmatch(line)):
             modules[-1].build_id = found[1]
-        elif modules and line.startswith("  /") and not modules[-1].path:
-            modules[-1].path = line[2:]
+        elif modules and line.startswith("  ") and "/" in line and not modules[-1].path:
+            modules[-1].path = os.path.join(directory, line[2:])
     return modules
 
 

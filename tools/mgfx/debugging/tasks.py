@@ -9,7 +9,7 @@ from ..events import Crash
 
 # As in tools/guest/agent/agent.h
 TASK = struct.Struct("<5I16s")
-CRASH = struct.Struct(f"<{TASK.size}s3I16I4096s")
+CRASH = struct.Struct(f"<{TASK.size}s3I16I4096s4096s")
 CORE_COMING, CORE_KEPT, CORE_LOST = range(3)
 # The kernel cuts a name to 15 characters.
 WRAPPERS = {"bash", "busybox", "dash", "dbus-daemon", "dbus-run-sessio", "seatd-launch", "sh",
@@ -41,10 +41,10 @@ def parse_crash(data: bytes, now: float) -> tuple[Crash, int] | None:
     """Also returns what has become of the core."""
     if len(data) != CRASH.size:
         return None
-    record, thread, signal, core, *ancestors, executable = CRASH.unpack(data)
+    record, thread, signal, core, *ancestors, executable, directory = CRASH.unpack(data)
     (task,) = parse_tasks(record)
-    return Crash(now, task.name, task.pid, thread, signal, _text(executable), task.has_card,
-                 task.session, [pid for pid in ancestors if pid]), core
+    return Crash(now, task.name, task.pid, thread, signal, _text(executable), _text(directory),
+                 task.has_card, task.session, [pid for pid in ancestors if pid]), core
 
 
 def descends_from(crash: Crash, pid: int) -> bool:

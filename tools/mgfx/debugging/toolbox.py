@@ -61,10 +61,12 @@ class Toolbox:
                 raise Error(f"the debuggers could not be sent to the guest: {result.stderr:.200}")
             self._is_installed = True
 
-    def run(self, name: str, *arguments: object,
+    def run(self, name: str, *arguments: object, directory: str = ".",
             timeout: float = TOOL_SECONDS) -> subprocess.CompletedProcess[str]:
+        """The directory is the one from which the program has loaded relative paths."""
         self.install()
-        return self.run_script("exec " + shlex.join(tool_command(name, DEBUG_PATH, *arguments)),
+        command = shlex.join(tool_command(name, DEBUG_PATH, *arguments))
+        return self.run_script(f"cd {shlex.quote(directory)} 2>/dev/null; exec {command}",
                                timeout=timeout)
 
     def _send_symbols(self, build_id: str) -> bool:

@@ -14,6 +14,7 @@ class Watch:
 
     def __init__(self, events: Events) -> None:
         self._events = events
+        self.began = events.now()
         streams = (MessageType.STDERR, MessageType.STDOUT)
         self._finders = {stream: ReportFinder() for stream in streams}
         self._ends = dict.fromkeys(streams, b"")

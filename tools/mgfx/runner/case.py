@@ -231,6 +231,7 @@ class Play:
         requests, result = self.context.guest.events.since(0, Request), self.result
         refusals = Counter(checks.refusal_text(request) for request in requests if request.result)
         result.refusals = dict(refusals.most_common(KEPT_REFUSALS))
+        self.aftermath.note_sanitizers()
         result.findings = [self._record(found) for found in validating.all_findings(self.context)]
         result.notes = list(dict.fromkeys(self.context.notes))
         result.program_files = self.files.digests()

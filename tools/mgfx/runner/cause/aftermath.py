@@ -21,6 +21,8 @@ from .hold import Hold
 
 CORE = "core"
 FILES = (log.FILE, CORE, f"{CORE}.program")
+# The findings that the stacks explain
+STUCK = ("hang-at-exit", "busy-while-idle")
 PLACE_WITHOUT_LINE = re.compile(r"^\S.* in .* \(\S+\+0x[0-9a-f]+\)$")
 SYMBOLS_HINT = "for lines, build with -g; --symbols fetches those of a distribution's programs"
 
@@ -67,7 +69,10 @@ class Aftermath:
                for finding in self._sanitizer_findings()):
             # The report may still be coming, and the program's end with it.
             self._context.settle(self._context.deadline / 4)
-            self._report(self._sanitizer_findings())
+            self.note_sanitizers()
+
+    def note_sanitizers(self) -> None:
+        self._report(self._sanitizer_findings())
 
     def end_program(self) -> None:
         context = self._context
@@ -92,10 +97,10 @@ class Aftermath:
                    if process.returncode and f"'{process.args[0]}'" in failure.expected]
         return clients[-1] if clients else self._context.program or self._ended
 
-    def _explain(self, suspect: Process) -> list[str]:
+    def _explain(self, failure: Failure, suspect: Process) -> list[str]:
         # A finding or a kernel's warning is no missed deadline, so the program's place is no help.
-        failing = {finding.id for finding in self._result.findings if finding.fails}
-        is_late = "hang-at-exit" in failing or not (failing or self._context.guest.kernel_trouble)
+        is_late = not self._context.guest.kernel_trouble and all(
+            found.id in STUCK for found in self._result.findings if found.text == failure.seen)
         lines = self._debugger.explain(suspect, self._save_core, stacks=is_late)
         if not self._options.symbols and any(map(PLACE_WITHOUT_LINE.match, lines)):
             lines.append(SYMBOLS_HINT)
@@ -106,7 +111,7 @@ class Aftermath:
         if self._options.sought is not None:
             self._folder.remove(f"{result.directory}/{name}" for name in FILES)
         if suspect:
-            result.cause = self._explain(suspect)
+            result.cause = self._explain(failure, suspect)
         if self._options.hold:
             self._keep_log()
             failed = dataclasses.replace(result, verdict=FAILED, expected=failure.expected,
