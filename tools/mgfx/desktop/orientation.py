@@ -28,20 +28,25 @@ def try_mouse(guest: Guest, mouse: Mouse) -> list[MouseTrial]:
         return pictures()
 
     # The middle of a lone screen is the same place, however that is turned.
-    x = f"{50 / max(len(shown), 1):g}%"
+    middle = 50 / max(len(shown), 1)
+    x, further = f"{middle:g}%", f"{1.4 * middle:g}%"
     guest.wait_until_idle(REACTION_SECONDS)
     after(lambda: guest.pointer(x, "35%"))
-    views = (after(lambda: guest.pointer(x, "50%")), after(lambda: mouse.move(MOUSE_STEP, 0)),
-             after(lambda: mouse.move(0, MOUSE_STEP)))
+    first = after(lambda: guest.pointer(x, "50%"))
+    second = after(lambda: mouse.move(MOUSE_STEP, 0))
+    if by_tablet := second == first:
+        second = after(lambda: guest.pointer(further, "50%"))
+    third = after(lambda: guest.pointer(further, "70%") if by_tablet else mouse.move(0, MOUSE_STEP))
     return [MouseTrial(monitor.state, (a, b, c),
-                       (a.width // 2, a.height // 2) if len(shown) == 1 else None)
-            for monitor, a, b, c in zip(shown, *views, strict=True)]
+                       (a.width // 2, a.height // 2) if len(shown) == 1 else None, by_tablet)
+            for monitor, a, b, c in zip(shown, first, second, third, strict=True)]
 
 
 def check_orientation(guest: Guest, mouse: Mouse | None = None) -> None:
     """Adds to Guest.findings if the cursor is turned or placed unlike the picture or the panel.
 
     It takes a mouse, since programs differ in whether they turn a tablet along with the screen.
+    The tablet serves only for a program that ignores the mouse, and gives at most a warning.
     Raises Refused if no cursor can be seen to follow that, as on an animation.
     """
     validation, mouse = guest.validation, mouse or Mouse(guest)

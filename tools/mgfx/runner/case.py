@@ -122,7 +122,8 @@ class Play:
             context.start_program()
             self.verdict.check_start()
             self.files.note_running_programs()
-            validating.check_turned_panels(context)
+            if "check-orientation" not in self.case.scenario.actions():
+                validating.check_turned_panels(context)
             validating.validate(context, self.case.policy)
             self._run_users_checks()
 

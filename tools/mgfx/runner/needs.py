@@ -6,6 +6,7 @@ changed only if it is one of the two that stand for no real hardware.
 """
 
 import dataclasses
+import functools
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -48,16 +49,34 @@ def add_panel(plan: Plan) -> None:
         plan.first_card.setdefault("connector0.type", "eDP")
 
 
-def add_properties(plan: Plan) -> None:
-    """A card without a profile has them all."""
-    if plan.first_card.get("profile") != DEFAULT_PROFILE:
+def add_to_profile(plan: Plan, additions: dict[str, dict[str, list[str]]]) -> None:
+    """By the kind of object, and then by its field. A card without a profile has them all."""
+    paths = {DEFAULT_PROFILE: PROFILES / f"{DEFAULT_PROFILE}.json", str(plan.file): plan.file}
+    if not (path := paths.get(plan.first_card.get("profile", ""))):
         return
-    profile = json.loads((PROFILES / f"{DEFAULT_PROFILE}.json").read_bytes())
-    for kind, fields in (("crtcs", {"properties": CRTC_PROPERTIES}), ("planes", PLANE_FIELDS),
-                         ("connectors", {"properties": SIGNAL_PROPERTIES})):
-        profile[kind] = [entry | fields for entry in profile[kind]]
+    profile = json.loads(path.read_bytes())
+    for kind, fields in additions.items():
+        for entry in profile[kind]:
+            entry |= {name: list(dict.fromkeys([*entry.get(name, []), *values]))
+                      for name, values in fields.items()}
     plan.file.write_text(json.dumps(profile), encoding="utf-8")
     plan.first_card["profile"] = str(plan.file)
+
+
+def add_properties(plan: Plan) -> None:
+    add_to_profile(plan, {"crtcs": {"properties": CRTC_PROPERTIES}, "planes": PLANE_FIELDS,
+                          "connectors": {"properties": SIGNAL_PROPERTIES}})
+
+
+def add_damage_clips(plan: Plan) -> None:
+    add_to_profile(plan, {"planes": {"properties": ["FB_DAMAGE_CLIPS"]}})
+
+
+def add_turned_panel(orientation: str, plan: Plan) -> None:
+    if plan.is_generic:
+        add_panel(plan)
+        plan.first_card.setdefault("connector0.orientation", orientation)
+        add_to_profile(plan, {"planes": {"rotations": PLANE_FIELDS["rotations"]}})
 
 
 def require_second_card(context: ScenarioContext) -> None:
@@ -99,6 +118,21 @@ def require_properties(context: ScenarioContext) -> None:
             raise Skip(f"it has no property '{name}'")
 
 
+def require_damage_clips(context: ScenarioContext) -> None:
+    if not any("FB_DAMAGE_CLIPS" in plane.properties for plane in context.card.kms.planes):
+        raise Skip("its planes have no FB_DAMAGE_CLIPS")
+
+
+def require_turned_panel(orientations: tuple[str, ...], context: ScenarioContext) -> None:
+    if not any(state.device.orientation in orientations for state in context.at_boot):
+        raise Skip(f"it has no panel that is {' or '.join(orientations)}")
+
+
+def turned_panel(*orientations: str) -> "Need":
+    return Need(functools.partial(add_turned_panel, orientations[0]),
+                functools.partial(require_turned_panel, orientations))
+
+
 @dataclass
 class Need:
     # Changes the machine, as far as it may be changed.
@@ -113,6 +147,9 @@ NEEDS = {
     "headset": Need(None, provide_headset),
     "hdr-monitor": Need(add_properties, provide_hdr_monitor),
     "all-properties": Need(add_properties, require_properties),
+    "damage-clips": Need(add_damage_clips, require_damage_clips),
+    "upside-down-panel": turned_panel("upside-down"),
+    "sideways-panel": turned_panel("left-up", "right-up"),
 }
 
 

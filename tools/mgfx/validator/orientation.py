@@ -30,6 +30,8 @@ class MouseTrial:
     pictures: tuple[Picture, Picture, Picture]
     # Where the cursor has to point at first, if that is known
     start: Point | None
+    # A program may take the tablet for a touch screen, whose axes are those of the panel.
+    by_tablet: bool = False
 
 
 def plane_of(display: Display, crtc: int, kind: str) -> PlaneFacts | None:
@@ -108,6 +110,8 @@ class Orientation(Check):
             if off > max(area.width, area.height) * 2 / 3:
                 problems["cursor-position"] = (f"shows the tip of its arrow {off:.0f} pixels from "
                                                "where the pointer is")
+        if trial.by_tablet:
+            problems.clear()
         if not problems and UPRIGHT != panel != moves:
             problems["panel-orientation-ignored"] = (
                 f"moves its cursor as on a picture that is {moves}, but on a "

@@ -40,11 +40,12 @@ def key_of(finding: Finding) -> Key:
 @dataclass
 class Suspicion:
     finding: Finding
+    began: float
     commits: int = 0
     idle_seconds: float = 0
 
     def is_confirmed(self, now: float) -> bool:
-        seconds = now - self.finding.time
+        seconds = now - self.began
         return (self.idle_seconds >= IDLE_SECONDS or seconds >= LONGEST_SECONDS
                 or self.commits >= MANY_COMMITS and seconds >= IDLE_SECONDS)
 
@@ -99,9 +100,10 @@ class CardValidator:
     def _update_suspicions(self, now: float) -> None:
         current = {key_of(finding): finding for check in self.checks
                    for finding in check.suspicions(self.display)}
-        self.suspicions = {
-            key: self.suspicions.get(key) or Suspicion(dataclasses.replace(finding, time=now))
-            for key, finding in current.items()}
+        self.suspicions = {key: self.suspicions.get(key) or Suspicion(finding, now)
+                           for key, finding in current.items()}
+        for key, finding in current.items():
+            self.suspicions[key].finding = finding
 
     def take_sample(self, sample: Sample) -> None:
         earlier = set(self.suspicions)
@@ -112,7 +114,7 @@ class CardValidator:
             suspicion = self.suspicions[key]
             suspicion.idle_seconds += sample.idle_seconds
             if suspicion.is_confirmed(sample.time):
-                self._report(suspicion.finding)
+                self.report([suspicion.finding], suspicion.began)
 
 
 class Validator:

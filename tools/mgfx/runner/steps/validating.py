@@ -58,6 +58,7 @@ def orientation(context: ScenarioContext) -> bool:
 
 
 def check_turned_panels(context: ScenarioContext) -> None:
+    """At the start of a case"""
     shown = [state.device for state in context.monitor_states() if state.shows_program]
     if context.follows_pointer and any(m.orientation not in (None, "normal") for m in shown):
         with contextlib.suppress(Refused):
