@@ -157,6 +157,15 @@ def test_the_pointer_picks_and_zooms_and_the_address_keeps_the_moment(browser, r
     assert browser.picked().startswith("failed")
 
 
+def test_a_long_cause_can_be_shown_whole(browser, tmp_path):
+    run = Run()
+    run.add_failed().cause = [f"#{i} function" for i in range(40)]
+    browser.open(saved(run, tmp_path))
+    assert browser.one(".cause").size["height"] < 100
+    browser.one(".outcome button").send_keys(ENTER)
+    assert browser.one(".cause").size["height"] > 40 * 15
+
+
 def test_the_guests_text_stays_text_at_every_moment(browser, tmp_path):
     run = Run()
     run.add_failed(HOSTILE)

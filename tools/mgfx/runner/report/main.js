@@ -5,9 +5,23 @@
 const viewers = new Map();
 let current = {section: null, viewer: null};
 
+// A long backtrace would push the timeline out of view.
+function makeExpandable(text) {
+  if (text.scrollHeight <= text.clientHeight)
+    return;
+  const toggle = () => {
+    const isWhole = text.classList.toggle("whole");
+    button.textContent = isWhole ? "Show less" : "Show all";
+    button.setAttribute("aria-expanded", isWhole);
+  };
+  const button = element("button", {onclick: toggle, "aria-expanded": "false"}, "Show all");
+  text.after(button);
+}
+
 function loadViewer(section) {
   if (!viewers.has(section)) {
     section.querySelectorAll("figure > img").forEach(makeEnlargeable);
+    section.querySelectorAll(".outcome dd").forEach(makeExpandable);
     viewers.set(section, section.querySelector("script")
       && Timeline.load(section).then(timeline => new Viewer(section, timeline)));
   }

@@ -26,13 +26,16 @@ class Detail:
     around_failure: int = ALL
 
 
-# A case gets the first that fits.
+# A case gets the first that fits. A few hundred events take less room than one thumbnail.
 DETAILS = [
     Detail(ALL, ALL, ALL, ALL),
     Detail(4, 200, ALL, 20_000),
-    Detail(0, 48, 20, 5000),
-    Detail(0, 16, 5, 2000),
-    Detail(0, 8, 2, 600),
+    Detail(0, 48, ALL, 20_000),
+    Detail(0, 16, ALL, 5000),
+    Detail(0, 16, 10, 2000),
+    Detail(0, 8, ALL, 2000),
+    Detail(0, 8, 3, 1000),
+    Detail(0, 4, ALL, 1000),
     Detail(0, 4, 1, 300),
     Detail(0, 2, 0, 100, 4000),
     Detail(0, 0, 0, 20, 4000),

@@ -13,11 +13,11 @@ class Viewer {
     this.events = new EventList(timeline, pick, section.id);
     this.moment = element("div", {class: "moment", role: "region", "aria-label": "The moment"});
     this.commands = this.makeCommands();
-    const node = element("div", {class: "viewer"}, this.toolbar(), this.axis.node,
-                         element("div", {class: "panes"}, this.events.node, this.moment));
+    this.node = element("div", {class: "viewer"}, this.toolbar(), this.axis.node,
+                        element("div", {class: "panes"}, this.events.node, this.moment));
     for (const part of [this.axis.tracks, this.events.list])
       part.addEventListener("keydown", event => this.moveByKey(event));
-    section.querySelector(".without-script").after(node);
+    section.querySelector(".without-script").after(this.node);
 
     for (const item of section.querySelectorAll("[data-finding]")) {
       const row = timeline.rows.find(other => other.finding === Number(item.dataset.finding));
@@ -68,6 +68,7 @@ class Viewer {
     if (count && !event.altKey) {
       event.preventDefault();
       this.events.move(count);
+      this.reveal();
     }
   }
 
@@ -78,7 +79,16 @@ class Viewer {
       command[3]();
     else if (key === "/")
       this.events.search.focus();
-    return Boolean(command) || key === "/";
+    else
+      return false;
+    this.reveal();
+    return true;
+  }
+
+  // On a small display, what a key has picked may be below the window's edge.
+  reveal() {
+    const beyond = this.events.list.getBoundingClientRect().bottom - innerHeight;
+    scrollBy(0, Math.max(Math.min(beyond + 8, this.node.getBoundingClientRect().top - 8), 0));
   }
 
   pick(row, isJump = false) {

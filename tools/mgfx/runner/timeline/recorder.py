@@ -17,9 +17,9 @@ from .model import VERSION, Timeline, pack
 from .pacing import Capture, Pacer
 from .rows import rows_of
 
-POLL_SECONDS = 0.03
-# A capture costs QEMU less processor time than it costs this thread.
-WITH_QEMU = 2
+POLL_SECONDS = 0.05
+# A capture costs QEMU up to twice the processor time that it costs this thread.
+WITH_QEMU = 3
 
 
 def monitor_key(card: int, connector: int) -> str:
