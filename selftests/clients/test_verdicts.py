@@ -3,20 +3,48 @@
 
 import pytest
 
+from mgfx.machine.paths import SCENARIOS
 from mgfx.runner.scenario import shipped_names
-from runner import REFERENCE, mgfx_test
+from runner import REFERENCE, mgfx_test, write_scenarios
 
 pytestmark = pytest.mark.broad
 
 QUICK = ["--timeout", "8"]
+# test_races.py has these, which take long.
+SWEEPS = ["races", "failed-start"]
+SURROUNDINGS = ["dpms", "dpms-disconnect", "handover", "lease", "lid", "restart", "sleep-hotplug",
+                "two-cards", "vt-hotplug"]
+SKIPPED = dict.fromkeys(["video", "fullscreen"], "the compositor has no wl_compositor of version 3")
 
 
-def test_the_reference_client_passes_everything(tmp_path):
-    # test_races.py has the sweeps, which take long.
-    names = [name for name in shipped_names() if name not in ("races", "failed-start")]
-    result, cases = mgfx_test(tmp_path, *(f"--scenario={name}" for name in names), *REFERENCE)
-    skipped = dict.fromkeys(["video", "fullscreen"], "the program has no Wayland socket")
-    assert result.returncode == 0 and cases == dict.fromkeys(names) | skipped
+def assert_reference_passes(directory, names):
+    result, cases = mgfx_test(directory, "--strict", *(f"--scenario={name}" for name in names),
+                              *REFERENCE)
+    assert result.returncode == 0 and cases == {name: SKIPPED.get(name) for name in names}
+
+
+def test_the_reference_client_passes_the_mishaps(tmp_path):
+    assert_reference_passes(tmp_path, [name for name in shipped_names()
+                                       if name not in (*SWEEPS, *SURROUNDINGS)])
+
+
+@pytest.mark.long
+def test_the_reference_client_passes_in_its_surroundings(tmp_path):
+    assert_reference_passes(tmp_path, SURROUNDINGS)
+
+
+def test_the_reference_client_passes_most_of_those_in_two_boots(tmp_path):
+    def joined(*names):
+        return "".join((SCENARIOS / f"{name}.scenario").read_text() for name in names)
+
+    options = write_scenarios(tmp_path, a=joined("handover", "lease", "restart", "two-cards"),
+                              b=joined("lid") + "dpms off\nsleep; unplug second; wake\ndpms on")
+    result, cases = mgfx_test(tmp_path, "--strict", *options, *REFERENCE)
+    assert (result.returncode, cases) == (0, {"a": None, "b": None})
+
+
+def long(*row):
+    return pytest.param(*row, marks=pytest.mark.long)
 
 
 @pytest.mark.parametrize("fault, scenario, message", [
@@ -35,10 +63,55 @@ def test_the_reference_client_passes_everything(tmp_path):
     ("assume-memory", "failed-allocations", "exited with status 1"),
     ("short-timeout", "late-flips", "exited with status 1"),
     ("crash-on-removal", "card-removal", "killed by SIGABRT"),
+    ("freeze-after-vt", "vt-switch", "frozen-monitor: HDMI-A-1 stands still"),
+    long("freeze-right", "start", "at some places the pointer is on no other"),
+    long("keep-planes", "handover", "inherited-state-plane"),
+    long("keep-rotation", "handover", "the rotation of plane"),
+    long("keep-alpha", "handover", "the alpha of plane"),
+    long("keep-color", "handover", "inherited-state-color"),
+    long("keep-hdr", "handover", "inherited-state-signal"),
+    long("reset-only-at-start", "handover", "failed at vt back"),
+    long("ignore-hotplug", "sleep-hotplug", "HDMI-A-1 shows nothing"),
+    long("trust-old-monitors", "vt-hotplug", "HDMI-A-1 shows"),
+    long("stay-on", "dpms", "DP-1 still gets a signal"),
+    long("stay-off", "dpms", "DP-1 shows nothing"),
+    long("drop-sleeping-monitors", "dpms-disconnect", "DP-1 gets none, and so stays disconnected"),
+    long("miss-open-lid", "lid", "eDP-1 shows nothing"),
+    long("deny-lease", "lease", "has denied the lease"),
+    long("offer-once", "lease", "does not offer it"),
+    long("keep-lease", "lease", "has not been told that it is finished"),
+    long("one-card", "two-cards", "of card 1 shows the console"),
+    long("crash-without-second-card", "two-cards", "killed by SIGABRT"),
+    long("stale-lock", "restart", "failed at start: expected that the client is alive"),
 ])
 def test_a_mistake_fails_its_scenario(tmp_path, fault, scenario, message):
     result, cases = mgfx_test(tmp_path, *QUICK, "--scenario", scenario, *REFERENCE, fault)
     assert result.returncode == 1 and message in cases[scenario]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("fault, scenario, finding", [
+    ("flip-only-first", "start", "still-monitor"),
+    ("keep-range", "handover", "inherited-state-range"),
+    ("ignore-lid", "lid", "panel-on-under-lid"),
+])
+def test_a_doubtful_case_is_a_warning(tmp_path, fault, scenario, finding):
+    result, cases = mgfx_test(tmp_path, *QUICK, "--strict", "--scenario", scenario, *REFERENCE,
+                              fault)
+    assert result.returncode == 1 and f"warning {finding}" in cases[scenario]
+
+
+@pytest.mark.long
+def test_what_cannot_be_asked_for_is_skipped_with_the_reason(tmp_path):
+    reasons = {"dpms": "the program has none of", "lease": "not a Wayland compositor",
+               "lid": "does not read the lid switch", "handover": "stays DRM master"}
+    # It sets modes and waits, on a VT that it does not own.
+    command = ["--", "sh", "-c", "sleep 600 | modetest -M mgfx -r"]
+    _, cases = mgfx_test(tmp_path, "--allow", "inherited-state-*",
+                         *(f"--scenario={name}" for name in reasons), *command)
+    assert {name: reason for name, reason in reasons.items() if reason not in cases[name]} == {}
+    _, cases = mgfx_test(tmp_path, "--profile", "tv-board", "--scenario", "lid", *command)
+    assert cases == {"lid": "it has no built-in panel"}
 
 
 def test_a_random_walk_is_shrunk_to_the_step_that_matters(tmp_path):

@@ -45,7 +45,7 @@ bool has(const char *name)
 	return !strcmp(fault, name);
 }
 
-static void for_each_output(void (*visit)(struct output *o))
+static void visit_outputs(void (*visit)(struct output *o))
 {
 	for (struct card *card = cards; card < cards + card_count; card++)
 		for (struct output *o = card->outputs; o < card->outputs + MAX_OUTPUTS; o++)
@@ -333,7 +333,7 @@ void set_power(bool on)
 	if (on == powered || has(on ? "stay-off" : "stay-on"))
 		return;
 	powered = on;
-	for_each_output(apply_power);
+	visit_outputs(apply_power);
 	dirty = on;
 }
 
@@ -358,7 +358,7 @@ static void switch_vt(bool is_ours)
 
 	for (int i = 0; i < card_count; i++)
 		drmSetMaster(cards[i].fd);
-	for_each_output(forget_picture);
+	visit_outputs(forget_picture);
 	vt_returns++;
 	stale = true;
 	inherited = true;
@@ -449,7 +449,7 @@ static void update(void)
 	}
 	if (active && powered && dirty) {
 		dirty = false;
-		for_each_output(flip);
+		visit_outputs(flip);
 	}
 	if (hotplugs && has("retry-forever"))
 		drmModeSetCrtc(first->fd, first->crtc, first->buffers[0].fb, 0, 0, NULL, 0,

@@ -9,12 +9,14 @@ from ..monitor import Monitor
 from ..process import Process
 from .helper import failure_of, read_answer, start_helper
 
+LESSEE = "mgfx-lease"
+
 
 def _start(guest: Guest, *arguments: str) -> Process:
     displays = guest.displays(0)
     if "WAYLAND_DISPLAY" not in displays:
         raise Unsupported("the program is not a Wayland compositor, so it leases no monitors")
-    return start_helper(guest, "mgfx-lease", *arguments, env=displays)
+    return start_helper(guest, LESSEE, *arguments, env=displays)
 
 
 class Lease:

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import Iterator
 
 from ... import Lease, MonitorState, Refused, Timeout, Unsupported, hand_over, set_power
+from ...desktop.lease import LESSEE
 from ...validator.findings import Finding
 from .context import ScenarioContext
 from .mishaps import UNCHANGED
@@ -142,14 +143,13 @@ def current_lease(context: ScenarioContext) -> Lease:
 
 
 def expect_lease_shown(context: ScenarioContext) -> None:
-    """The picture is new each time, and not grey, which a dark or a stale one could be."""
+    """The colour differs from the last one, so that a stale picture does not pass."""
     def wrong_color() -> Failure | None:
         picture = lease.monitor.screenshot()
-        seen = picture.pixel(picture.width // 2, picture.height // 2)
-        # The lessee gets the CRTC with the compositor's colour tables.
-        if lease.monitor.state.driver.owner == "mgfx-lease" and picture != before:
+        # The colour need not be exact, since the lessee gets the compositor's colour tables.
+        if lease.monitor.state.driver.owner == LESSEE and picture != before:
             return None
-        return Failure(expected, f"it shows {seen} in place of {color}")
+        return Failure(expected, f"it shows {picture.pixel(0, 0)} in place of {color}")
 
     lease = current_lease(context)
     expected = f"{lease.monitor.state.label} shows its lessee's picture"

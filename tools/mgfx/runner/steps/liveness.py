@@ -10,6 +10,7 @@ import itertools
 from dataclasses import dataclass
 
 from ... import MonitorState, Mouse, Picture, Refused
+from ...desktop.lease import LESSEE
 from ...validator.findings import Finding
 from .context import ScenarioContext
 from .outcomes import Failure
@@ -40,11 +41,11 @@ class Route:
 
 # Compositors open windows on the monitor that has the pointer, so it always ends up here.
 HOME = Route(20, 60)
-FAR_RIGHT = Route(88, 35)
+FAR_RIGHT, TOP_LEFT, BOTTOM_RIGHT = Route(88, 35), Route(12, 20), Route(88, 88)
 
 
 def routes(sizes: list[tuple[int, int]]) -> list[Route]:
-    """For monitors of these sizes, in a row or a column. The likeliest route is first."""
+    """For monitors of these sizes, in a row, a column or a square. The likeliest route is first."""
     # Twice that, as the mouse is accelerated, does not jump over the smallest monitor.
     stride = max(min(min(size) for size in sizes) // 3, 1)
     length = sum(max(size) for size in sizes) - min(max(size) for size in sizes)
@@ -54,10 +55,12 @@ def routes(sizes: list[tuple[int, int]]) -> list[Route]:
     places = [5 + 90 * (i + 0.5) / (2 * len(sizes)) for i in range(2 * len(sizes))]
     return [FAR_RIGHT, *(Route(x, 35) for x in places if len(sizes) > 2), *right[:1],
             Route(30, 88), Route(8, 35, right=-stride), *right[1:],
-            *(Route(x, 20) for x in places), *(Route(15, y) for y in places), Route(88, 88),
+            *(Route(x, 20) for x in places), *(Route(15, y) for y in places), BOTTOM_RIGHT,
             *(route for distance in distances for route in (
                 Route(8, 35, right=-distance), Route(30, 88, down=distance),
-                Route(30, 8, down=-distance)))]
+                Route(30, 8, down=-distance))),
+            *(Route(50 + 40 * x, 50 + 40 * y, stride * x, stride * y)
+              for x in (1, -1) for y in (1, -1) if len(sizes) > 3)]
 
 
 class Liveness:
@@ -75,14 +78,18 @@ class Liveness:
         # The pictures that have not changed since the present check began
         self._still: Pictures = {}
 
-    def _watched(self) -> list[MonitorState]:
+    def _lit(self) -> list[MonitorState]:
+        """The pointer may be on any of these."""
         return [state for state in self._context.monitor_states()
-                if state.shows_program and not state.device.non_desktop
+                if state.shows_program and state.driver.owner != LESSEE]
+
+    def _judged(self) -> list[MonitorState]:
+        return [state for state in self._lit() if not state.device.non_desktop
                 and state.address not in self._context.excused | self._reported]
 
     def _pictures(self) -> Pictures:
         return {state.address: self._context.handle(state).screenshot()
-                for state in self._watched()}
+                for state in self._lit()}
 
     def _look(self) -> Pictures:
         """Returns the pictures, and strikes those that have changed off the still ones."""
@@ -111,7 +118,8 @@ class Liveness:
     def _any_changes(self, seconds: float, idle_moves: int | None = None) -> bool:
         """With a number of idle moves, it gives up early on a program that does not react."""
         guest, before = self._context.guest, self._still
-        turns = itertools.cycle([self._known_routes[0], HOME] if len(before) > 1 else [HOME])
+        turns = itertools.cycle([self._known_routes[0], HOME, TOP_LEFT, BOTTOM_RIGHT]
+                                if len(before) > 1 else [HOME])
         end, ignored = guest.events.now() + seconds, 0
         while guest.events.now() < end and ignored != idle_moves:
             self._follow(next(turns))
@@ -164,7 +172,7 @@ class Liveness:
             kind, why = "frozen-monitor", "and at some places the pointer is on no other either"
         else:
             kind, why = "still-monitor", "and the pointer may never reach it"
-        for state in self._watched():
+        for state in self._judged():
             if picture := self._still.get(state.address):
                 self._reported.add(state.address)
                 self._context.report(Finding(
@@ -186,15 +194,17 @@ class Liveness:
 
     def _follows(self, seconds: float, idle_moves: int | None = None) -> tuple[bool, bool]:
         """Returns whether any monitor follows the pointer, and whether several and all do."""
-        self._still = self._pictures()
+        judged = {state.address for state in self._judged()}
+        self._still = self._pictures() if judged else {}
         sizes = [picture.size for picture in self._still.values()]
         if sizes and not self._any_changes(seconds, idle_moves):
             return False, False
-        return True, len(sizes) > 1 and self._check_rest(sizes)
+        self._still = {address: self._still[address] for address in judged & self._still.keys()}
+        return True, len(sizes) > 1 and self._check_rest(sizes) and len(judged) > 1
 
     def learn(self) -> bool:
         """At the start. Returns whether the program follows the pointer at all."""
-        if not self._watched():
+        if not self._judged():
             return False
         reaches_all = True
         with self._context.borrowing_pointer():
@@ -210,7 +220,7 @@ class Liveness:
     def check(self) -> None:
         """Raises Failure if no monitor follows the pointer, and reports any other that does not."""
         context = self._context
-        is_first_time = not self._reaches_all and len(self._watched()) > 1
+        is_first_time = not self._reaches_all and len(self._judged()) > 1
         if is_first_time:
             # A wallpaper that is still being drawn must not pass for the pointer.
             context.settle(context.deadline / 10)
