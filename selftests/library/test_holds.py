@@ -32,6 +32,8 @@ def test_a_change_during_a_hold_is_seen_by_that_call_and_not_by_the_one_before(v
     with mgfx.Hold(vm, None) as listing:
         vm.run(["drm_info", "-j", "/dev/dri/card0"], check=True)
     last = [call for call in listing.calls if call.label == PROBE][-1]
+    probes = [call.asks_size for call in listing.calls if call.label == PROBE]
+    assert probes and probes == [True, False] * (len(probes) // 2)
     for at in (last, last.number + 1):
         lister = vm.spawn(LISTER)
         race = mgfx.race(vm, lambda lister=lister: lister.write("\n"), monitor.unplug, at,

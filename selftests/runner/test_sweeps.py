@@ -100,6 +100,13 @@ def test_the_gap_between_a_reading_and_a_commit_gets_one_race():
     assert [call.number for call in kept] == [2, 4, 5, 7, 9]
 
 
+def test_asking_for_a_size_gets_a_race_only_if_no_fetch_follows_at_once():
+    calls = number_calls(["GetBlob?", "GetBlob", "GetBlob", "GetBlob?", "GetBlob?", "GetBlob",
+                          "GetBlob?", "AddFB", "GetBlob"])
+    kept = worth_holding(calls, lambda call: call.name == "GetBlob")
+    assert [call.occurrence for call in kept] == [2, 3, 4, 6, 7, 8]
+
+
 @pytest.mark.parametrize("returncode, has_spoken, is_fine", [
     (1, True, True), (255, False, True), (0, True, True), (0, False, False), (-11, True, False),
     (134, True, False),

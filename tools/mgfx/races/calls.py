@@ -30,6 +30,8 @@ class Call:
     object: str = ""  # as "connector1" or "crtc0", by index; empty if the call has none
     occurrence: int = 1  # from 1
     number: int = field(default=0, compare=False)  # among all calls, from 1; 0 if not known
+    # It only asks for the size of its result, as the first of the two ioctls of libdrm's getters.
+    asks_size: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"{self.label}:{self.occurrence}"
@@ -76,12 +78,13 @@ class Call:
         return is_probe or self.name in MASTER_ONLY + READING_STATE
 
 
-def number_calls(labels: Iterable[str]) -> list[Call]:
+def number_calls(lines: Iterable[str]) -> list[Call]:
     """From the driver's list. Raises ValueError."""
     calls: list[Call] = []
     seen: Counter[str] = Counter()
-    for label in labels:
-        call = Call.parse(label)
-        seen[label] += 1
-        calls.append(Call(call.name, call.object, seen[label], len(calls) + 1))
+    for line in lines:
+        call = Call.parse(line.removesuffix("?"))
+        seen[call.label] += 1
+        calls.append(Call(call.name, call.object, seen[call.label], len(calls) + 1,
+                          line.endswith("?")))
     return calls

@@ -59,14 +59,18 @@ def noticing(second: str, before: Status, after: Status) -> Callable[[Call], boo
 
 
 def worth_holding(calls: list[Call], notices: Callable[[Call], bool]) -> list[Call]:
-    """Those that can notice, and the first of any others that lie between a reading and a commit.
-
-    A program often returns to its event loop there, and so hears of the change before it commits.
-    """
+    """Mostly those that can notice the second action"""
     noticed = [i for i, call in enumerate(calls) if notices(call)]
     kept = set(noticed)
     for last, following in itertools.pairwise(noticed):
-        if calls[last].name.startswith("Get") and not calls[following].name.startswith("Get"):
+        call, next_call = calls[last], calls[following]
+        # A change between asking for a size and fetching shows all that an earlier one would.
+        if (following == last + 1 and call.label == next_call.label and call.asks_size
+                and not next_call.asks_size):
+            kept.remove(last)
+        # Between a reading and a commit, a program often returns to its event loop. It then
+        # hears of the change, although none of its calls could.
+        elif call.name.startswith("Get") and not next_call.name.startswith("Get"):
             kept.add(last + 1)
     return [calls[i] for i in sorted(kept)]
 

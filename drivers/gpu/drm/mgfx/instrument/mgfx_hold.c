@@ -8,7 +8,7 @@
  * ``hold`` starts to list the calls of that process, its descendants and its session, or with
  * PID 0 of any process. The Nth call, or the Nth with that label, then waits until ``off`` is
  * written or the time has run out. With N of 0 none waits. Reading the file gives the state,
- * and the file ``calls`` has the list.
+ * and the file ``calls`` has the list, with a question mark after each call that asks for a size.
  *
  * A held call has not entered DRM, so it has no lock and no reference but its file's. Calls of
  * the program's other threads wait with it. A signal, a debugger or the freezer interrupts the
@@ -34,6 +34,16 @@
 enum mgfx_hold_state { MGFX_HOLD_OFF, MGFX_HOLD_ARMED, MGFX_HOLD_HELD, MGFX_HOLD_EXPIRED };
 
 /**
+ * struct mgfx_listed_call - a call that the program has made
+ * @label: its label
+ * @asks_size: it only asks for the size of its result
+ */
+struct mgfx_listed_call {
+	char label[MGFX_LABEL_SIZE];
+	bool asks_size;
+};
+
+/**
  * struct mgfx_hold - a card's hold
  * @lock: guards the other fields; @state is also read without it
  * @released: wakes the calls that wait
@@ -44,7 +54,7 @@ enum mgfx_hold_state { MGFX_HOLD_OFF, MGFX_HOLD_ARMED, MGFX_HOLD_HELD, MGFX_HOLD
  * @duration: how long it may be held, in jiffies
  * @deadline: when it expires, once it is held
  * @count: the calls since it was armed, including the one that is held
- * @calls: the labels of the first of those; allocated when it is first armed
+ * @calls: the first of those; allocated when it is first armed
  */
 struct mgfx_hold {
 	struct mutex lock; /* see above */
@@ -55,7 +65,7 @@ struct mgfx_hold {
 	unsigned int remaining;
 	unsigned long duration, deadline;
 	unsigned long count;
-	char (*calls)[MGFX_LABEL_SIZE];
+	struct mgfx_listed_call *calls;
 };
 
 static void mgfx_hold_set_state(struct mgfx_hold *hold, enum mgfx_hold_state state)
@@ -81,13 +91,13 @@ static bool mgfx_caller_belongs_to(struct pid *program)
 	return false;
 }
 
-static void mgfx_hold_count(struct mgfx_hold *hold, const char *label)
+static void mgfx_hold_count(struct mgfx_hold *hold, const struct mgfx_listed_call *call)
 {
 	if (hold->count < MGFX_MAX_LISTED_CALLS)
-		strscpy(hold->calls[hold->count], label, MGFX_LABEL_SIZE);
+		hold->calls[hold->count] = *call;
 	hold->count++;
 
-	if (!hold->remaining || (hold->label[0] && strcmp(hold->label, label)))
+	if (!hold->remaining || (hold->label[0] && strcmp(hold->label, call->label)))
 		return;
 	if (!--hold->remaining) {
 		hold->deadline = jiffies + hold->duration;
@@ -96,7 +106,7 @@ static void mgfx_hold_count(struct mgfx_hold *hold, const char *label)
 }
 
 /* Returns the jiffies for which the caller has to wait, or 0 if it may go on. */
-static long mgfx_hold_admit(struct mgfx_hold *hold, const char *label)
+static long mgfx_hold_admit(struct mgfx_hold *hold, const struct mgfx_listed_call *call)
 {
 	long left;
 
@@ -105,7 +115,7 @@ static long mgfx_hold_admit(struct mgfx_hold *hold, const char *label)
 	if (!mgfx_caller_belongs_to(hold->program))
 		return 0;
 	if (hold->state == MGFX_HOLD_ARMED)
-		mgfx_hold_count(hold, label);
+		mgfx_hold_count(hold, call);
 	if (hold->state != MGFX_HOLD_HELD)
 		return 0;
 
@@ -123,14 +133,15 @@ int mgfx_hold_call(struct file *file, unsigned int cmd, unsigned long arg)
 	struct drm_file *client = file->private_data;
 	struct drm_device *drm = client->minor->dev;
 	struct mgfx_hold *hold = to_mgfx(drm)->instrument->hold;
-	char label[MGFX_LABEL_SIZE];
+	struct mgfx_listed_call call;
 	long left;
 
 	if (likely(READ_ONCE(hold->state) == MGFX_HOLD_OFF) ||
-	    !mgfx_label_call(label, drm, cmd, arg))
+	    !mgfx_label_call(call.label, drm, cmd, arg))
 		return 0;
 
-	while ((left = mgfx_hold_admit(hold, label))) {
+	call.asks_size = mgfx_call_asks_size(cmd, arg);
+	while ((left = mgfx_hold_admit(hold, &call))) {
 		left = wait_event_interruptible_timeout(hold->released,
 							READ_ONCE(hold->state) != MGFX_HOLD_HELD,
 							left);
@@ -232,7 +243,8 @@ static int mgfx_calls_show(struct seq_file *file, void *unused)
 	guard(mutex)(&hold->lock);
 
 	for (unsigned long i = 0; i < hold->count && i < MGFX_MAX_LISTED_CALLS; i++)
-		seq_printf(file, "%s\n", hold->calls[i]);
+		seq_printf(file, "%s%s\n", hold->calls[i].label,
+			   hold->calls[i].asks_size ? "?" : "");
 
 	return 0;
 }

@@ -21,6 +21,7 @@
 #include "instrument/mgfx_request.h"
 
 #define ABOUT(type, field) offsetofend(struct type, field)
+#define FIELD_OF(arg, type, field) mgfx_argument_word(arg, offsetof(struct type, field))
 
 /**
  * struct mgfx_labelled - an ioctl that has a label
@@ -120,6 +121,25 @@ static const char *mgfx_object_kind(struct drm_mode_object *object, unsigned int
 	}
 }
 
+/* Whether the call has no room for its result, and so only asks for the size of that */
+bool mgfx_call_asks_size(unsigned int cmd, unsigned long arg)
+{
+	switch (_IOC_NR(cmd)) {
+	case _IOC_NR(DRM_IOCTL_MODE_GETRESOURCES):
+		return !FIELD_OF(arg, drm_mode_card_res, count_connectors);
+	case _IOC_NR(DRM_IOCTL_MODE_GETCONNECTOR):
+		/* Room for one mode is the way to ask without a probe. */
+		return !FIELD_OF(arg, drm_mode_get_connector, count_props) &&
+		       FIELD_OF(arg, drm_mode_get_connector, count_modes) <= 1;
+	case _IOC_NR(DRM_IOCTL_MODE_OBJ_GETPROPERTIES):
+		return !FIELD_OF(arg, drm_mode_obj_get_properties, count_props);
+	case _IOC_NR(DRM_IOCTL_MODE_GETPROPBLOB):
+		return !FIELD_OF(arg, drm_mode_get_blob, length);
+	default:
+		return false;
+	}
+}
+
 /* Fills @label, of MGFX_LABEL_SIZE bytes. Returns false for an ioctl that has none. */
 bool mgfx_label_call(char *label, struct drm_device *drm, unsigned int cmd, unsigned long arg)
 {
@@ -133,8 +153,7 @@ bool mgfx_label_call(char *label, struct drm_device *drm, unsigned int cmd, unsi
 
 	name = call->name;
 	if (call->cmd == DRM_IOCTL_MODE_ATOMIC)
-		name = mgfx_atomic_name(mgfx_argument_word(arg,
-							   offsetof(struct drm_mode_atomic, flags)));
+		name = mgfx_atomic_name(FIELD_OF(arg, drm_mode_atomic, flags));
 	if (call->id_end)
 		object = drm_mode_object_find(drm, NULL,
 					      mgfx_argument_word(arg, call->id_end - sizeof(u32)),

@@ -162,6 +162,7 @@ void mgfx_hold_debugfs_init(struct drm_minor *minor);
 int mgfx_hold_call(struct file *file, unsigned int cmd, unsigned long arg);
 
 /* mgfx_label.c */
+bool mgfx_call_asks_size(unsigned int cmd, unsigned long arg);
 bool mgfx_label_call(char *label, struct drm_device *drm, unsigned int cmd, unsigned long arg);
 
 /* mgfx_refusal.c */
