@@ -132,7 +132,7 @@ class Play:
         context, lit_before = self.context, self._lit_monitors()
         unchanged = [parse_action(action)(context) for action in step.actions]
         context.await_driver()
-        self._was_judged = context.has_card and bool(context.program) and not step.only_alive
+        self._was_judged = context.has_card and not step.only_alive
         if self._was_judged:
             self.verdict.check_step()
             # A desktop goes on drawing on a new screen. Whether the next step cut that short

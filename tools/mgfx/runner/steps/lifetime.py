@@ -31,6 +31,16 @@ def stop(context: ScenarioContext, how: str) -> bool:
     return not UNCHANGED
 
 
+def await_free_cards(context: ScenarioContext) -> None:
+    """After stop(), and before the program is started again"""
+    # It may have hung at its exit.
+    if context.program:
+        context.program.send_signal(signal.SIGKILL, group=True)
+    if not context.holds_within(lambda: not any(card.has_master for card in context.cards),
+                                context.deadline):
+        raise CannotTest("a process that has outlived the program is still DRM master")
+
+
 def start(context: ScenarioContext) -> bool:
     def has_no_picture() -> Failure | None:
         if not any(state.wants_picture for state in context.monitor_states()) or any(
@@ -39,14 +49,10 @@ def start(context: ScenarioContext) -> bool:
             return None
         return Failure("the program starts again", "it has put nothing on screen")
 
-    guest, old = context.guest, context.program
-    if not old or not context.is_stopped:
+    guest = context.guest
+    if not context.program or not context.is_stopped:
         return UNCHANGED
-    # It may have hung at its exit.
-    old.send_signal(signal.SIGKILL, group=True)
-    if not context.holds_within(lambda: not any(card.has_master for card in context.cards),
-                                context.deadline):
-        raise CannotTest("a process that has outlived the program is still DRM master")
+    await_free_cards(context)
     mark = guest.events.mark()
     context.start_program()
     context.expect(has_no_picture, 3 * context.deadline)

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable
 
 from ... import Call, Process, Race, Status, race
-from . import checks, mishaps, starting
+from . import checks, lifetime, mishaps, starting
 from .context import ScenarioContext
 
 PATTERN = r"race (.+?) with (.+?)(?: at (\S+))?"
@@ -103,7 +103,7 @@ class Racing:
         elif action == START:
             self._started = context.start_program()
             # Whether it may end is not known until the race is over.
-            context.program = None if self._is_fault else self._started
+            context.is_stopped = self._is_fault
         else:
             self._parse(action)(context)
 
@@ -124,13 +124,15 @@ class Racing:
 
     def _race(self, at: str | None) -> Race:
         context, timeout = self._context, self._context.deadline
+        program = None if self._first == START else context.program
         if self._first == START:
-            starting.clear_the_way(context)
+            lifetime.stop(context, "terminate")
+            lifetime.await_free_cards(context)
             timeout *= starting.DEADLINES_TO_START
         context.settle(context.deadline / 10)
         # A fault that came after the reaction would hit whatever the program does next.
         return race(context.guest, lambda: self._begin(self._first), self._begin_second,
-                    parse_place(at) if at else None, program=context.program,
+                    parse_place(at) if at else None, program=program,
                     done=self._has_reacted if self._first.startswith(LIGHTING) else None,
                     always=not self._is_fault, timeout=timeout)
 
@@ -143,7 +145,7 @@ class Racing:
         if self._started and self._is_fault and seen.call:
             starting.judge_failed_start(context, self._started, self._mark)
         elif self._started:
-            context.program = self._started
+            context.is_stopped = False
         switches = [action for action in (self._first, self._second) if action.startswith("vt ")]
         for action in switches[-1:]:
             self._parse(action)(context)
