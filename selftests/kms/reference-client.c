@@ -464,7 +464,7 @@ int main(int argc, char **argv)
 	fault = argv[1] ?: "";
 	if (has("stale-lock") && open("/tmp/reference-client.lock", O_CREAT | O_EXCL, 0600) < 0)
 		errx(1, "it is already running");
-	udev_monitor_filter_add_match_subsystem_devtype(monitor, "drm", NULL);
+	udev_monitor_filter_add_match_subsystem_devtype(monitor, "drm", "drm_minor");
 	must(!udev_monitor_enable_receiving(monitor));
 	input_open(&input);
 	input_read_lid(&input);

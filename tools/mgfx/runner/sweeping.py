@@ -95,7 +95,7 @@ class Sweeps:
                 if has_race:
                     result.steps[-1].not_exercised.clear()
             # A crash must be blamed on this race, and not on the next.
-            context.settle(context.deadline / 10)
+            racing.come_to_rest(context)
         except Failure:
             was_missed = at and context.last_race and not context.last_race.call
             result.step += " (that call did not come)" * bool(was_missed)

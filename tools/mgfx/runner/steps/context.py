@@ -76,6 +76,8 @@ class ScenarioContext:
         self.faults: dict[str, InjectedFault] = {}
         # With only those calls that can notice its second action
         self.last_race: Race | None = None
+        # The end of the events when the guest was last idle between races
+        self.rested_at: int | None = None
         # Why the present step has not brought about its mishap
         self.not_exercised: list[str] = []
         # Those of the runner's own checks

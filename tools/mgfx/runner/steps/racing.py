@@ -75,6 +75,13 @@ def worth_holding(calls: list[Call], notices: Callable[[Call], bool]) -> list[Ca
     return [calls[i] for i in sorted(kept)]
 
 
+def come_to_rest(context: ScenarioContext) -> None:
+    """Between races. It does not wait twice if nothing has happened."""
+    if context.rested_at != context.guest.events.mark():
+        context.settle(context.deadline / 10)
+        context.rested_at = context.guest.events.mark()
+
+
 def start_switching(context: ScenarioContext, where: str) -> None:
     """A program that manages its own VT lets go of it only after the hold."""
     if where == "away":
@@ -129,7 +136,7 @@ class Racing:
             lifetime.stop(context, "terminate")
             lifetime.await_free_cards(context)
             timeout *= starting.DEADLINES_TO_START
-        context.settle(context.deadline / 10)
+        come_to_rest(context)
         # A fault that came after the reaction would hit whatever the program does next.
         return race(context.guest, lambda: self._begin(self._first), self._begin_second,
                     parse_place(at) if at else None, program=program,
@@ -149,7 +156,8 @@ class Racing:
         switches = [action for action in (self._first, self._second) if action.startswith("vt ")]
         for action in switches[-1:]:
             self._parse(action)(context)
-        context.settle(context.deadline / 10)
+            # The switch may have been made already, but not yet heard of.
+            context.settle(context.deadline / 10)
 
 
 def perform(parse: Parser, context: ScenarioContext, first: str, second: str,
