@@ -2,6 +2,7 @@
 """index.html as a reader without JavaScript gets it, and junit.xml."""
 
 import base64
+import dataclasses
 import gzip
 import html.parser
 import json
@@ -110,7 +111,8 @@ def test_a_case_that_a_finding_has_failed_opens_at_that_finding():
 
 def test_a_crash_is_the_failure_although_its_step_went_on():
     run = Run()
-    crashes = [events.Crash(time, "p", 1, 1, 11, "/p", True, 1, []) for time in (1, 12, 13)]
+    facts = dict.fromkeys((field.name for field in dataclasses.fields(events.Crash)), 11)
+    crashes = [events.Crash(**facts | {"time": time}) for time in (1, 12, 13)]
     steps = [StepRecord("start", 10, [], [], 0), StepRecord("storm", 10, [], [], 10)]
     run.add(Result("p", "s", "", "", FAILED, 20, "storm", "a", "b", steps=steps), crashes, Frames())
     (timeline,) = Page(run.page()).timelines

@@ -207,7 +207,6 @@ def test_a_full_matrix_is_small_and_opens_quickly(browser, tmp_path):
     browser.all("nav a")[-1].click()
     eventually(lambda: browser.picked() and "profile-10/scenario-29" in browser.one("h2").text,
                "the last case")
-    browser.press(END)
     assert browser.one(".screen img").get_property("naturalWidth") == 64
 
 
