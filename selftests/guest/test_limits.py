@@ -121,6 +121,20 @@ def test_a_commit_that_is_made_to_fail_sets_its_out_fences(kms, fb, request_kind
     assert kms.call("fences", flags, kms.crtcs[0], kms.writebacks[0]) == 2
 
 
+@pytest.mark.parametrize("choice, refused", [
+    ("overlays", [True, False]), ("cursor", [False, True]), ("both", [True, True]),
+    ("none", [False, False])])
+def test_a_refused_plane_cannot_be_used_but_can_be_turned_off(kms, fb, choice, refused):
+    planes = [kms.overlays[1], kms.cursors[0]]
+    uses = [{plane: place(kms, buffer, (32, 32))}
+            for plane, buffer in zip(planes, (fb, plain(kms, 30, "ARGB8888")), strict=True)]
+    kms.commit(uses[0] | uses[1])
+    kms.vm.set("fault", f"refuse {choice}")
+    assert ["injected fault: no" in (verdict(kms, use) or "") for use in uses] == refused
+    assert not verdict(kms, {kms.primaries[0]: {"FB_ID": plain(kms, 20)}})
+    assert not verdict(kms, {plane: {"FB_ID": 0, "CRTC_ID": 0} for plane in planes})
+
+
 def test_a_crtc_keeps_its_bandwidth_while_dpms_has_it_off(kms, fb):
     kms.vm.set("fault", "bandwidth 3")
     kms.commit({kms.crtcs[0]: {"ACTIVE": 0}})

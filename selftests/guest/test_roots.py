@@ -48,6 +48,7 @@ def test_a_root_with_one_program_has_a_seat_and_hotplug(tmp_path):
     shutil.copy((GUESTS / "root.img").resolve().with_suffix("") / "usr/bin/busybox", root / "sh")
     script = """set -e; test -S /run/seatd.sock; id -u; test -w /dev/dri/card0
         test ! -r /dev/input/event0; pwd; n=$(mgfxctl create)
+        mgfx-pattern 2>&1 | grep -q 'cannot connect to a Wayland compositor'
         until [ -e /run/udev/data/+drm:card0-DP-1 ]; do sleep 0.1; done"""
     output = output_of("--root", root, "--user", "--guest-control", "--", "/sh", "-c", script,
                        cwd="/")

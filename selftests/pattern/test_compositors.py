@@ -2,6 +2,7 @@
 """The pattern on real compositors, with mistakes planted in its client."""
 
 import contextlib
+import json
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from pattern_pictures import pattern as expected_pattern
 
 import mgfx
 from mgfx.events import Request
+from mgfx.machine.paths import PROFILES
 from runner import mgfx_test, write_scenarios
 
 WESTON = """[core]
@@ -85,7 +87,7 @@ def test_nv12_reaches_an_overlay_and_looks_as_it_does_when_composed(gl):
     ("old", False, "pattern-old-frame"),
 ])
 def test_a_planted_mistake_is_named(gl, mistake, nv12, wanted):
-    # The last two end only at the deadline, and then also have an old frame.
+    # These two end only at the deadline, with an old frame on screen.
     timeout = 6 if mistake in ("order", "old") else PATIENCE
     with open_pattern(gl, mistake, timeout, nv12=nv12, dmabuf=True) as pattern:
         found = pattern.check()
@@ -135,6 +137,18 @@ def test_a_turned_output_is_no_finding_and_the_window_can_be_dragged(transform, 
 
 
 @pytest.mark.long
+def test_weston_leaves_a_plane_at_bt709_although_it_composes_as_bt601(tmp_path):
+    profile = json.loads((PROFILES / "two-heads.json").read_text())
+    profile["planes"][-1] |= {"color-encodings": ["BT.709", "BT.601"], "color-ranges": ["limited"]}
+    (tmp_path / "profile.json").write_text(json.dumps(profile))
+    with weston("gl", profile=tmp_path / "profile.json", device="connector1.connected=off",
+                user=True) as vm, open_pattern(vm, nv12=True, dmabuf=True) as pattern:
+        pattern.compare_planes()
+        assert ids(pattern.findings) == ["planes-differ-from-composition"]
+        assert ids(pattern.check()) == ["pattern-other-matrix"]
+
+
+@pytest.mark.long
 def test_the_scenarios_on_weston(tmp_path):
     own = write_scenarios(tmp_path, own="pattern show nv12\nexpect plane first type=overlay "
                                         "format=NV12 size=384x288")
@@ -142,6 +156,7 @@ def test_the_scenarios_on_weston(tmp_path):
                               "fullscreen", *own, "--", "weston", "--renderer=gl")
     assert cases == {"video": None, "fullscreen": None, "own": None}
     assert "DP-1: the pattern (NV12) was on the overlay plane, and was compared" in result.stdout
+    assert "HDMI-A-1: the pattern (XRGB8888) was on the primary plane, and was" in result.stdout
 
 
 @pytest.mark.long
@@ -150,4 +165,5 @@ def test_the_scenarios_on_sway_which_has_no_nv12(tmp_path):
     result, cases = mgfx_test(tmp_path, "--scenario", "video", "--scenario", "fullscreen", *own,
                               "--", *SWAY)
     assert cases["fullscreen"] is None and "no NV12" in cases["video"]
+    assert "the cursor was on the cursor plane, and was compared" in result.stdout
     assert result.returncode == 1 and "flipped top to bottom" in cases["own"]

@@ -24,7 +24,6 @@ struct shape {
 static struct {
 	struct wl_surface *surface, *cover;
 	struct xdg_surface *role;
-	struct wl_subsurface *cover_role;
 	struct xdg_toplevel *toplevel;
 	struct wp_viewport *viewport;
 	/* As the configure events so far have it, as the last whole one had it, and as committed */
@@ -251,35 +250,36 @@ void window_play(bool playing)
 	window.is_playing = playing;
 }
 
-static uint32_t half_black(int x, int y)
+static uint32_t transparent(int x, int y)
 {
-	return 0x80000000;
+	return 0;
 }
 
 /*
- * Puts a translucent black speck on the black margin. It cannot be seen, but the pattern's buffer
- * can then no longer be the only one on screen.
+ * Lays a transparent strip over the window, so that the pattern's buffer is no longer the only one
+ * on screen. The strip is as wide as the window, since a small one could go on the cursor plane.
  */
 void window_cover(bool covered)
 {
-	static struct wl_buffer *speck;
+	static struct wl_buffer *strip;
+	struct wl_buffer *old = strip;
 
 	if (!server.subcompositor)
 		return;
 	if (!window.cover) {
 		struct wl_region *nothing = wl_compositor_create_region(server.compositor);
 
-		speck = buffer_create_argb(2, 2, half_black);
 		window.cover = wl_compositor_create_surface(server.compositor);
 		wl_surface_set_input_region(window.cover, nothing);
 		wl_region_destroy(nothing);
-		window.cover_role = wl_subcompositor_get_subsurface(server.subcompositor,
-								    window.cover, window.surface);
+		wl_subcompositor_get_subsurface(server.subcompositor, window.cover, window.surface);
 	}
-	wl_subsurface_set_position(window.cover_role, window.shown.width / 4, 2);
-	wl_surface_attach(window.cover, covered ? speck : NULL, 0, 0);
-	wl_surface_damage(window.cover, 0, 0, 2, 2);
+	strip = covered ? buffer_create_argb(window.shown.width, MIN_SIDE, transparent) : NULL;
+	wl_surface_attach(window.cover, strip, 0, 0);
+	wl_surface_damage(window.cover, 0, 0, MAX_SIDE, MIN_SIDE);
 	wl_surface_commit(window.cover);
+	if (old)
+		wl_buffer_destroy(old);
 	window.must_draw = true;
 }
 
