@@ -7,6 +7,7 @@ from ..guest import Guest
 from ..machine.errors import Refused
 from ..picture import Picture
 from ..validator.orientation import MouseTrial
+from ..validator.validator import key_of
 from .inputs import Mouse
 
 # Far enough for the cursor to get clear of its last place, whatever the mouse's acceleration
@@ -59,4 +60,5 @@ def check_orientation(guest: Guest, mouse: Mouse | None = None) -> None:
         raise Refused("no cursor could be seen to follow a mouse")
     if first is None and second:
         first = validation.judge_trials(try_mouse(guest, mouse))
-    validation.report([finding for finding in second if finding in (first or [])])
+    seen_before = {key_of(finding) for finding in first or []}
+    validation.report([finding for finding in second if key_of(finding) in seen_before])

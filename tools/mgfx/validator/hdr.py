@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """HDR metadata and colour spaces that contradict themselves or the monitor."""
 
+import dataclasses
 from collections.abc import Iterator
 
 from .check import Check
@@ -99,10 +100,10 @@ class Hdr(Check):
         for crtc, owner in display.shown_by_programs():
             for connector in display.connectors_on(crtc.index):
                 edid = self._edids.get((self.card, connector.index))
-                authors = [display.write_of(connector, name).author
-                           for name in ("hdr", "colorspace")]
-                if edid and owner in authors and (
-                        lacking := " or ".join(unsupported(connector, edid))):
+                own = dataclasses.replace(connector, **{
+                    name: None for name in ("hdr", "colorspace")
+                    if display.write_of(connector, name).author != owner})
+                if edid and (lacking := " or ".join(unsupported(own, edid))):
                     yield self.finding("hdr-not-supported", owner,
                                        f"sends what the monitor's EDID does not list: {lacking}",
                                        [connector.name], self._commits.get(connector.index))

@@ -60,15 +60,14 @@ class Inherited(Check):
         self._began: dict[int, tuple[float, int]] = {}
 
     def _findings_on(self, display: Display, crtc: int) -> Iterator[Finding]:
-        groups = defaultdict(list)
+        groups: dict[tuple[str, Author], dict[str, list[str]]] = defaultdict(dict)
         for leftover, target, author in leftovers(display, crtc):
-            groups[leftover.finding, author].append((target.name, leftover.words))
+            groups[leftover.finding, author].setdefault(target.name, []).append(leftover.words)
         for (name, author), parts in groups.items():
-            listed = ", ".join(f"the {words} of {target}" for target, words in parts)
+            listed = "; ".join(f"{target}'s {', '.join(words)}" for target, words in parts.items())
             yield self.finding(name, display.owner(crtc),
                                f"shows its picture with what {author.name} has left: {listed}",
-                               dict.fromkeys(target for target, _ in parts),
-                               self._began.get(crtc, (0, None))[1], crtc)
+                               parts, self._began.get(crtc, (0, None))[1], crtc)
 
     def take_commit(self, commit: Commit) -> Iterator[Finding]:
         """A program that ends soon is judged when its picture goes."""
