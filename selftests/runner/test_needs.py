@@ -9,7 +9,10 @@ from mgfx.card import MASTER_ROW
 from mgfx.machine.options import Machine, split_options
 from mgfx.runner.needs import SECOND_CARD, with_needs
 from mgfx.runner.scenario import load_scenario, scenario_text
+from mgfx.runner.steps.context import first_and_second
 from mgfx.runner.steps.outcomes import CannotTest
+from mgfx.state import CardState, DriverSummary
+from mgfx.status import Connector, Faults, Status
 
 
 def load(tmp_path, text):
@@ -28,6 +31,22 @@ def load(tmp_path, text):
 ])
 def test_only_a_card_that_stands_for_no_real_one_is_changed(tmp_path, devices, needs, wanted):
     assert with_needs(Machine(devices), needs, tmp_path / "card").devices == wanted
+
+
+@pytest.mark.parametrize("connectors, crtcs, wanted", [
+    (["DP connected", "HDMI-A connected"], 2, (0, 1)),
+    (["DP disconnected", "HDMI-A connected"], 2, (1, 0)),
+    (["DP connected", "eDP connected"], 2, (0, None)),
+    (["DP connected", "HDMI-A connected"], 1, (0, None)),
+    (["DP connected"], 2, (0, None)),
+])
+def test_the_second_monitor_is_another_than_the_first(connectors, crtcs, wanted):
+    status = Status([Connector(i, kind, "TMDS", False, True, state, False, "good", "good",
+                               "640x480", None)
+                     for i, (kind, state) in enumerate(map(str.split, connectors))],
+                    [None] * crtcs, Faults(), [])
+    first, second = first_and_second(CardState(status, DriverSummary(0, 0, 0, {})))
+    assert (first.index, second and second.index) == wanted
 
 
 def test_two_heads_gets_the_properties_of_a_handover(tmp_path):

@@ -34,6 +34,14 @@ class InjectedFault:
     mark: int
 
 
+def first_and_second(state: CardState) -> tuple[MonitorState, MonitorState | None]:
+    """The monitors that a scenario calls so"""
+    first = next((m for m in state.monitors if m.wants_picture), state.monitors[0])
+    others = [m for m in state.monitors if m.index != first.index and not m.device.non_desktop
+              and not m.is_built_in and m.device.monitor != "no modes"]
+    return first, others[0] if others and len(state.status.crtcs) > 1 else None
+
+
 class ScenarioContext:
     def __init__(self, guest: Guest, deadline: float, directory: Path) -> None:
         self.guest, self.card = guest, guest.card
@@ -86,12 +94,8 @@ class ScenarioContext:
         self.notes: list[str] = []
         self.pattern: Pattern | None = None
 
-        state = self.card.state
         self.at_boot = self.monitor_states()
-        self.first = next((m for m in state.monitors if m.wants_picture), state.monitors[0])
-        others = [m for m in state.monitors if m is not self.first and not m.device.non_desktop
-                  and not m.is_built_in and m.device.monitor != "no modes"]
-        self.second = others[0] if others and len(state.status.crtcs) > 1 else None
+        self.first, self.second = first_and_second(self.card.state)
 
     def start_program(self) -> Process:
         self.program = self.guest.spawn(self.command, stdout=self.keep_output,
