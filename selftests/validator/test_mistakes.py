@@ -98,8 +98,8 @@ def test_hdr_on_a_plain_monitor_and_inherited_state():
     with boot("") as guest:
         judge(guest, "hdr", ["hdr-not-supported"])
         mgfx.hand_over(guest)
-        judge(guest, "keep-state", [f"inherited-state-{part}"
-                                    for part in ("color", "plane", "range", "signal")])
+        judge(guest, "keep-state", [f"inherited-state-{part}" for part in (
+            "color", "plane", "plane-property", "range", "signal")])
 
 
 @pytest.mark.long

@@ -19,6 +19,7 @@ SEVERITIES = {
 
     # Another master's state
     "inherited-state-plane": ERROR,
+    "inherited-state-plane-property": ERROR,
     "inherited-state-color": ERROR,
     "inherited-state-signal": ERROR,
     "inherited-state-range": WARNING,

@@ -25,10 +25,10 @@ class Leftover:
 
 LEFTOVERS = [
     Leftover("inherited-state-plane", "framebuffer", "buffer", lambda p: p.type != "primary"),
-    Leftover("inherited-state-plane", "rotation", "rotation", lambda p: p.rotation != 1),
-    Leftover("inherited-state-plane", "alpha", "alpha", lambda p: p.alpha < 0xFF00),
+    Leftover("inherited-state-plane-property", "rotation", "rotation", lambda p: p.rotation != 1),
+    Leftover("inherited-state-plane-property", "alpha", "alpha", lambda p: p.alpha < 0xFF00),
     # A cursor has transparent pixels for certain, which this blend mode makes opaque.
-    Leftover("inherited-state-plane", "blend", "blend mode",
+    Leftover("inherited-state-plane-property", "blend", "blend mode",
              lambda p: p.type == "cursor" and p.blend == 2),
     Leftover("inherited-state-color", "gamma", "GAMMA_LUT", lambda c: c.gamma),
     Leftover("inherited-state-color", "degamma", "DEGAMMA_LUT", lambda c: c.degamma),

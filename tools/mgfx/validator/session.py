@@ -21,10 +21,11 @@ from .validator import LONGEST_SECONDS, Validator
 if TYPE_CHECKING:
     from ..guest import Guest
 
-# Between samples: in the background, and while a question is open
-PERIOD_SECONDS, PAUSE_SECONDS = 0.5, 0.25
-# The shortest idleness that can be measured, and that which counts toward a suspicion
-BRIEFLY_IDLE, IDLE_SECONDS = 0.03, 0.24
+# Between samples in the background
+PERIOD_SECONDS = 0.5
+# Before a sample: seconds of idleness to wait for, and the longest wait. The second pair is for
+# when idleness counts toward a suspicion. On a busy host, measuring it takes much longer.
+BRIEF_IDLE, LONG_IDLE = (0.03, 0.25), (0.3, 1.5)
 QUESTION_SECONDS = 10
 OUTLINE, OUTLINE_WIDTH = b"\xff\x00\xff", 2
 
@@ -79,9 +80,9 @@ class Validation:
                 self._validator.take_event(event)
             self._collect()
 
-    def _sample(self, longest_wait: float) -> None:
-        quiet = IDLE_SECONDS if self._validator.suspected() else BRIEFLY_IDLE
-        is_idle = self._guest.wait_until_idle(longest_wait, quiet)
+    def _sample(self) -> None:
+        quiet, pause = LONG_IDLE if self._validator.suspected() else BRIEF_IDLE
+        is_idle = self._guest.wait_until_idle(pause, quiet)
         with self._lock:
             self.catch_up()
             sample = sampling.take_sample(
@@ -97,7 +98,7 @@ class Validation:
 
         began, validator = self._guest.events.now(), self._validator
         while not unless():
-            self._sample(PAUSE_SECONDS)
+            self._sample()
             waited = self._guest.events.now() - began
             with self._lock:
                 if not (any_of(validator.suspected()) and waited < LONGEST_SECONDS + 1
@@ -113,7 +114,7 @@ class Validation:
                 with contextlib.suppress(Error, OSError):
                     connection.poll(bool, 0 if self._validator.suspected() else PERIOD_SECONDS)
                     if self._guest.qmp.call("query-status")["running"]:
-                        self._sample(PAUSE_SECONDS)
+                        self._sample()
                         report()
                     else:
                         connection.poll(bool, PERIOD_SECONDS)
