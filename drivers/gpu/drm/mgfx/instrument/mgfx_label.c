@@ -29,11 +29,13 @@
  * @name: the first part of the label
  * @id_end: where the id of a KMS object ends in its argument, or 0 if that has none
  */
-static const struct mgfx_labelled {
+struct mgfx_labelled {
 	unsigned int cmd;
 	const char *name;
 	unsigned int id_end;
-} mgfx_labelled[] = {
+};
+
+static const struct mgfx_labelled mgfx_labelled[] = {
 	{ DRM_IOCTL_MODE_GETRESOURCES, "GetResources" },
 	{ DRM_IOCTL_MODE_GETCONNECTOR, "GetConnector",
 	  ABOUT(drm_mode_get_connector, connector_id) },
