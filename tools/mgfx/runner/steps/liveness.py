@@ -118,8 +118,9 @@ class Liveness:
     def _any_changes(self, seconds: float, idle_moves: int | None = None) -> bool:
         """With a number of idle moves, it gives up early on a program that does not react."""
         guest, before = self._context.guest, self._still
+        # A lone monitor may be beside the place of an unplugged one, as Xorg keeps its layout.
         turns = itertools.cycle([self._known_routes[0], HOME, TOP_LEFT, BOTTOM_RIGHT]
-                                if len(before) > 1 else [HOME])
+                                if len(before) > 1 else [HOME, HOME, FAR_RIGHT])
         end, ignored = guest.events.now() + seconds, 0
         while guest.events.now() < end and ignored != idle_moves:
             self._follow(next(turns))
