@@ -69,7 +69,8 @@ def test_a_failure_is_reported_as_text_and_can_be_repeated(tmp_path):
         result, cases = mgfx_test(tmp_path, "--resume", option, *options)
         assert result.returncode == 0 and cases["unplug-all"].startswith("known failure at")
     assert (tmp_path / "today").read_text() == (
-        "*/mst\ntwo-heads/unplug-all  # unplug all; await-dark (round 1): it was killed by SIGABRT\n")
+        "*/mst\ntwo-heads/unplug-all  # unplug all; await-dark (round 1): "
+        "it was killed by SIGABRT\n")
 
 
 def test_a_missing_program_is_not_tested(tmp_path):
