@@ -3,6 +3,7 @@
 
 import contextlib
 import json
+import signal
 
 import numpy as np
 import pytest
@@ -101,6 +102,29 @@ def test_a_cursor_that_is_elsewhere_when_composed(gl):
         assert pattern.planes == []
         pattern.compare_planes()
         assert ids(pattern.findings) == ["planes-differ-from-composition"]
+        assert pattern.findings[0].picture.size == (2 * 720, 512)
+
+
+@pytest.mark.parametrize("words", ["--turn=45", "--nv21", "window"])
+def test_the_client_refuses_bad_options(gl, words):
+    result = gl.run(["mgfx-pattern", words])
+    assert result.returncode == 2 and "try --help" in result.stderr
+
+
+@pytest.mark.long
+def test_a_compositor_that_hides_the_pattern_or_hangs_or_dies():
+    with weston("pixman", device="connector1.connected=off") as vm:
+        (compositor,) = vm.processes
+        with open_pattern(vm, timeout=8) as pattern:
+            assert pattern.check() == []
+            vm.switch_vt(2)
+            assert ids(pattern.check()) == ["pattern-missing"]
+            compositor.send_signal(signal.SIGSTOP)
+            with pytest.raises(mgfx.ClientFailed, match="waited in vain"):
+                pattern.play()
+            compositor.send_signal(signal.SIGKILL)
+            with pytest.raises(mgfx.ClientFailed, match="connection to the compositor has ended"):
+                pattern.check()
 
 
 @pytest.mark.long

@@ -86,7 +86,7 @@ void __attribute__((noreturn, format(printf, 2, 3))) die(int status, const char 
 
 /* server.c */
 void server_connect(void);
-void server_lost(void) __attribute__((noreturn));
+void server_lost(void);
 void server_roundtrip(void);
 struct wl_output *server_output(const char *name);
 

@@ -3,9 +3,10 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..guest import Guest
+from ..picture import Picture
 from ..state import Plane
 from ..status import Rect
 from . import checks
@@ -37,6 +38,22 @@ class PlaneUse:
         if all(plane.type == "cursor" for plane in self.planes):
             parts.insert(0, "the pattern was on no plane of its own")
         return "\n".join(f"{self.monitor}: {part}" for part in parts)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    use: PlaneUse
+    # With the picture that planes gave on the left, and the composed one on the right
+    view: View
+    problem: Problem | None = None
+
+
+def side_by_side(left: Picture, right: Picture) -> Picture:
+    if left.size != right.size:
+        return left
+    pitch = 3 * left.width
+    return Picture(2 * left.width, left.height, b"".join(
+        half.rgb[at:at + pitch] for at in range(0, len(left.rgb), pitch) for half in (left, right)))
 
 
 def _area(rect: Rect | None) -> float:
@@ -104,15 +121,15 @@ class PlaneComparison:
         for switch in switches:
             self._client.command(f"{switch} off")
 
-    def _attempt(self) -> list[tuple[PlaneUse, Problem | None, View]]:
+    def _attempt(self) -> list[Outcome]:
         frame = self._client.frame + 1
         shown = self._show(frame) and self._watcher.await_still()
         views = [view for view in shown if not view.sighting.is_sheared]
         planes = [planes_of(view, self._client) for view in views]
         used = {plane.type for found in planes for plane in found}
         if not used:
-            return [(PlaneUse(view.monitor.name, []), None, view) for view in views]
-        results = []
+            return [Outcome(PlaneUse(view.monitor.name, []), view) for view in views]
+        outcomes = []
         with self._composing(views, used):
             shown = self._show(frame) and self._watcher.check_still()
             composed = {view.monitor: view for view in shown}
@@ -123,16 +140,19 @@ class PlaneComparison:
                 use = PlaneUse(view.monitor.name, found,
                                [plane for plane in found if plane.plane in still_used])
                 problem = checks.plane_problem(view.picture, picture, view.sighting.placement)
-                results.append((use, problem if composed and use.kept != found else None, view))
+                both = replace(view, picture=side_by_side(view.picture, picture))
+                was_compared = composed and use.kept != found
+                outcomes.append(Outcome(use, both, problem if was_compared else None))
         self._show(frame + 1)
-        return results
+        return outcomes
 
     def run(self) -> list[PlaneUse]:
         """A difference has to show twice, since a notice or a clock over the pattern may change."""
         first = self._attempt()
-        doubted = {view.monitor for _, problem, view in first if problem}
-        for use, problem, view in self._attempt() if doubted else ():
-            if problem and view.monitor in doubted:
-                names = " and ".join(f"the {plane.type} plane" for plane in use.planes)
-                self._watcher.report((problem[0], f"with {names}, {problem[1]}"), view)
-        return [use for use, _, _ in first]
+        doubted = {outcome.view.monitor for outcome in first if outcome.problem}
+        for outcome in self._attempt() if doubted else ():
+            if outcome.problem and outcome.view.monitor in doubted:
+                name, text = outcome.problem
+                planes = " and ".join(f"the {plane.type} plane" for plane in outcome.use.planes)
+                self._watcher.report((name, f"with {planes}, {text}"), outcome.view)
+        return [outcome.use for outcome in first]
