@@ -69,6 +69,13 @@ def test_the_limit_spares_the_rare_calls():
     assert len(plan.left_out) == 47
 
 
+def test_the_limit_counts_only_the_calls_that_are_swept():
+    plan, calls = SweepPlan(2), number_calls(["commit", "commit", "GetBlob", "GetBlob", "GetBlob"])
+    for at in plan:
+        plan.take(Race(at, calls), only=lambda call: call not in calls[2:4])
+    assert [str(call) for call in plan.held] == ["commit:1", "GetBlob:3"]
+
+
 def test_a_program_that_always_does_something_new_is_bounded_too():
     _, targets = sweep_over([[f"GetPlane:plane{i}"] for i in range(99)], limit=7)
     assert len(targets) == 8

@@ -15,7 +15,7 @@ from .calls import Call, number_calls
 # The driver's limit
 MAX_SECONDS = 600
 # A program may wait for a cable to stop bouncing, but one that is idle for so long has finished.
-PATIENT_SECONDS = 2
+PATIENT_SECONDS = 3
 
 
 class Hold:
@@ -97,7 +97,7 @@ class Hold:
         """Waits until the program is held, and returns the call.
 
         Returns None if the program has finished without that call, or after the time-out. It
-        has finished once the guest has been idle for two seconds.
+        has finished once the guest has been idle for three seconds.
 
         Args:
             done: says sooner that the program has all but finished, as by a lit monitor. A

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Does one action, and a second one before each call of the program's reaction in turn."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -57,13 +58,18 @@ def race(guest: Guest, first: Callable[[], object], second: Callable[[], object]
     return Race(hold.call, hold.calls)
 
 
-def choose(calls: list[Call], room: int) -> list[Call]:
-    """If not all fit, each kind of call gets a place before any gets another."""
+def choose(calls: list[Call], tried: list[Call], room: int) -> list[Call]:
+    """Of those not yet tried. If not all fit, each label gets a place before any gets another."""
+    ranks: dict[int, list[Call]] = defaultdict(list)
+    seen: Counter[str] = Counter()
+    for call in calls:
+        seen[call.label] += 1
+        if call not in tried:
+            ranks[seen[call.label]].append(call)
     chosen: list[Call] = []
-    for occurrence in sorted({call.occurrence for call in calls}):
-        rank = [call for call in calls if call.occurrence == occurrence]
+    for _, rank in sorted(ranks.items()):
         count = min(room - len(chosen), len(rank))
-        chosen += [rank[i * len(rank) // count] for i in range(count)]
+        chosen += [rank[(2 * i + 1) * len(rank) // (2 * count)] for i in range(count)]
     return sorted(chosen, key=calls.index)
 
 
@@ -90,7 +96,7 @@ class SweepPlan:
     def __iter__(self) -> Iterator[Call | None]:
         """Each race must be given to take() before the next is asked for."""
         yield None
-        while chosen := choose(self.left_out, self._limit - len(self._tried)):
+        while chosen := choose(self.calls, self._tried, self._limit - len(self._tried)):
             self._tried.append(chosen[0])
             yield chosen[0]
 

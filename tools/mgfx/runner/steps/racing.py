@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Callable
 
 from ... import Call, Process, Race, Status, race
+from ...races.hold import PATIENT_SECONDS
 from . import checks, lifetime, mishaps, starting
 from .context import ScenarioContext
 
@@ -16,8 +17,6 @@ Parser = Callable[[str], Callable[[ScenarioContext], object]]
 # start_switching() in place of "vt".
 RACING_VERBS = ("plug", "unplug", "resize", "set", "link", "create", "destroy", "fault", "vt",
                 "suspend", "eject", "key", "type", "pointer", "click", "run")
-# A program has all but finished its reaction to these once each monitor shows a picture.
-LIGHTING = ("plug", "create", "link", "vt back", START)
 # By an action's first words, the calls that can tell whether it has been done
 NOTICING: dict[str, Callable[[Call], bool]] = {
     "vt": lambda call: call.notices_vt_switch,
@@ -77,7 +76,14 @@ def worth_holding(calls: list[Call], notices: Callable[[Call], bool]) -> list[Ca
 
 def come_to_rest(context: ScenarioContext) -> None:
     """Between races. It does not wait twice if nothing has happened."""
+    def has_let_go() -> bool:
+        context.check_alive()
+        return not any(state.device.status == "disconnected" and state.driver.clock
+                       for state in context.monitor_states())
+
     if context.rested_at != context.guest.events.mark():
+        # A program that lets a cable stop bouncing would otherwise never see the monitor go.
+        context.guest.wait_until_idle(context.deadline / 4, PATIENT_SECONDS, unless=has_let_go)
         context.settle(context.deadline / 10)
         context.rested_at = context.guest.events.mark()
 
@@ -102,6 +108,7 @@ class Racing:
         self._started: Process | None = None
         # The end of the events at the second action
         self._mark = 0
+        self._had_work = False
 
     def _begin(self, action: str) -> None:
         context = self._context
@@ -122,12 +129,15 @@ class Racing:
             self._notices = noticing(self._second, before, context.card.status)
 
     def _has_reacted(self) -> bool:
+        """Lit monitors show that only if one was dark."""
         context = self._context
         context.check_alive()
         if self._started and self._started.returncode is not None:
             return True
-        return not any(checks.bad_link(state) or checks.dark_monitor(state, context.excused)
+        has_work = any(checks.bad_link(state) or checks.dark_monitor(state, context.excused)
                        for state in context.states())
+        self._had_work |= has_work
+        return self._had_work and not has_work
 
     def _race(self, at: str | None) -> Race:
         context, timeout = self._context, self._context.deadline
@@ -140,8 +150,7 @@ class Racing:
         # A fault that came after the reaction would hit whatever the program does next.
         return race(context.guest, lambda: self._begin(self._first), self._begin_second,
                     parse_place(at) if at else None, program=program,
-                    done=self._has_reacted if self._first.startswith(LIGHTING) else None,
-                    always=not self._is_fault, timeout=timeout)
+                    done=self._has_reacted, always=not self._is_fault, timeout=timeout)
 
     def run(self, at: str | None) -> None:
         context = self._context
