@@ -8,7 +8,7 @@ import pytest
 import mgfx
 from mgfx.events import Shown
 from mgfx.machine.paths import TOP
-from runner import mgfx_test
+from runner import mgfx_test, write_scenarios
 
 PROGRAMS = TOP / "build/selftests/validator"
 QUICK = {
@@ -147,3 +147,10 @@ def test_the_launcher_prints_findings(option, status):
                             capture_output=True, text=True, timeout=300)
     assert result.returncode == status and not result.stdout
     assert "mgfx-vm: error buffer-written-while-shown: reuse-early changed" in result.stderr
+
+
+@pytest.mark.long
+def test_a_mode_that_only_the_consoles_probe_lacks_is_still_listed(tmp_path):
+    options = write_scenarios(tmp_path, larger="create\nvt away -> alive\nvt back\n")
+    _, cases = mgfx_test(tmp_path, *options, "--", "weston", "--renderer=pixman")
+    assert cases == {"larger": None}

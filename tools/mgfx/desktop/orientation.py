@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 from ..guest import Guest
 from ..machine.errors import Refused
+from ..monitor import Monitor
 from ..picture import Picture
-from ..validator.orientation import MouseTrial
+from ..validator.orientation import MouseTrial, panel_turn
+from ..validator.shapes import UPRIGHT
 from ..validator.validator import key_of
 from .inputs import Mouse
 
@@ -15,9 +17,8 @@ MOUSE_STEP = 80
 REACTION_SECONDS = 3
 
 
-def try_mouse(guest: Guest, mouse: Mouse) -> list[MouseTrial]:
-    shown = [monitor for monitor in guest.monitors if monitor.state.shows_program]
-
+def try_mouse(guest: Guest, mouse: Mouse, shown: list[Monitor], column: int) -> list[MouseTrial]:
+    """It starts in the middle of that monitor's place, if they are in a row and of one size."""
     def pictures() -> list[Picture]:
         return [monitor.screenshot() for monitor in shown]
 
@@ -29,8 +30,7 @@ def try_mouse(guest: Guest, mouse: Mouse) -> list[MouseTrial]:
         return pictures()
 
     # The middle of a lone screen is the same place, however that is turned.
-    middle = 50 / max(len(shown), 1)
-    x, further = f"{middle:g}%", f"{1.4 * middle:g}%"
+    x, further = (f"{100 * (column + part) / len(shown):g}%" for part in (0.5, 0.7))
     guest.wait_until_idle(REACTION_SECONDS)
     after(lambda: guest.pointer(x, "35%"))
     first = after(lambda: guest.pointer(x, "50%"))
@@ -51,14 +51,23 @@ def check_orientation(guest: Guest, mouse: Mouse | None = None) -> None:
     Raises Refused if no cursor can be seen to follow that, as on an animation.
     """
     validation, mouse = guest.validation, mouse or Mouse(guest)
-    first = validation.judge_trials(try_mouse(guest, mouse))
-    if first == []:
-        return
-    # A screenshot may have come before the program's reaction, but hardly twice in the same way.
-    second = validation.judge_trials(try_mouse(guest, mouse))
-    if second is None:
+    shown = [monitor for monitor in guest.monitors if monitor.state.shows_program]
+    turned = {state.address for state in (monitor.state for monitor in shown)
+              if panel_turn(state) != UPRIGHT}
+    followed: set[tuple[int, int]] = set()
+    for column in range(len(shown)):
+        first = validation.judge_trials(try_mouse(guest, mouse, shown, column))
+        followed |= first.keys()
+        # A screenshot may have come before the program's reaction, but hardly twice alike.
+        if not first or any(first.values()):
+            second = validation.judge_trials(try_mouse(guest, mouse, shown, column))
+            followed |= second.keys()
+            seen = {key_of(finding) for findings in first.values() for finding in findings}
+            validation.report([finding for findings in second.values() for finding in findings
+                               if key_of(finding) in seen])
+        # The cursor plane can be judged only while it is on that monitor.
+        validation.settle()
+        if turned and turned <= followed:
+            break
+    if not followed:
         raise Refused("no cursor could be seen to follow a mouse")
-    if first is None and second:
-        first = validation.judge_trials(try_mouse(guest, mouse))
-    seen_before = {key_of(finding) for finding in first or []}
-    validation.report([finding for finding in second if key_of(finding) in seen_before])

@@ -138,14 +138,12 @@ class Validation:
                 self._guest, [card.display for card in self._validator.cards], 0, False)
         return {card: counts_of(sample, card) for card in sample.cards}
 
-    def judge_trials(self, trials: list[MouseTrial]) -> list[Finding] | None:
-        """Returns None if the cursor could be followed in none of them. It reports nothing."""
+    def judge_trials(self, trials: list[MouseTrial]) -> dict[tuple[int, int], list[Finding]]:
+        """By card and connector, for those where the cursor could be followed. It reports none."""
         with self._lock:
             self.catch_up()
-            results = [self._validator.judge_trial(trial) for trial in trials]
-        if all(result is None for result in results):
-            return None
-        return [finding for result in results for finding in result or []]
+            return {trial.monitor.address: findings for trial in trials
+                    if (findings := self._validator.judge_trial(trial)) is not None}
 
     def report(self, findings: list[Finding]) -> None:
         with self._lock:

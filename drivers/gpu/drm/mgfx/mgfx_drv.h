@@ -283,6 +283,8 @@ struct mgfx_monitor {
  * @own_probe: the probe under way is not a client's; under the same mutex
  * @min_refresh: the monitor's lowest variable rate in hertz, or 0
  * @tile_group: the id of the tiled monitor whose part it shows, or 0
+ * @offered: a size that holds each of the monitor's modes; under &drm_mode_config.mutex
+ * @probe_limit: the size beyond which the last probe left modes out; under the same mutex
  * @native: the monitor's best mode, or zeros; under &drm_mode_config.connection_mutex
  */
 struct mgfx_connector {
@@ -293,6 +295,7 @@ struct mgfx_connector {
 	bool own_probe;
 	unsigned int min_refresh;
 	int tile_group;
+	struct drm_rect offered, probe_limit;
 	struct drm_display_mode native;
 };
 

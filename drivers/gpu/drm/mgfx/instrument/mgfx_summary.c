@@ -62,16 +62,31 @@ static const char *mgfx_picture_owner(struct drm_crtc *crtc)
 	return owner;
 }
 
+static bool mgfx_mode_fits(const struct drm_display_mode *mode, const struct drm_rect *size)
+{
+	return mode->hdisplay <= drm_rect_width(size) && mode->vdisplay <= drm_rect_height(size);
+}
+
+/* The console's probe drops the modes that exceed its framebuffer, which the monitor still has. */
+static bool mgfx_size_is_listed(struct drm_connector *connector, const struct drm_display_mode *now)
+{
+	struct mgfx_connector *mconn = to_mgfx_connector(connector);
+	const struct drm_display_mode *mode;
+
+	list_for_each_entry(mode, &connector->modes, head)
+		if (mode->hdisplay == now->hdisplay && mode->vdisplay == now->vdisplay)
+			return true;
+
+	return !mgfx_mode_fits(now, &mconn->probe_limit) && mgfx_mode_fits(now, &mconn->offered);
+}
+
 static void mgfx_show_connector(struct seq_file *file, struct drm_connector *connector)
 {
 	struct drm_crtc *crtc = connector->state->crtc;
-	const struct drm_display_mode *now, *mode;
+	const struct drm_display_mode *now;
 	DECLARE_SEQ_BUF(owner, TASK_COMM_LEN + 3);
-	bool listed = false;
 
 	now = crtc && crtc->state->active ? &crtc->state->mode : NULL;
-	list_for_each_entry(mode, &connector->modes, head)
-		listed |= now && mode->hdisplay == now->hdisplay && mode->vdisplay == now->vdisplay;
 	mgfx_put_json_text(&owner, now ? mgfx_picture_owner(crtc) : "");
 
 	seq_printf(file, "\"%td\":{\"id\":%u,\"name\":\"%s\",\"connected\":%d,\"modes\":%zu,",
@@ -80,7 +95,7 @@ static void mgfx_show_connector(struct seq_file *file, struct drm_connector *con
 		   connector->status != connector_status_disconnected,
 		   list_count_nodes(&connector->modes));
 	seq_printf(file, "\"clock\":%d,\"mode-listed\":%d,\"owner\":%s}", now ? now->clock : 0,
-		   listed, seq_buf_str(&owner));
+		   now && mgfx_size_is_listed(connector, now), seq_buf_str(&owner));
 }
 
 static int mgfx_summary_show(struct seq_file *file, void *unused)

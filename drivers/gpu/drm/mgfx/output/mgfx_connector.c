@@ -88,6 +88,7 @@ static int mgfx_connector_get_modes(struct drm_connector *connector)
 	struct drm_display_info *info = &connector->display_info;
 	struct mgfx_monitor *monitor = mconn->monitor;
 	bool listed = monitor->status & MGFX_STATUS_LISTED_MODES;
+	const struct drm_display_mode *mode;
 	const struct drm_edid *edid;
 	int count;
 
@@ -96,6 +97,12 @@ static int mgfx_connector_get_modes(struct drm_connector *connector)
 	count = listed ? mgfx_modes_add_short(connector, mconn->port - mconn->port->mgfx->ports) :
 			 drm_edid_connector_add_modes(connector);
 	drm_edid_free(edid);
+
+	mconn->offered = (struct drm_rect){ };
+	list_for_each_entry(mode, &connector->probed_modes, head) {
+		mconn->offered.x2 = max_t(int, mconn->offered.x2, mode->hdisplay);
+		mconn->offered.y2 = max_t(int, mconn->offered.y2, mode->vdisplay);
+	}
 
 	info->subpixel_order = monitor->subpixel;
 	if (monitor->width_mm || listed) {
@@ -149,6 +156,7 @@ static int mgfx_connector_fill_modes(struct drm_connector *connector, u32 width,
 	const u32 *modes = mgfx_caps_of(port->mgfx, MGFX_CAP_WHOLE_MODES,
 					MGFX_OBJECT_CONNECTOR(port - port->mgfx->ports), &length);
 
+	to_mgfx_connector(connector)->probe_limit = DRM_RECT_INIT(0, 0, width, height);
 	mgfx_connector_note_tile(connector);
 	if (connector->status == connector_status_disconnected)
 		return count;
