@@ -40,10 +40,10 @@ static void set_cursor(void)
 						       CURSOR_SIZE, cursor_color);
 	if (!cursor)
 		cursor = wl_compositor_create_surface(server.compositor);
-	wl_pointer_set_cursor(pointer, enter_serial, cursor, HOTSPOT_X + shift, HOTSPOT_Y);
 	wl_surface_attach(cursor, pictures[is_wide], 0, 0);
 	wl_surface_damage(cursor, 0, 0, WIDE_CURSOR, CURSOR_SIZE);
 	wl_surface_commit(cursor);
+	wl_pointer_set_cursor(pointer, enter_serial, cursor, HOTSPOT_X + shift, HOTSPOT_Y);
 }
 
 /* A wide cursor makes the compositor draw it into the picture. */
