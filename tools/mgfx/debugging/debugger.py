@@ -84,7 +84,7 @@ class Debugger:
                 process.pid == crash.pid and process.returncode is None
                 for process in self._guest.processes) for crash in pending)
 
-        pending = [crash for crash in self.crashes if crash.time > self._awaited]
+        pending: list[Crash] = [crash for crash in self.crashes if crash.time > self._awaited]
         if pending and not self._connection.stopped:
             self._connection.poll(is_done, CORE_SECONDS)
             self._awaited = pending[-1].time
@@ -108,16 +108,22 @@ class Debugger:
 
     def _unwind(self, shown: Callable[[Thread], bool], *arguments: object, directory: str,
                 timeout: float) -> list[Thread]:
-        while True:
+        def run() -> list[Thread]:
             result = self._toolbox.run("eu-stack", *EU_STACK_OPTIONS, *arguments,
                                        directory=directory, timeout=timeout)
             threads = [thread for thread in parse_threads(result.stdout) if shown(thread)]
             if not any(thread.frames for thread in threads):
                 reason = result.stderr.strip().partition("\n")[0].rpartition("eu-stack: ")[2]
                 raise Refused(f"there is no stack: {reason:.200}")
+            return threads
+
+        threads = run()
+        # Symbols that are too much for the guest must not cost the stacks that it has given.
+        with contextlib.suppress(Refused, Timeout):
             # Symbols can have unwind tables, and so lead to further modules.
-            if not self._toolbox.add_symbols(frame for t in threads for frame in t.frames):
-                return threads
+            while self._toolbox.add_symbols(frame for t in threads for frame in t.frames):
+                threads = run()
+        return threads
 
     def stacks(self, pid: int) -> list[Thread]:
         """Returns each thread of a running process, which goes on afterwards.
@@ -254,23 +260,27 @@ class Debugger:
         """Sends SIGTERM, waits, and returns the findings about the program's whole run and its end.
 
         The signal goes to the process that has the card open, so that a wrapper such as a shell
-        sees it end. Then the wrappers and children get it. A program that outlasts the time-out
-        is left running, for explain().
+        sees it end. Then the wrappers and children get it. The time-out is three times as long
+        while the guest is busy. A program that outlasts it is left running, for explain().
         """
         def alive() -> list[tasks.Task]:
             return [task for task in self._family(process) if task.pid in own]
+
+        def has_ended() -> bool:
+            return process.returncode is not None if own == [process.pid] else not alive()
 
         self.await_cores()
         events, main = self._guest.events, tasks.main_tasks(self._family(process))
         own: list[int] = [task.pid for task in main]
         began, findings = events.now(), []
         self._signal(process, own, signal.SIGTERM)
-        self._connection.poll((lambda: process.returncode is not None) if own == [process.pid]
-                              else (lambda: not alive()), timeout)
+        if not self._connection.poll(has_ended, timeout):
+            # LeakSanitizer can take long without KVM.
+            self._guest.wait_until_idle(2 * timeout, unless=has_ended)
         self.await_cores()
         if hung := alive():
-            findings.append(Finding("hang-at-exit", f"{hung[0].name} was still there {timeout:g} s "
-                                    "after SIGTERM", events.now()))
+            findings.append(Finding("hang-at-exit", f"{hung[0].name} was still there "
+                                    f"{events.now() - began:.0f} s after SIGTERM", events.now()))
         else:
             self._end_the_rest(process, timeout / 4)
             self.await_cores()

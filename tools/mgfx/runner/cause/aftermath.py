@@ -126,7 +126,7 @@ class Aftermath:
         """For its coverage files. A program that has failed may well hang, so the wait is short."""
         if program := self._context.program:
             with contextlib.suppress(Error):
-                self._debugger.end(program, self._context.deadline / 4)
+                self._debugger.end(program, self._context.deadline / 10)
 
     @contextlib.contextmanager
     def around_case(self) -> Iterator[None]:
