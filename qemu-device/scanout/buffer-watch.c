@@ -14,6 +14,8 @@
 /* Larger buffers are not watched. This bounds the time under the BQL. */
 #define MAX_COPY (64 * MiB)
 #define MAX_ALL_COPIES (512 * MiB)
+/* A GPU that draws the same thing again, in other triangles, rounds anew. */
+#define REDRAW_TOLERANCE 2
 
 struct MgfxBufferCopy {
     /* The request for which it was made, without the clips */
@@ -116,34 +118,39 @@ static MgfxBufferCopy *take_copy(MgfxScanout *s, const uint32_t *args)
     return copy;
 }
 
-/* The bits of a pixel that show, which the X of XRGB8888 does not */
-static uint64_t used_bits(const MgfxFormat *format)
+/* The X of XRGB8888 does not count. The tolerance is in steps of 8 bits. */
+static bool pixels_differ(const MgfxFormat *format, uint64_t a, uint64_t b,
+                          unsigned tolerance)
 {
-    uint64_t mask = 0;
-
-    for (int i = 0; format->kind == MGFX_KIND_RGB && i < 4; i++) {
-        if (format->argb[i].bits) {
-            mask |= MAKE_64BIT_MASK(format->argb[i].shift,
-                                    format->argb[i].bits);
+    if (a == b || format->kind != MGFX_KIND_RGB) {
+        return a != b;
+    }
+    for (const MgfxChannel *c = format->argb; c < format->argb + 4; c++) {
+        if (c->bits && llabs((int64_t)extract64(a, c->shift, c->bits) -
+                             (int64_t)extract64(b, c->shift, c->bits)) >
+                       ((int64_t)tolerance << c->bits) / 256) {
+            return true;
         }
     }
-    return mask ?: UINT64_MAX;
+    return false;
 }
 
 static void compare_row(Difference *d, const MgfxBufferCopy *copy, int y,
-                        const uint8_t *a, const uint8_t *b)
+                        const uint8_t *a, const uint8_t *b, unsigned tolerance)
 {
     unsigned bits = copy->format->bits[0];
-    size_t step = bits % 8 || bits > 64 ? 1 : bits / 8;
-    uint64_t mask = step * 8 == bits ? used_bits(copy->format) : UINT64_MAX;
+    bool is_whole = bits % 8 == 0 && bits <= 64;
+    size_t step = is_whole ? bits / 8 : 1;
 
     for (size_t at = 0; at < copy->row_size; at += step) {
-        uint64_t changed = 0;
+        uint64_t first = 0, second = 0;
 
         for (size_t i = 0; i < step; i++) {
-            changed |= (uint64_t)(a[at + i] ^ b[at + i]) << 8 * i;
+            first |= (uint64_t)a[at + i] << 8 * i;
+            second |= (uint64_t)b[at + i] << 8 * i;
         }
-        if (changed & mask) {
+        if (is_whole ? pixels_differ(copy->format, first, second, tolerance)
+                     : first != second) {
             int x = copy->rect.x0 + at * 8 / bits;
 
             d->bounds = d->pixels++ ? (MgfxRect) {
@@ -159,7 +166,8 @@ static void compare_row(Difference *d, const MgfxBufferCopy *copy, int y,
  * new pixels inside the clips, as the memory of a panel would.
  */
 static Difference compare(MgfxBufferCopy *old, const MgfxBufferCopy *new,
-                          const MgfxRect *clips, size_t count, bool update)
+                          const MgfxRect *clips, size_t count, bool update,
+                          unsigned tolerance)
 {
     g_autofree uint8_t *spare = g_malloc(old->row_size);
     Difference d = { };
@@ -181,7 +189,7 @@ static Difference compare(MgfxBufferCopy *old, const MgfxBufferCopy *new,
             }
         }
         if (memcmp(row, new->rows + at, old->row_size)) {
-            compare_row(&d, old, y, row, new->rows + at);
+            compare_row(&d, old, y, row, new->rows + at, tolerance);
         }
     }
     return d;
@@ -245,7 +253,8 @@ static void watch(MgfxScanout *s, uint32_t action, size_t words)
     if (action >= MGFX_WATCH_FLIP && are_alike(*old, new)) {
         bool update = action == MGFX_WATCH_UPDATE;
         Difference d = compare(*old, new, clips,
-                               read_clips(w, words, new->rect, clips), update);
+                               read_clips(w, words, new->rect, clips), update,
+                               REDRAW_TOLERANCE);
 
         if (d.pixels || (update && (*old)->is_stale)) {
             report(s, update ? "update" : "flip", w->words, d);
@@ -305,7 +314,7 @@ void mgfx_watch_release(MgfxCrtc *c)
             continue;
         }
         now = take_copy(c->scanout, then->args);
-        d = now ? compare(then, now, NULL, 0, false) : (Difference) { };
+        d = now ? compare(then, now, NULL, 0, false, 0) : (Difference) { };
         if (d.pixels) {
             report(c->scanout, "release", then->args, d);
         }

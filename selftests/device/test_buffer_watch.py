@@ -45,7 +45,9 @@ def test_changes_outside_random_clips(start, rng):
             dev.poke(q.VRAM + address, pixels.tobytes())
         watch(dev, START, ADDRESSES[0], source)
         watch(dev, FLIP, ADDRESSES[1], source, clips)
-        rows, columns = np.nonzero(judged & ((old ^ new) & 0xFFFFFF != 0))
+        before, after = (pixels.view(np.uint8).reshape(HEIGHT, WIDTH, 4)[..., :3].astype(int)
+                         for pixels in (old, new))
+        rows, columns = np.nonzero(judged & (abs(before - after).max(axis=2) > 2))
         assert [(fact["count"], *fact["bounds"].values()) for fact in facts(dev)] == (
             [(len(rows), columns.min(), rows.min(), np.ptp(columns) + 1, np.ptp(rows) + 1)]
             if len(rows) else [])

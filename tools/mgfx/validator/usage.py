@@ -31,6 +31,7 @@ class Measure:
     # Growth while frames are shown is a leak after so many rises, and once it is so large.
     rises: int
     total: int
+    unit: str = ""
 
 
 MEASURES = {
@@ -38,7 +39,7 @@ MEASURES = {
     "framebuffers": Measure("buffer-leak", 1, 1, 6, 64),
     "blobs": Measure("blob-leak", 1, 1, 6, 64),
     "descriptors": Measure("descriptor-leak", 1, 1, 6, 64),
-    "KiB of memory": Measure("memory-leak", 512, 32, 16, 2 * KIB),
+    "memory": Measure("memory-leak", 512, 32, 16, 2 * KIB, " KiB"),
 }
 Counts = dict[str, int]
 
@@ -49,7 +50,7 @@ def counts_of(sample: Sample, card: int) -> Counts:
               "blobs": summary.blobs}
     if usage:
         counts["descriptors"] = sum(process.descriptors for process in usage)
-        counts["KiB of memory"] = sum(process.memory for process in usage) // KIB
+        counts["memory"] = sum(process.memory for process in usage) // KIB
     return counts
 
 
@@ -70,7 +71,8 @@ def leaks_in_rounds(rounds: list[Counts], card: int, now: float) -> list[Finding
     """For the counts after each round of the same steps"""
     judged = rounds[WARM_UP_ROUNDS - 1:]
     return [Finding(MEASURES[name].finding, f"{name} grew from {judged[0][name]} to "
-                    f"{judged[-1][name]} in {len(judged) - 1} rounds", now, card)
+                    f"{judged[-1][name]}{MEASURES[name].unit} in {len(judged) - 1} rounds",
+                    now, card)
             for name in (grown(judged) if len(judged) > JUDGED_ROUNDS else [])]
 
 
@@ -138,8 +140,8 @@ class Growth(Check):
                 del self._rises[name]
             if rise.is_leak(measure):
                 commits = self._commits - rise.first_commit
-                yield self.finding(measure.finding, owner, f"has gained {sum(rise.steps)} {name} "
-                                   f"in {commits} commits, and still gains more")
+                yield self.finding(measure.finding, owner, f"keeps gaining {name}: "
+                                   f"{sum(rise.steps)}{measure.unit} more in {commits} commits")
 
     def open_questions(self) -> list[str]:
         return [MEASURES[name].finding for name in self._rising if self._is_animated]
@@ -151,10 +153,6 @@ class Spinning(Check):
         # The first sample since which nothing has changed
         self._first: Sample | None = None
         self._is_open = False
-
-    def take_commit(self, commit: Commit) -> Iterator[Finding]:
-        self._first = None
-        yield from ()
 
     def take_sample(self, sample: Sample, display: Display) -> Iterator[Finding]:
         first, owners = self._first, {owner for _, owner in display.shown_by_programs()}
