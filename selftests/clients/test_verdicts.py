@@ -12,8 +12,9 @@ pytestmark = pytest.mark.broad
 QUICK = ["--timeout", "8"]
 # test_races.py has these, which take long.
 SWEEPS = ["races", "failed-start"]
-SURROUNDINGS = ["dpms", "dpms-disconnect", "handover", "lease", "lid", "restart", "sleep-hotplug",
-                "two-cards", "vt-hotplug"]
+SURROUNDINGS = ["dpms", "dpms-disconnect", "dpms-hotplug", "handover", "lease", "lease-unplug",
+                "lid", "restart", "second-card-removal", "sideways", "sleep-hotplug", "two-cards",
+                "upside-down", "vt-hotplug"]
 SKIPPED = dict.fromkeys(["video", "fullscreen"], "the compositor has no wl_compositor of version 3")
 
 
@@ -66,8 +67,8 @@ def long(*row):
     ("freeze-after-vt", "vt-switch", "frozen-monitor: HDMI-A-1 stands still"),
     long("freeze-right", "start", "at some places the pointer is on no other"),
     long("keep-planes", "handover", "inherited-state-plane"),
-    long("keep-rotation", "handover", "the rotation of plane"),
-    long("keep-alpha", "handover", "the alpha of plane"),
+    long("keep-rotation", "handover", "'s rotation"),
+    long("keep-alpha", "handover", "'s alpha"),
     long("keep-color", "handover", "inherited-state-color"),
     long("keep-hdr", "handover", "inherited-state-signal"),
     long("reset-only-at-start", "handover", "failed at vt back"),
@@ -79,9 +80,9 @@ def long(*row):
     long("miss-open-lid", "lid", "eDP-1 shows nothing"),
     long("deny-lease", "lease", "has denied the lease"),
     long("offer-once", "lease", "does not offer it"),
-    long("keep-lease", "lease", "has not been told that it is finished"),
+    long("keep-lease", "lease-unplug", "has not been told that it is finished"),
     long("one-card", "two-cards", "of card 1 shows the console"),
-    long("crash-without-second-card", "two-cards", "killed by SIGABRT"),
+    long("crash-without-second-card", "second-card-removal", "killed by SIGABRT"),
     long("stale-lock", "restart", "failed at start: expected that the client is alive"),
 ])
 def test_a_mistake_fails_its_scenario(tmp_path, fault, scenario, message):

@@ -79,12 +79,13 @@ class Debugger:
 
     def await_cores(self) -> None:
         """A process that has crashed ends only once its core is written. This waits for both."""
+        pending = [crash for crash in self.crashes if crash.time > self._awaited]
+
         def is_done() -> bool:
             return not any(self._cores.get(crash.pid) == tasks.CORE_COMING or any(
                 process.pid == crash.pid and process.returncode is None
                 for process in self._guest.processes) for crash in pending)
 
-        pending: list[Crash] = [crash for crash in self.crashes if crash.time > self._awaited]
         if pending and not self._connection.stopped:
             self._connection.poll(is_done, CORE_SECONDS)
             self._awaited = pending[-1].time
