@@ -210,7 +210,7 @@ void mgfx_instrument_applied(struct drm_atomic_state *state)
 /* Called when the device says that a monitor or its link has changed, before DRM is told */
 void mgfx_instrument_monitor(struct mgfx_port *port)
 {
-	char text[48] = "";
+	char text[64] = "";
 
 	if (!mgfx_wants_facts(&port->mgfx->drm))
 		return;
