@@ -60,9 +60,11 @@ static void draw_to_front(int frame)
 
 	draw(&kms.screen, frame);
 	/* One call for each rectangle, so the first always leaves some change out */
-	for (int i = 0; i < (is("dirty") ? 2 : is("short-dirty")); i++)
-		drmModeDirtyFB(kms.fd, kms.screen.fb, &(drmModeClip){
-			rects[i].x1, rects[i].y1, rects[i].x2, rects[i].y2 }, 1);
+	for (int i = 0; i < (is("dirty") ? 2 : is("short-dirty")); i++) {
+		drmModeClip clip = { rects[i].x1, rects[i].y1, rects[i].x2, rects[i].y2 };
+
+		drmModeDirtyFB(kms.fd, kms.screen.fb, &clip, 1);
+	}
 	kms_vblank(&kms, 1);
 }
 
@@ -126,7 +128,7 @@ static void set_hdr(void)
 	must(!kms_commit(&kms, DRM_MODE_ATOMIC_ALLOW_MODESET));
 }
 
-static void leak(void)
+static void lose_resources(void)
 {
 	static void *volatile memory;
 	struct buffer buffer;
@@ -163,7 +165,7 @@ int main(int argc, char **argv)
 			draw_to_front(frame);
 		else
 			flip(frame);
-		leak();
+		lose_resources();
 		if (is("blink") && frame == 10)
 			blink();
 		if (is("blink-on-plug") && had_second != has_second_monitor()) {

@@ -40,8 +40,8 @@ static noinline long mgfx_run_request(long (*ioctl)(struct file *, unsigned int,
 		ret = mgfx_fault_end(&request);
 	if (ret && !request.reason[0])
 		mgfx_explain(&request, ret);
-	if (cmd == DRM_IOCTL_MODE_DIRTYFB && !request.committed)
-		mgfx_watch_dirty_fb(&request, ret);
+	if (cmd == DRM_IOCTL_MODE_DIRTYFB)
+		mgfx_watch_dirty_fb(&request);
 
 	mgfx_trace_end(&request, ret);
 	scoped_guard(spinlock, &instrument->requests_lock)

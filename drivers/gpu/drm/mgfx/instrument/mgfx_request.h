@@ -187,6 +187,6 @@ void mgfx_trace_end(struct mgfx_request *request, long result);
 
 /* mgfx_watch.c */
 void mgfx_watch_commit(struct drm_atomic_state *state);
-void mgfx_watch_dirty_fb(struct mgfx_request *request, long result);
+void mgfx_watch_dirty_fb(struct mgfx_request *request);
 
 #endif

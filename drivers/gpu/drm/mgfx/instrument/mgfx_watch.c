@@ -13,7 +13,7 @@
 #include <linux/uaccess.h>
 
 #include <drm/drm_atomic.h>
-#include <drm/drm_damage_helper.h>
+#include <drm/drm_auth.h>
 #include <drm/drm_file.h>
 #include <drm/drm_fourcc.h>
 #include <drm/drm_framebuffer.h>
@@ -142,15 +142,16 @@ static struct drm_rect *mgfx_watch_read_clips(const struct drm_mode_fb_dirty_cmd
 	return no_free_ptr(clips);
 }
 
-/* DirtyFB makes a commit only on a manual-update panel. Elsewhere DRM answers -ENOSYS. */
-void mgfx_watch_dirty_fb(struct mgfx_request *request, long result)
+/* DirtyFB makes a commit only on a manual-update panel. Elsewhere DRM refuses the call. */
+void mgfx_watch_dirty_fb(struct mgfx_request *request)
 {
 	struct drm_device *drm = request->client->minor->dev;
 	struct drm_rect *clips __free(kfree) = NULL;
 	struct drm_plane_state *state;
 	struct drm_plane *plane;
 
-	if (result != -ENOSYS || !mgfx_wants_facts(drm))
+	if (mgfx_behaves(drm, MGFX_BEHAVES_MANUAL_UPDATE) || !mgfx_wants_facts(drm) ||
+	    !drm_is_current_master(request->client))
 		return;
 
 	clips = mgfx_watch_read_clips(&request->arg.dirty);
