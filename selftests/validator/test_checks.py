@@ -128,6 +128,26 @@ def test_damage_to_the_front_may_come_later_or_be_a_probe(card, calls, is_covere
     assert card.ids() == expected
 
 
+def test_damage_that_each_second_call_completes_never_stands(card):
+    card.commit("ours", 1)
+    for _ in range(100):
+        for count in (0, 9):
+            card.take(card.change("update", card.number + 1, count=count))
+            card.take(card.request("ours", "DirtyFB"))
+        card.sample()
+    assert not card.ids(idle=False)
+
+
+@pytest.mark.parametrize("calls, expected", [(12, ["change-outside-damage"]), (4, [])])
+def test_a_program_that_ends_soon_is_judged_by_its_frames(card, calls, expected):
+    card.commit("ours", 1)
+    for _ in range(calls):
+        card.take(card.change("update", card.number + 1))
+        card.take(card.request("ours", "DirtyFB"))
+    card.commit(None, 5)
+    assert card.ids(idle=False) == expected
+
+
 def test_a_table_is_inherited_until_it_is_set_even_to_the_same_value(card):
     card.commit("other", 7, gamma=5)
     card.commit("ours", 1)

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from .. import Finding, Guest
 from ..machine.host import STDERR, say
+from ..validator.facts import Applied
 from ..validator.findings import SEVERITIES, is_allowed
 
 
@@ -46,7 +47,10 @@ class FindingPrinter:
         finally:
             self._print(guest.validation.with_programs_ends())
             count = len(self._printed)
-            say(f"mgfx-vm: the validator has {count or 'no'} finding{'s' * (count != 1)}")
+            if count or any(applied.request for applied in guest.events.since(0, Applied)):
+                say(f"mgfx-vm: the validator has {count or 'no'} finding{'s' * (count != 1)}")
+            else:
+                say("mgfx-vm: the validator saw no commit of any program")
 
     def exit_status(self, status: int) -> int:
         return status or int(self._strict and bool(self._printed))

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from ..guest import Guest
 
 # Between samples in the background
-PERIOD_SECONDS = 0.5
+PERIOD_SECONDS = 0.25
 # Before a sample: seconds of idleness to wait for, and the longest wait. The second pair is for
 # when idleness counts toward a suspicion. On a busy host, measuring it takes much longer.
 BRIEF_IDLE, LONG_IDLE = (0.03, 0.25), (0.3, 1.5)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from ..events import Event, Request
 from .buffers import Buffers
 from .display import Commit, Display, apply
-from .facts import Applied, Sample
+from .facts import Applied, PixelChange, Sample
 from .findings import Finding
 from .hdr import Hdr
 from .inherited import Inherited
@@ -22,6 +22,8 @@ CHECKS = (Buffers, Inherited, Hdr, NeedlessModesets, Blinks, Screens, Growth, Sp
 # A program has had its chance to mend a suspicion once the guest has been idle for so long; or
 # once the program has made so many commits, over that time as well; or at the latest then.
 IDLE_SECONDS, MANY_COMMITS, LONGEST_SECONDS = 2, 60, 20
+# A program that ends soon is judged by fewer frames, except for a CRTC whose monitor has gone.
+FEW_COMMITS = 10
 FRAME_CALLS = ("commit", "PageFlip", "DirtyFB")
 # A commit whose request has not come after so many events counts as the kernel's.
 MOST_HELD = 1000
@@ -48,6 +50,15 @@ class Suspicion:
         seconds = now - self.began
         return (self.idle_seconds >= IDLE_SECONDS or seconds >= LONGEST_SECONDS
                 or self.commits >= MANY_COMMITS and seconds >= IDLE_SECONDS)
+
+    def holds_at_the_end(self) -> bool:
+        """For a program whose picture goes before the suspicion is confirmed"""
+        return (self.finding.id != "crtc-without-monitor"
+                and (self.commits >= FEW_COMMITS or self.idle_seconds > 0))
+
+
+def owners(display: Display) -> set[str]:
+    return {owner.name for _, owner in display.shown_by_programs()}
 
 
 class CardValidator:
@@ -82,6 +93,8 @@ class CardValidator:
                 self._count_frame(first)
             for check in self.checks:
                 self.report(check.take_event(first), first.time)
+            if isinstance(first, PixelChange):
+                self._update_suspicions(first.time)
             self._held.popleft()
 
     def _take_commit(self, applied: Applied, request: Request | None) -> None:
@@ -91,6 +104,10 @@ class CardValidator:
         self.display = commit.after
         for check in self.checks:
             self.report(check.take_commit(commit), applied.time)
+        gone = owners(commit.before) - owners(commit.after)
+        for suspicion in self.suspicions.values():
+            if suspicion.finding.process in gone and suspicion.holds_at_the_end():
+                self.report([suspicion.finding], suspicion.began)
         self._update_suspicions(applied.time)
 
     def _count_frame(self, request: Request) -> None:
