@@ -34,7 +34,7 @@ TRACE_LINE = {"id": 7, "time-ns": 1, "duration-ns": 2, "pid": 3, "call": "commit
 def test_boot_has_every_option_of_the_launcher():
     parser = argparse.ArgumentParser()
     add_machine_options(parser)
-    options = vars(parser.parse_args([])).keys() - {"command"}
+    options = vars(parser.parse_args([])).keys() - {"command"} | {"validate"}
     assert options == inspect.signature(mgfx.boot).parameters.keys() - {"profile", "trace"}
     assert all(f"{name}: " in mgfx.boot.__doc__ for name in options)
 

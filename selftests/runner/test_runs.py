@@ -57,7 +57,7 @@ def test_a_failure_is_reported_as_text_and_can_be_repeated(tmp_path):
     page = Page()
     page.feed(source := (tmp_path / "out/index.html").read_text())
     assert "img" in page.tags and "alert(1)</script>" not in source
-    assert "<script>alert(1)</script>]]>" in page.text and "SetCrtc" in page.text
+    assert "<script>alert(1)</script>]]>" in page.text and "HOTPLUG=1" in page.text
     assert all(link.startswith(("#", "data:")) for link in page.links)
 
     repeat = shlex.split(result.stdout.split("repeat:")[1].splitlines()[0])
