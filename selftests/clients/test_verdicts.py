@@ -124,7 +124,8 @@ def test_a_random_walk_is_shrunk_to_the_step_that_matters(tmp_path):
 
 @pytest.mark.parametrize("options, message", [
     (["--scenario", "start", *QUICK, "--", "sleep", "600"], "DP-1 shows the console"),
-    (["--profile", "laptop", "--scenario", "hotplug", "--", "kmscube"], "HDMI-A-1 shows nothing"),
+    long(["--profile", "laptop", "--scenario", "hotplug", "--", "kmscube"],
+         "HDMI-A-1 shows nothing"),
     (["--profile", "laptop", "--scenario", "hotplug", "--", "weston", "--renderer=pixman"], None),
 ])
 def test_stock_programs(tmp_path, options, message):
