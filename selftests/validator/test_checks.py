@@ -116,6 +116,13 @@ def test_what_an_overlay_covers_needs_no_damage(card, bounds, expected):
     assert card.ids() == expected
 
 
+@pytest.mark.parametrize("count, expected", [(33, "specks"), (251, "change")])
+def test_specks_in_one_row_are_only_a_warning(card, count, expected):
+    card.commit("ours", 1)
+    card.commit("ours", 2, first=[card.change("flip", card.number + 1, Rect(9, 9, 251, 1), count)])
+    assert card.ids() == [f"{expected}-outside-damage"]
+
+
 @pytest.mark.parametrize("calls, is_covered, expected", [
     (2, False, ["change-outside-damage"]), (2, True, []), (1, False, [])])
 def test_damage_to_the_front_may_come_later_or_be_a_probe(card, calls, is_covered, expected):

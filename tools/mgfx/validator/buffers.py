@@ -49,6 +49,12 @@ def is_covered(flip: Flip, area: Rect) -> bool:
                             and max(r.y + r.height for r in above) >= area.y + area.height)
 
 
+def are_specks(change: PixelChange) -> bool:
+    """Where a row of pixels falls between two of a scaled texture, a redraw may take the other."""
+    area = change.bounds
+    return min(area.width, area.height) == 1 and change.count < area.width * area.height / 2
+
+
 def describe(change: PixelChange) -> str:
     area = change.bounds
     return (f"{change.count} pixels of framebuffer {change.framebuffer}, "
@@ -118,7 +124,8 @@ class Buffers(Check):
 
     def _outside_damage(self, flip: Flip, change: PixelChange, how: str) -> Iterator[Finding]:
         if not is_covered(flip, on_screen(flip.plane, change.bounds)):
-            yield self._finding("change-outside-damage", flip, change,
+            name = "specks-outside-damage" if are_specks(change) else "change-outside-damage"
+            yield self._finding(name, flip, change,
                                 f"changed {describe(change)} outside the damage that it gave {how}")
 
     def suspicions(self, display: Display) -> Iterator[Finding]:

@@ -16,6 +16,7 @@ SEVERITIES = {
     # Buffers
     "buffer-written-while-shown": ERROR,
     "change-outside-damage": ERROR,
+    "specks-outside-damage": WARNING,
 
     # Another master's state
     "inherited-state-plane": ERROR,
