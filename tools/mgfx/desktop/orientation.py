@@ -32,7 +32,8 @@ def try_mouse(guest: Guest, mouse: Mouse, shown: list[Monitor], column: int) -> 
     # The middle of a lone screen is the same place, however that is turned.
     x, further = (f"{100 * (column + part) / len(shown):g}%" for part in (0.5, 0.7))
     guest.wait_until_idle(REACTION_SECONDS)
-    after(lambda: guest.pointer(x, "35%"))
+    # The kernel reports only the axes that change.
+    after(lambda: guest.pointer(further, "35%"))
     first = after(lambda: guest.pointer(x, "50%"))
     second = after(lambda: mouse.move(MOUSE_STEP, 0))
     if by_tablet := second == first:
