@@ -298,7 +298,8 @@ static int mgfx_post_load(void *opaque, int version)
         error_report("mgfx: lut-size differs");
         return -EINVAL;
     }
-    if (loaded->card.profile_crc != s->card.profile_crc) {
+    if (loaded->card.profile_crc != s->card.profile_crc &&
+        loaded->card.profile_crc != s->card.first_profile_crc) {
         error_report("mgfx: %s differs", s->card.profile
                      ? "profile" : "profile, behavior or rule-set");
         return -EINVAL;

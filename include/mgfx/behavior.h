@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The records of the capability table that tell a driver how to behave, and what to
- * refuse. Documentation/behavior.rst explains them.
+ * refuse. Documentation/behavior.rst and rules.rst explain them.
  */
 #ifndef MGFX_BEHAVIOR_H
 #define MGFX_BEHAVIOR_H
@@ -27,20 +27,40 @@ enum mgfx_cap_behavior {
 
 /* DRM gives up on a commit after ten seconds. */
 #define MGFX_MAX_MODESET_MS		5000
-#define MGFX_MAX_RULES			64
+#define MGFX_MAX_RULES			512
+/* So many rules may be records of their own. All others are in lists of rules. */
+#define MGFX_MAX_BASIC_RULES		64
 #define MGFX_REASON_WORDS		24
 
+/* In a list of rules, each has the number of its fields before them. */
 enum mgfx_cap_rule {
-	MGFX_RULE_STAGE,
-	/* Linux's errno, or 0 if the commit only has to be a modeset */
-	MGFX_RULE_ERROR,
+	MGFX_RULE_KIND,
+	/* Linux's errno, or 0 if the commit only has to be a modeset; or a number of scalers */
+	MGFX_RULE_RESULT,
 	MGFX_RULE_REASON,
 	MGFX_RULE_TESTS = MGFX_RULE_REASON + MGFX_REASON_WORDS
 };
 
+#define MGFX_KIND_STAGE			0x000000ff
+#define MGFX_KIND_ACTION		0x0000ff00
+
+/* What a rule is tried on */
 enum mgfx_rule_stage {
+	/* Each plane that shows on an active CRTC */
 	MGFX_STAGE_COMMIT,
 	MGFX_STAGE_ADDFB,
+	/* Each plane that has a buffer and an enabled CRTC */
+	MGFX_STAGE_PLANE,
+	MGFX_STAGE_CRTC,
+	MGFX_STAGE_CONNECTOR,
+	MGFX_STAGES
+};
+
+enum mgfx_rule_action {
+	MGFX_ACTION_REFUSE,
+	MGFX_ACTION_MAKE_SYNC,
+	MGFX_ACTION_TAKE_SCALERS,
+	MGFX_ACTIONS
 };
 
 /* A test is this word and a number of 64 bits. All of a rule's tests must hold. */
@@ -48,6 +68,8 @@ enum mgfx_rule_stage {
 #define MGFX_TEST_OPERATOR		0x0000ff00
 /* It is enough that this test or the next one holds. */
 #define MGFX_TEST_OR_NEXT		0x00010000
+/* The number is that of a second fact, with which the first is compared. */
+#define MGFX_TEST_TWO_FACTS		0x00020000
 #define MGFX_TEST_WORDS			3
 
 enum mgfx_operator {
@@ -56,11 +78,19 @@ enum mgfx_operator {
 	MGFX_LESS,
 	MGFX_GREATER,
 	MGFX_NO_MULTIPLE,
+	/* Only lists of rules have the operators from here on. */
+	MGFX_AT_MOST,
+	MGFX_AT_LEAST,
+	MGFX_ANY_BIT,
+	MGFX_NO_BIT,
 	MGFX_OPERATORS
 };
 
+/* Added to a fact, this gives its value before the commit. */
+#define MGFX_FACT_OLD			0x80
+
 enum mgfx_fact {
-	/* Of the framebuffer. AddFB2 knows only these. */
+	/* Of the framebuffer */
 	MGFX_FACT_FORMAT,
 	MGFX_FACT_MODIFIER,
 	MGFX_FACT_YUV,
@@ -102,7 +132,102 @@ enum mgfx_fact {
 	MGFX_FACT_HAS_PRIMARY,
 	MGFX_FACT_YUV_BELOW,
 	MGFX_FACT_SCALED_UNLIKE_BELOW,
+	MGFX_BASIC_FACTS,
+	/* Only lists of rules have the facts from here on. Of the framebuffer */
+	MGFX_FACT_OFFSET = MGFX_BASIC_FACTS,
+	MGFX_FACT_CHROMA_PITCH,
+	MGFX_FACT_CHROMA_OFFSET,
+	MGFX_FACT_ROW_BYTES,
+	MGFX_FACT_PADDING,
+	MGFX_FACT_FB_BYTES,
+	MGFX_FACT_HSUB,
+	MGFX_FACT_VSUB,
+	/* Of the plane */
+	MGFX_FACT_PLANE,
+	MGFX_FACT_LISTS,
+	MGFX_FACT_LISTS_MODIFIERS,
+	MGFX_FACT_IN_COMMIT,
+	MGFX_FACT_ALPHA,
+	MGFX_FACT_ZPOS,
+	MGFX_FACT_BLEND_MODE,
+	MGFX_FACT_COLOR_ENCODING,
+	MGFX_FACT_COLOR_RANGE,
+	MGFX_FACT_FRACTIONAL,
+	MGFX_FACT_X,
+	MGFX_FACT_Y,
+	MGFX_FACT_RIGHT_GAP,
+	MGFX_FACT_BOTTOM_GAP,
+	MGFX_FACT_DOWNSCALE_X,
+	MGFX_FACT_DOWNSCALE_Y,
+	MGFX_FACT_UPSCALE_X,
+	MGFX_FACT_UPSCALE_Y,
+	MGFX_FACT_SCALERS,
+	MGFX_FACT_PLANES_BELOW,
+	MGFX_FACT_SCALERS_BELOW,
+	MGFX_FACT_UNIFORM_BELOW,
+	/* Of the part of the plane that is on the screen */
+	MGFX_FACT_VISIBLE,
+	MGFX_FACT_CLIPPED,
+	MGFX_FACT_VISIBLE_WIDTH,
+	MGFX_FACT_VISIBLE_HEIGHT,
+	MGFX_FACT_VISIBLE_SRC_X,
+	MGFX_FACT_VISIBLE_SRC_Y,
+	MGFX_FACT_VISIBLE_SRC_WIDTH,
+	MGFX_FACT_VISIBLE_SRC_HEIGHT,
+	MGFX_FACT_TURNED_SRC_WIDTH,
+	MGFX_FACT_TURNED_SRC_HEIGHT,
+	MGFX_FACT_SRC_OFFSET,
+	MGFX_FACT_CHROMA_SRC_OFFSET,
+	/* Of the CRTC */
+	MGFX_FACT_CRTC,
+	MGFX_FACT_ACTIVE,
+	MGFX_FACT_MODE_CLOCK,
+	MGFX_FACT_REFRESH,
+	MGFX_FACT_VRR,
+	MGFX_FACT_DEGAMMA,
+	MGFX_FACT_CTM,
+	MGFX_FACT_GAMMA,
+	MGFX_FACT_PRIMARY_ATTACHED,
+	MGFX_FACT_ATTACHED_PLANES,
+	MGFX_FACT_YUV_PLANES,
+	MGFX_FACT_PLANAR_PLANES,
+	MGFX_FACT_ALPHA_PLANES,
+	MGFX_FACT_AFBC_PLANES,
+	MGFX_FACT_CRTC_SCALERS,
+	/* Of the card */
+	MGFX_FACT_CRTCS,
+	MGFX_FACT_CURSOR_WIDTH,
+	MGFX_FACT_CURSOR_HEIGHT,
+	MGFX_FACT_CARD_PLANES,
+	MGFX_FACT_CARD_SCALERS,
+	MGFX_FACT_CARD_MEMORY_LOAD,
+	MGFX_FACT_CARD_PIXEL_LOAD,
+	/* Of the connector */
+	MGFX_FACT_CONNECTOR_TYPE,
+	MGFX_FACT_COLORSPACE,
+	MGFX_FACT_HDR,
+	MGFX_FACT_HDR_CHANGED,
+	MGFX_FACT_CONTENT_TYPE,
+	MGFX_FACT_MAX_BPC,
+	MGFX_FACT_BROADCAST_RGB,
+	MGFX_FACT_SCALING_MODE,
 	MGFX_FACTS
 };
+
+/* Tests give the values of these facts in thousandths. */
+static inline int mgfx_fact_is_ratio(unsigned int fact)
+{
+	fact &= ~MGFX_FACT_OLD;
+
+	return fact == MGFX_FACT_DOWNSCALE || fact == MGFX_FACT_UPSCALE ||
+	       (fact >= MGFX_FACT_DOWNSCALE_X && fact <= MGFX_FACT_UPSCALE_Y);
+}
+
+static inline int mgfx_fact_is_signed(unsigned int fact)
+{
+	fact &= ~MGFX_FACT_OLD;
+
+	return fact >= MGFX_FACT_X && fact <= MGFX_FACT_BOTTOM_GAP;
+}
 
 #endif /* MGFX_BEHAVIOR_H */

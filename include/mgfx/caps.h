@@ -28,9 +28,10 @@ enum mgfx_cap_kind {
 	MGFX_CAP_MODIFIERS,
 	MGFX_CAP_WHOLE_MODES,
 	MGFX_CAP_DRIVER_NAME,
-	/* These two are in behavior.h. */
+	/* These three are in behavior.h. */
 	MGFX_CAP_BEHAVIOR,
 	MGFX_CAP_RULE,
+	MGFX_CAP_RULE_LIST,
 	MGFX_CAP_KINDS
 };
 

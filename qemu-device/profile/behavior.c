@@ -1,89 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * How the driver is to behave, and its rules, as records of the capability
- * table. The device's properties win over the profile, and that over its set of
- * rules.
+ * How the driver is to behave, as a record of the capability table. The
+ * device's properties win over the profile, and that over its set of rules.
  */
 #include "qemu/osdep.h"
 #include "qemu/units.h"
 #include "builder.h"
-
-/* The rules that each value of async-commits stands for */
-static const struct {
-    MgfxAsyncCommits when;
-    const char *conditions[3], *reason;
-} async_rules[] = {
-    { MGFX_ASYNC_REFUSED, { "async" }, "async flips are refused" },
-    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "buffer-changed", "type != primary" },
-      "only the primary plane flips asynchronously" },
-    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "format-changed" },
-      "an async flip cannot change the format" },
-    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "modifier-changed" },
-      "an async flip cannot change the modifier" },
-    { MGFX_ASYNC_PRIMARY_ONLY, { "async", "pitch-changed" },
-      "an async flip cannot change the pitch" },
-};
-
-static void add_rule(MgfxBuilder *b, const MgfxRule *rule)
-{
-    g_autoptr(GArray) record = g_array_new(false, false, sizeof(uint32_t));
-
-    if (++b->card->rule_count > MGFX_MAX_RULES) {
-        mgfx_builder_fail(b, ": is past the %d that a card can have in all",
-                          MGFX_MAX_RULES);
-    }
-    if (rule->needs_modeset && rule->stage != MGFX_STAGE_COMMIT) {
-        mgfx_builder_fail(b, ".needs-modeset: makes no sense at AddFB2");
-    }
-    mgfx_words_add(record, rule->stage);
-    mgfx_words_add(record, rule->needs_modeset ? 0 : rule->error);
-    mgfx_words_add_bytes(record, rule->reason, sizeof(rule->reason));
-    MGFX_FOR_EACH(c, rule->conditions) {
-        if (rule->stage == MGFX_STAGE_ADDFB && c->fact > MGFX_FACT_PITCH) {
-            mgfx_builder_fail(b, ".when: '%s' is not known at AddFB2", c->text);
-        }
-        for (unsigned i = 0; i < c->count; i++) {
-            bool or_next = c->operator == MGFX_EQUAL && i + 1 < c->count;
-
-            mgfx_words_add(record, MGFX_PUT(MGFX_TEST_FACT, c->fact) |
-                                   MGFX_PUT(MGFX_TEST_OPERATOR, c->operator) |
-                                   (or_next ? MGFX_TEST_OR_NEXT : 0));
-            mgfx_words_add_64(record, c->values[i]);
-        }
-    }
-    mgfx_caps_add(b->table, MGFX_CAP_RULE, (uint32_t *)record->data,
-                  record->len);
-}
-
-static void add_async_rules(MgfxBuilder *b)
-{
-    for (size_t i = 0; i < ARRAY_SIZE(async_rules); i++) {
-        MgfxCondition conditions[ARRAY_SIZE(async_rules->conditions)];
-        MgfxRule rule = { .conditions.list = { conditions },
-                          .error = MGFX_EINVAL };
-        MgfxMessage cause;
-
-        for (size_t j = 0; j < ARRAY_SIZE(conditions) &&
-                           async_rules[i].conditions[j]; j++) {
-            mgfx_condition_spelling.parse(async_rules[i].conditions[j],
-                                          &conditions[j], &cause);
-            rule.conditions.count++;
-        }
-        g_strlcpy(rule.reason, async_rules[i].reason, sizeof(rule.reason));
-        if (async_rules[i].when == b->card->behavior.async_commits) {
-            add_rule(b, &rule);
-        }
-    }
-}
-
-static void add_rules(MgfxBuilder *b, const MgfxProfile *from)
-{
-    for (unsigned i = 0; from && i < from->rules.count; i++) {
-        mgfx_builder_enter(b, "rules", i);
-        add_rule(b, &from->rules.items[i]);
-    }
-    *b->path = '\0';
-}
 
 /*
  * Copies the profile's settings, except those that a device property has set.
@@ -151,17 +73,16 @@ static void check_sense(MgfxBuilder *b)
     }
 }
 
-/* Returns whether it has added any record. The set of rules may be NULL. */
-bool mgfx_build_behavior(MgfxBuilder *b, const MgfxProfile *set)
+/* Returns whether it has added any record, of behavior or of rules. */
+bool mgfx_build_behavior(MgfxBuilder *b, const MgfxRuleSet *set)
 {
     MgfxCard *card = b->card;
     uint32_t f[MGFX_BEHAVIOR_FIELDS];
 
-    merge(card, set);
+    merge(card, set->family);
+    merge(card, set->own);
     merge(card, b->profile);
-    add_async_rules(b);
-    add_rules(b, b->profile);
-    add_rules(b, set);
+    mgfx_build_rules(b, set);
     check_sense(b);
     card->features = card->behavior.render_node || !card->behavior.modesetting
                      ? MGFX_FEATURE_RENDER_NODE : 0;

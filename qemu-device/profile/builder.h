@@ -18,11 +18,20 @@ typedef struct MgfxBuilder {
     MgfxConnector *connectors;
     GArray *table;
     unsigned format_lists;
+    /* The words of the table that come from the set of rules */
+    unsigned set_start, set_end;
     /* The object being built, as in "planes[2]" */
     char path[40];
     /* Only the first error is kept. Building goes on, and must stay safe. */
     Error *error;
 } MgfxBuilder;
+
+/* Either file may be NULL. */
+typedef struct MgfxRuleSet {
+    const MgfxProfile *own, *family;
+    /* It was asked for by its name, and not as a file. */
+    bool is_shipped;
+} MgfxRuleSet;
 
 /* json-reader.c: the profile must start as zeros. Free it also on failure. */
 bool mgfx_json_read_profile(QObject *json, const MgfxField *schema,
@@ -72,7 +81,11 @@ uint32_t mgfx_properties_named(MgfxBuilder *b, MgfxOwner owner,
 /* modifiers.c: adds the plane's record, and its blobs to its properties. */
 unsigned mgfx_build_modifiers(MgfxBuilder *b, unsigned plane, GArray *record);
 
-bool mgfx_build_behavior(MgfxBuilder *b, const MgfxProfile *set);
+/* checksum.c: sets the card's checksums from its finished table. */
+void mgfx_build_checksums(MgfxBuilder *b, const MgfxRuleSet *set);
+
+bool mgfx_build_behavior(MgfxBuilder *b, const MgfxRuleSet *set);
+void mgfx_build_rules(MgfxBuilder *b, const MgfxRuleSet *set);
 void mgfx_build_planes(MgfxBuilder *b);
 void mgfx_build_pipelines(MgfxBuilder *b);
 void mgfx_build_outputs(MgfxBuilder *b);

@@ -4,19 +4,34 @@
  */
 #include "qemu/osdep.h"
 #include "qapi/error.h"
-#include "qemu/crc32c.h"
 #include "qemu/datadir.h"
 #include "qobject/qjson.h"
 #include "qobject/qobject.h"
 #include "builder.h"
 
 #define BOM "\xef\xbb\xbf"
+#define SETS "profiles/rules"
+#define FAMILIES SETS "/families"
+
+/* Returns the path of the shipped file that has this name, or NULL. */
+static char *find_shipped(const char *folder, const char *name)
+{
+    g_autofree char *shipped = g_strdup_printf("%s/%s.json", folder, name);
+
+    return strpbrk(name, "./") ? NULL
+                               : qemu_find_file(QEMU_FILE_TYPE_BIOS, shipped);
+}
+
+static bool is_shipped(const char *folder, const char *name)
+{
+    g_autofree char *path = find_shipped(folder, name);
+
+    return path;
+}
 
 static FILE *open_profile(const char *folder, const char *name)
 {
-    g_autofree char *shipped = g_strdup_printf("%s/%s.json", folder, name);
-    g_autofree char *path = strpbrk(name, "./") ? NULL :
-                            qemu_find_file(QEMU_FILE_TYPE_BIOS, shipped);
+    g_autofree char *path = find_shipped(folder, name);
 
     return fopen(path ?: name, "r");
 }
@@ -140,39 +155,6 @@ static void build_table(MgfxBuilder *b)
     }
 }
 
-/*
- * Migration streams hold this checksum, so it must stay the same when records
- * grow. Fields past those of the first release therefore count only if they are
- * not 0.
- */
-static uint32_t checksum(const GArray *table)
-{
-    /* The kinds that are not here have no fixed length. */
-    static const unsigned lengths[MGFX_CAP_KINDS] = {
-        [MGFX_CAP_LIMITS] = 17, [MGFX_CAP_CRTC] = 1, [MGFX_CAP_PLANE] = 22,
-        [MGFX_CAP_ENCODER] = 3, [MGFX_CAP_CONNECTOR] = 3,
-        [MGFX_CAP_WRITEBACK] = 2,
-    };
-    uint32_t crc = 0;
-
-    for (const uint32_t *at = (const uint32_t *)table->data; *at;
-         at += 1 + (*at & MGFX_CAP_FIELDS)) {
-        unsigned length = *at & MGFX_CAP_FIELDS;
-        unsigned first_length = lengths[MGFX_GET(MGFX_CAP_KIND, *at)] ?: length;
-
-        while (length > first_length && !at[length]) {
-            length--;
-        }
-        for (unsigned i = 1; i <= length; i++) {
-            uint32_t word = cpu_to_le32(at[i]);
-
-            crc = crc32c(crc, (const uint8_t *)&word, sizeof(word));
-        }
-    }
-    /* Zero stands for no profile. */
-    return crc | 1;
-}
-
 void mgfx_card_free(MgfxCard *card)
 {
     if (card->profile) {
@@ -202,29 +184,50 @@ static bool read_file(const char *folder, const char *name,
     return good;
 }
 
+static bool read_rule_set(const char *name, MgfxProfile *own,
+                          MgfxProfile *family, MgfxRuleSet *set, Error **errp)
+{
+    if (!read_file(SETS, name, &mgfx_rule_set_schema, own, errp)) {
+        return false;
+    }
+    set->own = own;
+    set->is_shipped = is_shipped(SETS, name);
+    if (!*own->family) {
+        return true;
+    }
+    if (!is_shipped(FAMILIES, own->family)) {
+        error_setg(errp, "family: must be the name of a shipped one");
+        return false;
+    }
+    set->family = family;
+    return read_file(FAMILIES, own->family, &mgfx_rule_set_schema, family,
+                     errp);
+}
+
 /* Adds what cards with and without a profile both have, and ends the table. */
 static void finish_table(MgfxBuilder *b)
 {
     const char *name = mgfx_card_rule_set(b->card);
     const char *driver_name = b->profile ? b->profile->driver_name : NULL;
-    MgfxProfile set = { };
+    MgfxProfile own = { }, family = { };
+    MgfxRuleSet set = { };
     bool is_unusual = b->profile;
 
-    if (name && !read_file("profiles/rules", name, &mgfx_rule_set_schema, &set,
-                           &b->error)) {
+    if (name && !read_rule_set(name, &own, &family, &set, &b->error)) {
         error_prepend(&b->error, "rule-set %s: ", name);
     } else {
-        is_unusual |= mgfx_build_behavior(b, name ? &set : NULL);
+        is_unusual |= mgfx_build_behavior(b, &set);
     }
-    mgfx_field_free(&mgfx_rule_set_schema, &set);
     mgfx_caps_end(b->table, b->card->driver_name ?: driver_name);
     if (b->table->len > MGFX_CAPS_PAGES * MGFX_CAPS_SIZE / 4) {
         mgfx_builder_fail(b, "its properties, modifiers and modes take more "
                           "than 1 MiB in the capability table");
     }
     if (is_unusual && !b->error) {
-        b->card->profile_crc = checksum(b->table);
+        mgfx_build_checksums(b, &set);
     }
+    mgfx_field_free(&mgfx_rule_set_schema, &own);
+    mgfx_field_free(&mgfx_rule_set_schema, &family);
 }
 
 bool mgfx_card_build(MgfxCard *card, MgfxConnector *connectors, Error **errp)

@@ -74,6 +74,8 @@ typedef struct MgfxCard {
     /* The capability table, and its checksum unless it is the usual one */
     GArray *caps;
     uint32_t profile_crc;
+    /* The checksum that it had with the first release of its set of rules */
+    uint32_t first_profile_crc;
 } MgfxCard;
 
 /* Each makes the capability table. A profile also fills in the rest. */

@@ -212,16 +212,21 @@ typedef struct MgfxBehavior {
     uint32_t async_commits, modeset_ms, scanout_memory;
 } MgfxBehavior;
 
+/* Only the device knows this fact. It leaves out the rules that fail it. */
+#define MGFX_FACT_GENERATION MGFX_FACTS
+
 typedef struct MgfxCondition {
     uint32_t fact, operator, count;
+    /* The only value is a second fact. */
+    bool two_facts;
     uint64_t values[16];
     char text[256];
 } MgfxCondition;
 
 typedef struct MgfxRule {
     MGFX_LIST(MgfxCondition) conditions;
-    uint32_t stage, error;
-    bool needs_modeset;
+    uint32_t stage, error, scalers;
+    bool needs_modeset, makes_sync;
     char reason[4 * MGFX_REASON_WORDS];
 } MgfxRule;
 
@@ -234,6 +239,9 @@ typedef struct MgfxProfile {
     MgfxBehavior behavior;
     MGFX_LIST(MgfxRule) rules;
     char rule_set[MGFX_NAME_SIZE];
+    /* A set of rules may be one generation of a shipped family. */
+    char family[MGFX_NAME_SIZE];
+    uint32_t generation;
     MGFX_LIST(MgfxCrtcSpec) crtcs;
     MGFX_LIST(MgfxEncoderSpec) encoders;
     MGFX_LIST(MgfxConnectorSpec) connectors;

@@ -42,7 +42,8 @@ const MgfxNames mgfx_sleep_names = MGFX_NAMES("stays", "disconnects",
                                               "bounces");
 static const MgfxNames async_commits = MGFX_NAMES("any", "refused",
                                                   "primary-only");
-static const MgfxNames stages = MGFX_NAMES("commit", "AddFB2");
+static const MgfxNames stages = MGFX_NAMES("commit", "AddFB2", "plane", "CRTC",
+                                           "connector");
 
 static const MgfxField property[] = {
     { AT(MgfxProperty, "name", name), TEXT(name), REQUIRED },
@@ -126,6 +127,8 @@ static const MgfxField rule[] = {
     { AT(MgfxRule, "at", stage), NAME(stages, MGFX_STAGE_COMMIT) },
     { AT(MgfxRule, "error", error), NAME(mgfx_errors, MGFX_EINVAL) },
     { AT(MgfxRule, "needs-modeset", needs_modeset), FLAG(false) },
+    { AT(MgfxRule, "makes-sync", makes_sync), FLAG(false) },
+    { AT(MgfxRule, "scalers", scalers), NUMBER(1, MGFX_MAX_PLANES, 0) },
     { AT(MgfxRule, "reason", reason), TEXT(reason), REQUIRED },
     { MGFX_FIELD_COMMENT, "source" },
     { },
@@ -139,6 +142,8 @@ static const MgfxField rule_set[] = {
     { MGFX_FIELD_COMMENT, "description" },
     { AT(MgfxProfile, "behavior", behavior), OBJECT(behavior), V2 },
     { AT(MgfxProfile, "rules", rules), RULES, V2 },
+    { AT(MgfxProfile, "family", family), TEXT(name), V2 },
+    { AT(MgfxProfile, "generation", generation), NUMBER(0, INT32_MAX, 0), V2 },
     { },
 };
 

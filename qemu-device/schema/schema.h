@@ -63,6 +63,22 @@ extern const MgfxSpelling mgfx_name_spelling, mgfx_format_spelling,
     mgfx_modifier_spelling, mgfx_mode_spelling, mgfx_choice_spelling,
     mgfx_bytes_spelling, mgfx_reason_spelling, mgfx_condition_spelling;
 
+/* conditions.c: what a fact is about, which decides the rules that know it */
+typedef enum MgfxFactScope {
+    MGFX_ABOUT_SET,
+    MGFX_ABOUT_BUFFER,
+    MGFX_ABOUT_PLANE,
+    /* The plane, compared with its neighbours or with its last state */
+    MGFX_ABOUT_RELATION,
+    MGFX_ABOUT_CRTC,
+    /* The planes of the CRTC or of the card, added up */
+    MGFX_ABOUT_SUM,
+    MGFX_ABOUT_CONNECTOR,
+} MgfxFactScope;
+
+const char *mgfx_fact_name(unsigned fact);
+MgfxFactScope mgfx_fact_scope(unsigned fact);
+
 /* The value is the field's own, and not the structure that it is in. */
 void mgfx_field_init(const MgfxField *field, void *value);
 bool mgfx_field_is_default(const MgfxField *field, const void *value);

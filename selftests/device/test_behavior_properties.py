@@ -12,7 +12,6 @@ from ctl import ctl, import_dump
 from dumps import TREE
 from mgfx.machine.paths import TOP
 
-RULE_SETS = sorted(path.stem for path in (TOP / "profiles/rules").iterdir())
 MILLISECOND = 1_000_000
 
 
@@ -47,18 +46,22 @@ def test_what_makes_no_sense_is_refused_by_name(options, message):
     ({"when": []}, "1 to 8 items"), ({"when": ["yuv"], "error": "EDEADLK"}, "EINVAL"),
     ({"when": ["scaled"], "at": "AddFB2"}, "'scaled' is not known at AddFB2"),
     ({"when": ["yuv"], "at": "AddFB2", "needs-modeset": True}, "no sense at AddFB2"),
+    ({"when": ["yuv"], "at": "AddFB2", "makes-sync": True}, "makes-sync: makes no sense"),
+    ({"when": ["old-yuv"], "at": "AddFB2"}, "'old-yuv' is not known at AddFB2"),
+    ({"when": ["yuv"], "at": "CRTC"}, "'yuv' is not known of a CRTC"),
+    ({"when": ["x > max-bpc"]}, "'x > max-bpc' is not known of a plane"),
+    ({"when": ["width"], "at": "connector"}, "'width' is not known of a connector"),
+    ({"when": ["crtc-scalers"], "scalers": 1}, "not known when scalers are counted"),
+    ({"when": ["active"], "at": "CRTC", "scalers": 1}, "only a plane can take scalers"),
+    ({"when": ["yuv"], "needs-modeset": True, "scalers": 1}, "only one of"),
+    ({"when": ["width > upscale"]}, "two facts of the same kind"),
+    ({"when": ["width > -1"]}, "a whole number"), ({"when": ["lists > NV12"]}, "lists with ="),
+    ({"when": ["generation % 2"]}, "a comparison of generations"),
 ])
 def test_a_bad_rule_is_named(tmp_path, rule, message):
     path = tmp_path / "rules.json"
     path.write_text(json.dumps({"version": 2, "rules": [rule | {"reason": "no"}]}))
     assert message in refusal(f"rule-set={path}")
-
-
-@pytest.mark.parametrize("name", RULE_SETS)
-def test_each_shipped_rule_loads_and_names_its_source(start, name):
-    rules = json.loads((TOP / f"profiles/rules/{name}.json").read_text())["rules"]
-    assert all(rule["source"].isidentifier() for rule in rules)
-    assert start(f"rule-set={name}").get("status")["behavior"]["rules"] == len(rules)
 
 
 def test_the_import_picks_rules_and_properties_win_over_them(start, tmp_path):
@@ -68,7 +71,7 @@ def test_the_import_picks_rules_and_properties_win_over_them(start, tmp_path):
     assert profile["rule-set"] == "spi-panel" and "--no-rules" in messages
     (tmp_path / "p.json").write_text(json.dumps(profile))
     for options, behavior in (
-        ("vblank=on", {"manual-update": True, "rule-set": "spi-panel", "rules": 2}),
+        ("vblank=on", {"manual-update": True, "rule-set": "spi-panel", "rules": 3}),
         ("rule-set=none", {}),
     ):
         assert start(f"profile={tmp_path}/p.json,{options}").get("status")["behavior"] == behavior

@@ -9,9 +9,12 @@
  *	save BUFFER FILE
  *	free BUFFER
  *	fb BUFFER FOURCC WIDTH HEIGHT [PITCH OFFSET]...
+ *	rmfb FB
  *	modifier MODIFIER	for the framebuffers that follow
  *	blob FILE
  *	commit FLAGS [OBJECT PROPERTY VALUE]...
+ *	try FLAGS [OBJECT PROPERTY VALUE]...	as commit, but the next request never adds to it
+ *	card PATH	closes the card with all its buffers, and goes on with another
  *	fences FLAGS CRTC WRITEBACK	must fail with EIO; counts the out-fences that are -1
  *	setcrtc CRTC FB CONNECTOR	the legacy ioctl, with the CRTC's mode
  *	import BUFFER CARD	into another card
@@ -33,6 +36,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -253,6 +257,33 @@ static int do_commit(void)
 	return ret;
 }
 
+static int do_try(void)
+{
+	int ret = do_commit();
+
+	drmModeAtomicSetCursor(kms.request, 0);
+
+	return ret;
+}
+
+static int do_card(void)
+{
+	/* A mapping would keep the file open. */
+	for (struct buffer *buffer = buffers; buffer < buffers + MAX_BUFFERS; buffer++)
+		if (buffer->map)
+			munmap(buffer->map, buffer->size);
+	memset(buffers, 0, sizeof(buffers));
+	close(kms.fd);
+	kms.fd = open(word(), O_RDWR);
+
+	return drmSetClientCap(kms.fd, DRM_CLIENT_CAP_ATOMIC, 1);
+}
+
+static int do_rmfb(void)
+{
+	return drmModeRmFB(kms.fd, number());
+}
+
 static int do_fences(void)
 {
 	uint32_t flags = number();
@@ -371,7 +402,8 @@ int main(void)
 		{ "setcrtc", do_setcrtc }, { "import", do_import }, { "cap", do_cap },
 		{ "property", do_property }, { "value", do_value }, { "modifier", do_modifier },
 		{ "period", do_period }, { "flip", do_flip }, { "dirty", do_dirty },
-		{ "vblank", do_vblank }, { "lag", do_lag }, { "skew", do_skew }, { }
+		{ "vblank", do_vblank }, { "lag", do_lag }, { "skew", do_skew },
+		{ "try", do_try }, { "card", do_card }, { "rmfb", do_rmfb }, { }
 	};
 	char *line = NULL;
 	size_t size, i;

@@ -8,7 +8,9 @@ mgfx-y := \
 	mgfx_pm.o \
 	emulate/mgfx_behavior.o \
 	emulate/mgfx_described.o \
+	emulate/mgfx_evaluate.o \
 	emulate/mgfx_facts.o \
+	emulate/mgfx_facts_plane.o \
 	emulate/mgfx_limits.o \
 	emulate/mgfx_link.o \
 	emulate/mgfx_listed_modes.o \

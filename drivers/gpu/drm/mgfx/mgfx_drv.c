@@ -29,6 +29,7 @@
 #include "hw/mgfx_hw.h"
 #include "instrument/mgfx_instrument.h"
 #include "kms/mgfx_kms.h"
+#include "kms/mgfx_plane.h"
 #include "mem/mgfx_memory.h"
 #include "output/mgfx_connector.h"
 
@@ -62,7 +63,7 @@ static const struct file_operations mgfx_fops = {
 	.minor = 0,								\
 	.debugfs_init = mgfx_instrument_debugfs_init,				\
 	.master_drop = mgfx_master_drop,					\
-	.dumb_create = mgfx_gem_dumb_create,					\
+	.dumb_create = mgfx_fb_dumb_create,					\
 	.gem_create_object = mgfx_sysmem_alloc,					\
 	.gem_prime_import = mgfx_prime_import,					\
 	MGFX_FBDEV_OPS								\

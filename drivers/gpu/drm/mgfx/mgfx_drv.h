@@ -33,6 +33,7 @@
 struct drm_gem_object;
 struct drm_writeback_connector;
 struct mgfx_instrument;
+struct mgfx_rules;
 
 /* DRM keeps planes and encoders in 32-bit masks. */
 #define MGFX_MAX_RECORDS 32
@@ -196,6 +197,7 @@ struct mgfx_upload {
  * @writeback: the connector whose job the array contains
  * @trace_id: the request that commits it, if that is traced; never duplicated
  * @deferred_flip: MGFX_FLIP_ bits that wait for the commit's other CRTCs; never duplicated
+ * @synchronous: a rule has its async flip wait for the vblank; never duplicated
  * @vtotal_max: the longest frame that variable refresh may make, or 0
  * @bandwidth: the bytes a second that its planes read
  * @degamma: DEGAMMA_LUT, unless it has 256 entries and so is in the array
@@ -211,6 +213,7 @@ struct mgfx_crtc_state {
 	struct drm_writeback_connector *writeback;
 	u32 trace_id;
 	u32 deferred_flip;
+	bool synchronous;
 	u32 vtotal_max;
 	u64 bandwidth;
 	struct mgfx_upload degamma, gamma;
@@ -339,6 +342,7 @@ struct mgfx_saved_range {
  * @caps: the capability table
  * @limits: its limits record
  * @behavior: its behaviour record
+ * @rules: its rules, or NULL if it has none
  * @report: VRAM for the device's report
  * @report_lock: guards taking a report, and @slow_reads
  * @slow_reads: reports in a row that took too long to give a good timestamp
@@ -377,6 +381,7 @@ struct mgfx_device {
 	int irq;
 	struct mgfx_caps caps;
 	const u32 *limits, *behavior;
+	const struct mgfx_rules *rules;
 
 	struct drm_mm_node report;
 	spinlock_t report_lock; /* see above */

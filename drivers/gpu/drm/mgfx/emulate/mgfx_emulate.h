@@ -25,11 +25,6 @@ int mgfx_values_set(struct mgfx_values *values, struct drm_property *property, u
 int mgfx_values_get(const struct mgfx_values *values, struct drm_property *property, u64 *number);
 u32 mgfx_values_of_role(const struct mgfx_values *values, enum mgfx_role role);
 
-/* mgfx_facts.c */
-void mgfx_facts_of_fb(u64 *facts, const struct drm_framebuffer *fb);
-bool mgfx_facts_of_commit(u64 *facts, struct drm_crtc_state *crtc_state,
-			  const struct drm_plane_state *state);
-
 /* mgfx_limits.c */
 struct drm_rect mgfx_turned_source(const struct drm_plane_state *state);
 bool mgfx_is_scaled(const struct drm_plane_state *state);
@@ -63,6 +58,8 @@ void mgfx_plane_apply(struct drm_plane_state *state, unsigned int place);
 void mgfx_connector_apply(struct mgfx_connector_state *mstate, unsigned int place);
 
 /* mgfx_rules.c */
+int mgfx_rules_init(struct mgfx_device *mgfx);
+int mgfx_rules_dumb_alignment(struct drm_device *drm, const struct drm_mode_create_dumb *args);
 int mgfx_rules_check_fb(struct drm_device *drm, const struct drm_framebuffer *fb);
 int mgfx_rules_check(struct drm_atomic_state *state);
 

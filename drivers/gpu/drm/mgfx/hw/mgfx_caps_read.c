@@ -192,20 +192,34 @@ static bool mgfx_described_valid(const struct mgfx_caps *caps, const u32 *f, uns
 	return f[0] < MGFX_OBJECTS;
 }
 
+static bool mgfx_fact_valid(u64 fact)
+{
+	return (fact & ~(u64)MGFX_FACT_OLD) < MGFX_FACTS;
+}
+
 static bool mgfx_rule_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
 {
 	unsigned int at;
 
-	for (at = MGFX_RULE_TESTS; at + MGFX_TEST_WORDS <= length; at += MGFX_TEST_WORDS) {
-		u32 operator = FIELD_GET(MGFX_TEST_OPERATOR, f[at]);
-
-		if (FIELD_GET(MGFX_TEST_FACT, f[at]) >= MGFX_FACTS || operator >= MGFX_OPERATORS ||
-		    (operator == MGFX_NO_MULTIPLE && !f[at + 1]))
+	for (at = MGFX_RULE_TESTS; at + MGFX_TEST_WORDS <= length; at += MGFX_TEST_WORDS)
+		if (!mgfx_fact_valid(FIELD_GET(MGFX_TEST_FACT, f[at])) ||
+		    FIELD_GET(MGFX_TEST_OPERATOR, f[at]) >= MGFX_OPERATORS ||
+		    (f[at] & MGFX_TEST_TWO_FACTS && !mgfx_fact_valid(mgfx_cap_u64(&f[at + 1]))))
 			return false;
-	}
 
 	/* DRM would take EDEADLK as a request to try again, for ever. */
-	return at == length && f[MGFX_RULE_ERROR] < ERESTARTSYS && f[MGFX_RULE_ERROR] != EDEADLK;
+	return at == length && f[MGFX_RULE_RESULT] < ERESTARTSYS && f[MGFX_RULE_RESULT] != EDEADLK;
+}
+
+static bool mgfx_rule_list_valid(const struct mgfx_caps *caps, const u32 *f, unsigned int length)
+{
+	unsigned int at;
+
+	for (at = 0; at < length; at += 1 + f[at])
+		if (f[at] >= length - at || !mgfx_rule_valid(caps, &f[at + 1], f[at]))
+			return false;
+
+	return true;
 }
 
 /* A record has at least @fields fields, and is padded with zeros to @known_fields. */
@@ -246,7 +260,8 @@ static const struct {
 	[MGFX_CAP_WHOLE_MODES] = { "whole modes", 1, 0, 0, MGFX_MAX_LISTS },
 	[MGFX_CAP_DRIVER_NAME] = { "name", MGFX_NAME_WORDS, 0, 0, 1 },
 	[MGFX_CAP_BEHAVIOR] = { "behavior", MGFX_BEHAVIOR_FIELDS, 0, 0, 1, mgfx_behavior_valid },
-	[MGFX_CAP_RULE] = { "rule", MGFX_RULE_TESTS, 0, 0, MGFX_MAX_RULES, mgfx_rule_valid },
+	[MGFX_CAP_RULE] = { "rule", MGFX_RULE_TESTS, 0, 0, MGFX_MAX_BASIC_RULES, mgfx_rule_valid },
+	[MGFX_CAP_RULE_LIST] = { "rule list", 0, 0, 0, MGFX_MAX_LISTS, mgfx_rule_list_valid },
 };
 
 /* CAPS_PAGE is written only to change the page, so never for a table that fits in one. */

@@ -141,7 +141,8 @@ static void mgfx_crtc_atomic_flush(struct drm_crtc *crtc, struct drm_atomic_stat
 	struct drm_crtc_state *new = drm_atomic_get_new_crtc_state(state, crtc);
 	struct mgfx_crtc_state *mstate = to_mgfx_crtc_state(new);
 	struct mgfx_crtc *mcrtc = to_mgfx_crtc(crtc);
-	bool at_once = new->async_flip || !drm_dev_has_vblank(crtc->dev);
+	bool at_once = (new->async_flip && !to_mgfx_crtc_state(new)->synchronous) ||
+		       !drm_dev_has_vblank(crtc->dev);
 	struct drm_plane_state *cursor = NULL;
 	u32 flags = MGFX_FLIP_MAIN;
 	int idx;

@@ -14,6 +14,15 @@
 #include "emulate/mgfx_emulate.h"
 #include "instrument/mgfx_instrument.h"
 #include "kms/mgfx_plane.h"
+#include "mem/mgfx_memory.h"
+
+int mgfx_fb_dumb_create(struct drm_file *file, struct drm_device *drm,
+			struct drm_mode_create_dumb *args)
+{
+	int align = mgfx_rules_dumb_alignment(drm, args);
+
+	return align < 0 ? align : mgfx_gem_dumb_create(file, drm, args, align);
+}
 
 /* Memory is scanned out as it stands, so only a manual-update panel needs a dirty callback. */
 struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *file,

@@ -195,6 +195,10 @@ int mgfx_kms_init(struct mgfx_device *mgfx)
 	if (ret)
 		return ret;
 
+	ret = mgfx_rules_init(mgfx);
+	if (ret)
+		return ret;
+
 	ret = mgfx_described_init(mgfx);
 	if (ret)
 		return ret;

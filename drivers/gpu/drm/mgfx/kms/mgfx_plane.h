@@ -25,6 +25,8 @@ struct drm_crtc *mgfx_cursor_only(struct drm_atomic_state *state);
 int mgfx_cursor_commit(struct drm_atomic_state *state, struct drm_crtc *crtc);
 
 /* mgfx_fb.c */
+int mgfx_fb_dumb_create(struct drm_file *file, struct drm_device *drm,
+			struct drm_mode_create_dumb *args);
 struct drm_framebuffer *mgfx_fb_create(struct drm_device *drm, struct drm_file *file,
 				       const struct drm_format_info *info,
 				       const struct drm_mode_fb_cmd2 *cmd);

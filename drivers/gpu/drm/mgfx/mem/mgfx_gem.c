@@ -17,8 +17,6 @@
 #include "mgfx_drv.h"
 #include "mem/mgfx_memory.h"
 
-#define MGFX_PITCH_ALIGN 64
-
 u64 mgfx_gem_address(struct drm_gem_object *obj)
 {
 	if (obj->funcs == &mgfx_vram_funcs)
@@ -41,9 +39,8 @@ struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size)
 }
 
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
-			 struct drm_mode_create_dumb *args)
+			 struct drm_mode_create_dumb *args, u64 align)
 {
-	u64 align = max_t(u32, to_mgfx(drm)->limits[MGFX_LIMIT_PITCH_ALIGN], MGFX_PITCH_ALIGN);
 	u64 pitch = ALIGN(DIV_ROUND_UP_ULL((u64)args->width * args->bpp, 8), align);
 	struct drm_gem_object *obj;
 	u32 size;

@@ -66,7 +66,7 @@ int mgfx_gem_init(struct mgfx_device *mgfx);
 struct drm_gem_object *mgfx_gem_create(struct mgfx_device *mgfx, size_t size);
 u64 mgfx_gem_address(struct drm_gem_object *obj);
 int mgfx_gem_dumb_create(struct drm_file *file, struct drm_device *drm,
-			 struct drm_mode_create_dumb *args);
+			 struct drm_mode_create_dumb *args, u64 align);
 
 /* mgfx_prime.c */
 extern const struct drm_gem_object_funcs mgfx_prime_funcs;
