@@ -88,7 +88,7 @@ def spoilt(document: dict, *values: object) -> Iterator[bytes]:
 def profile() -> Iterator[bytes]:
     yield from (path.read_bytes() for path in sorted((TOP / "profiles").glob("*.json")))
     base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
-    for path in sorted((TOP / "profiles/rules").iterdir()):
+    for path in sorted((TOP / "profiles/rules").rglob("*.json")):
         yield json.dumps(base | json.loads(path.read_text()) | {"rule-set": "vc4"}).encode()
     yield from spoilt(RARE_PROFILE, 0, 66, -1, "zpos", "FB_ID", "1D Curve", "x=64", "yuv > ",
                       "NV12")

@@ -131,7 +131,7 @@ def test_the_rules_of_i915_on_a_tiled_desktop(tmp_path):
         primary, overlay, image = kms.primaries[0], kms.overlays[0], solid(0, 96, 96)
         kms.light(320, 100, planes=put(kms, primary, image))
         assert add_fb(kms, 0, "XRGB8888", 1 << 20, 516, 0) == -errno.EINVAL
-        assert try_commit(kms, put(kms, overlay, image, (0, 0, 32, 96))) == -errno.EINVAL
+        assert try_commit(kms, put(kms, overlay, image, (0, 0, 32, 96))) == -errno.ERANGE
         assert try_commit(kms, {primary: {"FB_ID": kms.framebuffer(image)[1]}}, ASYNC) < 0
         assert [line.split(": ")[1] for line in vm.status()["refusals"][-3:]] == [
             "a linear pitch must be a multiple of 64", "the reduction must be less than 3",

@@ -188,6 +188,18 @@ static void read_capabilities(struct dump *dump, json_object *list, bool of_clie
 	}
 }
 
+static void read_device(struct dump *dump, json_object *data)
+{
+	json_object *compatible = member(data, "compatible");
+
+	if (member(data, "device"))
+		snprintf(dump->device, sizeof(dump->device), "PCI %04x:%04x",
+			 (uint16_t)number(data, "vendor"), (uint16_t)number(data, "device"));
+	else if (compatible)
+		snprintf(dump->device, sizeof(dump->device), "platform %s",
+			 json_object_get_string(compatible));
+}
+
 static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 {
 	static const char *const lists[KINDS] = { "connectors", "encoders", "crtcs", "planes" };
@@ -207,6 +219,7 @@ static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 	copy_text(dump->node, printable(node));
 	if (member(driver, "name"))
 		copy_text(dump->driver, printable(text_of(driver, "name")));
+	read_device(dump, member(member(json, "device"), "device_data"));
 	read_capabilities(dump, member(driver, "client_caps"), true);
 	read_capabilities(dump, member(driver, "caps"), false);
 	for (int i = 0; size && i < 2; i++) {

@@ -302,6 +302,8 @@ static void read_card_line(struct dump *dump, const char *line)
 
 	if (after(line, "Driver:"))
 		sscanf(after(line, "Driver:"), "%63[!-~]", dump->driver);
+	if (after(line, "Device:"))
+		sscanf(after(line, "Device:"), "%127[ -~]", dump->device);
 	if (name && sscanf(name, "%39[A-Z0-9_]", word) == 1)
 		dump_set_capability(dump, word, after(line, "DRM_CLIENT"),
 				    value ? atoll(value + 1) : !strstr(line, "not supported"));

@@ -72,6 +72,8 @@ enum capability {
 
 struct dump {
 	char node[64], driver[64];
+	/* As drm_info's tree has it: "PCI 8086:5927", or "platform" and the compatible strings */
+	char device[128];
 	struct object objects[KINDS][MAX_OBJECTS];
 	unsigned int counts[KINDS];
 	bool encoders_by_index;

@@ -188,34 +188,6 @@ static void check_table_size(const MgfxProfile *profile)
 		    "the device's table of 1 MiB holds");
 }
 
-/* A dump does not show what the hardware refuses, so the driver's name picks the rules. */
-static void import_rule_set(MgfxProfile *profile, struct dump *dump)
-{
-	const struct {
-		const char *name;
-		MgfxNames drivers;
-	} sets[] = {
-		{ "i915-gen9", MGFX_NAMES("i915") },
-		{ "amdgpu-dcn", MGFX_NAMES("amdgpu") },
-		{ "vc4", MGFX_NAMES("vc4") },
-		{ "msm", MGFX_NAMES("msm", "msm-kms") },
-		{ "rockchip", MGFX_NAMES("rockchip") },
-		{ "spi-panel", MGFX_NAMES("panel-mipi-dbi", "hx8357d", "ili9163", "ili9225",
-					  "ili9341", "ili9486", "mi0283qt", "st7586", "st7735r") },
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(sets); i++) {
-		if (mgfx_names_have(&sets[i].drivers, dump->driver)) {
-			copy_text(profile->rule_set, sets[i].name);
-			report_difference(dump,
-					  "rules added for its driver (--no-rules leaves them out)",
-					  "%s", sets[i].name);
-		}
-	}
-	/* These panels have no vblanks, so a flip cannot name one as its target. */
-	profile->capabilities.flip_target &= !!strcmp(profile->rule_set, "spi-panel");
-}
-
 static void report_profile_note(void *dump, const char *heading, const char *item)
 {
 	report_difference((struct dump *)dump, heading, "%s", item);

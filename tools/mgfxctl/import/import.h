@@ -11,6 +11,9 @@
 /* import-gaps.c: makes up the objects that a card needs and its dump lacks. */
 void import_fill_gaps(struct dump *dump);
 
+/* import-rule-set.c */
+void import_rule_set(MgfxProfile *profile, struct dump *dump);
+
 /* import-properties.c */
 void import_properties(struct dump *dump, const struct object *object, MgfxOwner owner,
 		       MgfxProperties *properties);
