@@ -95,7 +95,7 @@ bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
 {
     uint32_t flags = status(k), link_failed = k->link_failed;
     uint32_t link_rate = mgfx_connector_link_rate(k);
-    uint32_t blocks = flags & MGFX_STATUS_CONNECTED && !k->no_modes
+    uint32_t blocks = flags & MGFX_STATUS_CONNECTED
                       ? k->edid.size / MGFX_EDID_BLOCK : 0;
     const uint32_t *const registers[] = {
         [MGFX_CONNECTOR_STATUS / 4] = &flags,

@@ -37,12 +37,12 @@ def test_odd_connectors(tmp_path):
         unknown, bare, headset, turned = vm.drm_info()["connectors"][:4]
         assert (unknown["status"], bool(unknown["modes"])) == (3, True)
         assert (bare["status"], bare["modes"]) == (1, [])
-        assert not bare["properties"]["EDID"]["raw_value"]
+        assert bare["properties"]["EDID"]["raw_value"]
         assert [c["properties"]["non-desktop"]["value"] for c in (headset, turned)] == [1, 0]
         assert turned["properties"]["panel orientation"]["value"] == 2
         assert "panel orientation" not in headset["properties"]
         vm.set("connector1.modes", "monitor")
-        eventually(lambda: modes(vm, "DP-1")[:1] == ["1280x800"], "the late EDID")
+        eventually(lambda: modes(vm, "DP-1")[:1] == ["1280x800"], "the late modes")
 
 
 @on_all_kernels

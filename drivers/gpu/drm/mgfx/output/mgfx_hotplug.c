@@ -107,7 +107,7 @@ static void mgfx_port_unplug_briefly(struct mgfx_connector *mconn)
 
 static void mgfx_port_change_monitor(struct mgfx_connector *mconn, struct mgfx_monitor *monitor)
 {
-	/* An EDID that comes late is from the same monitor. */
+	/* Modes that come late are from the same monitor. */
 	if (mconn->monitor->status & monitor->status & MGFX_STATUS_CONNECTED &&
 	    !(monitor->status & MGFX_STATUS_SEAMLESS) &&
 	    !(mconn->monitor->status & MGFX_STATUS_NO_MODES))
