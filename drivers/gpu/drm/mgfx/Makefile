@@ -24,6 +24,7 @@ mgfx-y := \
 	kms/mgfx_array.o \
 	kms/mgfx_colorop.o \
 	kms/mgfx_commit.o \
+	kms/mgfx_console.o \
 	kms/mgfx_crtc.o \
 	kms/mgfx_cursor.o \
 	kms/mgfx_fb.o \

@@ -36,10 +36,6 @@
 /* The first revision of the device that has the report */
 #define MGFX_OLDEST_VERSION 0x00010001
 
-static unsigned int mgfx_fbdev_bpp = 32;
-module_param_named(fbdev_bpp, mgfx_fbdev_bpp, uint, 0444);
-MODULE_PARM_DESC(fbdev_bpp, "Bits a pixel of the console and /dev/fb0: 8, 16, 24 or 32 (default)");
-
 static const struct file_operations mgfx_fops = {
 	.owner = THIS_MODULE,
 	.open = drm_open,
@@ -188,7 +184,7 @@ static int mgfx_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	mgfx_hotplug_start(mgfx);
 	mgfx_hotplug_flush(mgfx);
 	if (drm_core_check_feature(&mgfx->drm, DRIVER_MODESET))
-		mgfx_fbdev_setup(&mgfx->drm, mgfx_fbdev_bpp);
+		mgfx_console_setup(&mgfx->drm);
 
 	return 0;
 }

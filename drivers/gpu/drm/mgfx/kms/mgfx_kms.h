@@ -8,6 +8,9 @@
 
 #include "mgfx_drv.h"
 
+/* mgfx_console.c */
+void mgfx_console_setup(struct drm_device *drm);
+
 /* mgfx_kms.c */
 int mgfx_kms_init(struct mgfx_device *mgfx);
 
