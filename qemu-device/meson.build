@@ -6,6 +6,7 @@
 mgfx_engine = static_library('mgfx-engine', files(
   'common/edid-generate.c',
   'common/edid-parse.c',
+  'common/edid-text.c',
   'common/formats.c',
   'common/names.c',
   'common/paste-decode.c',

@@ -1,16 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Finds a real monitor's EDID in a file.
- *
- * In text, an EDID is a run of lines of hexadecimal bytes that begins with the
- * EDID header. Blank lines do not end a run; any other line does.
  */
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
-#include "edid.h"
+#include "edid-text.h"
 #include "paste.h"
 
 #define SAY(message, ...) \
@@ -20,13 +17,6 @@
 #define SEPARATORS " \t,>\"\1\2\3\4\5\6"
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 #define BYTES_PER_ROW 16
-
-typedef struct Scanner {
-    /* The sizes count every byte seen, also past the end of the buffers. */
-    MgfxEdid first, run;
-    unsigned found;
-    bool different;
-} Scanner;
 
 static bool has_header(const uint8_t *bytes, size_t size)
 {
@@ -47,86 +37,6 @@ static bool has_whole_blocks(const MgfxEdid *edid, MgfxMessage *message)
         return false;
     }
     return true;
-}
-
-static unsigned digit(char c)
-{
-    return isdigit(c) ? c - '0' : tolower(c) - 'a' + 10;
-}
-
-/* Appends a line's bytes, unless the line holds anything else. */
-static bool append_line(MgfxEdid *run, const char *line)
-{
-    uint32_t size = run->size;
-
-    while (*(line += strspn(line, SEPARATORS))) {
-        if (line[0] == '0' && tolower(line[1]) == 'x') {
-            line += 2;
-        }
-        if (!isxdigit(line[0]) || !isxdigit(line[1])) {
-            return false;
-        }
-        if (size < MGFX_EDID_MAX) {
-            run->bytes[size] = digit(line[0]) << 4 | digit(line[1]);
-        }
-        size++;
-        line += 2;
-    }
-    run->size = size;
-    return true;
-}
-
-static void end_run(Scanner *s)
-{
-    size_t kept = mgfx_min(s->run.size, MGFX_EDID_MAX);
-
-    if (kept >= MGFX_EDID_HEADER_SIZE && has_header(s->run.bytes, kept)) {
-        if (!s->found++) {
-            s->first = s->run;
-        }
-        s->different |= s->first.size != s->run.size ||
-                        memcmp(s->first.bytes, s->run.bytes, kept);
-    }
-    s->run.size = 0;
-}
-
-static const char *skip_offset(const char *line)
-{
-    const char *end = line + strspn(line, " \t\5x" HEX_DIGITS);
-
-    return *end == ':' ? end + 1 : line;
-}
-
-static void scan_line(Scanner *s, const char *line)
-{
-    if (!append_line(&s->run, skip_offset(line))) {
-        /* The first bytes may follow a label. */
-        const char *colon = strrchr(line, ':');
-
-        end_run(s);
-        append_line(&s->run, colon ? colon + 1 : line);
-    }
-    if (!has_header(s->run.bytes, s->run.size)) {
-        s->run.size = 0;
-    }
-}
-
-/* Keeps the text's EDID, if it is whole and longer than the one so far. */
-static void scan_text(MgfxEdid *longest, char *text, MgfxMessage *cause)
-{
-    Scanner *s = mgfx_paste_alloc(sizeof(*s));
-
-    while (text) {
-        scan_line(s, strsep(&text, "\n"));
-    }
-    end_run(s);
-    if (s->different) {
-        SAY(cause, "holds %u EDIDs that differ: keep one", s->found);
-    } else if (s->found && has_whole_blocks(&s->first, cause) &&
-               s->first.size > longest->size) {
-        *longest = s->first;
-    }
-    free(s);
 }
 
 /* Only hex can be the rest of a wrapped line, and only if it is no row. */
@@ -153,25 +63,67 @@ static bool continues(const char *before, const char *line)
 static const MgfxGrammar grammar = {
     .anchors = (const char *const[]) {
         "00ffffffffffff00", "00 ff ff ff ff ff ff 00", "0x00, 0xff, 0xff",
-        "00FFFFFFFFFFFF00", "00 FF FF FF FF FF FF 00", "0x00, 0xFF, 0xFF", NULL,
+        "00FFFFFFFFFFFF00", "00 FF FF FF FF FF FF 00", "0x00, 0xFF, 0xFF",
+        "AP///////w", NULL,
     },
     .is_start = is_start,
     .continues = continues,
 };
 
+/* An anchor at the start of every line leaves any prefix where it is. */
+static const MgfxGrammar joining_only = {
+    .anchors = (const char *const[]) { "", NULL },
+    .is_start = is_start,
+    .continues = continues,
+};
+
+static bool is_better(const MgfxEdidScan *a, const MgfxEdidScan *b)
+{
+    if (a->good_blocks != b->good_blocks) {
+        return a->good_blocks > b->good_blocks;
+    }
+    if (a->whole_blocks || b->whole_blocks) {
+        return a->whole_blocks > b->whole_blocks;
+    }
+    return a->first.size > b->first.size;
+}
+
+static void scan_text(MgfxEdidScan *best, const char *text)
+{
+    MgfxEdidScan *scan = mgfx_paste_alloc(sizeof(*scan));
+
+    mgfx_edid_scan(scan, text);
+    if (is_better(scan, best)) {
+        *best = *scan;
+    }
+    free(scan);
+}
+
+static bool is_flawless(const MgfxEdidScan *scan)
+{
+    return scan->good_blocks && scan->good_blocks == scan->whole_blocks &&
+           scan->good_blocks >= mgfx_edid_declared_blocks(&scan->first);
+}
+
 /*
  * Removing a log's prefixes and joining wrapped lines is guesswork, and most
- * hex needs neither. So the text is scanned both with and without that repair.
+ * text needs neither. So those repairs are tried only if it fails without them.
  */
-static void scan_paste(MgfxEdid *longest, const uint8_t *data, size_t size,
-                       MgfxMessage *cause)
+static void scan_paste(MgfxEdidScan *best, const uint8_t *data, size_t size)
 {
+    const MgfxGrammar *const repairs[] = { &grammar, &joining_only };
     char *text = mgfx_paste_decode(data, size);
-    char *repaired = mgfx_paste_lines(text, &grammar);
 
-    scan_text(longest, text, cause);
-    scan_text(longest, repaired, cause);
-    free(repaired);
+    scan_text(best, text);
+    for (size_t i = 0; i < MGFX_COUNT(repairs) && !is_flawless(best); i++) {
+        char *repaired = mgfx_paste_lines(text, repairs[i]);
+
+        if (!repaired) {
+            break;
+        }
+        scan_text(best, repaired);
+        free(repaired);
+    }
     free(text);
 }
 
@@ -183,7 +135,9 @@ static void scan_paste(MgfxEdid *longest, const uint8_t *data, size_t size,
 static bool find_in_text(MgfxEdid *edid, const uint8_t *data, size_t size,
                          MgfxMessage *cause)
 {
+    MgfxEdidScan *scan = mgfx_paste_alloc(sizeof(*scan));
     uint8_t *ascii = mgfx_paste_alloc(size);
+    bool found = false;
     size_t kept = 0;
 
     for (size_t i = 0; i < size; i++) {
@@ -191,21 +145,45 @@ static bool find_in_text(MgfxEdid *edid, const uint8_t *data, size_t size,
             ascii[kept++] = data[i];
         }
     }
-    edid->size = 0;
-    SAY(cause, "not an EDID: the header 00 ff ff ff ff ff ff 00 is missing, in "
-        "binary and in hex");
-    scan_paste(edid, data, size, cause);
-    if (kept < size) {
-        scan_paste(edid, ascii, kept, cause);
+    scan_paste(scan, data, size);
+    if (kept < size && !is_flawless(scan)) {
+        scan_paste(scan, ascii, kept);
     }
+    if (!scan->first.size) {
+        SAY(cause, "not an EDID: the header 00 ff ff ff ff ff ff 00 is "
+            "missing, in binary, hex, decimal and base64");
+    } else if (scan->differ) {
+        SAY(cause, "holds %u EDIDs that differ: keep one", scan->found);
+    } else if (has_whole_blocks(&scan->first, cause)) {
+        *edid = scan->first;
+        found = true;
+    }
+    free(scan);
     free(ascii);
-    return edid->size;
+    return found;
+}
+
+/* A binary EDID among messages, as get-edid gives with 2>&1 */
+static bool find_in_bytes(MgfxEdid *edid, const uint8_t *data, size_t size)
+{
+    const uint8_t *start = memmem(data, size, MGFX_EDID_HEADER,
+                                  MGFX_EDID_HEADER_SIZE);
+    size_t rest = start ? data + size - start : 0;
+
+    if (rest < MGFX_EDID_BLOCK || mgfx_edid_sum(start, MGFX_EDID_BLOCK)) {
+        return false;
+    }
+    edid->size = mgfx_min(rest - rest % MGFX_EDID_BLOCK, MGFX_EDID_MAX);
+    memcpy(edid->bytes, start, edid->size);
+    edid->size = mgfx_min(edid->size,
+                          mgfx_edid_declared_blocks(edid) * MGFX_EDID_BLOCK);
+    return true;
 }
 
 static void find_flaws(const MgfxEdid *edid, MgfxMessage *message)
 {
     unsigned blocks = edid->size / MGFX_EDID_BLOCK;
-    unsigned declared = edid->bytes[MGFX_EDID_EXTENSIONS] + 1;
+    unsigned declared = mgfx_edid_declared_blocks(edid);
 
     for (unsigned i = 0; i < blocks; i++) {
         if (mgfx_edid_sum(&edid->bytes[i * MGFX_EDID_BLOCK], MGFX_EDID_BLOCK)) {
@@ -232,7 +210,8 @@ bool mgfx_edid_parse(MgfxEdid *edid, const uint8_t *data, size_t size,
         if (!has_whole_blocks(edid, message)) {
             return false;
         }
-    } else if (!find_in_text(edid, data, size, message)) {
+    } else if (!find_in_bytes(edid, data, size) &&
+               !find_in_text(edid, data, size, message)) {
         return false;
     }
     message->text[0] = '\0';

@@ -11,6 +11,10 @@
 
 #include "paste.h"
 
+/* So many zeros follow a text, so that looking ahead needs no check. */
+#define PADDING 16
+#define UPPER_HEX "0123456789ABCDEF"
+
 enum { LINE, BRANCH, LAST, DASH, TIMES, NO_BREAK, SPECIALS };
 
 static const struct {
@@ -201,23 +205,175 @@ static void skip_escape(Reader *r)
     }
 }
 
-char *mgfx_paste_decode(const uint8_t *bytes, size_t size)
+static bool is_escaped_byte(const uint8_t *at)
 {
-    /* The zeros after the end let a character be read without a check. */
-    uint8_t *data = mgfx_paste_alloc(size + 16);
-    char *text = mgfx_paste_alloc(2 * size + 8), *to = text;
-    Reader r = { data, data + size };
+    return strchr(UPPER_HEX, at[1] ?: ' ') && strchr(UPPER_HEX, at[2] ?: ' ');
+}
 
-    memcpy(data, bytes, size);
-    find_encoding(&r);
-    for (uint32_t c, before = 0; r.at < r.end; before = c) {
-        c = next_character(&r);
-        if (c == '\033') {
-            skip_escape(&r);
-        } else if (before != '\r' || (c != '\n' && c != '\r')) {
-            to = put_ascii(to, c);
+static unsigned hex_digit(uint8_t c)
+{
+    return c <= '9' ? c - '0' : c - 'A' + 10;
+}
+
+/* The length of the = and the line break that stand for nothing, or 0 */
+static size_t soft_break(const uint8_t *at)
+{
+    return at[1] == '\n' ? 2 : at[1] == '\r' && at[2] == '\n' ? 3 : 0;
+}
+
+/*
+ * A dump has = in it too, as in "Off=3" or "Wireless=18". So the text counts as
+ * quoted-printable only if most of its = can hardly be anything else.
+ */
+static bool is_quoted_printable(const uint8_t *data, size_t size)
+{
+    static const char *const sure[] = {
+        "=3D", "=09", "=E2=", "=20\n", "=20\r",
+    };
+    ptrdiff_t evidence = 0;
+
+    for (const uint8_t *at = data; at < data + size; at++) {
+        if (*at != '=') {
+            continue;
+        }
+        for (size_t i = 0; i < MGFX_COUNT(sure); i++) {
+            evidence += !memcmp(at, sure[i], strlen(sure[i]));
+        }
+        evidence += soft_break(at) ? 1 : -!is_escaped_byte(at);
+    }
+    /* One = at the end of a line is the padding of base64. */
+    return evidence > 1;
+}
+
+/* Decodes in place, and returns the new size. */
+static size_t undo_quoted_printable(uint8_t *data, size_t size)
+{
+    uint8_t *to = data;
+
+    for (const uint8_t *at = data; at < data + size;) {
+        if (*at == '=' && soft_break(at)) {
+            at += soft_break(at);
+        } else if (*at == '=' && is_escaped_byte(at)) {
+            *to++ = hex_digit(at[1]) << 4 | hex_digit(at[2]);
+            at += 3;
+        } else {
+            *to++ = *at++;
         }
     }
+    memset(to, 0, data + size - to);
+    return to - data;
+}
+
+/*
+ * UTF-8 that was read in a code page of single bytes, as Windows does with a
+ * pipe, and then saved as Unicode. Each character of a tree has become three,
+ * of which only the last tells it from the others. So the code page need not be
+ * known: a branch and its three dashes show what it has made of each byte.
+ */
+static const uint32_t *find_misread_dash(const uint32_t *c)
+{
+    for (; *c; c++) {
+        if (c[0] > 0x7f && c[1] > 0x7f && c[2] > 0x7f && c[0] != c[1] &&
+            c[3] == c[0] && c[4] == c[1] && c[5] > 0x7f && c[5] != c[2] &&
+            !memcmp(c + 3, c + 6, 6 * sizeof(*c))) {
+            return c + 3;
+        }
+    }
+    return NULL;
+}
+
+static void undo_misreading(uint32_t *characters)
+{
+    const uint32_t *found = find_misread_dash(characters);
+    uint32_t dash[3], *to = characters;
+
+    if (!found) {
+        return;
+    }
+    memcpy(dash, found, sizeof(dash));
+    for (const uint32_t *c = characters; *c; c++) {
+        if (c[0] == dash[0] && c[1] == dash[1] && c[2]) {
+            bool branches = !memcmp(c + 3, dash, sizeof(dash));
+            int which = branches ? BRANCH : LINE;
+
+            if (c[2] == dash[2]) {
+                which = DASH;
+            } else if (c[2] == dash[1]) {
+                which = LAST;
+            }
+            *to++ = specials[which].code_point;
+            c += 2;
+        } else if (c[0] > 0x7f && c[1] > 0x7f && c[2] >= '0' && c[2] <= '9') {
+            *to++ = specials[TIMES].code_point;
+            c++;
+        } else {
+            *to++ = *c;
+        }
+    }
+    *to = 0;
+}
+
+/* Returns the characters, followed by zeros. */
+static uint32_t *read_characters(Reader *r)
+{
+    uint32_t *characters = mgfx_paste_alloc((r->end - r->at + PADDING) *
+                                            sizeof(*characters));
+    uint32_t *to = characters;
+
+    for (uint32_t c, before = 0; r->at < r->end; before = c) {
+        c = next_character(r);
+        if (c == '\033') {
+            skip_escape(r);
+        } else if (before != '\r' || (c != '\n' && c != '\r')) {
+            *to++ = c ?: ' ';
+        }
+    }
+    return characters;
+}
+
+/* Text that was copied from a web page's source, or from a feed */
+static void undo_entities(char *text)
+{
+    static const struct {
+        const char *name;
+        char character;
+    } entities[] = {
+        { "&quot;", '"' }, { "&#34;", '"' }, { "&gt;", '>' }, { "&lt;", '<' },
+        { "&nbsp;", ' ' }, { "&#39;", '\'' }, { "&#x27;", '\'' },
+    };
+    char *to = text;
+
+    while (*text) {
+        size_t i = *text == '&' ? 0 : MGFX_COUNT(entities);
+
+        while (i < MGFX_COUNT(entities) &&
+               strncmp(text, entities[i].name, strlen(entities[i].name))) {
+            i++;
+        }
+        *to++ = i < MGFX_COUNT(entities) ? entities[i].character : *text;
+        text += i < MGFX_COUNT(entities) ? strlen(entities[i].name) : 1;
+    }
+    *to = '\0';
+}
+
+char *mgfx_paste_decode(const uint8_t *bytes, size_t size)
+{
+    uint8_t *data = memcpy(mgfx_paste_alloc(size + PADDING), bytes, size);
+    char *text = mgfx_paste_alloc(2 * size + 8), *to = text;
+    Reader r = { data, data + size };
+    uint32_t *characters;
+
+    if (is_quoted_printable(data, size)) {
+        r.end = data + undo_quoted_printable(data, size);
+    }
+    find_encoding(&r);
+    characters = read_characters(&r);
+    undo_misreading(characters);
+    for (const uint32_t *c = characters; *c; c++) {
+        to = put_ascii(to, *c);
+    }
+    undo_entities(text);
+    free(characters);
     free(data);
     return text;
 }

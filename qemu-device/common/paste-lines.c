@@ -371,6 +371,31 @@ size_t mgfx_paste_count_lines(const char *text)
     return count;
 }
 
+char *mgfx_paste_split(const char *text, size_t (*starts)(const char *text))
+{
+    char *copy = strcpy(mgfx_paste_alloc(strlen(text) + 1), text);
+    char *first = NULL;
+
+    for (char *at = copy; *at;) {
+        bool may_start = at == copy || strchr("\n >", at[-1]);
+        size_t length = may_start ? starts(at) : 0;
+
+        if (*at == '\n') {
+            first = NULL;
+        }
+        if (length && first) {
+            at[-1] = '\n';
+            if (first > copy) {
+                first[-1] = '\n';
+            }
+        } else if (length) {
+            first = at;
+        }
+        at += length ?: 1;
+    }
+    return copy;
+}
+
 char *mgfx_paste_lines(const char *text, const MgfxGrammar *grammar)
 {
     Paste p = { .grammar = grammar, .count = mgfx_paste_count_lines(text) };

@@ -55,6 +55,13 @@ size_t mgfx_paste_count_lines(const char *text);
  */
 char *mgfx_paste_lines(const char *text, const MgfxGrammar *grammar);
 
+/*
+ * Copies decoded text, and gives it back the line breaks that a web page has
+ * turned into spaces. The function returns the length of a line's first word if
+ * a line starts there, and otherwise 0. Only a line with two starts is split.
+ */
+char *mgfx_paste_split(const char *text, size_t (*starts)(const char *text));
+
 /* Whether the line marks a place where someone has left text out */
 bool mgfx_paste_is_snip(const char *line);
 

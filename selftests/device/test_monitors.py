@@ -9,9 +9,10 @@ import pytest
 
 import qtest as q
 from ctl import ctl
+from dumps import with_checksum
 from mgfx import Refused
 from mgfx.vnc import VncClient
-from pastes import PASTES
+from pastes import EDID_FORMS, PASTES, rows
 from reference import Image, Layer, Scene, assert_same, render
 from shared_data import for_each_file
 from waiting import eventually
@@ -20,16 +21,12 @@ from waiting import eventually
 def make_edid(rng, blocks):
     edid = b""
     for i in range(blocks):
-        block = bytearray(rng.randbytes(127))
+        # Real ones have rows of zeros, which some programs abbreviate.
+        block = bytearray(rng.randbytes(rng.choice([32, 64, 127])).ljust(127, b"\0"))
         if not i:
             block[:8], block[126] = b"\0\xff\xff\xff\xff\xff\xff\0", blocks - 1
         edid += block + bytes([-sum(block) % 256])
     return edid
-
-
-def rows(edid, indent="", separator=""):
-    lines = (edid[at:at + 16].hex(" ").replace(" ", separator) for at in range(0, len(edid), 16))
-    return "".join(f"{indent}{line}\n" for line in lines)
 
 
 def noise(rng, width, height):
@@ -118,42 +115,21 @@ def test_a_vnc_client_sees_the_picture_and_resizes_the_monitor(start, rng, tmp_p
     assert dev[q.HOTPLUG_STATUS] == 1
 
 
-FORMS = {
-    "binary": lambda e: e,
-    "one line": lambda e: f"EDID: {e.hex().upper()}".encode(),
-    "edid-decode": lambda e: ("edid-decode (hex):\n\n" + rows(e[:128], "", " ") + "\n"
-                              + rows(e[128:], "", " ") + "\n--------\n\nBlock 0: 00\n").encode(),
-    "xrandr": lambda e: ("DP-1 connected\n\tEDID: \n" + rows(e, "\t\t")
-                         + "\tGAMMA_LUT_SIZE: 4096 \n\t\trange: (0, -1)\n").encode(),
-    "modetest": lambda e: ("\t1 EDID:\n\t\tblobs:\n\n\t\tvalue:\n" + rows(e, "\t\t\t")
-                           + "\t2 DPMS:\n").encode(),
-    "fenced, CRLF, BOM": lambda e: f"```\n{rows(e)}```".replace("\n", "\r\n").encode("utf-8-sig"),
-    "UTF-16": lambda e: rows(e, "", " ").encode("utf-16"),
-    "UTF-32": lambda e: rows(e).encode("utf-32"),
-    "UTF-16 after ASCII": lambda e: rows(e[:128]).encode() + rows(e[128:]).encode("utf-16"),
-    "ASCII after UTF-16": lambda e: rows(e[:128]).encode("utf-16") + rows(e[128:]).encode(),
-    "JSON, curly quotes": lambda e: f"{{\n \u201cedid\u201d: \u201c{e.hex()}\u201d,\n}}".encode(),
-    "tput sgr0": lambda e: rows(e, "\x1b(B\x1b[m").encode(),
-    "Xorg's log": lambda e: rows(e, "[    12.345] (II) modeset(0): \t").encode(),
-    "C array": lambda e: ("u8 edid[] = {\n" + rows(e, "0x", ", 0x") + "};\n").encode(),
-    "twice": lambda e: f"{rows(e)}again:\n{rows(e)}".encode(),
-}
-
-
-@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("form", EDID_FORMS)
 def test_an_edid_arrives_unchanged(dev, rng, tmp_path, form):
-    for blocks in (1, 4):
+    for blocks in (1, 3, 4):
         edid = make_edid(rng, blocks)
-        (tmp_path / "file").write_bytes(FORMS[form](edid))
+        (tmp_path / "file").write_bytes(EDID_FORMS[form](edid))
         assert ctl(dev, "edid", "0", tmp_path / "file") == ""
         assert dev.edid() == edid
 
 
-@pytest.mark.parametrize("form", ["one line", "edid-decode", "xrandr", "modetest", "C array"])
+@pytest.mark.parametrize("form", [
+    "one line", "edid-decode", "xrandr", "modetest", "C array", "xxd", "hexdump -C", "base64"])
 def test_an_edid_survives_what_a_dump_survives(dev, rng, tmp_path, form):
     for name, paste in PASTES.items():
         edid = make_edid(rng, 2)
-        pasted = paste(FORMS[form](edid).decode())
+        pasted = paste(EDID_FORMS[form](edid).decode())
         (tmp_path / "file").write_bytes(pasted if isinstance(pasted, bytes) else pasted.encode())
         assert (ctl(dev, "edid", "0", tmp_path / "file"), dev.edid()) == ("", edid), name
 
@@ -171,6 +147,48 @@ def test_a_flawed_edid_is_passed_on_with_a_warning(dev, rng):
                             (edid[:128], "1 of the 3 blocks")):
         assert warning in ctl(dev, "edid", "0", "-", input=flawed.hex())
         assert dev.edid() == flawed
+
+
+@pytest.mark.parametrize("form", ["i2cdump", "kernel log", "hexdump", "base64", "registry"])
+def test_a_bad_checksum_survives_as_text(dev, rng, form):
+    edid = bytearray(make_edid(rng, 2))
+    edid[200] ^= 1
+    assert "block 1 has a bad" in ctl(dev, "edid", "0", "-", input=EDID_FORMS[form](edid).decode())
+    assert dev.edid() == edid
+
+
+@pytest.mark.parametrize("form", ["xxd", "kernel log", "edid-decode", "base64"])
+def test_a_lost_line_never_gives_other_bytes(dev, rng, form):
+    edid = make_edid(rng, 2)
+    lines = EDID_FORMS[form](edid).decode().splitlines()
+    for lost in range(len(lines)):
+        dev.set("connector0.size", "640x480")
+        try:
+            dev.set("connector0.edid", "\n".join(lines[:lost] + lines[lost + 1:]))
+        except Refused:
+            continue
+        # An EDID that lacks a block gets a warning.
+        assert dev.edid() in (edid, edid[:128]), lost
+
+
+def test_the_hdmi_forums_override_counts_the_blocks(dev, rng):
+    base = with_checksum(make_edid(rng, 2)[:127])
+    edid = base + with_checksum(bytes([2, 3, 7, 0, 0xE2, 0x78, 2]))
+    assert "2 of the 3 blocks" in ctl(dev, "edid", "0", "-", input=edid.hex())
+    edid += with_checksum(b"\2\3\4")
+    assert (ctl(dev, "edid", "0", "-", input=f"{rows(edid)}12 34"), dev.edid()) == ("", edid)
+
+
+@for_each_file("samples/imports/edid-*.txt")
+def test_the_sample_pastes_of_an_edid(dev, path):
+    assert ctl(dev, "edid", "0", path) == ""
+    assert dev.edid() == path.with_name("edid-clean.edid").read_bytes()
+
+
+def test_a_monitor_without_modes_keeps_its_edid(dev):
+    edid = dev.edid()
+    dev.set("connector0.modes", "none")
+    assert edid and (dev.edid(), dev[q.STATUS]) == (edid, 0x83)
 
 
 @for_each_file("samples/edid/*.edid")

@@ -30,6 +30,8 @@ $(FUZZ_IN_QEMU): | qemu
 # Tracing the comparisons of pixel loops would slow them tenfold, and teach nothing.
 $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
+# The same goes for the loops over an EDID's digits.
+$(call fuzzed,$(COMMON)/edid-text.c): MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
 
 $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h tools/mgfxctl/*/*.h) | clang
@@ -38,7 +40,8 @@ $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
 
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
-$(FUZZ)/edid: $(call fuzzed,$(wildcard $(COMMON)/edid-parse.c $(COMMON)/paste-*.c))
+$(FUZZ)/edid: $(call fuzzed,$(wildcard $(COMMON)/edid-parse.c $(COMMON)/edid-text.c \
+	$(COMMON)/paste-*.c))
 $(FUZZ)/profile: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
 	json.c)))

@@ -74,6 +74,9 @@ def edid() -> Iterator[bytes]:
     yield b"EDID:\n" + f"{data.hex()}\u2026".encode("utf-16")
     yield pastes.terminal(data.hex(), 117).encode()
     yield f"{data.hex()}\nand\n{block.hex()}".encode()
+    yield from (form(data) for form in pastes.EDID_FORMS.values())
+    # The HDMI Forum's count of blocks
+    yield block + bytes([2, 3, 7, 0, 0xE2, 0x78, 2]).ljust(128, b"\0")
 
 
 def trace() -> Iterator[bytes]:
