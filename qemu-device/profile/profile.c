@@ -36,6 +36,47 @@ static FILE *open_profile(const char *folder, const char *name)
     return fopen(path ?: name, "r");
 }
 
+/* The parser's message for the first bytes of a text, or NULL if they parse */
+static char *json_error_of(const char *text, size_t size)
+{
+    g_autofree char *part = g_strndup(text, size);
+    Error *error = NULL;
+    char *message;
+
+    qobject_unref(qobject_from_json(part, &error));
+    message = error ? g_strdup(error_get_pretty(error)) : NULL;
+    error_free(error);
+    return message;
+}
+
+/*
+ * QEMU's parser does not say where an error is. It is at the end of the
+ * shortest part of the text that gives the same message.
+ */
+static unsigned find_error_line(const char *text, const char *message)
+{
+    g_autofree char *cut_short = json_error_of("{", 1);
+    ssize_t low = -1, high = strlen(text);
+    unsigned line = 1;
+
+    while (low + 1 < high && strcmp(message, cut_short)) {
+        ssize_t middle = (low + high) / 2;
+        /* Only whole lines: a token that is cut is another error. */
+        const char *end = strchr(text + middle, '\n') ?: text + strlen(text);
+        g_autofree char *other = json_error_of(text, end - text);
+
+        if (g_strcmp0(other, message)) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    for (ssize_t i = 0; i < high && text[i + 1]; i++) {
+        line += text[i] == '\n';
+    }
+    return line;
+}
+
 static QObject *read_json(const char *folder, const char *name, Error **errp)
 {
     ERRP_GUARD();
@@ -49,8 +90,14 @@ static QObject *read_json(const char *folder, const char *name, Error **errp)
     } else if (size > MGFX_MAX_PROFILE_SIZE || strlen(text) != size) {
         error_setg(errp, "must be UTF-8 text of at most 4 MiB");
     } else {
-        json = qobject_from_json(text + (g_str_has_prefix(text, BOM)
-                                         ? strlen(BOM) : 0), errp);
+        const char *start = g_str_has_prefix(text, BOM) ? text + strlen(BOM)
+                                                        : text;
+
+        json = qobject_from_json(start, errp);
+        if (!json) {
+            error_prepend(errp, "line %u: ",
+                          find_error_line(start, error_get_pretty(*errp)));
+        }
     }
     g_clear_pointer(&file, fclose);
     return json;

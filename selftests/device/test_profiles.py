@@ -103,6 +103,16 @@ def test_a_file_that_is_no_profile(tmp_path, data, cause):
     assert cause in refusal(f"profile={tmp_path}/bad")
 
 
+@pytest.mark.parametrize("old, new", [
+    ("]", ",]"), (",", ""), (":", ""), ('"', "`"), ('"type"', '"type": 1, "type"')])
+def test_a_mistake_in_the_json_is_named_by_its_line(tmp_path, old, new):
+    lines = json.dumps(LAPTOP).replace("}, ", "},\n").splitlines()
+    at = max(i for i, line in enumerate(lines[:-1]) if old in line)
+    lines[at] = lines[at].replace(old, new, 1)
+    (tmp_path / "bad").write_text("\n".join(lines))
+    assert f": line {at + 1}: " in refusal(f"profile={tmp_path}/bad")
+
+
 def test_options_beside_a_profile(start):
     assert "neither a shipped profile nor a file" in refusal("profile=toaster")
     assert "takes the place of heads" in refusal("profile=laptop,heads=2")
