@@ -35,7 +35,7 @@ static void add_blob(GArray *record, const char *name, const GArray *entries,
                      const MgfxNumbers *formats, enum mgfx_cap_modifier which)
 {
     g_autoptr(GArray) blob = g_array_new(false, true, sizeof(uint32_t));
-    const uint32_t *first = (uint32_t *)entries->data + 1;
+    const uint32_t *first = (uint32_t *)entries->data;
     uint32_t count = entries->len / MGFX_MODIFIER_FIELDS;
     const uint32_t header[] = {
         1, 0, formats->count, BLOB_HEADER_SIZE, count,
@@ -65,13 +65,14 @@ static void add_entry(GArray *entries, uint64_t modifier, uint64_t formats,
 unsigned mgfx_build_modifiers(MgfxBuilder *b, unsigned index, GArray *record)
 {
     g_autoptr(GArray) entries = g_array_new(false, false, sizeof(uint32_t));
+    g_autoptr(GArray) shown = g_array_new(false, false, sizeof(uint32_t));
     const MgfxPlaneSpec *plane = &b->profile->planes.items[index];
     uint64_t all = MAKE_64BIT_MASK(0, plane->formats.count);
-    bool listed = plane->modifiers.given ? plane->modifiers.count
-                                         : b->profile->capabilities.modifiers;
+    bool listed = !plane->modifiers.given && b->profile->capabilities.modifiers;
     bool has_async = false;
 
     MGFX_FOR_EACH(m, plane->modifiers) {
+        listed |= !m->unlisted;
         has_async |= m->async_formats.given;
     }
     mgfx_words_add(entries, MGFX_OBJECT_PLANE(index));
@@ -79,21 +80,26 @@ unsigned mgfx_build_modifiers(MgfxBuilder *b, unsigned index, GArray *record)
         const MgfxModifierSpec *m = &plane->modifiers.items[i];
         uint64_t mask = m->formats.given ? mask_of(b, plane, i, &m->formats)
                                          : all;
+        uint64_t async_mask = has_async
+                              ? mask_of(b, plane, i, &m->async_formats) : mask;
 
-        add_entry(entries, m->modifier, mask,
-                  has_async ? mask_of(b, plane, i, &m->async_formats) : mask);
+        add_entry(entries, m->modifier, mask, async_mask);
+        if (!m->unlisted) {
+            add_entry(shown, m->modifier, mask, async_mask);
+        }
     }
     if (!plane->modifiers.count) {
         add_entry(entries, 0, all, all);
+        add_entry(shown, 0, all, all);
     }
     mgfx_caps_add(b->table, MGFX_CAP_MODIFIERS, (uint32_t *)entries->data,
                   entries->len);
     if (listed) {
-        add_blob(record, "IN_FORMATS", entries, &plane->formats,
+        add_blob(record, "IN_FORMATS", shown, &plane->formats,
                  MGFX_MODIFIER_FORMATS);
     }
     if (has_async) {
-        add_blob(record, "IN_FORMATS_ASYNC", entries, &plane->formats,
+        add_blob(record, "IN_FORMATS_ASYNC", shown, &plane->formats,
                  MGFX_MODIFIER_ASYNC_FORMATS);
     }
     return listed + has_async;

@@ -118,6 +118,7 @@ typedef MGFX_LIST(MgfxMode) MgfxModes;
 typedef struct MgfxModifierSpec {
     uint64_t modifier;
     MgfxNumbers formats, async_formats;
+    bool unlisted;
 } MgfxModifierSpec;
 
 typedef struct MgfxSize {

@@ -44,6 +44,10 @@ static void note_modifier(const Notes *n, const MgfxPlaneSpec *plane,
     if (m->async_formats.given) {
         n->note(n->opaque, "honoured properties", "IN_FORMATS_ASYNC");
     }
+    if (m->unlisted) {
+        n->note(n->opaque, "modifiers accepted beyond IN_FORMATS",
+                mgfx_modifier_name(m->modifier).text);
+    }
     MGFX_FOR_EACH(code, *formats) {
         const MgfxFormat *format = mgfx_format_find(*code);
 

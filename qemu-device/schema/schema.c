@@ -220,6 +220,7 @@ static const MgfxField modifier[] = {
     { AT(MgfxModifierSpec, "modifier", modifier), TEXT(modifier), REQUIRED },
     { AT(MgfxModifierSpec, "formats", formats), FORMATS(0) },
     { AT(MgfxModifierSpec, "async-formats", async_formats), FORMATS(0) },
+    { AT(MgfxModifierSpec, "unlisted", unlisted), FLAG(false) },
     { },
 };
 

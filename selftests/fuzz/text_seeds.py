@@ -33,7 +33,8 @@ RARE_PROFILE = {
     "planes": [{"type": "primary", "crtcs": [0], "formats": ["XRGB8888", "NV12"],
                 "zpos": {"min": 1, "max": 4, "initial": 2}, "rotations": ["rotate-0", "reflect-x"],
                 "color-encodings": ["BT.709"], "color-ranges": ["full"],
-                "min-size": [2, 2], "max-size": [64, 64]}],
+                "min-size": [2, 2], "max-size": [64, 64],
+                "modifiers": [{"modifier": "LINEAR", "unlisted": True}]}],
     "color-pipelines": [{"planes": [0], "operations": [
         {"type": "1D Curve", "curves": ["sRGB EOTF"]}, {"type": "3D LUT", "size": 65}]}],
 }
@@ -98,10 +99,25 @@ def profile() -> Iterator[bytes]:
         yield json.dumps(RARE_PROFILE | {"behavior": behavior}).encode()
 
 
+def odd_dumps() -> Iterator[str]:
+    tree, pipelines = dumps.TREE, dumps.tree_with_pipelines()
+    yield from (dumps.PI, dumps.RENDER_ONLY, dumps.RENDER_ONLY + tree, dumps.json_with_pipelines())
+    yield json.dumps({"gpu": {"driver": {"caps": {}}}, "display": dumps.SNAPSHOT})
+    yield from (" ".join(text.split()) for text in (dumps.PI, tree))
+    yield dumps.as_drmdb_has_it(dumps.SNAPSHOT)
+    yield from (dumps.tree_showing("NV12", modifier) for modifier in (0, 5))
+    yield tree.replace("DRM_CAP_CURSOR_WIDTH = 64", "DRM_CLIENT_CAP_ATOMIC supported")
+    yield from (pipelines.replace(*change) for change in (
+        ("", ""), ("NEXT", "OTHER"), ("BYPASS", "OTHER"), ("= 103", "= 100"), ("= 4096", "= 1"),
+        ("Operation 101", "Operation 101\n..."), ("TYPE", "OTHER")))
+    yield from (dumps.MODETEST.replace("0,0\t\t", new) for new in ("0,0 word ", "?"))
+
+
 def dump() -> Iterator[bytes]:
     yield from (text.encode() for text in dumps.FORMS.values())
     for text in (dumps.TREE, dumps.MODETEST, dumps.KMSPRINT, dumps.FORMS["json"]):
-        for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log", "colour", "prose"):
+        for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log", "colour", "prose",
+                     "quoted-printable", "read as cp437", "web page's source"):
             pasted = pastes.PASTES[name](text)
             yield pasted if isinstance(pasted, bytes) else pasted.encode()
         # Two runs, on one card and on two
@@ -114,6 +130,7 @@ def dump() -> Iterator[bytes]:
         yield "\n".join(lines[:at]).encode()
         yield "\n".join([*lines[:at], "...", *lines[at + 9:]]).encode()
     yield dumps.TREE.replace('": enum {', '_VENDOR": enum {').encode()
+    yield from (text.encode() for text in odd_dumps())
     yield from spoilt(RARE_DUMP, 0, 99, "")
     yield json.dumps(edited(["planes", 0, "formats"], list(map(fourcc, ALL_FORMATS)),
                             RARE_DUMP)).encode()

@@ -168,7 +168,7 @@ Connector 0 (40) DP-1 (connected)
         FB 51 64x64 C8
 """
 
-RANGE, ENUM, BLOB, BITMASK, SIGNED_RANGE = 2, 8, 16, 32, 128
+RANGE, ENUM, BLOB, BITMASK, OBJECT, SIGNED_RANGE = 2, 8, 16, 32, 64, 128
 
 
 def mode(*numbers):
@@ -218,6 +218,108 @@ SNAPSHOT = {
         plane(0, 1, [fourcc("C8")], TOY_DITHER=number(-5, 2**31 - 1, -2), zpos=number(0, 7, 3)),
     ],
 }
+
+
+def as_drmdb_has_it(snapshot):
+    return re.sub(r'"vsync_start": \d+', '"vsync_total": 0', json.dumps(snapshot))
+
+
+HDR_DETAILS = """\
+│           ├───"HDR_OUTPUT_METADATA": blob = 55
+│           │   ├───Type: Static Metadata Type 1
+│           │   ├───Status: disconnected
+│           │   └───Modes
+│           """
+
+RENDER_ONLY = """\
+Node: /dev/dri/card0
+├───Driver: gpu (3D core) version 1.0.0
+│   ├───DRM_CAP_DUMB_BUFFER not supported
+│   └───DRM_CAP_PRIME = 3
+├───Device: platform toy,gpu
+│   └───Available nodes: primary, render
+"""
+
+# kmsprint's plain tree of a board whose first CRTCs do not feed its monitors
+PI = """\
+Connector 0 (32) HDMI-A-1 (connected)
+  Encoder 0 (31) TMDS
+    Crtc 3 (96) 800x600@60.32 40.000 800/40/128/88/+ 600/1/4/23/- 60 (60.32) P|D
+      Plane 3 (86) fb-id: 342 (crtcs: 3) 0,0 800x600 -> 0,0 800x600 (XR24 AR24 NV12)
+        FB 342 800x600 XR24
+      Plane 20 (99) fb-id: 344 (crtcs: 1 2 3) 0,0 64x64 -> 9,9 64x64 (XR24 AR24 NV12)
+        FB 344 64x64 AR24
+Connector 1 (42) HDMI-A-2 (disconnected)
+  Encoder 1 (41) TMDS
+"""
+
+
+def tree_showing(name, modifier):
+    """The tree with a buffer on its first plane"""
+    return TREE.replace("    │   │   └───Formats:", f"""\
+    │   │   ├───FB ID: 70
+    │   │   │   ├───Format: {name} ({fourcc(name):#x})
+    │   │   │   └───Modifier: any ({modifier:#018x})
+    │   │   └───Formats:""")
+
+
+OPERATION_TYPES = ["1D Curve", "1D LUT", "3x4 Matrix", "Multiplier", "3D LUT", "Fixed Matrix"]
+CURVES = ["sRGB EOTF", "PQ 125 EOTF", "Gamma 2.6"]
+# Two pipelines, with each operation's type and size
+PIPELINES = [[("1D Curve", 0), ("Fixed Matrix", 0), ("1D LUT", 4096), ("3D LUT", 17)],
+             [("Multiplier", 0)]]
+
+
+def operations_from(first, pipeline):
+    """Yields each operation's id and properties."""
+    types = {name: i for i, name in enumerate(OPERATION_TYPES)}
+    for i, (kind, size) in enumerate(pipeline, first):
+        last = i == first + len(pipeline) - 1
+        properties = {"TYPE": choice(ENUM, types, types[kind]),
+                      "NEXT": {"type": OBJECT, "raw_value": 0 if last else i + 1}}
+        if size:
+            properties["SIZE"] = number(0, 2**32 - 1, size)
+        if kind == "1D Curve":
+            properties["CURVE_1D_TYPE"] = choice(ENUM, {c: CURVES.index(c) for c in CURVES}, 0)
+        yield i, properties | {"BYPASS": number(0, 1, 1)}
+
+
+def json_with_pipelines():
+    planes = []
+    for first, old in zip((100, 200), SNAPSHOT["planes"], strict=True):
+        starts = [first, first + 10]
+        offer = choice(ENUM, {"Bypass": 0} | {f"Color Pipeline {i}": i for i in starts}, 0, data=[
+            [{"id": i, "properties": own} for i, own in operations_from(start, pipeline)]
+            for start, pipeline in zip(starts, PIPELINES, strict=True)])
+        planes.append(old | {"properties": old["properties"] | {"COLOR_PIPELINE": offer}})
+    return json.dumps(SNAPSHOT | {"planes": planes}, indent=1)
+
+
+def tree_line_of(name, p):
+    if p["type"] == ENUM:
+        names = [item["name"] for item in p["spec"]]
+        return f'"{name}": enum {{{", ".join(names)}}} = {names[p["raw_value"]]}'
+    kind = "object colorop" if p["type"] == OBJECT else f"range [0, {p['spec']['max']}]"
+    return f'"{name}" (atomic): {kind} = {p["raw_value"]}'
+
+
+def tree_with_pipelines():
+    """Each plane's zpos comes after its pipelines."""
+    firsts = iter((100, 200))
+
+    def offer(match):
+        first = next(firsts)
+        lines = [f'├───"COLOR_PIPELINE" (atomic): enum {{Bypass, Color Pipeline {first}, '
+                 f"Color Pipeline {first + 10}}} = Bypass", "│   ├───Bypass"]
+        for start, pipeline in zip((first, first + 10), PIPELINES, strict=True):
+            lines.append(f"│   ├───Color Pipeline {start}")
+            for i, properties in operations_from(start, pipeline):
+                lines += [f"│   │   ├───Color Operation {i}", "│   │   │   └───Properties"]
+                lines += [f"│   │   │       {'└' if name == 'BYPASS' else '├'}───"
+                          + tree_line_of(name, p) for name, p in properties.items()]
+        return "".join(f"{match[1]}{line}\n" for line in lines) + match[0]
+
+    return re.sub(r'(?m)^(.*)└───"zpos"', offer, TREE)
 
 
 def with_checksum(block):

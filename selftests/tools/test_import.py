@@ -186,7 +186,8 @@ def test_kmsprint_shows_gaps_and_modes():
              "   1 800x600          40.000 800/40/128/88/+   600/1/4/23/-  60 (60.32) 0x9 0x48\n")
     profile, messages = import_dump(f"$ kmsprint\n{tree}$ kmsprint -m\n{modes}")
     assert len(profile["crtcs"]) == 3 and profile["connectors"][0]["modes"] == TIMED[:2]
-    assert "CRTC 0, CRTC 1" in messages and "a primary plane for CRTC 1" in messages
+    assert profile["encoders"][0]["crtcs"] == [2]
+    assert "CRTCs 0 to 1" in messages and "a primary plane for CRTC 1" in messages
 
 
 @pytest.mark.parametrize("data, cause", [

@@ -132,7 +132,25 @@ static void read_property(struct object *o, const char *name, json_object *json)
 	property->has_blob = p->type == MGFX_BLOB && p->value.bits;
 }
 
-static void read_mode(MgfxMode *mode, json_object *json)
+/*
+ * drmdb files the start of the vertical sync under "vsync_total", which drm_info does not
+ * fill. So its snapshots have 0 there, and the sync gets the length that it most often has.
+ */
+static void fill_vsync_start(struct dump *dump, MgfxMode *mode, json_object *json)
+{
+	uint32_t *f = mode->fields;
+	int64_t lines = f[MGFX_WHOLE_FLAGS] & MGFX_MODE_INTERLACE ? 10 : 5;
+
+	f[MGFX_WHOLE_VSYNC_START] = number(json, "vsync_total");
+	if (f[MGFX_WHOLE_VSYNC_START])
+		return;
+	f[MGFX_WHOLE_VSYNC_START] = mgfx_clamp(f[MGFX_WHOLE_VSYNC_END] - lines,
+					       f[MGFX_WHOLE_VDISPLAY] + 1LL,
+					       f[MGFX_WHOLE_VSYNC_END]);
+	report_difference(dump, MADE_UP, "the line at which each mode's vertical sync starts");
+}
+
+static void read_mode(struct dump *dump, MgfxMode *mode, json_object *json)
 {
 	static const char *const keys[MGFX_WHOLE_NAME] = {
 		"clock", "hdisplay", "hsync_start", "hsync_end", "htotal", "vdisplay",
@@ -141,6 +159,8 @@ static void read_mode(MgfxMode *mode, json_object *json)
 
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
 		mode->fields[i] = number(json, keys[i]);
+	if (!mode->fields[MGFX_WHOLE_VSYNC_START] && mode->fields[MGFX_WHOLE_VSYNC_END])
+		fill_vsync_start(dump, mode, json);
 	if (member(json, "name"))
 		copy_text(mode->name, printable(text_of(json, "name")));
 }
@@ -150,9 +170,35 @@ static MgfxMask mask_of(json_object *json, const char *key)
 	return (MgfxMask){ number(json, key), .given = member(json, key) };
 }
 
-static void read_object(struct object *o, json_object *json)
+static void read_properties(struct object *o, json_object *properties)
+{
+	if (json_object_is_type(properties, json_type_object)) {
+		json_object_object_foreach(properties, name, property)
+			read_property(o, name, property);
+	}
+}
+
+/* An object with an id and a TYPE property is a colour operation, wherever it stands. */
+static void find_color_ops(struct dump *dump, json_object *json)
 {
 	json_object *properties = member(json, "properties"), *item;
+
+	if (member(json, "id") && member(properties, "TYPE"))
+		read_properties(color_op_new(dump, number(json, "id")), properties);
+	for_each_item(item, json)
+		find_color_ops(dump, item);
+	if (json_object_is_type(json, json_type_object)) {
+		json_object_object_foreach(json, key, value) {
+			if (strcmp(key, "spec"))
+				find_color_ops(dump, value);
+		}
+	}
+}
+
+static void read_object(struct dump *dump, struct object *o, json_object *json)
+{
+	json_object *properties = member(json, "properties"), *item;
+	json_object *buffer = member(member(properties, "FB_ID"), "data") ?: member(json, "fb");
 
 	o->id = number(json, "id");
 	o->type = number_or_unset(json, "type");
@@ -167,16 +213,15 @@ static void read_object(struct object *o, json_object *json)
 	for_each_item(item, member(json, "encoders"))
 		*append(o->encoders, MAX_OBJECTS, "encoders") = bits_of(item);
 	for_each_item(item, member(json, "modes"))
-		read_mode(mode_new(o), item);
+		read_mode(dump, mode_new(o), item);
 	if (member(json, "modes"))
 		o->mode_count = o->modes.count;
 	if (member(json, "mode"))
-		read_mode(mode_new(o), member(json, "mode"));
+		read_mode(dump, mode_new(o), member(json, "mode"));
 	read_formats(&o->formats, member(json, "formats"));
-	if (json_object_is_type(properties, json_type_object)) {
-		json_object_object_foreach(properties, name, property)
-			read_property(o, name, property);
-	}
+	o->shown_format = member(buffer, "modifier") ? number(buffer, "format") : 0;
+	o->shown_modifier = number(buffer, "modifier");
+	read_properties(o, properties);
 }
 
 static void read_capabilities(struct dump *dump, json_object *list, bool of_client)
@@ -200,18 +245,27 @@ static void read_device(struct dump *dump, json_object *data)
 			 json_object_get_string(compatible));
 }
 
-static bool read_card(struct dumps *dumps, const char *node, json_object *json)
-{
-	static const char *const lists[KINDS] = { "connectors", "encoders", "crtcs", "planes" };
-	json_object *driver = member(json, "driver"), *size = member(json, "fb_size"), *item;
-	bool is_card = false;
-	struct dump *dump;
+static const char *const lists[KINDS] = { "connectors", "encoders", "crtcs", "planes" };
 
-	/* A profile has these lists too, but no ids in them. */
+/* A profile has these lists too, but no ids in them. */
+static bool has_objects(json_object *json)
+{
+	json_object *item;
+
 	for (int kind = 0; kind < KINDS; kind++)
 		for_each_item(item, member(json, lists[kind]))
-			is_card |= !!member(item, "id");
-	if (!is_card)
+			if (member(item, "id"))
+				return true;
+
+	return false;
+}
+
+static bool read_card(struct dumps *dumps, const char *node, json_object *json)
+{
+	json_object *driver = member(json, "driver"), *size = member(json, "fb_size"), *item;
+	struct dump *dump;
+
+	if (!has_objects(json))
 		return false;
 
 	dump = dump_new(dumps);
@@ -228,9 +282,27 @@ static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 	}
 	for (int kind = 0; kind < KINDS; kind++)
 		for_each_item(item, member(json, lists[kind]))
-			read_object(object_new(dump, kind), item);
+			read_object(dump, object_new(dump, kind), item);
+	find_color_ops(dump, json);
 
 	return true;
+}
+
+/* Cards without a display come last, so that they do not change the others' numbers. */
+static void read_nodes(struct dumps *dumps, json_object *json)
+{
+	json_object_object_foreach(json, node, card)
+		read_card(dumps, node, card);
+	json_object_object_foreach(json, other_node, other) {
+		json_object *driver = member(other, "driver");
+		struct dump *dump;
+
+		if (has_objects(other) || !member(driver, "caps"))
+			continue;
+		dump = dump_new(dumps);
+		copy_text(dump->node, printable(other_node));
+		copy_text(dump->driver, printable(text_of(driver, "name")));
+	}
 }
 
 static bool begins_a_dump(const char *key)
@@ -292,14 +364,12 @@ void dump_read_json(struct dumps *dumps, const char *pasted)
 		}
 		if (!json)
 			continue;
-		if (!read_card(dumps, "", json)) {
-			json_object_object_foreach(json, node, card)
-				read_card(dumps, node, card);
-		}
+		if (!read_card(dumps, "", json))
+			read_nodes(dumps, json);
 		json_object_put(json);
 		text += json_tokener_get_parse_end(tokener) - 1;
 	}
 	json_tokener_free(tokener);
 	for (unsigned int i = 0; snipped && i < dumps->count; i++)
-		report_difference(dumps->cards[i], MISSING, "whatever was snipped out of its JSON");
+		dump_report_snip(dumps->cards[i], NULL, KINDS, 0);
 }

@@ -14,6 +14,7 @@
 /* All bits that Linux defines in a mode's flags, and in its type */
 #define ALL_FLAGS 0x7ff3ff
 #define ALL_TYPES 0x7f
+#define MAX_CURSOR_SIDE 256
 
 struct parser {
 	struct dumps *dumps;
@@ -23,6 +24,8 @@ struct parser {
 	enum kind kind;
 	/* In the list, no encoder comes under a connector. */
 	bool is_list;
+	/* An unused plane has come, so some run has listed all objects. */
+	bool has_unused_plane;
 };
 
 /* Connector 0 (32) HDMI-A-1 (connected), where a tree's glyphs may come first */
@@ -62,6 +65,22 @@ static bool is_start(const char *line)
 
 	return read_heading(line, &index, &id, &rest) < KINDS || find_value(line) ||
 	       after(line, "FB ") || (at && strchr("@i ", line[at]) && line[at]);
+}
+
+static size_t heading_length(const char *text)
+{
+	uint32_t index, id;
+	const char *rest;
+	char start[32];
+
+	if (!strchr("CEPF", *text))
+		return 0;
+	/* sscanf() would measure all of the text. */
+	copy_text(start, text);
+	if (read_heading(start, &index, &id, &rest) < KINDS)
+		return strlen("Crtc");
+
+	return matching(start, "FB %*u %*ux") ? strlen("FB") : 0;
 }
 
 static bool continues(const char *before, const char *line)
@@ -155,6 +174,8 @@ static void read_plane(struct parser *p, const char *text)
 	char word[8];
 	int at;
 
+	p->has_unused_plane |= !after(text, "fb-id:");
+	p->dump->lacks[PLANE] = !p->has_unused_plane;
 	o->crtcs.given = crtcs;
 	for (text = crtcs ? crtcs + 7 : ""; sscanf(text, "%2u%n", &index, &at) == 1; text += at)
 		o->crtcs.bits |= index < 32 ? 1u << index : 0;
@@ -269,6 +290,19 @@ static void read_object(struct parser *p, enum kind what, uint32_t index, uint32
 		read_plane(p, rest);
 }
 
+/* FB 344 64x64 AR24 */
+static bool read_buffer(struct parser *p, const char *line)
+{
+	unsigned int width, height;
+	char format[5];
+
+	if (p->kind == PLANE && sscanf(line, "FB %*u %5ux%5u %4s", &width, &height, format) == 3)
+		p->object->shows_cursor = width == height && width <= MAX_CURSOR_SIDE &&
+					  !strcmp(format, "AR24");
+
+	return after(line, "FB ");
+}
+
 /* Returns whether the line is a part of the dump. */
 static bool read_line(struct parser *p, const char *line)
 {
@@ -293,23 +327,22 @@ static bool read_line(struct parser *p, const char *line)
 		return true;
 	}
 
-	return after(line + strspn(line, TREE_DRAWING "|`-"), "FB ");
+	return read_buffer(p, line + strspn(line, TREE_DRAWING "|`-"));
 }
 
 void dump_read_kmsprint(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	char *text = mgfx_paste_lines(pasted, &grammar);
+	char *split = mgfx_paste_split(pasted, heading_length);
+	char *text = mgfx_paste_lines(split, &grammar);
 
+	free(split);
 	for (char *line; (line = strsep(&text, "\n"));) {
-		if (read_line(&p, line)) {
+		if (read_line(&p, line))
 			dump_report_stray_line(p.dump);
-		} else if (p.object && mgfx_paste_is_snip(line)) {
-			report_difference(p.dump, MISSING, "something in or after %s %u",
-					  kind_names[p.kind], p.object->index);
-			p.object->has_gap = true;
-		} else if (*line && !strstr(line, "kmsprint")) {
+		else if (p.object && mgfx_paste_is_snip(line))
+			dump_report_snip(p.dump, p.object, p.kind, p.object->index);
+		else if (*line && !strstr(line, "kmsprint"))
 			dump_keep_stray_line(p.dump, line);
-		}
 	}
 }

@@ -4,10 +4,13 @@
  * Reads modetest's listing, which may come from several runs.
  */
 
+#include <ctype.h>
+
 #include "dump-modetest.h"
 
 /* The most lines of prose that may stand between two lines that belong together */
 #define MAX_PROSE_LINES 8
+#define MAX_ROW 160
 
 struct parser {
 	struct dumps *dumps;
@@ -24,6 +27,13 @@ struct parser {
 	/* The text after the current line */
 	const char *next;
 };
+
+static const char *next_word(const char *text)
+{
+	text += strcspn(text, " ");
+
+	return text + strspn(text, " ");
+}
 
 static unsigned int index_of(const struct parser *p)
 {
@@ -277,15 +287,46 @@ static bool read_object_line(struct parser *p, char *line)
 static void read_snip(struct parser *p)
 {
 	p->snipped = true;
-	if (p->object) {
-		p->object->has_gap = true;
-		report_difference(p->dump, MISSING, "something in or after %s %u",
-				  kind_names[p->kind], index_of(p));
-	} else {
-		report_difference(p->dump, MISSING, "something that was snipped out");
-	}
+	dump_report_snip(p->dump, p->object, p->kind, p->object ? index_of(p) : 0);
 	/* What follows may be the end of another property. */
 	p->property = NULL;
+}
+
+/*
+ * On a serial console, other output can land inside a row. Tries the line without each run
+ * of words in turn. A word that begins with a digit stays, since it may be a column.
+ */
+static bool read_row_among_words(struct parser *p, const char *line, struct object *row)
+{
+	char rest[MAX_ROW];
+
+	if (p->kind == KINDS || strlen(line) >= sizeof(rest))
+		return false;
+	for (const char *start = line; *start; start = next_word(start)) {
+		for (const char *end = start; *end && !isdigit(*end);) {
+			end = next_word(end);
+			snprintf(rest, sizeof(rest), "%.*s%s", (int)(start - line), line, end);
+			while (last_of(rest) == ' ')
+				rest[strlen(rest) - 1] = '\0';
+			if (modetest_read_row(rest, row) != p->kind ||
+			    (p->kind == CONNECTOR && row->type == MGFX_UNSET))
+				continue;
+			snprintf(rest, sizeof(rest), "%.*s", (int)(end - start), start);
+			dump_report_stray_line(p->dump);
+			dump_keep_stray_line(p->dump, rest);
+			return true;
+		}
+	}
+
+	return false;
+}
+
+static bool has_lost_a_row(const struct parser *p)
+{
+	if (!p->object)
+		return !p->snipped && !p->dump->counts[PLANE];
+
+	return p->object->formats.count && !p->object->has_gap;
 }
 
 /* Returns whether the line is a part of the dump. */
@@ -299,6 +340,13 @@ static bool read_line(struct parser *p, char *line)
 		return true;
 	}
 	kind = modetest_read_row(line, &row);
+	if (kind == KINDS && p->dump && read_row_among_words(p, line, &row))
+		kind = p->kind;
+	/* A plane's formats come once, under its row. So that row could not be read. */
+	if (p->kind == PLANE && after(line, "formats:") && has_lost_a_row(p)) {
+		end_object(p);
+		p->object = object_new(p->dump, PLANE);
+	}
 	/* A section's heading may have been snipped out. */
 	if (kind < KINDS && kind != p->kind && (p->snipped || !p->dump))
 		begin_section(p, kind);

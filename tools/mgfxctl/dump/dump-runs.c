@@ -51,6 +51,7 @@ static void merge(struct dump *earlier, const struct dump *later)
 		report_difference(earlier, n->heading, "%s", n->text);
 	if (*later->driver)
 		copy_text(earlier->driver, later->driver);
+	earlier->is_snipped |= later->is_snipped;
 	earlier->truncation = later->truncation;
 }
 

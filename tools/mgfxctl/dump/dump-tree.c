@@ -26,6 +26,16 @@ struct parser {
 	MgfxNumbers *formats;
 	struct modifiers *modifiers;
 	bool in_modes, in_properties;
+	/* Any line but a property's or a heading is a detail of the last property. */
+	bool in_details;
+	/* The colour operation whose properties follow, or NULL */
+	struct object *color_op;
+	/* Of the framebuffer whose modifier is yet to come */
+	uint32_t buffer_format;
+	/* The current line is the last under its parent. */
+	bool is_last;
+	/* DRM answers for dumb buffers only if the card can have a display. */
+	bool is_render_only;
 	/* The depth of the last line, and whether a snip has come since */
 	size_t depth;
 	bool snipped;
@@ -46,6 +56,11 @@ static bool has_branch(const char *line)
 static bool is_start(const char *line)
 {
 	return *line == MGFX_TREE_LINE || has_branch(line) || after(line, "Node:");
+}
+
+static size_t drawing_length(const char *text)
+{
+	return *text > 0 && *text <= MGFX_TREE_DASH ? strspn(text, TREE_DRAWING "\5") : 0;
 }
 
 static bool are_mode_words(const char *words)
@@ -133,21 +148,38 @@ static bool end_object_at_snip(struct parser *p, bool is_repeated)
 	return true;
 }
 
+/* Pasting may lose the indentation, so only the corner of the drawing ends an operation. */
+static void read_color_op_property(struct parser *p, const char *name, const char *line)
+{
+	tree_read_property(property_new(p->color_op, name), line);
+	if (p->is_last)
+		p->color_op = NULL;
+}
+
 static void read_property(struct parser *p, const char *line)
 {
+	const MgfxNames of_color_ops = MGFX_NAMES("TYPE", "BYPASS", "NEXT", "CURVE_1D_TYPE", "SIZE",
+						  "DATA", "MULTIPLIER", "LUT1D_INTERPOLATION",
+						  "LUT3D_INTERPOLATION", "FIXED_MATRIX_TYPE");
 	struct object *o = p->object;
 	char name[MGFX_NAME_SIZE];
 
 	copy_text(name, line + 1);
 	name[strcspn(name, "\"")] = '\0';
-	if (end_object_at_snip(p, property_find(o, name)))
+	if (p->color_op) {
+		read_color_op_property(p, name, line);
+		return;
+	}
+	/* A snip may have taken an operation's heading. */
+	if ((o->has_gap && mgfx_names_have(&of_color_ops, name)) ||
+	    end_object_at_snip(p, property_find(o, name)))
 		return;
 
 	p->property = property_new(o, name);
 	tree_read_property(p->property, line);
 	p->section_open |= !p->property->complete;
 	p->in_modes = false;
-	p->in_properties = true;
+	p->in_properties = p->in_details = true;
 	p->formats = strcmp(name, "WRITEBACK_PIXEL_FORMATS") ? NULL : &o->formats;
 	p->modifiers = modifiers_of(o, name);
 }
@@ -201,6 +233,25 @@ static bool read_mode(struct parser *p, const char *line)
 	mode = mode_new(p->object);
 	mode_add_words(p->dump, mode, line + length);
 	mgfx_mode_from_rate(mode, width, height, hertz);
+
+	return true;
+}
+
+/* "Format: XRGB8888 (0x34325258)" and then "Modifier: ...", of the buffer that a plane shows */
+static bool read_buffer_line(struct parser *p, const char *line)
+{
+	const char *hex = strstr(line, " (0x");
+
+	if (p->kind != PLANE || !hex)
+		return false;
+	if (after(line, "Format:")) {
+		p->buffer_format = strtoul(hex + 2, NULL, 16);
+	} else if (after(line, "Modifier:")) {
+		p->object->shown_format = p->buffer_format;
+		p->object->shown_modifier = strtoull(hex + 2, NULL, 16);
+	} else {
+		return false;
+	}
 
 	return true;
 }
@@ -279,9 +330,20 @@ static void read_object_line(struct parser *p, char *line)
 {
 	struct object *o = p->object;
 	bool modes = after(line, "Modes"), formats = after(line, "Formats");
+	const char *color_op = after(line, "Color Operation");
+
+	if (read_buffer_line(p, line))
+		return;
 
 	if (*line == '"') {
 		read_property(p, line);
+	} else if (color_op) {
+		p->color_op = color_op_new(p->dump, strtoul(color_op, NULL, 10));
+	} else if (p->color_op) {
+		/* Its own heading "Properties", or a property's detail */
+		return;
+	} else if (p->in_details) {
+		read_property_detail(p, line);
 	} else if (!modes && !formats && !after(line, "Properties")) {
 		read_attribute(p, line);
 	} else if (!end_object_at_snip(p, p->in_properties)) {
@@ -320,6 +382,7 @@ static void end_section(struct parser *p)
 {
 	if (p->kind < KINDS && p->section_open) {
 		report_difference(p->dump, MISSING, "the end of its %ss", kind_names[p->kind]);
+		p->dump->lacks[p->kind] = true;
 		if (p->object)
 			p->object->has_gap = true;
 	}
@@ -327,15 +390,19 @@ static void end_section(struct parser *p)
 }
 
 /* A dump that ends early is accepted only if a line such as "..." marks the place. */
-static void end_card(struct parser *p)
+static void end_card(struct parser *p, bool another_follows)
 {
+	bool has_no_sections = p->kind == KINDS && (another_follows || p->is_render_only);
+
 	if (p->dump && !p->snipped && p->kind < KINDS && p->section_open)
 		p->dump->truncation = "its tree breaks off inside a list";
-	if (p->dump && !p->snipped && p->tree_open && !p->dump->counts[PLANE])
+	if (p->dump && !p->snipped && p->tree_open && !p->dump->counts[PLANE] &&
+	    !has_no_sections)
 		p->dump->truncation = "its tree breaks off before the planes";
 	end_section(p);
 	p->dump = NULL;
 	p->kind = KINDS;
+	p->is_render_only = false;
 }
 
 /* The kind of a heading such as "Plane 3", or KINDS */
@@ -363,7 +430,9 @@ static void begin_object(struct parser *p, enum kind what, uint32_t index)
 	p->property = NULL;
 	p->formats = NULL;
 	p->modifiers = NULL;
-	p->in_modes = p->in_properties = false;
+	p->color_op = NULL;
+	p->buffer_format = 0;
+	p->in_modes = p->in_properties = p->in_details = false;
 }
 
 static void read_line(struct parser *p, char *line)
@@ -372,12 +441,12 @@ static void read_line(struct parser *p, char *line)
 	int section = mgfx_names_find(&sections, line);
 	bool header = after(line, "Driver:") || after(line, "Device:") ||
 		      after(line, "Framebuffer size");
-	uint32_t index;
+	uint32_t index = 0;
 	enum kind heading = read_heading(line, &index);
 
 	if (p->dump && ((section >= 0 && p->dump->counts[section]) ||
 			(after(line, "Driver:") && *p->dump->driver)))
-		end_card(p);
+		end_card(p, true);
 	if (!p->dump && section < 0 && !header && heading == KINDS)
 		return;
 	if (!p->dump) {
@@ -396,6 +465,7 @@ static void read_line(struct parser *p, char *line)
 		begin_object(p, heading, index);
 	} else if (p->kind == KINDS) {
 		read_card_line(p->dump, line);
+		p->is_render_only |= !strcmp(line, "DRM_CAP_DUMB_BUFFER not supported");
 	} else if (section < 0) {
 		p->section_open = after(line, "Properties") && p->kind == PLANE;
 		if (p->object)
@@ -409,13 +479,13 @@ static void read_line(struct parser *p, char *line)
 static void read_snip(struct parser *p)
 {
 	p->snipped = true;
-	if (p->object) {
-		p->object->has_gap = true;
-		report_difference(p->dump, MISSING, "something in or after %s %u",
-				  kind_names[p->kind], p->object->index);
-	} else if (p->dump) {
-		report_difference(p->dump, MISSING, "something that was snipped out");
-	}
+	p->in_details = false;
+	p->buffer_format = 0;
+	if (p->object && p->color_op)
+		p->color_op->has_gap = true;
+	p->color_op = NULL;
+	if (p->dump)
+		dump_report_snip(p->dump, p->object, p->kind, p->object ? p->object->index : 0);
 }
 
 static void read_drawn_line(struct parser *p, char *line)
@@ -426,6 +496,7 @@ static void read_drawn_line(struct parser *p, char *line)
 	if (p->snipped && depth != p->depth)
 		p->formats = NULL;
 	p->depth = depth;
+	p->is_last = memchr(line, MGFX_TREE_LAST, depth);
 	read_line(p, line + depth);
 	p->snipped = false;
 
@@ -439,14 +510,16 @@ static void read_drawn_line(struct parser *p, char *line)
 void dump_read_tree(struct dumps *dumps, const char *pasted)
 {
 	struct parser p = { .dumps = dumps, .kind = KINDS };
-	char *text = mgfx_paste_lines(pasted, &grammar);
+	char *split = mgfx_paste_split(pasted, drawing_length);
+	char *text = mgfx_paste_lines(split, &grammar);
 
+	free(split);
 	for (char *line; (line = strsep(&text, "\n"));) {
 		const char *words = text_of_line(line);
 		const char *node = after(line, "Node:") ?: after(line, "Device: /dev/dri/");
 
 		if (node) {
-			end_card(&p);
+			end_card(&p, true);
 			snprintf(p.node, sizeof(p.node), "%.*s", matching(node, "%*63[!-~]"), node);
 		} else if (*words != '"' && !strchr(words, ':') && mgfx_paste_is_snip(words)) {
 			read_snip(&p);
@@ -460,5 +533,5 @@ void dump_read_tree(struct dumps *dumps, const char *pasted)
 			dump_keep_stray_line(p.dump, words);
 		}
 	}
-	end_card(&p);
+	end_card(&p, false);
 }

@@ -13,6 +13,7 @@
 /* More than a profile takes, since the import drops duplicates and DRM's own properties */
 #define MAX_DUMPED_PROPERTIES 128
 #define MAX_DUMPED_FORMATS 256
+#define MAX_DUMPED_COLOR_OPS 2048
 
 const char *const kind_names[KINDS] = { "connector", "encoder", "CRTC", "plane" };
 
@@ -71,6 +72,8 @@ void dump_set_capability(struct dump *dump, const char *name, bool of_client, in
 		ours = !!dump->capabilities[CAP_ATOMIC];
 	if (found >= 0)
 		dump->capabilities[found] = mgfx_clamp(value, 0, INT32_MAX);
+	else if (value && !strcmp(name, "PLANE_COLOR_PIPELINE"))
+		report_difference(dump, "only with --kernel latest", "DRM_CLIENT_CAP_%s", name);
 	else if (value != ours)
 		report_difference(dump, "capabilities that differ",
 				  "DRM_%sCAP_%s is %d, not %" PRId64, of_client ? "CLIENT_" : "",
@@ -84,6 +87,8 @@ void dump_keep_stray_line(struct dump *dump, const char *line)
 	copy_text(dump->stray, line);
 	for (char *at = dump->stray; *at; at++)
 		*at = isprint(*at) ? *at : ' ';
+	while (last_of(dump->stray) == ' ')
+		dump->stray[strlen(dump->stray) - 1] = '\0';
 }
 
 void dump_report_stray_line(struct dump *dump)
@@ -92,6 +97,17 @@ void dump_report_stray_line(struct dump *dump)
 		report_difference(dump, "text inside the dump that is no part of it", "'%s'",
 				  dump->stray);
 	*dump->stray = '\0';
+}
+
+void dump_report_snip(struct dump *dump, struct object *object, enum kind kind, uint32_t index)
+{
+	dump->is_snipped = true;
+	if (!object) {
+		report_difference(dump, MISSING, "something that was snipped out");
+		return;
+	}
+	object->has_gap = true;
+	report_difference(dump, MISSING, "something in or after %s %u", kind_names[kind], index);
 }
 
 struct object object_blank(void)
@@ -109,6 +125,15 @@ struct object *object_new(struct dump *dump, enum kind kind)
 	dump->objects[kind][dump->counts[kind]] = object_blank();
 
 	return &dump->objects[kind][dump->counts[kind]++];
+}
+
+struct object *color_op_new(struct dump *dump, uint32_t id)
+{
+	struct object *op = append(dump->color_ops, MAX_DUMPED_COLOR_OPS, "colour operations");
+
+	op->id = id;
+
+	return op;
 }
 
 struct object *object_by_id(struct dump *dump, enum kind kind, uint32_t id)

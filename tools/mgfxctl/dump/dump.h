@@ -13,6 +13,7 @@
 #define MAX_OBJECTS 256
 /* The value of a capability or a size that the dump does not show */
 #define UNKNOWN (-1)
+#define COLOR_PIPELINE "COLOR_PIPELINE"
 
 struct note {
 	const char *heading;
@@ -57,11 +58,18 @@ struct object {
 	uint32_t mode_count;
 	MgfxNumbers formats;
 	struct modifiers in_formats, in_formats_async;
+	/* Of the framebuffer that a plane shows. The format is 0 unless the dump has both. */
+	uint32_t shown_format;
+	uint64_t shown_modifier;
+	/* That framebuffer is a small square of ARGB8888. */
+	bool shows_cursor;
 
 	MGFX_LIST(MgfxSize) size_hints;
 	MGFX_LIST(struct property) properties;
 	/* Some of the object's lines have been snipped out. */
 	bool has_gap;
+	/* The dump does not have it, but a card needs it. */
+	bool is_made_up;
 };
 
 enum capability {
@@ -76,7 +84,17 @@ struct dump {
 	char device[128];
 	struct object objects[KINDS][MAX_OBJECTS];
 	unsigned int counts[KINDS];
+	/* Those of all pipelines. Each has only an id and properties. */
+	MGFX_LIST(struct object) color_ops;
+	/* The import has left out an operation, a curve or a whole pipeline. */
+	bool loses_color_ops;
 	bool encoders_by_index;
+	/* The machine has, or may have, more objects of a kind than the dump shows. */
+	bool lacks[KINDS];
+	/* A line such as "..." marks that something is left out. */
+	bool is_snipped;
+	/* How many answers of mgfx-probe the dump has, and how many the guest would not give */
+	unsigned int answers, answers_differing;
 	/* The dump shows which properties are atomic. */
 	bool shows_atomic;
 	int64_t capabilities[CAPS];
@@ -117,8 +135,11 @@ void dump_set_capability(struct dump *dump, const char *name, bool of_client, in
  */
 void dump_keep_stray_line(struct dump *dump, const char *line);
 void dump_report_stray_line(struct dump *dump);
+/* The object is the one that was being read, or NULL. */
+void dump_report_snip(struct dump *dump, struct object *object, enum kind kind, uint32_t index);
 struct object object_blank(void);
 struct object *object_new(struct dump *dump, enum kind kind);
+struct object *color_op_new(struct dump *dump, uint32_t id);
 struct object *object_by_id(struct dump *dump, enum kind kind, uint32_t id);
 void format_add(MgfxNumbers *formats, uint32_t code);
 /* From four characters such as XR24, with "be" or "_BE" after them if it is big-endian */

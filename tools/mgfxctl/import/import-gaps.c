@@ -11,6 +11,24 @@ static int compare_indices(const void *a, const void *b)
 	return ((const struct object *)a)->index - ((const struct object *)b)->index;
 }
 
+struct object *make_up_object(struct dump *dump, enum kind kind)
+{
+	struct object *object = object_new(dump, kind);
+
+	object->is_made_up = true;
+
+	return object;
+}
+
+static void report_missing(struct dump *dump, enum kind kind, unsigned int first, unsigned int last)
+{
+	dump->lacks[kind] = true;
+	if (first == last)
+		report_difference(dump, MISSING, "%s %u", kind_names[kind], first);
+	else
+		report_difference(dump, MISSING, "%ss %u to %u", kind_names[kind], first, last);
+}
+
 /* Masks refer to CRTCs and encoders by index, so each missing one gets a placeholder. */
 static void fill_numbering(struct dump *dump, enum kind kind)
 {
@@ -24,11 +42,11 @@ static void fill_numbering(struct dump *dump, enum kind kind)
 		if (objects[i].index < next)
 			report_difference(dump, "listed twice", "%s %u", kind_names[kind],
 					  objects[i].index);
-		for (; next < objects[i].index; next++) {
-			report_difference(dump, MISSING, "%s %u", kind_names[kind], next);
+		if (objects[i].index > next)
+			report_missing(dump, kind, next, objects[i].index - 1);
+		for (; next < objects[i].index; next++)
 			if ((kind == CRTC || kind == ENCODER) && next < MGFX_MAX_ENCODERS)
-				object_new(dump, kind)->index = next;
-		}
+				make_up_object(dump, kind)->index = next;
 	}
 	qsort(objects, dump->counts[kind], sizeof(*objects), compare_indices);
 }
@@ -51,7 +69,7 @@ static void make_up_crtcs(struct dump *dump)
 		encoders |= encoder->crtcs.bits;
 	for (uint32_t mask = planes ?: encoders; mask; mask >>= 1)
 		if (dump->counts[CRTC] < mgfx_min(primaries ?: MGFX_MAX_CRTCS, MGFX_MAX_CRTCS))
-			object_new(dump, CRTC);
+			make_up_object(dump, CRTC);
 	report_difference(dump, MADE_UP, "the CRTCs");
 }
 
@@ -80,7 +98,8 @@ static struct object *encoder_for(struct dump *dump, const struct object *crtc)
 
 static void make_up_connector(struct dump *dump, const struct object *crtc)
 {
-	struct object *connector = object_new(dump, CONNECTOR), *encoder = encoder_for(dump, crtc);
+	struct object *connector = make_up_object(dump, CONNECTOR);
+	struct object *encoder = encoder_for(dump, crtc);
 
 	connector->type = usual_connector(encoder ? encoder->type : MGFX_UNSET);
 	connector->status = MGFX_CONNECTED;
@@ -157,27 +176,37 @@ static void make_up_encoders(struct dump *dump, struct object *connector)
 	}
 }
 
-static const struct object *crtc_of(struct dump *dump, const struct object *connector)
+/* An analogue output may be in use without knowing its status. */
+static bool has_monitor(const struct object *connector)
+{
+	return connector->type != MGFX_TYPE_WRITEBACK &&
+	       (connector->status == MGFX_CONNECTED ||
+		(connector->status == MGFX_STATUS_NOT_KNOWN && connector->current_id));
+}
+
+const struct object *crtc_of(struct dump *dump, const struct object *connector)
 {
 	uint32_t encoder_id = connector->current_id ?: MGFX_UNSET;
 	const struct object *encoder = object_by_id(dump, ENCODER, encoder_id);
 	const struct property *id = property_find(connector, "CRTC_ID");
-	const struct object *lit = NULL;
-	unsigned int monitors = 0;
+	const struct object *found = NULL;
+	unsigned int monitors = 0, place = 0, lit = 0;
 
 	if (id && id->p.value.bits)
 		return object_by_id(dump, CRTC, id->p.value.bits);
 	if (encoder && encoder->current_id)
 		return object_by_id(dump, CRTC, encoder->current_id);
 
-	/* With only one monitor, the CRTC that is on must be showing on it. */
-	for_each_object(other, dump, CONNECTOR)
-		monitors += other->status == MGFX_CONNECTED && other->type != MGFX_TYPE_WRITEBACK;
+	/* Without those links, the monitors and the CRTCs that are on are paired in order. */
+	for_each_object(other, dump, CONNECTOR) {
+		monitors += has_monitor(other);
+		place += has_monitor(other) && other < connector;
+	}
 	for_each_object(crtc, dump, CRTC)
-		if (!lit && crtc->modes.count)
-			lit = crtc;
+		if (crtc->modes.count && lit++ == place)
+			found = crtc;
 
-	return monitors == 1 && connector->status == MGFX_CONNECTED ? lit : NULL;
+	return has_monitor(connector) && lit >= monitors ? found : NULL;
 }
 
 static void fill_monitor(struct dump *dump, struct object *connector)

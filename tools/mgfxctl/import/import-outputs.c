@@ -31,6 +31,35 @@ static MgfxMask encoders_of(struct dump *dump, const struct object *connector)
 	return mask;
 }
 
+/*
+ * For a dump without encoders' masks. A compositor takes the first CRTC that it can, which
+ * may be a made-up one, or one that the real encoder cannot use. So an encoder that is in use
+ * gets only the CRTC that it is on, and the others get the rest.
+ */
+static uint32_t guess_crtcs(struct dump *dump, const struct object *encoder)
+{
+	uint32_t all = (1u << dump->counts[CRTC]) - 1, own = 0, taken = 0, made_up = 0;
+
+	for_each_object(connector, dump, CONNECTOR) {
+		const struct object *crtc = crtc_of(dump, connector);
+		uint32_t bit = crtc ? 1u << (crtc - dump->objects[CRTC]) : 0;
+
+		taken |= bit;
+		own |= has_number(&connector->encoders, encoder->id) ? bit : 0;
+	}
+	for_each_object(crtc, dump, CRTC)
+		made_up |= crtc->is_made_up << (crtc - dump->objects[CRTC]);
+	if (own) {
+		report_difference(dump, MADE_UP, "encoders that drive only the CRTC they are on");
+		return own;
+	}
+	report_difference(dump, MADE_UP, "encoders that can drive every CRTC that is free");
+	if (all & ~taken & ~made_up)
+		return all & ~taken & ~made_up;
+
+	return all & ~taken ?: all;
+}
+
 static void import_encoder(MgfxEncoderSpec *spec, struct dump *dump, unsigned int index)
 {
 	const struct object *encoder = &dump->objects[ENCODER][index];
@@ -41,10 +70,8 @@ static void import_encoder(MgfxEncoderSpec *spec, struct dump *dump, unsigned in
 		spec->type = 0;
 	}
 	spec->crtcs = encoder->crtcs;
-	if (!encoder->crtcs.given) {
-		report_difference(dump, MADE_UP, "encoders that can drive every CRTC");
-		spec->crtcs = (MgfxMask){ (1u << dump->counts[CRTC]) - 1, .given = true };
-	}
+	if (!encoder->crtcs.given)
+		spec->crtcs = (MgfxMask){ guess_crtcs(dump, encoder), .given = true };
 	if (encoder->clones.bits && !(encoder->clones.bits >> index & 1))
 		report_difference(dump, "encoders that DRM makes clones of themselves", "%u",
 				  index);

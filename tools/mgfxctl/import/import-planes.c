@@ -10,6 +10,7 @@
 
 #define XRGB8888 MGFX_FOURCC('X', 'R', '2', '4')
 #define ARGB8888 MGFX_FOURCC('A', 'R', '2', '4')
+#define LINEAR 0
 
 void import_formats(struct dump *dump, const struct object *object, MgfxNumbers *formats)
 {
@@ -49,11 +50,12 @@ static unsigned int take_primary(struct dump *dump, bool *kept, unsigned int crt
 {
 	struct object *plane = take_plane(dump, kept, crtc, MGFX_PLANE_PRIMARY);
 
-	if (!plane)
+	/* The planes of a dump that has only some CRTCs belong to those. */
+	if (!plane && !(dump->lacks[CRTC] && dump->objects[CRTC][crtc].is_made_up))
 		plane = take_plane(dump, kept, crtc, MGFX_UNSET);
 	if (!plane) {
 		report_difference(dump, MADE_UP, "a primary plane for CRTC %u", crtc);
-		plane = object_new(dump, PLANE);
+		plane = make_up_object(dump, PLANE);
 		plane->crtcs = (MgfxMask){ 1u << crtc, .given = true };
 		format_add(&plane->formats, XRGB8888);
 		kept[dump->counts[PLANE] - 1] = true;
@@ -80,6 +82,15 @@ static void reserve_primary(struct dump *dump, const unsigned int *primaries, un
 	}
 }
 
+static bool looks_like_a_cursor(const struct object *plane)
+{
+	if (plane->formats.count == 1 && *plane->formats.items == ARGB8888)
+		return true;
+
+	/* An overlay may show the pointer too, but a cursor plane belongs to one CRTC. */
+	return plane->shows_cursor && __builtin_popcount(plane->crtcs.bits) == 1;
+}
+
 static void read_type(struct dump *dump, struct object *plane)
 {
 	const struct property *type = property_find(plane, "type");
@@ -88,8 +99,7 @@ static void read_type(struct dump *dump, struct object *plane)
 		      type->p.value.bits : MGFX_UNSET;
 	if (plane->type == MGFX_UNSET)
 		report_difference(dump, MADE_UP, "the types of planes that have none");
-	if (plane->type == MGFX_UNSET && plane->formats.count == 1 &&
-	    *plane->formats.items == ARGB8888)
+	if (plane->type == MGFX_UNSET && looks_like_a_cursor(plane))
 		plane->type = MGFX_PLANE_CURSOR;
 	if (!plane->crtcs.given) {
 		report_difference(dump, MADE_UP, "the CRTCs of plane %td",
@@ -159,6 +169,15 @@ static MgfxModifierSpec *find_modifier(const MgfxPlaneSpec *spec, uint64_t code)
 	return NULL;
 }
 
+static MgfxModifierSpec *add_modifier(MgfxPlaneSpec *spec, uint64_t code)
+{
+	MgfxModifierSpec *m = append(spec->modifiers, MGFX_MAX_MODIFIERS, "modifiers");
+
+	m->modifier = code;
+
+	return m;
+}
+
 static void import_async_modifiers(MgfxPlaneSpec *spec, struct dump *dump,
 				   const struct object *plane)
 {
@@ -192,20 +211,67 @@ static void import_modifiers(MgfxPlaneSpec *spec, struct dump *dump, const struc
 					  "DRM_FORMAT_MOD_INVALID, which is no modifier");
 			continue;
 		}
-		m = append(spec->modifiers, MGFX_MAX_MODIFIERS, "modifiers");
-		m->modifier = from->modifier;
+		m = add_modifier(spec, from->modifier);
 		if (formats.count < spec->formats.count)
 			m->formats = formats;
 	}
 	if (!spec->modifiers.count && is_listed) {
 		report_difference(dump, MADE_UP, "LINEAR for %s",
 				  "an IN_FORMATS whose modifiers the dump does not tell");
-		append(spec->modifiers, 1, "modifiers");
+		add_modifier(spec, LINEAR);
 	}
 	/* If the plane's properties lack IN_FORMATS, an empty list leaves it out in the guest. */
 	spec->modifiers.given |= plane->properties.count && !plane->has_gap;
 	if (property_find(plane, "IN_FORMATS_ASYNC"))
 		import_async_modifiers(spec, dump, plane);
+}
+
+static bool takes(const MgfxPlaneSpec *spec, uint32_t format, uint64_t modifier)
+{
+	MGFX_FOR_EACH(m, spec->modifiers)
+		if ((m->modifier == modifier || m->modifier == mgfx_modifier_base(modifier)) &&
+		    (!m->formats.given || has_number(&m->formats, format)))
+			return true;
+
+	return !spec->modifiers.count && modifier == LINEAR;
+}
+
+static bool list_the_same_modifiers(const struct object *a, const struct object *b)
+{
+	bool same = a->in_formats.count == b->in_formats.count;
+
+	for (unsigned int i = 0; same && i < a->in_formats.count; i++)
+		same = a->in_formats.items[i].modifier == b->in_formats.items[i].modifier;
+
+	return same;
+}
+
+/*
+ * Some drivers accept more than their IN_FORMATS lists. A buffer that the dump shows on this
+ * plane, or on one with the same modifiers, is proof of that.
+ */
+static void accept_shown_buffer(MgfxPlaneSpec *spec, struct dump *dump, const struct object *shown)
+{
+	uint32_t format = shown->shown_format;
+	uint64_t modifier = shown->shown_modifier;
+	bool lacks_linear = !find_modifier(spec, LINEAR);
+	MgfxModifierSpec *m;
+
+	if (!has_number(&spec->formats, format) || modifier == MGFX_MODIFIER_INVALID ||
+	    takes(spec, format, modifier))
+		return;
+
+	/* An empty list stands for linear buffers, and is about to stop being empty. */
+	if (!spec->modifiers.count)
+		add_modifier(spec, LINEAR)->unlisted = true;
+	m = add_modifier(spec, modifier);
+	m->unlisted = true;
+	/* A driver that has forgotten to list LINEAR has done so for every format. */
+	if (modifier != LINEAR || !lacks_linear)
+		format_add(&m->formats, format);
+	report_difference(dump, "on screen in the dump, though IN_FORMATS lacks it",
+			  "%s with %s", mgfx_format_name(format).text,
+			  mgfx_modifier_name(modifier).text);
 }
 
 static void import_size_hints(MgfxPlaneSpec *spec, struct dump *dump, const struct object *plane,
@@ -247,7 +313,12 @@ void import_planes(MgfxProfile *profile, struct dump *dump)
 		spec->crtcs = plane->crtcs;
 		import_formats(dump, plane, &spec->formats);
 		import_modifiers(spec, dump, plane);
+		for_each_object(other, dump, PLANE)
+			if (other == plane ||
+			    (other->type == plane->type && list_the_same_modifiers(other, plane)))
+				accept_shown_buffer(spec, dump, other);
 		import_size_hints(spec, dump, plane, profile->limits.cursor);
 		import_properties(dump, plane, MGFX_OF_PLANE, &spec->properties);
+		import_pipelines(profile, dump, plane);
 	}
 }

@@ -154,6 +154,14 @@ static void import_property(struct dump *dump, const struct object *o, MgfxOwner
 	bool is_drms = mgfx_property_is_reserved(owner, name) || is_size_of_a_table(o, owner, name);
 	MgfxProperty *p;
 
+	if (!strcmp(name, COLOR_PIPELINE)) {
+		/* A plane's pipelines make this property, with the guest's own ids. */
+		if (owner == MGFX_OF_PLANE)
+			return;
+		dump->loses_color_ops = true;
+		report_difference(dump, "colour pipelines left out", "those of CRTCs");
+		return;
+	}
 	if (is_drms || is_named)
 		compare_with_drm(dump, from);
 	/* DRM itself gives an EDID property to every connector that is not Virtual. */

@@ -40,15 +40,17 @@ static struct dump *choose_card(const struct dumps *dumps, const char *path, con
 
 	for (unsigned int i = 0; i < dumps->count; i++) {
 		struct dump *dump = dumps->cards[i];
+		const char *heading = has_a_display(dump) ? "other cards, for --card" :
+							    "cards passed over, having no display";
 
 		if (!chosen && has_a_display(dump) && (!wanted || is_named(dump, i, wanted)))
 			chosen = dump;
 		else
-			notes_add(&others, "other cards, for --card", "%u (%s%s%s)", i, dump->node,
+			notes_add(&others, heading, "%u (%s%s%s)", i, dump->node,
 				  *dump->node ? " " : "", *dump->driver ? dump->driver : "unnamed");
 	}
-	if (!chosen && (!wanted || !dumps->count))
-		die(EXIT_REFUSED, "%s: not a dump by drm_info, modetest or kmsprint", path);
+	if (!chosen && !wanted)
+		die(EXIT_REFUSED, "%s: not a dump of any card that has a display", path);
 	if (chosen && chosen->truncation)
 		die(EXIT_REFUSED, "%s: the dump is cut short: %s%s", path, chosen->truncation,
 		    strstr(chosen->truncation, "JSON") ? "" : advice);
@@ -208,6 +210,11 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 		die(EXIT_REFUSED, "the dump has more than %d lines", MGFX_PASTE_MAX_LINES);
 	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
 		readers[i](&dumps, text);
+	if (!dumps.count && strstr(text, "DRM_CLIENT_CAP_ATOMIC supported"))
+		die(EXIT_REFUSED, "%s: %s; save drm_info's output as UTF-8, or use its -j", path,
+		    "the lines that draw the tree are lost, or in an unknown encoding");
+	if (!dumps.count)
+		die(EXIT_REFUSED, "%s: not a dump by drm_info, modetest or kmsprint", path);
 	dump = choose_card(&dumps, path, options->card);
 	import_fill_gaps(dump);
 
@@ -230,4 +237,5 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 	mgfx_profile_notes(&profile, report_profile_note, dump);
 	notes_print(&dump->notes);
 	profile_print(&profile);
+	import_print_trust(&profile, dump);
 }
