@@ -7,6 +7,7 @@ from mgfx.machine.paths import TOP
 
 SOURCES = {
     "profile": ("qemu-device/profile/*.c", "qemu-device/schema/*.c"),
+    "rules": ("qemu-device/schema/conditions.c", "qemu-device/schema/schema.c"),
     "dump": ("tools/mgfxctl/dump/*.c", "tools/mgfxctl/import/*.c", "qemu-device/common/paste-*.c",
              "qemu-device/schema/*.c"),
     "trace": ("tools/mgfxctl/trace*.c",),

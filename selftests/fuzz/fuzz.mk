@@ -3,7 +3,8 @@
 # The fuzzers. Included by selftests.mk.
 
 FUZZ := build/fuzz
-FUZZERS := $(addprefix $(FUZZ)/,array linear display-list profile dump edid trace snapshot)
+FUZZERS := $(addprefix $(FUZZ)/,array linear display-list profile rules dump edid trace \
+	snapshot)
 FUZZ_SECONDS ?= 900
 FUZZ_CC := clang $(SANITIZE) -Itools/mgfxctl
 
@@ -24,9 +25,11 @@ FUZZ_DEVICE := $(call fuzzed,$(filter %.c,$(DEVICE_FILES)))
 clang:
 	@$(B)/host-packages clang libclang-rt-dev llvm
 
-FUZZ_IN_QEMU := $(sort $(FUZZ_LOADER) $(FUZZ_DEVICE) $(call harness,snapshot))
+FUZZ_IN_QEMU := $(sort $(FUZZ_LOADER) $(FUZZ_DEVICE) $(call harness,rules snapshot))
 $(FUZZ_IN_QEMU): MORE_FLAGS = $(shell $(B)/qemu-flags compile)
 $(FUZZ_IN_QEMU): | qemu
+$(call harness,rules): MORE_FLAGS += -Iselftests/fuzz/kernel -Idrivers/gpu/drm/mgfx
+$(call harness,rules): $(wildcard drivers/gpu/drm/mgfx/emulate/mgfx_evaluate.[ch])
 # Tracing the comparisons of pixel loops would slow them tenfold, and teach nothing.
 $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 	MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
@@ -42,10 +45,10 @@ $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
 $(addprefix $(FUZZ)/,array linear display-list): $(FUZZ_ENGINE)
 $(FUZZ)/edid: $(call fuzzed,$(wildcard $(COMMON)/edid-parse.c $(COMMON)/edid-text.c \
 	$(COMMON)/paste-*.c))
-$(FUZZ)/profile: $(FUZZ_TEXT)
+$(FUZZ)/profile $(FUZZ)/rules: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
 	json.c)))
-$(FUZZ)/profile $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
+$(FUZZ)/profile $(FUZZ)/rules $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
 $(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
 $(FUZZ)/trace: $(call fuzzed,$(wildcard tools/mgfxctl/trace-*.c) tools/mgfxctl/json.c \
 	$(filter %.c,$(SCHEMA_FILES))) $(call harness,mutate-text)

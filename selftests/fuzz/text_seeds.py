@@ -89,8 +89,8 @@ def spoilt(document: dict, *values: object) -> Iterator[bytes]:
 def profile() -> Iterator[bytes]:
     yield from (path.read_bytes() for path in sorted((TOP / "profiles").glob("*.json")))
     base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
-    for path in sorted((TOP / "profiles/rules").rglob("*.json")):
-        yield json.dumps(base | json.loads(path.read_text()) | {"rule-set": "vc4"}).encode()
+    for name in ("vc4", "i915-gen9", "xe", "rules/xe.json"):
+        yield json.dumps(base | {"rules": RARE_PROFILE["rules"], "rule-set": name}).encode()
     yield from spoilt(RARE_PROFILE, 0, 66, -1, "zpos", "FB_ID", "1D Curve", "x=64", "yuv > ",
                       "NV12")
     for condition in ("upscale > x", "pitch > 1 2", "not pitch > 1", "yuv " * 70, "scaled"):
@@ -113,7 +113,44 @@ def odd_dumps() -> Iterator[str]:
     yield from (dumps.MODETEST.replace("0,0\t\t", new) for new in ("0,0 word ", "?"))
 
 
+def rules() -> Iterator[bytes]:
+    def file(*items: dict, **more: object) -> bytes:
+        return json.dumps({"version": 2, "rules": [item | {"reason": "no"} for item in items],
+                           **more}).encode()
+
+    yield from (path.read_bytes() for path in sorted((TOP / "profiles/rules").rglob("*.json")))
+    for condition in ("x < -3", "old-alpha & 0x10", "zpos !& 1", "x % y", "width > upscale",
+                      "x = y z", "lists > NV12", "generation % 2", "type = x", "pitch % 0",
+                      "connector-type = x", "old-lists = C8", "x = " + " " * 300 + "1"):
+        yield file({"when": [condition]})
+    for action in ({}, {"needs-modeset": True}, {"makes-sync": True}, {"scalers": 2},
+                   {"makes-sync": True, "scalers": 1}):
+        for stage in ("commit", "AddFB2", "plane", "CRTC", "connector"):
+            yield file({"when": ["crtcs >= 0"], "at": stage} | action)
+    yield file(*[{"when": ["yuv"]}] * 500, family="intel", generation=9)
+    yield file(*[{"when": ["x = " + "1 " * 16] * 8}] * 200)
+    yield file(family="none")
+
+
+def of_known_drivers() -> Iterator[bytes]:
+    """Dumps that lead to each way of choosing a set of rules"""
+    def card(name: str, device: dict, *modifiers: int) -> bytes:
+        turns = choice(dumps.BITMASK, {"rotate-0": 0, "rotate-90": 1}, 1)
+        planes = [plane(1, 1, [XRGB, NV12], IN_FORMATS=in_formats(0, *modifiers), rotation=turns)]
+        return json.dumps(dumps.SNAPSHOT | {"driver": {"name": name}, "planes": planes,
+                                            "device": {"device_data": device}}).encode()
+
+    for name in ("vc4", "msm", "rockchip", "tidss", "sun4i-drm", "imx-drm", "mediatek", "i915"):
+        yield card(name, {"compatible": ["other"]})
+    yield card("rockchip", {}, 8 << 56 | 1, 8 << 56 | 2)
+    yield card("vc4", {"compatible": ["brcm,bcm2711-vc5"]})
+    yield from (card("i915", {"vendor": 0x8086, "device": device}) for device in (0x5917, 0xFFFF))
+    yield from (card("i915", {}, 1 << 56 | number) for number in (1, 3, 6, 9, 10, 16))
+    yield from (card("amdgpu", {}, 2 << 56 | version) for version in range(6))
+
+
 def dump() -> Iterator[bytes]:
+    yield from of_known_drivers()
     yield from (text.encode() for text in dumps.FORMS.values())
     for text in (dumps.TREE, dumps.MODETEST, dumps.KMSPRINT, dumps.FORMS["json"]):
         for name in ("utf-16", "shift_jis", "terminal 60", "mail", "ci log", "colour", "prose",
