@@ -66,8 +66,9 @@ def with_case_options(machine: Machine, profile: str) -> Machine:
 def machine_files(machine: Machine) -> list[Path]:
     """Any value of a card's options may be a file, or the name of a shipped one."""
     values = [value for options in machine.devices for _, value in split_options(options)]
-    return [path for value in values for path in (
-        Path(value), PROFILES / f"{value}.json", PROFILES / f"rules/{value}.json")]
+    named = [path for value in values for path in (Path(value), PROFILES / f"{value}.json")]
+    # A profile may name any set of rules, and a set any family.
+    return named + sorted((PROFILES / "rules").rglob("*.json"))
 
 
 def scenario_files(scenario: Scenario) -> list[Path]:
