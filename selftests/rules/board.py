@@ -30,13 +30,15 @@ def profile(crtcs):
                 "rotations": [*(f"rotate-{90 * n}" for n in range(4)), "reflect-x", "reflect-y"]}
 
     every = list(range(crtcs))
+    signals = ["Colorspace", "HDR_OUTPUT_METADATA", "Broadcast RGB", "content type"]
     return {
         "version": 2, "async-flips": True, "crtcs": [{"properties": ["CTM"]}] * crtcs,
         "encoders": [{"type": "TMDS", "crtcs": every}] * 2,
         "connectors": [
-            {"type": "HDMI-A", "encoders": [0], "modes": ["320x200", "640x480 interlace"],
-             "properties": ["Colorspace", "HDR_OUTPUT_METADATA", "Broadcast RGB", "content type"]},
-            {"type": "DP", "encoders": [1], "connected": False}],
+            # The console's rows have 1360 bytes, so its pitch has to follow the rules.
+            {"type": "HDMI-A", "encoders": [0], "properties": signals,
+             "modes": ["4788 340 348 356 380 200 202 204 210 preferred", "640x480 interlace"]},
+            {"type": "DP", "encoders": [1], "properties": signals, "connected": False}],
         "planes": [*(plane("primary", [crtc], 0, OVERLAYS[1]) for crtc in every),
                    *(plane("overlay", every, zpos, formats, MODIFIERS * (zpos < 6))
                      for zpos, formats in OVERLAYS.items()),
@@ -132,7 +134,7 @@ class Board:
         output["HDR_OUTPUT_METADATA"] = nits and self.blob(struct.pack("<I2B20xH4x", 0, 2, 0, nits))
         colors = {name: self.blob(bytes(72)) for name in scene["colors"]}
         return {crtc: {"MODE_ID": self.blob(bytes(mode)), "ACTIVE": int(scene["active"]), **colors},
-                kms.connectors[0]: {"CRTC_ID": crtc, **output}}
+                kms.connectors[scene["connector"]]: {"CRTC_ID": crtc, **output}}
 
     def values(self, scene):
         planes = [p for p in scene["planes"] if p]
@@ -170,7 +172,8 @@ class Board:
                 shown |= self.show(earlier)
             if scene["flip"]:
                 return self.ask(self.values(scene), TEST_ONLY | ASYNC)
-            gone = {plane: {"FB_ID": 0, "CRTC_ID": 0} for plane in shown if "FB_ID" in shown[plane]}
+            gone = {plane: {"FB_ID": 0, "CRTC_ID": 0} for plane, values in shown.items()
+                    if "FB_ID" in values and values["CRTC_ID"] == self.kms.crtcs[scene["crtc"]]}
             return self.ask(gone | self.values(scene), TEST_ONLY | (0 if shown else ALLOW_MODESET))
         except RefusedError as refusal:
             return self.answer(*refusal.args)

@@ -70,6 +70,16 @@ LIMITS = [
       for names, width in (("dcn1", 3840), ("dcn21 dcn301 dcn31 dcn314", 4096), ("dcn2", 5120),
                            ("dcn", 7680))),
 
+    limit(DCN, "a CRTC has at most 4 planes", *map(overlay, (1, 2, 3)), Two(None, overlay(4))),
+    limit(DCN[:-1], "over YUV, a gap or another scale, the cursor counts among a CRTC's 4 planes",
+          cursor(), overlay(1), overlay(2), overlay(3, Two("XRGB8888", "NV12"))),
+    limit(sets("dcn1 dcn21 dcn301 dcn31 dcn314 dcn4"),
+          "all CRTCs share 4 pipes, and each plane takes one", overlay(1), Two(None, overlay(2)),
+          before=[scene(overlay(6), crtc=1, connector=1), scene()]),
+    limit(sets("dcn2 dcn"), "all CRTCs share 6 pipes, and each plane takes one", overlay(1),
+          Two(None, overlay(2)), before=[scene(*map(overlay, (4, 5, 6)), crtc=1, connector=1),
+                                         scene()]),
+
     limit(ALL, "an async flip cannot change the format", primary(Two("XRGB8888", "XBGR8888")),
           before=[scene()], flip=True),
     limit(ALL, "an async flip cannot change the modifier", primary(modifier=Two(LINEAR, X_TILED)),

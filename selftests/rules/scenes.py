@@ -57,12 +57,13 @@ def buffer(*args, **values):
 
 
 def scene(*planes, bare=False, mode=(640, 480), hertz=60, interlaced=False, crtc=0, active=True,
-          output=None, colors=(), before=(), flip=False):
+          connector=0, output=None, colors=(), before=(), flip=False):
     """A plane may be None. Unless the scene is bare, it gets a primary plane if it has none.
 
     "output" has the connector's properties, and "colors" names those of the CRTC that are set.
     The scenes in "before" are committed first, and the scene is then asked for without
-    ALLOW_MODESET. With "flip" it is an async flip, which sets only the FB_ID of each plane.
+    ALLOW_MODESET. It replaces the planes of its own CRTC. With "flip" it is an async flip, which
+    sets only the FB_ID of each plane.
     """
     return locals()
 

@@ -80,11 +80,9 @@ def test_each_fact_from_both_sides(board):
 
 def test_a_sum_of_the_card_counts_crtcs_that_the_commit_leaves_alone(board):
     show(board, overlay(1), overlay(2))
-    kms = board.kms
     for count, answer in ((2, None), (3, (EINVAL, "card-planes > 5"))):
-        values = board.values(side(scene(*map(overlay, range(3, 2 + count)), crtc=1), "accepted"))
-        values[kms.connectors[1]] = {"CRTC_ID": values.pop(kms.connectors[0])["CRTC_ID"]}
-        assert board.ask(values, TEST_ONLY | ALLOW_MODESET) == answer
+        other = scene(*map(overlay, range(3, 2 + count)), crtc=1, connector=1)
+        assert board.ask(board.values(side(other, "accepted")), TEST_ONLY | ALLOW_MODESET) == answer
 
 
 def test_a_framebuffer_can_always_be_removed(board):
