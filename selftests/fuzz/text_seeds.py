@@ -128,7 +128,7 @@ def rules() -> Iterator[bytes]:
         for stage in ("commit", "AddFB2", "plane", "CRTC", "connector"):
             yield file({"when": ["crtcs >= 0"], "at": stage} | action)
     yield file(*[{"when": ["yuv"]}] * 500, family="intel", generation=9)
-    yield file(*[{"when": ["x = " + "1 " * 16] * 8}] * 200)
+    yield file(*[{"when": ["x = " + "1 " * 16] * 8}] * 162)
     yield file(family="none")
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The facts that no shipped set tests, and the commits that DRM makes itself."""
+"""The facts that no shipped set tests, the commits that DRM makes itself, and a few sets."""
 
 import json
 import re
@@ -7,10 +7,11 @@ from errno import EINVAL, ENOSPC
 
 import pytest
 from board import boards
+from limits import check_cards
 from scenes import Two, buffer, overlay, primary, scene, side
 
 from mgfx.machine.paths import TOP
-from vm import ALLOW_MODESET, EACH_KERNEL, TEST_ONLY
+from vm import ALLOW_MODESET, KERNELS, TEST_ONLY
 
 # A rule, and a scene on each side of it. The reason of each rule is its conditions.
 FACTS = [
@@ -42,18 +43,21 @@ MORE_RULES = [
     {"when": ["crtc = 2", "attached-planes < old-attached-planes"], "at": "CRTC",
      "error": "ENOSPC"},
 ]
+# Cards 1 and up have these. "make check-long" tries all sets.
+SETS = ["amdgpu-dcn301", "i915-gen9", "msm", "vc4-pi3", "imx-mxsfb"]
 
 
 def reason(rule):
     return ", ".join(rule["when"])
 
 
-@pytest.fixture(scope="module", params=EACH_KERNEL)
+@pytest.fixture(scope="module", params=[
+    KERNELS[0], *(pytest.param(name, marks=pytest.mark.long) for name in KERNELS[1:])])
 def guest(request, tmp_path_factory):
     directory = tmp_path_factory.mktemp("rules")
     rules = [rule | {"reason": reason(rule)} for rule in [row[0] for row in FACTS] + MORE_RULES]
     (directory / "rules.json").write_text(json.dumps({"version": 2, "rules": rules}))
-    with boards(directory, [directory / "rules.json", "amdgpu-dcn"], kernel=request.param) as board:
+    with boards(directory, [directory / "rules.json", *SETS], kernel=request.param) as board:
         yield board
 
 
@@ -76,6 +80,10 @@ def test_each_fact_from_both_sides(board):
     answers = {reason(rule): [board.test(side(both, which)) for which in ("accepted", "refused")]
                for rule, both in FACTS}
     assert answers == {text: [None, (EINVAL, text)] for text in answers}
+
+
+def test_a_few_sets_on_both_sides_of_each_limit(board):
+    check_cards(board, enumerate(SETS, 1))
 
 
 def test_a_sum_of_the_card_counts_crtcs_that_the_commit_leaves_alone(board):

@@ -5,24 +5,18 @@ import json
 import operator
 import time
 
-import limits_amdgpu
-import limits_boards
 import limits_intel
 import pytest
 from board import boards
+from limits import ACCEPTED, LIMITS, check_cards
 from scenes import X_TILED, Y_TILED, primary, scene, side
 
 from mgfx.machine.paths import TOP
 
 FOLDER = TOP / "profiles/rules"
 SETS = sorted(path.stem for path in FOLDER.glob("*.json"))
-TABLES = (limits_intel, limits_amdgpu, limits_boards)
-LIMITS = [limit for table in TABLES for limit in table.LIMITS]
-ACCEPTED = [row for table in TABLES for row in table.ACCEPTED]
 # It refuses nothing, so it has a test of its own below.
 FIRST_FLIP = "the first async flip waits for the vblank"
-QUICK = ["i915-gen9", "amdgpu-dcn301", "msm", "rockchip", "vc4-pi3", "imx-mxsfb"]
-OTHERS = [name for name in SETS if name not in QUICK]
 
 
 def is_for_generation(condition, generation):
@@ -64,31 +58,13 @@ def test_no_rule_and_no_test_is_outside_the_sets():
     assert {name for names, _ in ACCEPTED for name in names} <= set(SETS)
 
 
-def wrong_answers(board, name, crtcs):
-    for limit in LIMITS:
-        if name in limit.sets and limit.crtcs == crtcs:
-            answers = [board.test(side(limit.scene, which)) for which in ("accepted", "refused")]
-            if answers != [None, (limit.error, limit.refused_as or limit.reason)]:
-                yield f"{name}: {limit.reason}: {answers}"
-    for names, accepted in ACCEPTED:
-        if name in names and (answer := board.test(side(accepted, "accepted"))):
-            yield f"{name}: {answer}"
-
-
+@pytest.mark.long
 @pytest.mark.parametrize("names, crtcs", [
-    pytest.param(QUICK, 3, id="quick"),
-    *(pytest.param(OTHERS[part::2], 3, id=f"part{part}", marks=pytest.mark.long)
-      for part in range(2)),
-    pytest.param(sorted({name for limit in LIMITS if limit.crtcs == 2 for name in limit.sets}), 2,
-                 id="two-crtcs", marks=pytest.mark.long)])
+    (SETS[0::2], 3), (SETS[1::2], 3),
+    (sorted({name for limit in LIMITS if limit.crtcs == 2 for name in limit.sets}), 2)])
 def test_each_limit_from_both_sides(tmp_path, names, crtcs):
-    wrong = []
     with boards(tmp_path, names, crtcs) as board:
-        for card, name in enumerate(names):
-            board.open(card)
-            wrong += wrong_answers(board, name, crtcs)
-            board.close()
-    assert not wrong, "\n".join(wrong)
+        check_cards(board, enumerate(names), crtcs)
 
 
 @pytest.mark.long
