@@ -15,7 +15,13 @@ from mgfx.events import Crash
 from mgfx.runner.cause.repeat import needed_variables, with_environment
 from mgfx.runner.steps.log import EXCERPT_BYTES, Log
 from mgfx.validator import sanitizers
-from mgfx.validator.exit import crash_findings, exit_findings
+from mgfx.validator.exit import crash_findings, report_findings, status_findings
+
+
+def reports_in(output):
+    finder = sanitizers.ReportFinder()
+    finder.take(output.encode())
+    return finder.reports
 
 
 def stderr_of(programs, program, mistake, **env):
@@ -30,8 +36,8 @@ def stderr_of(programs, program, mistake, **env):
 def test_a_report_gives_one_finding_with_its_line(programs, place, mistake, words, options):
     output = stderr_of(programs, "faulty-asan", mistake, ASAN_OPTIONS=options,
                        UBSAN_OPTIONS=options)
-    (finding,) = exit_findings(1, f"before\n{output}after\n", 5)
-    assert (finding.id, finding.time) == ("sanitizer-report", 5)
+    (finding,) = report_findings(reports_in(f"before\n{output}after\n"))
+    assert finding.id == "sanitizer-report"
     assert words in finding.text and place(mistake) in finding.text and "\x1b" not in finding.text
 
 
@@ -53,7 +59,7 @@ def test_a_report_is_found_in_a_flood_in_any_pieces_among_other_lines(programs, 
 
 def test_of_many_reports_the_first_ones_and_the_last_are_kept():
     output = "".join(f"a.c:{i}:1: runtime error: shift\n" for i in range(1000))
-    numbers = [report.text.split(":")[2] for report in sanitizers.sanitizer_reports(output)]
+    numbers = [report.text.split(":")[2] for report in reports_in(output)]
     assert numbers == [*map(str, range(19)), "999"]
 
 
@@ -63,15 +69,14 @@ def test_of_many_reports_the_first_ones_and_the_last_are_kept():
     "lua: runtime error: attempt to index nil", "panic: runtime error: index out of range",
     "==12==WARNING: ASan doesn't fully support makecontext/swapcontext functions"])
 def test_talk_of_sanitizers_is_no_report(line):
-    assert exit_findings(0, line, 0) == []
+    assert reports_in(f"{line}\n") == []
 
 
 @pytest.mark.parametrize("returncode, ids", [
     *((code, []) for code in (0, 1, 255, -signal.SIGTERM, 128 + signal.SIGTERM, -signal.SIGPIPE)),
-    *((code, ["crash-at-exit"]) for code in (-signal.SIGSEGV, 128 + signal.SIGABRT)),
-    (None, ["hang-at-exit"])])
-def test_only_a_crash_or_a_hang_is_a_wrong_end(returncode, ids):
-    assert [finding.id for finding in exit_findings(returncode, "", 0)] == ids
+    *((code, ["crash-at-exit"]) for code in (-signal.SIGSEGV, 128 + signal.SIGABRT))])
+def test_only_a_crash_is_a_wrong_end(returncode, ids):
+    assert [finding.id for finding in status_findings(returncode, 0)] == ids
 
 
 def test_a_childs_crash_is_only_a_warning_and_is_said_once():

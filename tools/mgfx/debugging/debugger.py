@@ -291,5 +291,5 @@ class Debugger:
         own += [process.pid, *(c.pid for c in crashes if c.time >= began and c.process in names)]
         findings += exit_checks.crash_findings(crashes, own)
         if not crashes and process.returncode is not None:
-            findings += exit_checks.exit_findings(process.returncode, "", events.now())
+            findings += exit_checks.status_findings(process.returncode, events.now())
         return exit_checks.report_findings(self.reports(process)) + findings

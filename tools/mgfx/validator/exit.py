@@ -6,16 +6,11 @@ from collections.abc import Collection, Iterable
 
 from ..events import Crash, signal_name
 from .findings import Finding
-from .sanitizers import SanitizerReport, sanitizer_reports
+from .sanitizers import SanitizerReport
 
 # A shell, or a wrapper such as dbus-run-session, exits with 128 and its child's signal.
 CRASH_SIGNALS = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE,
                  signal.SIGSEGV, signal.SIGSYS)
-
-
-def crash_signal(returncode: int) -> int | None:
-    number = -returncode if returncode < 0 else returncode - 128
-    return number if number in CRASH_SIGNALS else None
 
 
 def report_findings(reports: Iterable[SanitizerReport]) -> list[Finding]:
@@ -41,19 +36,9 @@ def crash_findings(crashes: Iterable[Crash], own: Collection[int]) -> list[Findi
     return list(findings.values())
 
 
-def exit_findings(returncode: int | None, output: str, time: float) -> list[Finding]:
-    """For those who know no more than a program's output and its end.
-
-    Args:
-        returncode: as Process has it; None if it has outlived SIGTERM for too long.
-        output: all that it and its children have printed.
-        time: of the findings.
-    """
-    findings = [Finding(finding.id, finding.text, time)
-                for finding in report_findings(sanitizer_reports(output))]
-    if returncode is None:
-        findings.append(Finding("hang-at-exit", "the program did not end after SIGTERM", time))
-    elif number := crash_signal(returncode):
-        findings.append(Finding("crash-at-exit",
-                                f"the program was killed by {signal_name(number)}", time))
-    return findings
+def status_findings(returncode: int, time: float) -> list[Finding]:
+    """For a program that has left no core. The status is as Process has it."""
+    number = -returncode if returncode < 0 else returncode - 128
+    if number not in CRASH_SIGNALS:
+        return []
+    return [Finding("crash-at-exit", f"the program was killed by {signal_name(number)}", time)]

@@ -123,12 +123,6 @@ class ReportFinder:
             self._stack.frames.append(frame)
 
 
-def sanitizer_reports(output: str) -> list[SanitizerReport]:
-    finder = ReportFinder()
-    finder.take(output.encode(errors="replace") + b"\n")
-    return finder.reports
-
-
 def failed_assertion(lines: Sequence[str]) -> list[str]:
     """The last one's message, in one line or two; otherwise none"""
     for at in reversed(range(len(lines))):

@@ -12,11 +12,9 @@ from ... import CardState
 from ...events import Request
 from ...state import CONSOLE, OTHER_MASTER
 from ...trace_text import error_name
+from ...validator.exit import CRASH_SIGNALS
 from .outcomes import Failure
 
-# A shell, or a wrapper such as env, exits with 128 and the signal that killed its child.
-CRASH_SIGNALS = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE,
-                 signal.SIGKILL, signal.SIGSEGV, signal.SIGSYS)
 # A refusal is endless if it has come so often in a step, and the last was less than a second ago.
 MANY_REFUSALS = 10
 QUIET_SECONDS = 1
@@ -27,7 +25,7 @@ OTHERS_PICTURES = {CONSOLE: "the console", OTHER_MASTER: "the other master's pic
 def fatal_signal(returncode: int) -> int | None:
     if returncode < 0:
         return -returncode
-    return returncode - 128 if returncode - 128 in CRASH_SIGNALS else None
+    return returncode - 128 if returncode - 128 in (*CRASH_SIGNALS, signal.SIGKILL) else None
 
 
 def ending(returncode: int) -> str:
