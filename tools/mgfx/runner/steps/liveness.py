@@ -27,6 +27,8 @@ IGNORED_MOVES = 5
 # Added to each place in turn, in per cent, since a move to the same place would be no move
 SHIFTS = ((0, 0), (3, 3), (-3, 1), (1, -3))
 MAX_STRIDES = 12
+# A move of the mouse that brings the pointer back from the right or lower edge, which hides it
+OFF_THE_EDGE = -16, -16
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,11 @@ def routes(sizes: list[tuple[int, int]]) -> list[Route]:
     stride = max(stride, length // MAX_STRIDES)
     distances = range(stride, max(length, stride) + 1, stride)
     right = [Route(88, 35, right=distance) for distance in distances]
+    # The tablet is turned along with a monitor, so any of its corners may be the upper right one.
+    corners = [Route(x, y, right=stride) for x in (12, 88) for y in (12, 88)]
     places = [5 + 90 * (i + 0.5) / (2 * len(sizes)) for i in range(2 * len(sizes))]
     return [FAR_RIGHT, *(Route(x, 35) for x in places if len(sizes) > 2), *right[:1],
-            Route(30, 88), Route(8, 35, right=-stride), *right[1:],
+            Route(30, 88), Route(8, 35, right=-stride), *corners, *right[1:],
             *(Route(x, 20) for x in places), *(Route(15, y) for y in places), BOTTOM_RIGHT,
             *(route for distance in distances for route in (
                 Route(8, 35, right=-distance), Route(30, 88, down=distance),
@@ -152,6 +156,8 @@ class Liveness:
     def _shows_move(self, route: Route) -> bool:
         before = self._look()
         self._follow(route)
+        if self._mouse and (route.right or route.down):
+            self._mouse.move(*OFF_THE_EDGE)
         return self._context.await_reaction(lambda: self._look() != before)
 
     def _pointer_vanishes(self, tour: list[Route]) -> bool:
