@@ -21,7 +21,7 @@ PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
 	-n $(JOBS) --maxprocesses=4 --dist=loadfile
 
 .PHONY: test-programs check check-broad check-clients check-debug check-kvm check-long \
-	check-soak igt
+	check-series check-soak igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -106,6 +106,9 @@ check-broad: test-programs $(INSTALLED)
 check-long: test-programs $(INSTALLED)
 	@$(B)/host-packages chromium chromium-driver python3-selenium
 	@$(PYTEST) -m long $(TESTS)
+
+check-series: test-programs
+	@$(PYTEST) -m series --runs 20 $(TESTS)
 
 check-clients: all $(KMS_TESTS)
 	@$(PYTEST) selftests/clients $(TESTS)

@@ -34,10 +34,22 @@ def test_the_reference_client_passes_in_its_surroundings(tmp_path):
     assert_reference_passes(tmp_path, SURROUNDINGS)
 
 
-def test_the_reference_client_passes_most_of_those_in_two_boots(tmp_path):
-    def joined(*names):
-        return "".join((SCENARIOS / f"{name}.scenario").read_text() for name in names)
+def joined(*names):
+    return "".join((SCENARIOS / f"{name}.scenario").read_text() for name in names)
 
+
+@pytest.mark.series
+@pytest.mark.long
+def test_the_reference_client_raises_no_finding(tmp_path):
+    """One boot gives each check something to judge."""
+    options = write_scenarios(tmp_path, all=joined("start", "handover", "hotplug", "suspend")
+                              + "plug second\nresize first 752x424")
+    result, cases = mgfx_test(tmp_path, "--strict", "--device",
+                              "connector0.orientation=upside-down", *options, *REFERENCE)
+    assert (result.returncode, cases) == (0, {"all": None})
+
+
+def test_the_reference_client_passes_most_of_those_in_two_boots(tmp_path):
     options = write_scenarios(tmp_path, a=joined("handover", "lease", "restart", "two-cards"),
                               b=joined("lid") + "dpms off\nsleep; unplug second; wake\ndpms on")
     result, cases = mgfx_test(tmp_path, "--strict", *options, *REFERENCE)
@@ -65,7 +77,6 @@ def long(*row):
     ("short-timeout", "late-flips", "exited with status 1"),
     ("crash-on-removal", "card-removal", "killed by SIGABRT"),
     ("freeze-after-vt", "vt-switch", "frozen-monitor: HDMI-A-1 stands still"),
-    long("freeze-right", "start", "at some places the pointer is on no other"),
     long("keep-planes", "handover", "inherited-state-plane"),
     long("keep-rotation", "handover", "'s rotation"),
     long("keep-alpha", "handover", "'s alpha"),
@@ -90,16 +101,21 @@ def test_a_mistake_fails_its_scenario(tmp_path, fault, scenario, message):
     assert result.returncode == 1 and message in cases[scenario]
 
 
+def in_series(*row):
+    return pytest.param(*row, marks=pytest.mark.series)
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("fault, scenario, finding", [
-    ("flip-only-first", "start", "still-monitor"),
-    ("keep-range", "handover", "inherited-state-range"),
-    ("ignore-lid", "lid", "panel-on-under-lid"),
+    in_series("freeze-right", "start", "error frozen-monitor"),
+    in_series("flip-only-first", "start", "warning still-monitor"),
+    in_series("ignore-lid", "lid", "warning panel-on-under-lid"),
+    ("keep-range", "handover", "warning inherited-state-range"),
 ])
-def test_a_doubtful_case_is_a_warning(tmp_path, fault, scenario, finding):
+def test_a_finding_fails_a_strict_case(tmp_path, fault, scenario, finding):
     result, cases = mgfx_test(tmp_path, *QUICK, "--strict", "--scenario", scenario, *REFERENCE,
                               fault)
-    assert result.returncode == 1 and f"warning {finding}" in cases[scenario]
+    assert result.returncode == 1 and finding in cases[scenario]
 
 
 @pytest.mark.long

@@ -66,6 +66,7 @@ def test_sigterm_reaches_the_program_and_its_wrapper_goes_on(guest):
     assert process.wait() == -signal.SIGTERM
 
 
+@pytest.mark.series
 @pytest.mark.parametrize("command, ids", [
     ("./faulty exit null; true", ["crash-at-exit"]),
     ("exec ./faulty exit child", ["crash-at-exit"]),
@@ -73,6 +74,13 @@ def test_sigterm_reaches_the_program_and_its_wrapper_goes_on(guest):
     ("./faulty-asan now leak; true", ["sanitizer-report"])])
 def test_the_findings_at_exit(guest, command, ids):
     assert ended(guest, command)[1] == ids
+
+
+@pytest.mark.series
+def test_a_program_that_outlives_sigterm(guest):
+    process, ids = ended(guest, "exec ./faulty now spin", timeout=0.3)
+    process.send_signal(signal.SIGKILL)
+    assert (ids, process.wait()) == (["hang-at-exit"], -signal.SIGKILL)
 
 
 def test_a_hang_has_each_threads_stack_and_gdb_can_attach(guest, place):

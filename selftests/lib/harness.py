@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A pytest plugin: the closing count, and the marks "alone" and "needs_data".
+"""A pytest plugin: the closing count, --runs, and the marks "alone" and "needs_data".
 
 A test that lacks its data is named in the summary and counted as skipped. Any other skip is
 counted as a failure.
@@ -41,6 +41,16 @@ def pytest_runtest_protocol(item, nextitem):
         nextitem.inherits_host = True
     else:
         fcntl.flock(host, fcntl.LOCK_UN)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--runs", type=int, default=1, help="run each test so many times")
+
+
+def pytest_generate_tests(metafunc):
+    if (runs := metafunc.config.getoption("runs")) > 1:
+        metafunc.fixturenames.append("run_number")
+        metafunc.parametrize("run_number", range(runs))
 
 
 def pytest_collection_modifyitems(items):

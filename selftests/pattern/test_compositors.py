@@ -79,13 +79,15 @@ def test_nv12_reaches_an_overlay_and_looks_as_it_does_when_composed(gl):
         assert [p.type for p in pattern.planes] == ["overlay"]
 
 
+@pytest.mark.series
 @pytest.mark.broad
 @pytest.mark.parametrize("mistake, nv12, wanted", [
     ("swap", False, "pattern-swapped-channels"), ("swap", True, "pattern-swapped-channels"),
     ("range", True, "pattern-wrong-range"), ("matrix", True, "pattern-other-matrix"),
     ("shear", False, "pattern-sheared"), ("flip", False, "pattern-flipped"),
     ("tear", False, "pattern-torn"), ("order", False, "pattern-out-of-order"),
-    ("old", False, "pattern-old-frame"),
+    ("old", False, "pattern-old-frame"), ("declare", True, "pattern-wrong-matrix"),
+    ("grey", False, "pattern-wrong-colors"),
 ])
 def test_a_planted_mistake_is_named(gl, mistake, nv12, wanted):
     # These two end only at the deadline, with an old frame on screen.
@@ -96,6 +98,23 @@ def test_a_planted_mistake_is_named(gl, mistake, nv12, wanted):
     assert found[0].objects == ["DP-1"] and mgfx.find_pattern(found[0].picture)
 
 
+@pytest.mark.series
+@pytest.mark.long
+def test_a_pattern_that_cannot_be_seen(gl):
+    with open_pattern(gl, "blank", 6, dmabuf=True) as pattern:
+        assert ids(pattern.check()) == ["pattern-missing"]
+
+
+@pytest.mark.series
+@pytest.mark.long
+def test_a_full_screen_that_is_too_narrow(gl):
+    with open_pattern(gl, "narrow", dmabuf=True) as pattern:
+        pattern.enter_fullscreen(gl.monitors[0])
+        pattern.check()
+        assert ids(pattern.findings) == ["pattern-misplaced"]
+
+
+@pytest.mark.series
 @pytest.mark.broad
 def test_a_cursor_that_is_elsewhere_when_composed(gl):
     with open_pattern(gl, "cursor") as pattern:

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
 /*
- * animation WAY: moves a square across the first monitor until it is killed, in one of several
- * correct ways or with one mistake. It takes the way as its name, so findings can be told apart.
+ * animation WAY [NAME]: moves a square across the first monitor until it is killed, in one of
+ * several correct ways or with one mistake. It takes NAME, or else the way, as the name of its
+ * process, so that the findings of its runs can be told apart.
  */
 
 #include <fcntl.h>
@@ -76,6 +77,8 @@ static void flip(int frame)
 	struct buffer *back = &buffers[frame % 2];
 
 	draw(back, frame);
+	for (int x = 0; is("specks-damage") && x < WIDTH; x += 8)
+		fill(back, x, 0, 1, 1, frame % 2 ? GREY : 0);
 	kms_set(&kms, kms.primary, "FB_ID", back->fb);
 	if (strstr(way, "damage") && frame > 1)
 		kms_set(&kms, kms.primary, "FB_DAMAGE_CLIPS", blob);
@@ -146,7 +149,7 @@ int main(int argc, char **argv)
 	bool had_second;
 
 	way = argv[1] ?: "flip";
-	prctl(PR_SET_NAME, way);
+	prctl(PR_SET_NAME, argc > 2 ? argv[2] : way);
 	kms_open(&kms);
 	kms_light(&kms, WIDTH, HEIGHT);
 	buffers[0] = kms.screen;

@@ -73,7 +73,7 @@ int main(int argc, char **argv)
 	struct kms kms;
 
 	way = argv[1] ?: "turned";
-	prctl(PR_SET_NAME, way);
+	prctl(PR_SET_NAME, argc > 2 ? argv[2] : way);
 	turns_picture = !is("upright");
 	turns_arrow = turns_picture && !is("arrow-upright");
 	turns_place = turns_picture && !is("place-upright");

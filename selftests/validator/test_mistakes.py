@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Each planted mistake raises its finding and no other, and the correct ways raise none."""
 
+import itertools
 import subprocess
 
 import pytest
@@ -16,6 +17,7 @@ QUICK = {
     "reuse-early": ["buffer-written-while-shown"],
     "finish-late": ["buffer-written-while-shown"],
     "short-damage": ["change-outside-damage"],
+    "specks-damage": ["specks-outside-damage"],
     "hdr-impossible": ["hdr-metadata-impossible"],
     "modeset": ["needless-modeset"],
     "blink": ["needless-blink"],
@@ -29,27 +31,45 @@ SLOW = {
     "leak-memory": ["memory-leak"],
     "spin": ["busy-while-idle"],
 }
+RUNS = itertools.count()
 
 
-def boot(device="heads=2,connector0.hdr=on,connector1.connected=off"):
-    return mgfx.boot(device=device, share=PROGRAMS, validate=True, timeout=900)
-
-
-@pytest.fixture(scope="module")
-def guest():
-    with boot() as guest:
+def booted(device):
+    with mgfx.boot(device=device, share=PROGRAMS, validate=True, timeout=7200) as guest:
         yield guest
         assert not guest.kernel_trouble
 
 
+@pytest.fixture(scope="module")
+def guest():
+    yield from booted("heads=2,connector0.hdr=on,connector1.connected=off")
+
+
+@pytest.fixture(scope="module")
+def plain_guest():
+    yield from booted("xres=640,yres=480")
+
+
+@pytest.fixture(scope="module")
+def upside_down_guest():
+    yield from booted("xres=640,yres=480,connector0.orientation=upside-down")
+
+
+@pytest.fixture(scope="module")
+def mouse(upside_down_guest):
+    return mgfx.Mouse(upside_down_guest)
+
+
 def start(guest, way, program="animation"):
-    process = guest.spawn([PROGRAMS / program, way])
-    guest.wait_for(lambda: guest.monitors[0].state.driver.owner == way)
+    """The validator reports a mistake once for each name of a program, so each run has its own."""
+    name = f"run-{next(RUNS)}"
+    process = guest.spawn([PROGRAMS / program, way, name])
+    guest.wait_for(lambda: guest.monitors[0].state.driver.owner == name)
     return process
 
 
-def found_in(guest, way):
-    return [finding for finding in guest.findings if finding.process == way]
+def found_in(guest, process):
+    return [finding for finding in guest.findings if finding.process == process.args[2]]
 
 
 def judge(guest, way, expected):
@@ -59,13 +79,14 @@ def judge(guest, way, expected):
             guest.connection.poll(bool, 1)
         else:
             guest.wait_for(lambda: len(guest.events.since(mark, Shown)) > 20)
-        guest.connection.poll(lambda: len(found_in(guest, way)) >= len(expected), 30)
-        findings = found_in(guest, way)
+        guest.connection.poll(lambda: len(found_in(guest, process)) >= len(expected), 30)
+        findings = found_in(guest, process)
         assert process.returncode is None
     assert sorted(finding.id for finding in findings) == expected
     return findings
 
 
+@pytest.mark.series
 @pytest.mark.parametrize("way", [*QUICK, *(pytest.param(way, marks=pytest.mark.broad)
                                            for way in SLOW)])
 def test_a_way_to_animate(guest, way):
@@ -77,49 +98,55 @@ def test_a_way_to_animate(guest, way):
             assert finding.picture.pixel(area.x, 99) == (255, 0, 255) and finding.commit
 
 
+@pytest.mark.series
 @pytest.mark.broad
 def test_monitors_that_come_and_go(guest):
     first, second = guest.monitors
-    with start(guest, "blink-on-plug"):
+    with start(guest, "blink-on-plug") as process:
         mark = guest.events.mark()
         guest.wait_for(lambda: len(guest.events.since(mark, Shown)) > 5)
         second.plug()
-        guest.wait_for(lambda: found_in(guest, "blink-on-plug"))
+        guest.wait_for(lambda: found_in(guest, process))
         first.unplug()
-        guest.wait_for(lambda: len(found_in(guest, "blink-on-plug")) > 1)
-        assert [finding.id for finding in found_in(guest, "blink-on-plug")] == [
+        guest.wait_for(lambda: len(found_in(guest, process)) > 1)
+        assert [finding.id for finding in found_in(guest, process)] == [
             "blink-on-hotplug", "crtc-without-monitor"]
     first.plug()
     second.unplug()
 
 
+@pytest.mark.series
 @pytest.mark.broad
-def test_hdr_on_a_plain_monitor_and_inherited_state():
-    with boot("") as guest:
-        judge(guest, "hdr", ["hdr-not-supported"])
-        mgfx.hand_over(guest)
-        judge(guest, "keep-state", [f"inherited-state-{part}" for part in (
-            "color", "plane", "plane-property", "range", "signal")])
+def test_hdr_on_a_plain_monitor(plain_guest):
+    judge(plain_guest, "hdr", ["hdr-not-supported"])
+
+
+# It leaves the other master's state behind, so it is the last test of its guest.
+@pytest.mark.series
+@pytest.mark.broad
+def test_inherited_state(plain_guest):
+    mgfx.hand_over(plain_guest)
+    judge(plain_guest, "keep-state", [f"inherited-state-{part}" for part in (
+        "color", "plane", "plane-property", "range", "signal")])
 
 
 @pytest.mark.long
 def test_a_manual_update_panel_is_judged_alike():
-    with boot("manual-update=on") as guest:
+    for guest in booted("manual-update=on"):
         for way in ("damage", "dirty", "short-damage", "short-dirty"):
             judge(guest, way, (QUICK | SLOW)[way])
 
 
+@pytest.mark.series
 @pytest.mark.long
-def test_cursors_on_an_upside_down_panel():
-    with boot("connector0.orientation=upside-down") as guest:
-        mouse = mgfx.Mouse(guest)
-        for way, expected in {
-                "turned": set(), "arrow-upright": {"cursor-orientation"},
-                "place-upright": {"cursor-orientation"}, "old-hotspot": {"cursor-position"},
-                "upright": {"panel-orientation-ignored"}}.items():
-            with start(guest, way, "pointer"):
-                mgfx.check_orientation(guest, mouse)
-                assert {finding.id for finding in found_in(guest, way)} == expected, way
+@pytest.mark.parametrize("way, expected", [
+    ("turned", set()), ("arrow-upright", {"cursor-orientation"}),
+    ("place-upright", {"cursor-orientation"}), ("old-hotspot", {"cursor-position"}),
+    ("upright", {"panel-orientation-ignored"})])
+def test_a_cursor_on_an_upside_down_panel(upside_down_guest, mouse, way, expected):
+    with start(upside_down_guest, way, "pointer") as process:
+        mgfx.check_orientation(upside_down_guest, mouse)
+        assert {finding.id for finding in found_in(upside_down_guest, process)} == expected
 
 
 @pytest.mark.parametrize("options, way, seen", [

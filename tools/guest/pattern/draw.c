@@ -43,6 +43,8 @@ static struct rect in_buffer(const struct image *image, struct rect r)
 
 	if (options.mistake == MISTAKE_FLIP)
 		r.y = down - r.y - r.height;
+	if (options.mistake == MISTAKE_NARROW)
+		across += across / 4;
 	for (int turn = 0; turn < options.quarter_turns; turn++) {
 		int was_across = across;
 
@@ -59,7 +61,8 @@ static struct rect in_buffer(const struct image *image, struct rect r)
 
 static void to_ycbcr(uint32_t color, uint8_t ycbcr[3])
 {
-	bool bt709 = server.takes_bt709 != (options.mistake == MISTAKE_MATRIX);
+	bool bt709 = server.takes_bt709 != (options.mistake == MISTAKE_MATRIX ||
+					    options.mistake == MISTAKE_DECLARE);
 	bool full = options.mistake == MISTAKE_RANGE, swap = options.mistake == MISTAKE_SWAP;
 	double kr = bt709 ? 0.2126 : 0.299, kb = bt709 ? 0.0722 : 0.114;
 	double r = (color >> 16) / 255.0, g = (color >> 8 & 0xff) / 255.0;
@@ -91,6 +94,10 @@ static void fill(const struct image *image, int x, int y, int width, int height,
 	struct rect r = in_buffer(image, (struct rect){ x, y, width, height });
 	uint8_t ycbcr[3];
 
+	if (options.mistake == MISTAKE_GREY)
+		color = (color & 0xff) * 0x010101;
+	if (options.mistake == MISTAKE_BLANK)
+		color = BLACK;
 	if (!options.nv12) {
 		if (options.mistake == MISTAKE_SWAP)
 			color = __builtin_bswap32(color) >> 8;

@@ -65,6 +65,7 @@ static void parse_options(int argc, char **argv)
 	static const char *const turns[] = { "0", "90", "180", "270" };
 	static const char *const mistakes[] = {
 		"none", "swap", "range", "matrix", "shear", "flip", "tear", "old", "order", "cursor",
+		"declare", "grey", "narrow", "blank",
 	};
 	static const struct option known[] = {
 		{ "nv12", no_argument, NULL, 'n' },

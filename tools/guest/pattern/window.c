@@ -152,6 +152,8 @@ void window_create(void)
 		window.viewport = wp_viewporter_get_viewport(server.viewporter, window.surface);
 	if (options.nv12 && server.takes_bt709)
 		declare_bt709();
+	else if (options.mistake == MISTAKE_DECLARE)
+		puts("declared BT.709");
 	wl_surface_set_buffer_transform(window.surface, options.quarter_turns);
 	wl_surface_commit(window.surface);
 	window.coming = own_shape();
