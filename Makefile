@@ -35,7 +35,7 @@ define compile
 endef
 
 .PHONY: all host host-packages qemu guest-root kernel-source guest run bench bench-system lint module clean
-all: host guest
+all: host probe guest
 
 host: qemu build/bin/mgfxctl
 
@@ -51,13 +51,16 @@ guest-root: host-packages
 kernel-source: host-packages
 	@$(B)/kernel-source
 
+include tools/probe/probe.mk
+
 # The definition of a profile, with the formats, names and EDID that it refers to
 SCHEMA_FILES := $(wildcard qemu-device/schema/*.[ch] $(COMMON)/*.[ch])
-MGFXCTL := $(wildcard tools/mgfxctl/*.[ch] tools/mgfxctl/*/*.[ch]) $(SCHEMA_FILES) $(HEADERS)
+MGFXCTL := $(wildcard tools/mgfxctl/*.[ch] tools/mgfxctl/*/*.[ch]) $(SCHEMA_FILES) $(HEADERS) \
+	$(PROBE_SHARED)
 
 %/bin/mgfxctl: private C_RULES += -Itools/mgfxctl
 build/bin/mgfxctl: $(MGFXCTL) | host-packages
-	$(call compile,$(CC),-ljson-c)
+	$(call compile,$(CC),-ljson-c -lm)
 
 include tools/guest/programs.mk
 

@@ -95,7 +95,7 @@ gdb:
 	@$(B)/host-packages gdb
 
 test-programs: all gdb $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
-	build/arm64/qemu-aarch64
+	$(FUZZ)/probe build/arm64/qemu-aarch64
 
 check: test-programs $(INSTALLED)
 	@$(PYTEST) -m 'not long and not broad' $(TESTS)

@@ -209,11 +209,43 @@ static void add_async_rules(MgfxRuleWriter *w)
     }
 }
 
+/* Whether the questions of mgfx-probe give the fact different values */
+static bool is_varied(unsigned fact)
+{
+    switch (fact) {
+    case MGFX_FACT_ASYNC ... MGFX_FACT_PITCH_CHANGED:
+    case MGFX_FACT_BLEND_MODE ... MGFX_FACT_COLOR_RANGE:
+    case MGFX_FACT_VRR ... MGFX_FACT_GAMMA:
+        return false;
+    default:
+        return !(fact & MGFX_FACT_OLD);
+    }
+}
+
+/* What the real driver has answered counts for more than the profile's set. */
+static bool is_superseded(const MgfxBuilder *b, const MgfxRule *rule)
+{
+    if (!b->profile || !b->profile->probed || b->card->rule_set ||
+        rule->needs_modeset || rule->makes_sync ||
+        rule->stage == MGFX_STAGE_CONNECTOR) {
+        return false;
+    }
+    MGFX_FOR_EACH(c, rule->conditions) {
+        if (!is_varied(c->fact) || (c->two_facts && !is_varied(c->values[0]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void add_rules(MgfxRuleWriter *w, const MgfxProfile *from)
 {
     for (unsigned i = 0; from && i < from->rules.count; i++) {
         mgfx_builder_enter(w->b, "rules", i);
-        add_rule(w, &from->rules.items[i]);
+        if (from == w->b->profile ||
+            !is_superseded(w->b, &from->rules.items[i])) {
+            add_rule(w, &from->rules.items[i]);
+        }
     }
     *w->b->path = '\0';
 }

@@ -237,6 +237,8 @@ typedef struct MgfxProfile {
     MgfxLimits limits;
     MgfxCapabilities capabilities;
     bool async_flips;
+    /* Its own rules were made from the answers to mgfx-probe. */
+    bool probed;
     MgfxBehavior behavior;
     MGFX_LIST(MgfxRule) rules;
     char rule_set[MGFX_NAME_SIZE];

@@ -277,6 +277,7 @@ static const MgfxField profile[] = {
     { AT(MgfxProfile, "behavior", behavior), OBJECT(behavior), V2 },
     { AT(MgfxProfile, "rules", rules), RULES, V2 },
     { AT(MgfxProfile, "rule-set", rule_set), TEXT(name), V2 },
+    { AT(MgfxProfile, "probed", probed), FLAG(false), V2 },
     { AT(MgfxProfile, "driver-name", driver_name), TEXT(name), V2 },
     { AT(MgfxProfile, "limits", limits), OBJECT(limits) },
     { AT(MgfxProfile, "capabilities", capabilities), OBJECT(capabilities), V2 },

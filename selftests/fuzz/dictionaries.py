@@ -10,6 +10,7 @@ SOURCES = {
     "rules": ("qemu-device/schema/conditions.c", "qemu-device/schema/schema.c"),
     "dump": ("tools/mgfxctl/dump/*.c", "tools/mgfxctl/import/*.c", "qemu-device/common/paste-*.c",
              "qemu-device/schema/*.c"),
+    "probe": ("tools/probe/question.c", "qemu-device/common/names.c"),
     "trace": ("tools/mgfxctl/trace*.c",),
     "snapshot": ("qemu-device/migration*.c",),
 }

@@ -37,7 +37,8 @@ $(filter-out %/decode.o %/scene.o %/formats.o,$(FUZZ_ENGINE)): \
 $(call fuzzed,$(COMMON)/edid-text.c): MORE_FLAGS = -fno-sanitize-coverage=trace-cmp
 
 $(FUZZ)/objects/%.o: %.c $(filter %.h,$(DEVICE_FILES) $(ENGINE_FILES)) \
-		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h tools/mgfxctl/*/*.h) | clang
+		$(wildcard selftests/fuzz/*.h tools/mgfxctl/*.h tools/mgfxctl/*/*.h) \
+		$(filter %.h,$(PROBE_SHARED)) | clang
 	@mkdir -p $(@D)
 	@$(FUZZ_CC) -fsanitize=fuzzer-no-link $(CFLAGS) -O1 $(C_RULES) $(MORE_FLAGS) \
 		$(if $(filter $(FUZZ_PARSERS),$<),$(COUNT_LINES)) -c -o $@ $<
@@ -47,9 +48,9 @@ $(FUZZ)/edid: $(call fuzzed,$(wildcard $(COMMON)/edid-parse.c $(COMMON)/edid-tex
 	$(COMMON)/paste-*.c))
 $(FUZZ)/profile $(FUZZ)/rules: $(FUZZ_TEXT)
 $(FUZZ)/dump: $(FUZZ_TEXT) $(call fuzzed,$(wildcard $(addprefix tools/mgfxctl/,dump/*.c import/*.c \
-	json.c)))
+	answers/*.c json.c)) $(filter %.c,$(PROBE_SHARED)))
 $(FUZZ)/profile $(FUZZ)/rules $(FUZZ)/dump: MORE_LIBRARIES = -Wl,--wrap=qobject_from_json
-$(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -Wl,--wrap=exit
+$(FUZZ)/dump: MORE_LIBRARIES += -ljson-c -lm -Wl,--wrap=exit
 $(FUZZ)/trace: $(call fuzzed,$(wildcard tools/mgfxctl/trace-*.c) tools/mgfxctl/json.c \
 	$(filter %.c,$(SCHEMA_FILES))) $(call harness,mutate-text)
 $(FUZZ)/trace: MORE_LIBRARIES = -ljson-c
@@ -61,5 +62,9 @@ $(FUZZERS): $(FUZZ)/%: $(call harness,%)
 	@$(file >$@.arguments,$(MORE_LIBRARIES) $(shell $(B)/qemu-flags link))
 	@$(FUZZ_CC) -fsanitize=fuzzer $(COUNT_LINES) -o $@ $^ @$@.arguments -lz
 
-fuzz: $(FUZZERS)
+# The same program, with seeds and a dictionary of mgfx-probe's answers
+$(FUZZ)/probe: $(FUZZ)/dump
+	@ln -f $< $@
+
+fuzz: $(FUZZERS) $(FUZZ)/probe
 	@PYTHONPATH=tools:selftests/lib $(PYTHON) selftests/fuzz/fuzzers.py $(FUZZ_SECONDS) $(TARGETS)

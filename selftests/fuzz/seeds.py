@@ -7,7 +7,7 @@ import struct
 from collections.abc import Callable, Iterator
 
 from snapshot_seeds import snapshot
-from text_seeds import dump, profile, rules
+from text_seeds import dump, probe, profile, rules
 
 import pastes
 import qtest as q
@@ -101,5 +101,5 @@ def trace() -> Iterator[bytes]:
 SEEDS: dict[str, Callable[[], Iterator[bytes]]] = {
     "array": array, "linear": linear, "display-list": display_list,
     "profile": profile, "dump": dump, "edid": edid, "trace": trace, "snapshot": snapshot,
-    "rules": rules,
+    "rules": rules, "probe": probe,
 }

@@ -7,7 +7,7 @@ from line_counts import percentages
 from seeds import SEEDS
 
 # The seeds count among these.
-RUNS = dict.fromkeys(SEEDS, 3000) | {"rules": 400}
+RUNS = dict.fromkeys(SEEDS, 3000) | {"rules": 400, "probe": 400}
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import dumps
 import pastes
+import probe_files
 from dumps import ENUM, blob, choice, mode, number, plane
 from json_edits import ABSENT, edited, paths
 from mgfx.machine.paths import TOP
@@ -91,6 +92,7 @@ def profile() -> Iterator[bytes]:
     base = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
     for name in ("vc4", "i915-gen9", "xe", "rules/xe.json"):
         yield json.dumps(base | {"rules": RARE_PROFILE["rules"], "rule-set": name}).encode()
+    yield json.dumps(base | {"probed": True, "rule-set": "i915-gen9"}).encode()
     yield from spoilt(RARE_PROFILE, 0, 66, -1, "zpos", "FB_ID", "1D Curve", "x=64", "yuv > ",
                       "NV12")
     for condition in ("upscale > x", "pitch > 1 2", "not pitch > 1", "yuv " * 70, "scaled"):
@@ -171,3 +173,14 @@ def dump() -> Iterator[bytes]:
     yield from spoilt(RARE_DUMP, 0, 99, "")
     yield json.dumps(edited(["planes", 0, "formats"], list(map(fourcc, ALL_FORMATS)),
                             RARE_DUMP)).encode()
+
+
+def probe() -> Iterator[bytes]:
+    """Each has few answers, since the search for rules is slow under the sanitizers."""
+    files = [probe_files.probe_file(lines()) for lines, _ in probe_files.CASES.values()]
+    files += [probe_files.probe_file(probe_files.ODD_LINES, not_asked=["\x1b"]),
+              probe_files.probe_file([line for line, _ in probe_files.BAD_LINES]),
+              probe_files.probe_file([], version=2),
+              probe_files.probe_file(["ok: crtc 0 connector 0 mode 0"], driver="vc4")]
+    # The harness asks for a second card if the length is a multiple of 16.
+    yield from ((text + " " * (len(text) % 16 == 0)).encode() for text in files)

@@ -70,6 +70,7 @@ def test_it(mgfx_vm):
     assert as_user(place, "venv/bin/mgfx-vm", "--", "pwd") == f"{place}\n"
     assert "hotplug" in as_user(place, "venv/bin/mgfx-test", "--list")
     assert "Usage" in as_user(place, "venv/bin/mgfxctl", "--help")
+    assert "Usage" in as_user(place, "venv/bin/mgfx-probe", "--help")
     assert "mgfx" in as_user(place, "venv/bin/mgfx-qemu", "-device", "help")
 
 

@@ -24,7 +24,8 @@ def test_install_and_uninstall(place):
     prefix = f"PREFIX={place}/usr"
     for _ in range(2):
         assert make("install", prefix).returncode == 0
-    assert sorted(os.listdir(place / "usr/bin")) == ["mgfx-qemu", "mgfx-test", "mgfx-vm", "mgfxctl"]
+    assert sorted(os.listdir(place / "usr/bin")) == [
+        "mgfx-probe", "mgfx-qemu", "mgfx-test", "mgfx-vm", "mgfxctl"]
     for program in os.listdir(place / "usr/bin"):
         assert (place / f"usr/share/man/man1/{program}.1").exists()
 

@@ -5,7 +5,7 @@
 PREFIX ?= /usr/local
 # The guest's libraries may need a newer C library than the host has.
 HOST_LIBRARIES := build/lib/libmgfx.a build/lib/libwsdisplay.a
-INSTALLED := host $(HOST_LIBRARIES) $(LOCAL)/include guest-stable guest-latest
+INSTALLED := host probe $(HOST_LIBRARIES) $(LOCAL)/include guest-stable guest-latest
 
 build/lib/objects/%.o: tools/%.c $(LIBRARY_HEADERS) | host-packages
 	$(call compile,$(CC) $(LIBRARY_PATHS),-c -fPIC)
@@ -25,7 +25,7 @@ uninstall:
 deb: $(INSTALLED)
 	@tools/install/deb $(VERSION)
 
-bundle: host $(HOST_LIBRARIES) guest-stable
+bundle: host probe $(HOST_LIBRARIES) guest-stable
 	@tools/install/bundle $(VERSION)
 
 wheel: bundle

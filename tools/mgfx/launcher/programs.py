@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The wheel's commands for the two programs that are not Python."""
+"""The wheel's commands for the programs that are not Python."""
 
 import os
 import signal
@@ -17,6 +17,10 @@ def become(program: Path) -> None:
 
 def mgfxctl() -> None:
     become(MGFXCTL)
+
+
+def probe() -> None:
+    become(MGFXCTL.with_name("mgfx-probe"))
 
 
 def qemu() -> None:

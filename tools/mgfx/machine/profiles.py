@@ -23,7 +23,7 @@ def shipped_profiles() -> list[str]:
 def import_profile(dump: str | os.PathLike[str], *, card: str | int | None = None,
                    driver_name: bool = False, keep_serials: bool = False,
                    rules: bool = True) -> str:
-    """Returns the profile of a dump of drm_info, modetest or kmsprint, as JSON text.
+    """Returns the profile of a dump of mgfx-probe, drm_info, modetest or kmsprint, as JSON text.
 
     What the import has to leave out is said on standard error.
 

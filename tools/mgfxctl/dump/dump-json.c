@@ -284,6 +284,7 @@ static bool read_card(struct dumps *dumps, const char *node, json_object *json)
 		for_each_item(item, member(json, lists[kind]))
 			read_object(dump, object_new(dump, kind), item);
 	find_color_ops(dump, json);
+	dump_read_probe(dump, member(json, "probe"));
 
 	return true;
 }

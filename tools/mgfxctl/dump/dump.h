@@ -11,6 +11,7 @@
 
 #define MAX_CARDS 16
 #define MAX_OBJECTS 256
+#define MAX_ANSWERS 50000
 /* The value of a capability or a size that the dump does not show */
 #define UNKNOWN (-1)
 #define COLOR_PIPELINE "COLOR_PIPELINE"
@@ -44,6 +45,8 @@ enum kind { CONNECTOR, ENCODER, CRTC, PLANE, KINDS };
 /* The numbers are MGFX_UNSET where the dump does not show them. */
 struct object {
 	uint32_t id, index, type;
+	/* A plane's index in the profile, once it is imported */
+	uint32_t imported_as;
 	/* Masks by index, as DRM has them */
 	MgfxMask crtcs, clones;
 	/* By id, or in drm_info's tree by index */
@@ -93,6 +96,8 @@ struct dump {
 	bool lacks[KINDS];
 	/* A line such as "..." marks that something is left out. */
 	bool is_snipped;
+	/* The answered questions in mgfx-probe's file */
+	MGFX_LIST(char *) probe_lines;
 	/* How many answers of mgfx-probe the dump has, and how many the guest would not give */
 	unsigned int answers, answers_differing;
 	/* The dump shows which properties are atomic. */
@@ -169,6 +174,9 @@ void dump_read_kmsprint(struct dumps *dumps, const char *text);
 /* dump-tree-property.c: the line begins with the quotation mark of the name. */
 bool tree_property_is_whole(const char *line);
 void tree_read_property(struct property *property, const char *line);
+
+/* dump-probe.c: reads the member "probe" of a card in mgfx-probe's file. */
+void dump_read_probe(struct dump *dump, json_object *probe);
 
 /* dump-blobs.c: fills in what an object's blobs say, where the dump has their bytes. */
 void dump_decode_blobs(struct object *object);

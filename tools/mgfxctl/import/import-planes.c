@@ -301,9 +301,10 @@ void import_planes(MgfxProfile *profile, struct dump *dump)
 	choose_planes(dump, kept);
 
 	for (unsigned int i = 0; i < dump->counts[PLANE]; i++) {
-		const struct object *plane = &dump->objects[PLANE][i];
+		struct object *plane = &dump->objects[PLANE][i];
 		MgfxPlaneSpec *spec;
 
+		plane->imported_as = kept[i] ? profile->planes.count : MGFX_UNSET;
 		if (!kept[i]) {
 			report_difference(dump, "planes left out, past DRM's 32", "%u", i);
 			continue;

@@ -9,6 +9,7 @@
 
 #include <inttypes.h>
 
+#include "answers/answers.h"
 #include "import.h"
 #include "schema.h"
 #include "mgfx/commands.h"
@@ -232,6 +233,8 @@ void profile_import(const char *path, const uint8_t *bytes, size_t size,
 		import_crtc(profile_append(&profile, "crtcs"), dump, crtc);
 	import_outputs(&profile, dump, options->keep_serials);
 	import_planes(&profile, dump);
+	if (!options->no_rules)
+		answers_import(&profile, dump);
 	check_table_size(&profile);
 
 	mgfx_profile_notes(&profile, report_profile_note, dump);

@@ -7,6 +7,7 @@
 #define IMPORT_H
 
 #include "dump/dump.h"
+#include "../../probe/edid-serials.h"
 
 /* import-gaps.c: makes up the objects that a card needs and its dump lacks. */
 void import_fill_gaps(struct dump *dump);
@@ -20,9 +21,6 @@ void import_rule_set(MgfxProfile *profile, struct dump *dump);
 /* import-properties.c */
 void import_properties(struct dump *dump, const struct object *object, MgfxOwner owner,
 		       MgfxProperties *properties);
-
-/* import-edid.c: returns whether the EDID had any serial number. */
-bool edid_blank_serials(uint8_t *edid, size_t size);
 
 /* import-planes.c and import-outputs.c */
 void import_planes(MgfxProfile *profile, struct dump *dump);

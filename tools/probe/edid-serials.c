@@ -4,7 +4,7 @@
  * Blanks the serial numbers and other unique ids in an EDID.
  */
 
-#include "import.h"
+#include "edid-serials.h"
 
 #define CTA 0x02
 #define DISPLAY_ID 0x70
@@ -44,7 +44,7 @@ static void blank_display_id(uint8_t *block)
 	uint8_t sum = mgfx_edid_sum(block + 1, end);
 
 	for (size_t at = 5; at + 3 <= end && at + 3 + block[at + 2] <= end; at += 3 + block[at + 2])
-		for (size_t i = 0; i < ARRAY_SIZE(places); i++)
+		for (size_t i = 0; i < MGFX_COUNT(places); i++)
 			if (block[at] == places[i].tag && block[at + 2] > places[i].offset)
 				memset(block + at + 3 + places[i].offset, places[i].filler,
 				       mgfx_min(places[i].size, block[at + 2] - places[i].offset));
