@@ -98,3 +98,6 @@ system_ss.add(when: 'CONFIG_MGFX', if_true: [files(
   'schema/schema.c',
   'schema/text.c',
 ), pixman, png, zlib, declare_dependency(link_with: mgfx_engine)])
+
+system_ss.add(when: ['CONFIG_MGFX', 'CONFIG_VIRTIO_INPUT', 'CONFIG_VIRTIO_PCI'],
+              if_true: files('touchscreen.c'))

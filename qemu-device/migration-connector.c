@@ -117,6 +117,28 @@ static const VMStateDescription vmstate_cable = {
     },
 };
 
+static bool has_backlight(void *opaque)
+{
+    return ((MgfxConnector *)opaque)->backlight;
+}
+
+static bool backlight_is_valid(void *opaque, int version)
+{
+    return ((MgfxConnector *)opaque)->brightness <= MGFX_MAX_BRIGHTNESS;
+}
+
+static const VMStateDescription vmstate_backlight = {
+    .name = "mgfx/connector/backlight",
+    .version_id = 1,
+    .needed = has_backlight,
+    .fields = (const VMStateField[]) {
+        VMSTATE_BOOL(backlight, MgfxConnector),
+        VMSTATE_UINT32(brightness, MgfxConnector),
+        VMSTATE_VALIDATE("backlight", backlight_is_valid),
+        VMSTATE_END_OF_LIST()
+    },
+};
+
 const VMStateDescription vmstate_mgfx_connector = {
     .name = "mgfx/connector",
     .version_id = 1,
@@ -153,6 +175,6 @@ const VMStateDescription vmstate_mgfx_connector = {
     },
     .subsections = (const VMStateDescription *const[]) {
         &vmstate_link, &vmstate_hdr, &vmstate_monitor_quirks, &vmstate_cable,
-        NULL
+        &vmstate_backlight, NULL
     },
 };

@@ -298,6 +298,12 @@ static int mgfx_post_load(void *opaque, int version)
         error_report("mgfx: lut-size differs");
         return -EINVAL;
     }
+    for (unsigned i = 0; i < MGFX_MAX_CONNECTORS; i++) {
+        if (loaded->connectors[i].backlight != s->connectors[i].backlight) {
+            error_report("mgfx: connector%u.backlight differs", i);
+            return -EINVAL;
+        }
+    }
     if (loaded->card.profile_crc != s->card.profile_crc &&
         loaded->card.profile_crc != s->card.first_profile_crc) {
         error_report("mgfx: %s differs", s->card.profile

@@ -186,6 +186,8 @@ enum mgfx_cap_connector {
 #define MGFX_CONNECTOR_IMPERSONATED	0x02
 /* It has no property that the table does not name. */
 #define MGFX_CONNECTOR_EXACT		0x04
+/* It has a backlight, and so the register BRIGHTNESS. */
+#define MGFX_CONNECTOR_BACKLIT		0x08
 
 #define MGFX_CONNECTOR_HAS_MAX_BPC	0x01
 #define MGFX_CONNECTOR_HAS_COLORSPACE	0x02

@@ -77,6 +77,13 @@ static bool set_connected(MgfxHead *head, bool connected, Error **errp)
     return set_status(head, connected ? "connected" : "disconnected", errp);
 }
 
+static bool set_backlight(MgfxHead *head, bool backlight, Error **errp)
+{
+    head->connector->backlight = backlight;
+    head->connector->backlight_given = true;
+    return true;
+}
+
 static char *get_modes(MgfxConnector *k)
 {
     return format_name(&mode_sources, k->no_modes);
@@ -319,6 +326,8 @@ static const Control controls[] = {
       MONITOR, CHOICE(subpixel, mgfx_subpixel_orders) },
     { "orientation", "Of the panel: normal, upside-down, left-up or right-up",
       FIXED_AT_START, CHOICE(orientation, mgfx_orientation_names) },
+    { "backlight", "The panel has a backlight that the guest can dim",
+      FIXED_AT_START, FLAG(backlight), .set_flag = set_backlight },
     { "status", "connected, disconnected or unknown",
       MONITOR, get_status, set_status },
     { "modes", "monitor, or none for a monitor with no modes and no EDID",
@@ -412,7 +421,7 @@ static void control_set(Object *obj, Visitor *v, const char *name, void *opaque,
         control->set(head, text, errp);
     } else if (control->names) {
         parse_name(control->names, text, field, errp);
-    } else if (*(bool *)field == flag) {
+    } else if (*(bool *)field == flag && control->effect != FIXED_AT_START) {
         return;
     } else if (control->set_flag) {
         control->set_flag(head, flag, errp);

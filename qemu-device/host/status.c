@@ -186,6 +186,9 @@ static QDict *connector_status(const MgfxScanout *s, unsigned index)
         qdict_put_str(dict, "orientation",
                       mgfx_orientation_names.names[k->orientation]);
     }
+    if (k->backlight) {
+        qdict_put_int(dict, "backlight", k->brightness);
+    }
     qdict_put_str(dict, "link", k->link_bad ? "bad" : "good");
     qdict_put_str(dict, "link-status", k->link_failed ? "bad" : "good");
     qdict_put_str(dict, "monitor", monitor);

@@ -134,7 +134,8 @@ static void add_outputs(GArray *table, const MgfxCard *card,
             [MGFX_CAP_CONNECTOR_TYPE] = connectors[i].type,
             [MGFX_CAP_CONNECTOR_ENCODERS] =
                 head ? BIT(i) : crtcs << card->heads,
-            [MGFX_CAP_CONNECTOR_FLAGS] = head ? 0 : MGFX_CONNECTOR_DYNAMIC,
+            [MGFX_CAP_CONNECTOR_FLAGS] = mgfx_connector_flags(&connectors[i]) |
+                (head ? 0 : MGFX_CONNECTOR_DYNAMIC),
             [MGFX_CAP_CONNECTOR_FEATURES] = MGFX_CONNECTOR_HAS_ALL,
             [MGFX_CAP_CONNECTOR_ORIENTATION] = connectors[i].orientation + 1);
     }

@@ -165,9 +165,13 @@ static void build_connector(MgfxBuilder *b, unsigned index)
     if (k->orientation == MGFX_UNSET) {
         k->orientation = c->orientation;
     }
+    if (!k->backlight_given) {
+        k->backlight = c->backlight;
+    }
     f[MGFX_CAP_CONNECTOR_TYPE] = k->type;
     f[MGFX_CAP_CONNECTOR_ENCODERS] = encoders;
-    f[MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_IMPERSONATED;
+    f[MGFX_CAP_CONNECTOR_FLAGS] = MGFX_CONNECTOR_IMPERSONATED |
+                                  mgfx_connector_flags(k);
     f[MGFX_CAP_CONNECTOR_FEATURES] =
         mgfx_properties_named(b, MGFX_OF_CONNECTOR, &c->properties);
     f[MGFX_CAP_CONNECTOR_ORIENTATION] = k->orientation + 1;

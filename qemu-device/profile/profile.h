@@ -33,6 +33,8 @@ typedef struct MgfxConnector {
     uint32_t link_rate, link_failures;
     /* The user has set the status, so the profile's does not count. */
     bool status_given;
+    /* It has a backlight; and the user has said whether it has. */
+    bool backlight, backlight_given;
     /* The monitor is the profile's, and has the capability table's modes. */
     bool listed_modes;
     uint32_t instance, monitor_count;
@@ -40,7 +42,7 @@ typedef struct MgfxConnector {
     MgfxEdid edid;
 
     /* The guest's side */
-    uint32_t source, edid_select;
+    uint32_t source, edid_select, brightness;
     /* The link has gone bad, and the guest has yet to acknowledge that. */
     bool link_failed;
 } MgfxConnector;
@@ -56,6 +58,12 @@ static inline MgfxStatus mgfx_connector_status(const MgfxConnector *k)
 static inline uint32_t mgfx_connector_link_rate(const MgfxConnector *k)
 {
     return DIV_ROUND_UP(k->link_rate, 1 << k->link_failures);
+}
+
+/* What the connector's own settings add to MGFX_CAP_CONNECTOR_FLAGS */
+static inline uint32_t mgfx_connector_flags(const MgfxConnector *k)
+{
+    return k->backlight ? MGFX_CONNECTOR_BACKLIT : 0;
 }
 
 /* Nothing here changes once the device is realized. */

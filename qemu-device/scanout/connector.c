@@ -60,6 +60,9 @@ static const char *fixed_property(const MgfxConnector *k)
     if (k->encoder != MGFX_UNSET) {
         return "encoder";
     }
+    if (k->backlight) {
+        return "backlight";
+    }
     return k->orientation != MGFX_UNSET ? "orientation" : NULL;
 }
 
@@ -109,6 +112,7 @@ bool mgfx_connector_read(MgfxConnector *k, hwaddr offset, uint32_t *value)
         [MGFX_CONNECTOR_EDID_SELECT / 4] = &k->edid_select,
         [MGFX_CONNECTOR_LINK_FAILED / 4] = &link_failed,
         [MGFX_CONNECTOR_LINK_RATE / 4] = &link_rate,
+        [MGFX_CONNECTOR_BRIGHTNESS / 4] = k->backlight ? &k->brightness : NULL,
     };
 
     if (offset < 4 * ARRAY_SIZE(registers) && registers[offset / 4]) {
@@ -153,6 +157,15 @@ uint32_t mgfx_connector_write(MgfxScanout *s, MgfxConnector *k, hwaddr offset,
             k->link_failed = false;
             mgfx_connector_changed(s, k);
         }
+        return MGFX_ERROR_NONE;
+    case MGFX_CONNECTOR_BRIGHTNESS:
+        if (!k->backlight) {
+            return MGFX_ERROR_ACCESS;
+        }
+        if (value > MGFX_MAX_BRIGHTNESS) {
+            return MGFX_ERROR_VALUE;
+        }
+        k->brightness = value;
         return MGFX_ERROR_NONE;
     default:
         return MGFX_ERROR_ACCESS;

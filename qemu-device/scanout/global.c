@@ -36,6 +36,7 @@ void mgfx_scanout_reset(MgfxScanout *s)
         k->source = i < MIN(s->card.heads, s->card.crtc_count)
                     ? i : MGFX_SOURCE_NONE;
         k->edid_select = 0;
+        k->brightness = MGFX_MAX_BRIGHTNESS;
         k->link_failed = k->link_bad;
     }
     for (unsigned i = 0; i < s->card.crtc_count; i++) {

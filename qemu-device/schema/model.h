@@ -165,7 +165,7 @@ typedef enum MgfxSleep {
 typedef struct MgfxConnectorSpec {
     uint32_t type, status, subpixel, orientation, sleep, flap_ms, link_rate;
     MgfxMask encoders;
-    bool connected, vrr, hdr, non_desktop;
+    bool connected, vrr, hdr, non_desktop, backlight;
     MgfxSize size_mm;
     MgfxModes modes;
     /* Given and empty for a monitor that has none */

@@ -179,6 +179,7 @@ static const MgfxField connector[] = {
       NAME(mgfx_subpixel_orders, 0), V2 },
     { AT(MgfxConnectorSpec, "orientation", orientation),
       NAME(mgfx_orientation_names, MGFX_UNSET), V2 },
+    { AT(MgfxConnectorSpec, "backlight", backlight), FLAG(false), V2 },
     { AT(MgfxConnectorSpec, "non-desktop", non_desktop), FLAG(false), V2 },
     { AT(MgfxConnectorSpec, "sleep", sleep),
       NAME(mgfx_sleep_names, MGFX_SLEEP_STAYS), V2 },

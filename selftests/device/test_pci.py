@@ -15,7 +15,7 @@ from reference.arrays import frame
 def test_identity(start):
     dev = start("vram-size=3M")
     assert (dev.config(0), dev.config(8) >> 16) == (0x10F71AF4, 0x0380)
-    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10005)
+    assert (dev[q.MAGIC], dev[q.VERSION]) == (int.from_bytes(b"mgfx", "little"), 0x10006)
     dev.config(0x18, 0xFFFFFFFF)
     assert dev.config(0x18) == -(4 << 20) % 2**32 | 0xC
 

@@ -43,7 +43,9 @@ static void start_qemu(void)
 		"qemu", "-machine", "pc", "-m", "2", "-accel", "qtest", "-nodefaults",
 		"-display", "none", "-L", firmware,
 		"-device", "mgfx,id=card0,vram-size=1M",
-		"-device", "mgfx,id=card1,vram-size=1M,lut-size=17,render-node=on", NULL
+		"-device",
+		"mgfx,id=card1,vram-size=1M,lut-size=17,render-node=on,connector0.backlight=on",
+		NULL
 	});
 
 	/* QEMU keeps much until it exits. */

@@ -12,7 +12,7 @@ from reference import Image, Layer, Scene, deep, tiles
 from reference.arrays import frame, pair
 
 # As in snapshot.c
-CARDS = ("vram-size=1M", "vram-size=1M,lut-size=17,render-node=on")
+CARDS = ("vram-size=1M", "vram-size=1M,lut-size=17,render-node=on,connector0.backlight=on")
 SECTION_FOOTER = b"\x7e"
 
 

@@ -30,7 +30,7 @@ OUTCOMES = {
 }
 UNSEEN = {"description", "primary-covers", "scalers", "bandwidth", "pitch-alignment", "sizes",
           "max-upscale", "max-downscale", "min-size", "max-size", "alignment", "hdr",
-          "color-pipelines"}
+          "color-pipelines", "backlight"}
 STATE = re.compile(r"Object ID|FB ID|Size:|Format:|Modifier:|Planes:|Plane \d+:|Mode:")
 VIRTUAL = 15
 LIKENESS = "tools/likeness"

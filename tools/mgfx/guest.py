@@ -332,6 +332,35 @@ class Guest:
         """Lets go of a button that press() has held down."""
         self.card.mgfxctl("release", "--", button)
 
+    def tap(self, x: int | str, y: int | str, *, seconds: float | None = None,
+            upright: bool = False) -> None:
+        """Touches the screen with one finger. Raises Refused unless the guest has touch=True.
+
+        Args:
+            x, y: a pixel of the panel's screenshot, or a place such as "50%", "25%".
+            seconds: how long the finger stays down, as for a long press.
+            upright: the place is on a turned panel as its user sees it.
+        """
+        self._gesture("tap", (x, y), seconds, upright)
+
+    def drag(self, x: int | str, y: int | str, to_x: int | str, to_y: int | str, *,
+             seconds: float | None = None, upright: bool = False) -> None:
+        """Moves one finger in a straight line, and lifts it. The arguments are as for tap()."""
+        self._gesture("drag", (x, y, to_x, to_y), seconds, upright)
+
+    def pinch(self, x: int | str, y: int | str, distance: int | str, to_distance: int | str, *,
+              seconds: float | None = None, upright: bool = False) -> None:
+        """Puts two fingers left and right of a place, and changes the distance between them.
+
+        A distance is in pixels, or in per cent of the width. The rest is as for tap().
+        """
+        self._gesture("pinch", (x, y, distance, to_distance), seconds, upright)
+
+    def _gesture(self, verb: str, places: Sequence[int | str], seconds: float | None,
+                 upright: bool) -> None:
+        duration = [] if seconds is None else [f"{seconds * 1000:.0f}"]
+        self.card.mgfxctl(*["--upright"] * upright, verb, "--", *places, *duration)
+
     @property
     def vt(self) -> int:
         """The number of the active virtual terminal"""

@@ -11,13 +11,15 @@ from . import frames
 from .machine.errors import Refused
 from .picture import Picture
 from .state import MonitorState, Plane, PropertyValue, crtc_of
-from .status import Connector, Crtc, Signal
+from .status import MAX_BACKLIGHT, Connector, Crtc, Signal
 
 if TYPE_CHECKING:
     from .card import Card
 
 # The last flips of a measurement are reported this soon after their vblank.
 REPORT_SECONDS = 0.2
+# A backlight's level is linear in light, and a pixel's value is not.
+PANEL_GAMMA = 2.2
 
 
 class Monitor:
@@ -78,6 +80,11 @@ class Monitor:
         return self._from_device()[1]
 
     @property
+    def backlight(self) -> int | None:
+        """The level of its backlight, from 0 for off to 255, or None if it has none"""
+        return self._from_device()[0].backlight
+
+    @property
     def planes(self) -> list[Plane]:
         """The planes that it shows, from the bottom"""
         crtc = self.crtc
@@ -100,12 +107,22 @@ class Monitor:
                 values |= connector.properties
         return values
 
-    def screenshot(self) -> Picture:
-        """Returns what it shows, with 8 bits a channel. It is black without a signal."""
+    def screenshot(self, dimmed: bool = False) -> Picture:
+        """Returns what it shows, with 8 bits a channel. It is black without a signal.
+
+        The backlight leaves the pixels as they are. With "dimmed", it darkens them as the eye
+        would see it.
+        """
         qemu = self.card.connection.qemu
         with tempfile.NamedTemporaryFile(dir=qemu.directory) as file:
             qemu.qmp.call("screendump", filename=file.name, device=self.card.id, head=self.index)
-            return Picture.from_ppm(Path(file.name).read_bytes())
+            picture = Picture.from_ppm(Path(file.name).read_bytes())
+        level = self.backlight if dimmed else None
+        if level is None:
+            return picture
+        factor = (level / MAX_BACKLIGHT) ** (1 / PANEL_GAMMA)
+        table = bytes(round(value * factor) for value in range(256))
+        return Picture(picture.width, picture.height, picture.rgb.translate(table))
 
     def save_signal(self, path: str | os.PathLike[str], tiles: bool = False) -> None:
         """Saves the signal itself as a 16-bit PNG; with tiles, that of all the monitor's tiles."""

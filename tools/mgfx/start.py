@@ -29,7 +29,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
          window: bool = False, vnc: int | None = None, timeout: float | None = None,
          kernel_log: AnyPath | None = None, accel: str = "auto", cpus: int | None = None,
          memory: str = "2G", qemu_arg: str | Sequence[str] = (), trace: bool = True,
-         validate: bool = False) -> Guest:
+         validate: bool = False, touch: bool = False) -> Guest:
     """Boots a guest, and returns it once programs can run. Use it in a "with" block.
 
     Apart from profile and trace, the arguments are the options of mgfx-vm.
@@ -59,6 +59,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         qemu_arg: more arguments for QEMU.
         trace: the events include each commit and frame.
         validate: looks for wrong pictures and misuse of KMS, for Guest.findings.
+        touch: adds a multi-touch screen, for Guest.tap(), drag() and pinch().
 
     Raises:
         LaunchError: an argument is wrong, or QEMU or the guest's set-up failed.
@@ -73,7 +74,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         network=network, kernel=os.fspath(kernel), append=append, pcie_slots=pcie_slots,
         qmp=_path(qmp), guest_control=guest_control, window=window, vnc=vnc,
         kernel_log=_path(kernel_log), accel=accel, cpus=cpus, memory=memory,
-        qemu_args=_listed(qemu_arg), trace=trace, validate=validate), timeout)
+        qemu_args=_listed(qemu_arg), trace=trace, validate=validate, touch=touch), timeout)
 
 
 def start(machine: Machine, timeout: float | None = None) -> Guest:

@@ -92,9 +92,19 @@ class MonitorState:
                 and self.device.monitor != "no modes")
 
     @property
-    def shows_program(self) -> bool:
-        """Whether it shows a buffer that is neither the console's nor left by hand_over()"""
+    def is_lit(self) -> bool:
+        """Whether it gets a signal, and any backlight is on"""
+        return self.crtc is not None and self.device.backlight != 0
+
+    @property
+    def gets_program(self) -> bool:
+        """Whether its signal is of a buffer that is neither the console's nor hand_over()'s"""
         return self.crtc is not None and self.driver.owner not in ("", CONSOLE, OTHER_MASTER)
+
+    @property
+    def shows_program(self) -> bool:
+        """Whether it gets a program's buffer, and any backlight is on"""
+        return self.gets_program and self.is_lit
 
 
 @dataclass(frozen=True)

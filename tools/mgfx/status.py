@@ -3,6 +3,8 @@
 
 from dataclasses import dataclass, field
 
+MAX_BACKLIGHT = 255
+
 
 @dataclass(frozen=True)
 class Rect:
@@ -92,6 +94,7 @@ class Connector:
     orientation: str | None = None
     link_rate: int | None = None
     signal: Signal | None = None
+    backlight: int | None = None  # from 0, which is off, to 255; None if it has none
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ static const char *const aliases[][2] = {
 	{ "pagedown", "pgdn" },
 };
 
-static json_object *add_event(json_object *events, const char *type)
+json_object *input_add_event(json_object *events, const char *type)
 {
 	json_object *event = json_object_new_object(), *data = json_object_new_object();
 
@@ -46,12 +46,17 @@ static json_object *add_event(json_object *events, const char *type)
 	return data;
 }
 
-static void send_events(struct card *card, json_object *events)
+void input_send(struct card *card, json_object *events)
 {
 	json_object *arguments = json_object_new_object();
 
 	json_object_object_add(arguments, "events", events);
 	json_object_put(card_call(card, "input-send-event", arguments));
+}
+
+static void send_events(struct card *card, json_object *events)
+{
+	input_send(card, events);
 	usleep(EVENT_PAUSE_US);
 }
 
@@ -62,7 +67,7 @@ static void press_and_release(struct card *card, const char **names, size_t coun
 		json_object *events = json_object_new_array();
 
 		for (size_t i = 0; i < count; i++) {
-			json_object *data = add_event(events, "key");
+			json_object *data = input_add_event(events, "key");
 			json_object *key = json_object_new_object();
 
 			add_text(key, "type", "qcode");
@@ -185,7 +190,7 @@ void input_pointer(struct card *card, char **args)
 
 	for (int i = 0; i < 2; i++) {
 		int value = tablet_position(card, args[i], i ? "height" : "width");
-		json_object *data = add_event(events, "abs");
+		json_object *data = input_add_event(events, "abs");
 
 		add_text(data, "axis", i ? "y" : "x");
 		json_object_object_add(data, "value", json_object_new_int(value));
@@ -201,7 +206,7 @@ static void send_button(struct card *card, char **args, const char *verb, bool d
 		die(EXIT_USAGE, "usage: mgfxctl [OPTION]... %s [BUTTON]", verb);
 	card->qmp.advice = "; a button is left, middle, right, wheel-up or wheel-down";
 	events = json_object_new_array();
-	data = add_event(events, "btn");
+	data = input_add_event(events, "btn");
 	add_text(data, "button", args[0] ?: "left");
 	json_object_object_add(data, "down", json_object_new_boolean(down));
 	send_events(card, events);

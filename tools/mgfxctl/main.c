@@ -256,6 +256,9 @@ static const struct verb {
 	{ "click", "[BUTTON]", ANY_COUNT, input_click, "click left, middle, right or wheel-up" },
 	{ "press", "[BUTTON]", ANY_COUNT, input_press, "hold a button down, as for dragging" },
 	{ "release", "[BUTTON]", ANY_COUNT, input_release, "let it go" },
+	{ "tap", "X Y [MS]", ANY_COUNT, touch_tap, "touch a pixel of the panel, or 50% 50%" },
+	{ "drag", "X Y X Y [MS]", ANY_COUNT, touch_drag, "move a finger between two places" },
+	{ "pinch", "X Y A B [MS]", ANY_COUNT, touch_pinch, "move two fingers from A to B apart" },
 	{ "eject", "", 0, card_eject, "ask the guest to give the card up, and remove it" },
 	{ "fault", "FAULT", ANY_COUNT, do_fault, "inject one of the faults below" },
 	{ "profile", "DUMP", 1, do_profile, "print a profile of drm_info, modetest or kmsprint" },
@@ -275,6 +278,8 @@ static void print_help(void)
 	     "  --id ID             which card, if there are several (default: the first by id)\n"
 	     "  --depth 8|16        for screenshot: 16 saves the signal itself, not tone-mapped\n"
 	     "  --tiles             for screenshot: all tiles of the monitor, with 16 bits\n"
+	     "  --upright           for tap, drag and pinch: aim at a turned panel as its user\n"
+	     "                      sees it, and not as a screenshot has it\n"
 	     "  --json              for status, trace and decode\n"
 	     "  --perfetto FILE     for trace: also write a file that Perfetto opens\n"
 	     "  --card CARD         for profile: a number from 0, a node or a driver's name\n"
@@ -303,6 +308,7 @@ static void parse_options(struct card *card, int argc, char **argv)
 		{ "keep-serials", no_argument, NULL, 's' },
 		{ "no-rules", no_argument, NULL, 'r' },
 		{ "tiles", no_argument, NULL, 't' },
+		{ "upright", no_argument, NULL, 'u' },
 		{ "depth", required_argument, NULL, 'd' },
 		{ "perfetto", required_argument, NULL, 'p' },
 		{ "json", no_argument, NULL, 'j' },
@@ -333,6 +339,9 @@ static void parse_options(struct card *card, int argc, char **argv)
 			break;
 		case 't':
 			card->tiles = true;
+			break;
+		case 'u':
+			card->upright = true;
 			break;
 		case 'd':
 			if (strcmp(optarg, "8") && strcmp(optarg, "16"))

@@ -40,7 +40,7 @@ struct card {
 	const char *socket, *wanted_id, *perfetto;
 	struct import_options import;
 	unsigned int depth;
-	bool json, tiles;
+	bool json, tiles, upright;
 
 	struct qmp qmp;
 	char id[256], path[300];
@@ -101,6 +101,10 @@ void card_screenshot(struct card *card, unsigned int connector, const char *path
 void profile_import(const char *path, const uint8_t *bytes, size_t size,
 		    const struct import_options *options);
 
+/* input.c: input_add_event() returns the new event's data, and input_send() frees the events. */
+json_object *input_add_event(json_object *events, const char *type);
+void input_send(struct card *card, json_object *events);
+
 /* input.c: verbs */
 void input_key(struct card *card, char **args);
 void input_type(struct card *card, char **args);
@@ -115,6 +119,11 @@ void profile_print(const MgfxProfile *profile);
 
 /* status.c */
 void status_print(json_object *status);
+
+/* touch.c: verbs */
+void touch_tap(struct card *card, char **args);
+void touch_drag(struct card *card, char **args);
+void touch_pinch(struct card *card, char **args);
 
 /* trace.c: verbs */
 void trace_decode(struct card *card, char **args);

@@ -54,6 +54,14 @@ static void print_signal(json_object *connector)
 	       number_of(hdr, "max-cll"), number_of(hdr, "max-fall"));
 }
 
+static void print_backlight(json_object *connector)
+{
+	if (member(connector, "backlight"))
+		printf("Monitor %s has its backlight at %s of %d%s\n", text_of(connector, "index"),
+		       text_of(connector, "backlight"), MGFX_MAX_BRIGHTNESS,
+		       number_of(connector, "backlight") ? "" : ", and so is dark");
+}
+
 static void print_list(const char *before, const char *between, json_object *list)
 {
 	for (size_t i = 0; i < length_of(list); i++)
@@ -154,8 +162,10 @@ void status_print(json_object *status)
 	json_object *behavior = member(status, "behavior"), *connector, *crtc;
 
 	print_connectors(member(status, "connectors"));
-	for_each_item(connector, member(status, "connectors"))
+	for_each_item(connector, member(status, "connectors")) {
 		print_signal(connector);
+		print_backlight(connector);
+	}
 	for_each_item(crtc, member(status, "crtcs"))
 		print_crtc(crtc);
 	print_faults(member(status, "faults"));

@@ -33,6 +33,7 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
         "as Mutter and KWin need. Plain seatd speaks the protocol of the command's libseat")
     add("--user", action="store_true", help="run the command without root's rights")
     add("--network", action="store_true", help="give the guest QEMU's user-mode network")
+    add("--touch", action="store_true", help="give the guest a multi-touch screen")
     add("--kernel", default="stable",
         help="stable: Debian 13's own (default); latest: its newest backport; debug: one with "
         "KASAN; or the directory of a kernel that you have built")
@@ -66,6 +67,7 @@ def machine_of(parser: argparse.ArgumentParser, args: argparse.Namespace) -> Mac
             devices=args.device or [""], shares=args.share, qemu_args=args.qemu_arg,
             **{name: getattr(args, name) for name in (
                 "root", "packages", "session", "user", "network", "kernel", "append", "pcie_slots",
-                "qmp", "guest_control", "window", "vnc", "kernel_log", "accel", "cpus", "memory")})
+                "qmp", "guest_control", "window", "vnc", "kernel_log", "accel", "cpus", "memory",
+                "touch")})
     except LaunchError as error:
         parser.error(str(error))

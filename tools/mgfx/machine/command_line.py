@@ -79,6 +79,7 @@ def virtio_options(machine: Machine) -> Options:
         exports["root"] = f"{escape(machine.root)},readonly=on"
     devices = ["virtio-serial-pci", "virtio-tablet-pci",
                *(f"virtio-9p-pci,fsdev={tag},mount_tag={tag}" for tag in exports)]
+    devices += ["mgfx-touchscreen"] if machine.touch else []
     return [*(("-fsdev", f"local,id={tag},path={path},security_model=none,multidevs=remap")
               for tag, path in exports.items()), *lasting_options(machine, devices)]
 

@@ -33,6 +33,7 @@ PROPERTY = re.compile(
 SCREENSHOT = re.compile(r"connector[0-9]{1,2}\.screenshot(-tiles)?")
 INPUT_NAME = re.compile(r"[a-z0-9_-]{1,32}")
 TABLET_MAX = 0x7FFF
+FINGERS = 10
 REFUSAL = "the guest may use only the verbs of mgfxctl"
 
 
@@ -50,6 +51,13 @@ def input_event(event: Any) -> dict[str, Any]:
             "axis": "x" | "y" as axis, "value": int(value),
         }} if 0 <= value <= TABLET_MAX:
             return {"type": "abs", "data": {"axis": axis, "value": int(value)}}
+        case {"type": "mtt", "data": {
+            "type": "begin" | "update" | "end" | "data" as kind, "slot": int(slot),
+            "tracking-id": int(contact), "axis": "x" | "y" as axis, "value": int(value),
+        }} if 0 <= slot < FINGERS and -1 <= contact < FINGERS and 0 <= value <= TABLET_MAX:
+            return {"type": "mtt", "data": {
+                "type": kind, "slot": int(slot), "tracking-id": int(contact), "axis": axis,
+                "value": int(value)}}
     raise Refused(REFUSAL)
 
 

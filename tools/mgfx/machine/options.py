@@ -34,6 +34,7 @@ class Machine:
     session: str = "seatd"
     user: bool = False
     network: bool = False
+    touch: bool = False
     pcie_slots: bool = False
     append: str = ""
     qmp: Path | None = None

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The hardware that a scenario can ask for, with "needs" or "wants". Each is a row of NEEDS.
 
-Any machine can get another card, a lid switch or other monitors. But a profile's own card is
-changed only if it is one of the two that stand for no real hardware.
+Any machine can get another card, a lid switch, a touch screen or other monitors. But a profile's
+own card is changed only if it is one of the two that stand for no real hardware.
 """
 
 import dataclasses
@@ -38,6 +38,7 @@ class Plan:
     is_generic: bool
     # For a changed profile
     file: Path
+    touch: bool
 
 
 def add_second_card(plan: Plan) -> None:
@@ -47,6 +48,16 @@ def add_second_card(plan: Plan) -> None:
 def add_panel(plan: Plan) -> None:
     if plan.is_generic:
         plan.first_card.setdefault("connector0.type", "eDP")
+
+
+def add_touch_screen(plan: Plan) -> None:
+    plan.touch = True
+
+
+def add_backlight(plan: Plan) -> None:
+    if plan.is_generic:
+        add_panel(plan)
+        plan.first_card.setdefault("connector0.backlight", "on")
 
 
 def add_to_profile(plan: Plan, additions: dict[str, dict[str, list[str]]]) -> None:
@@ -91,6 +102,11 @@ def provide_lid(context: ScenarioContext) -> None:
         context.lid = Lid(context.guest)
     except Refused as error:
         raise Skip(str(error)) from None
+
+
+def require_backlight(context: ScenarioContext) -> None:
+    if all(state.device.backlight is None for state in context.at_boot):
+        raise Skip("it has no backlight")
 
 
 def provide_headset(context: ScenarioContext) -> None:
@@ -144,6 +160,8 @@ class Need:
 NEEDS = {
     "second-card": Need(add_second_card, require_second_card),
     "lid": Need(add_panel, provide_lid),
+    "touch": Need(add_touch_screen, lambda context: None),
+    "backlight": Need(add_backlight, require_backlight),
     "headset": Need(None, provide_headset),
     "hdr-monitor": Need(add_properties, provide_hdr_monitor),
     "all-properties": Need(add_properties, require_properties),
@@ -167,11 +185,11 @@ def with_needs(machine: Machine, names: Iterable[str], file: Path) -> Machine:
         return machine
     options = dict(split_options(machine.devices[0]))
     plan = Plan(options, machine.devices[1:],
-                options.get("profile", DEFAULT_PROFILE) == DEFAULT_PROFILE, file)
+                options.get("profile", DEFAULT_PROFILE) == DEFAULT_PROFILE, file, machine.touch)
     for change in changes:
         change(plan)
     first = ",".join(f"{name}={escape(value)}" for name, value in plan.first_card.items())
-    return dataclasses.replace(machine, devices=[first, *plan.other_cards])
+    return dataclasses.replace(machine, devices=[first, *plan.other_cards], touch=plan.touch)
 
 
 def provide(context: ScenarioContext, needs: dict[str, bool]) -> None:

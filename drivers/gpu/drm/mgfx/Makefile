@@ -43,6 +43,7 @@ mgfx-y := \
 	mem/mgfx_sysmem.o \
 	mem/mgfx_upload.o \
 	mem/mgfx_vram.o \
+	output/mgfx_backlight.o \
 	output/mgfx_connector.o \
 	output/mgfx_connector_state.o \
 	output/mgfx_hotplug.o \

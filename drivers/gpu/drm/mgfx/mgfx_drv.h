@@ -30,6 +30,7 @@
 
 #include "mgfx_compat.h"
 
+struct backlight_device;
 struct drm_gem_object;
 struct drm_writeback_connector;
 struct mgfx_instrument;
@@ -310,6 +311,7 @@ struct mgfx_connector {
  * @work: follows its changes
  * @connector: the connector that it has now, if any; @work owns this
  * @link_rate: Mbit/s that its link carries, or 0 for any; @work writes this
+ * @backlight: its panel's backlight, while that is registered
  */
 struct mgfx_port {
 	struct mgfx_device *mgfx;
@@ -318,6 +320,7 @@ struct mgfx_port {
 	struct work_struct work;
 	struct mgfx_connector *connector;
 	u32 link_rate;
+	struct backlight_device *backlight;
 };
 
 /**

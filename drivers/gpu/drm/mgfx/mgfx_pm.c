@@ -54,6 +54,7 @@ static int mgfx_resume(struct device *dev)
 	int ret;
 
 	mgfx_hw_start(mgfx);
+	mgfx_backlights_restore(mgfx);
 	ret = drm_mode_config_helper_resume(&mgfx->drm);
 	mgfx_hotplug_start(mgfx);
 

@@ -14,6 +14,7 @@ from . import (
     interaction,
     lifetime,
     mishaps,
+    panel,
     pattern,
     racing,
     validating,
@@ -59,6 +60,15 @@ CABLES = f"(first|second|new|headset|any|all|{CONNECTOR})"
 CABLE = f"(first|second|new|headset|any|{CONNECTOR})"
 NUMBER = r"(\d{1,7}(?:\.\d+)?)"
 PLACE = r"(\d{1,7}(?:\.\d+)?%?)"
+
+
+def gesture(verb: str, usage: str) -> Action:
+    """Each word of the usage stands for a place or a distance."""
+    numbers = rf"(?: \d{{1,7}}(?:\.\d+)?%?){{{len(usage.split())}}}(?: \d{{1,5}})?"
+    return Action(f"{verb} {usage} [MS] [upright]", f"({verb})({numbers})( upright)?",
+                  panel.gesture)
+
+
 ACTIONS = [
     Action("plug MONITOR", f"plug {CABLES}", mishaps.plug),
     Action("unplug MONITOR", f"unplug {CABLES}", mishaps.unplug),
@@ -98,6 +108,9 @@ ACTIONS = [
     Action("check-orientation", "check-orientation", validating.orientation),
     Action("press [BUTTON]", r"press(?: (\S+))?", interaction.press),
     Action("release [BUTTON]", r"release(?: (\S+))?", interaction.release),
+    gesture("tap", "X Y"),
+    gesture("drag", "X Y X Y"),
+    gesture("pinch", "X Y A B"),
     Action("pattern show [nv12] [dmabuf|shm] [scaled] [turn=DEGREES]", "pattern show(?: (.+))?",
            pattern.show, pattern.parse_words),
     Action("pattern check", "pattern check", pattern.check),
@@ -119,6 +132,9 @@ ACTIONS = [
            expectations.expect_property, expectations.parse_pairs),
     Action("expect signal MONITOR [NAME=VALUE...|none]", f"expect signal {MONITOR}(?: (.+))?",
            expectations.expect_signal, signal_pairs),
+    Action("expect backlight MONITOR on|off|LEVEL[-LEVEL]",
+           f"expect backlight {MONITOR} {panel.LEVELS}", panel.expect_backlight,
+           panel.parse_levels),
     Action("expect lease shown|revoked", "expect lease (shown|revoked)", desktop.expect_lease),
     Action("expect fps MONITOR N", f"expect fps {MONITOR} {NUMBER}", expectations.expect_fps),
 ]

@@ -57,12 +57,22 @@ def dark_monitor(state: CardState, excused: Container[tuple[int, int]] = ()) -> 
     """The excused monitors, given by their addresses, may be dark."""
     dark = [monitor for monitor in state.monitors if monitor.wants_picture
             and not monitor.shows_program and monitor.address not in excused]
-    lit = [monitor for monitor in state.monitors if monitor.shows_program
-           and (monitor.wants_picture or monitor.address in excused)]
-    if dark and len(lit) < len(state.status.crtcs):
+    driven = [monitor for monitor in state.monitors if monitor.gets_program
+              and (monitor.wants_picture or monitor.address in excused)]
+    if dark and len(driven) < len(state.status.crtcs):
         shown = OTHERS_PICTURES.get(dark[0].driver.owner, "nothing")
         return Failure("each connected desktop monitor shows the client's buffers",
                        f"{dark[0].label} shows {shown}")
+    return None
+
+
+def dark_backlight(state: CardState, excused: Container[tuple[int, int]] = ()) -> Failure | None:
+    """The excused monitors, given by their addresses, may be dark."""
+    for monitor in state.monitors:
+        if (monitor.wants_picture and monitor.crtc and not monitor.is_lit
+                and monitor.address not in excused):
+            return Failure("a panel that gets a picture has its backlight on",
+                           f"the backlight of {monitor.label} is off, so it shows nothing")
     return None
 
 

@@ -70,6 +70,8 @@ class ScenarioContext:
         self.lid: Lid | None = None
         # The addresses of the panels under a closed lid
         self.covered: set[tuple[int, int]] = set()
+        # And of those whose backlight the scenario has last expected to be off
+        self.unlit: set[tuple[int, int]] = set()
         self.headset: MonitorState | None = None
         self.lease: Lease | None = None
         self.follows_pointer = False
@@ -135,7 +137,7 @@ class ScenarioContext:
     def excused(self) -> set[tuple[int, int]]:
         """The addresses of the monitors that need not show the program"""
         leased = [self.lease.monitor] if self.lease else []
-        return self.covered | {(monitor.card.index, monitor.index) for monitor in leased}
+        return self.covered | self.unlit | {(monitor.card.index, monitor.index) for monitor in leased}
 
     @property
     def should_show(self) -> bool:

@@ -49,7 +49,7 @@ def turn_off(context: ScenarioContext) -> bool:
             return None
         return Failure("the monitors go off when asked", f"{on[0].label} still gets a signal")
 
-    lit = [state for state in context.monitor_states() if state.shows_program
+    lit = [state for state in context.monitor_states() if state.gets_program
            and state.wants_picture]
     context.await_reaction(lambda: context.guest.displays(0))
     with asking(context, "the program can be asked to turn its monitors off"):
@@ -107,7 +107,7 @@ def await_dark_panel(context: ScenarioContext) -> None:
     def lit_panels() -> list[MonitorState]:
         others = [state for state in context.monitor_states()
                   if state.shows_program and state.wants_picture and not state.is_built_in]
-        return [state for state in panels(context) if state.crtc and others]
+        return [state for state in panels(context) if state.is_lit and others]
 
     if context.await_reaction(lambda: not lit_panels()) or not (lit := lit_panels()):
         return

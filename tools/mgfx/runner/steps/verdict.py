@@ -19,6 +19,7 @@ class Verdict:
     def _wrong_picture(self) -> Failure | None:
         for state in self.context.states() if self.context.should_show else []:
             if failure := (checks.bad_link(state)
+                           or checks.dark_backlight(state, self.context.excused)
                            or checks.dark_monitor(state, self.context.excused)
                            or (checks.unlisted_mode(state) if self._uses_listed_modes else None)):
                 return failure

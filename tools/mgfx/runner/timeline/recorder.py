@@ -82,8 +82,8 @@ class Recorder:
                 if not crtc:
                     self._frames.add_absence(self._now(), key, "no signal")
                 elif with_pictures or self._frames.is_absent(key):
-                    self._frames.add_picture(self._now(), key, crtc,
-                                             Monitor(card, connector.index).screenshot())
+                    self._frames.add_picture(self._now(), key, crtc, Monitor(
+                        card, connector.index).screenshot(dimmed=connector.backlight is not None))
         self._note_unplugged(connected)
 
     def _watch(self) -> None:
@@ -127,7 +127,8 @@ class Recorder:
         return screens
 
     def _screen(self, key: str, state: MonitorState) -> Screen:
-        now, picture = self._now(), Monitor(self._guest.cards[state.card], state.index).screenshot()
+        now, monitor = self._now(), Monitor(self._guest.cards[state.card], state.index)
+        picture = monitor.screenshot(dimmed=state.device.backlight is not None)
         name = self.save_picture(picture)
         if state.crtc:
             self._frames.add_picture(now, key, state.crtc, picture)["picture"] = name

@@ -221,6 +221,8 @@ static void mgfx_connector_destroy(struct drm_connector *connector)
 static const struct drm_connector_funcs mgfx_connector_funcs = {
 	.detect = mgfx_connector_detect,
 	.fill_modes = mgfx_connector_fill_modes,
+	.late_register = mgfx_backlight_register,
+	.early_unregister = mgfx_backlight_unregister,
 	.destroy = mgfx_connector_destroy,
 	MGFX_CONNECTOR_STATE_FUNCS,
 };

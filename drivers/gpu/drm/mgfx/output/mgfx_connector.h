@@ -1,13 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
 /*
- * Connectors: hotplug, modes, and the signal that a monitor receives.
+ * Connectors: hotplug, modes, backlights, and the signal that a monitor receives.
  */
 
 #ifndef MGFX_CONNECTOR_H
 #define MGFX_CONNECTOR_H
 
 #include "mgfx_drv.h"
+
+/* mgfx_backlight.c */
+int mgfx_backlight_register(struct drm_connector *connector);
+void mgfx_backlight_unregister(struct drm_connector *connector);
+void mgfx_backlights_restore(struct mgfx_device *mgfx);
 
 /* mgfx_connector.c */
 struct mgfx_connector *mgfx_connector_create(struct mgfx_port *port, struct mgfx_monitor *monitor);
