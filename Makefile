@@ -13,6 +13,16 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .NOTPARALLEL:
 
 B := tools/build
+# GUEST_ARCH=arm64 builds QEMU and the guest for another architecture than the host's.
+# What is made for it has a name that ends in FOREIGN, such as build/guest-arm64.
+# HOST_ARCH=arm64 also makes that QEMU run on it, for "make bundle" and "make wheel".
+# Only the command line sets them, since other builds leave such names in the environment.
+export HOST_ARCH :=
+export EXTRA_ARCH :=
+export GUEST_ARCH := $(HOST_ARCH)
+FOREIGN := $(if $(GUEST_ARCH),$(shell GUEST_ARCH='$(GUEST_ARCH)' bash -c \
+	'. $(B)/common.sh && echo "$$foreign"'))
+GUEST := build/guest$(FOREIGN)
 ENGINE := qemu-device/engine
 COMMON := qemu-device/common
 HEADERS := $(wildcard include/mgfx/*.h include/uapi/drm/*.h)
@@ -66,7 +76,7 @@ include tools/guest/programs.mk
 
 guest: guest-$(KERNEL)
 
-guest-stable guest-latest guest-debug: guest-%: guest-root kernel-source guest-runtime
+guest-stable guest-latest guest-16k guest-debug: guest-%: guest-root kernel-source guest-runtime
 	@$(B)/kernel $*
 	@$(B)/module $*
 	@$(B)/initramfs $*

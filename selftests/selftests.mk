@@ -8,9 +8,10 @@ HARNESS := -isystem build/kselftest -Wno-sign-compare
 
 NATIVE_TESTS := $(patsubst %.c,build/%,$(wildcard selftests/engine/*.c))
 KMS_LIBRARY := $(addprefix selftests/kms/,kms.c kms.h foreign.c)
-KMS_TESTS := $(patsubst %.c,build/%,$(filter-out $(KMS_LIBRARY),$(wildcard selftests/kms/*.c))) \
-	$(patsubst %.c,build/%,$(wildcard selftests/validator/*.c)) \
-	$(addprefix build/selftests/kms/,wsdisplay-plain wsdisplay-hardened)
+GUEST_TESTS := build/selftests$(FOREIGN)
+KMS_TESTS := $(patsubst selftests/%.c,$(GUEST_TESTS)/%,$(filter-out $(KMS_LIBRARY), \
+	$(wildcard selftests/kms/*.c selftests/validator/*.c))) \
+	$(addprefix $(GUEST_TESTS)/kms/,wsdisplay-plain wsdisplay-hardened)
 
 DEBUG_TESTS := selftests/debug $(patsubst %,selftests/guest/test_%.py,kselftests planes limits \
 	probe removal lifecycle) -k 'not panic_screen'
@@ -35,23 +36,23 @@ build/selftests/engine/%: selftests/engine/%.c build/selftests/libengine.a | ker
 
 build/selftests/engine/libmgfx_test: tools/libmgfx/mgfx.c tools/libmgfx/mgfx.h
 
-build/selftests/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
+$(GUEST_TESTS)/kms/%: selftests/kms/%.c $(KMS_LIBRARY) $(LIBRARIES) | kernel-source guest-root
 	$(call compile,$(GUEST_CC),$(HARNESS) $(LIBRARIES) -ldrm -lliftoff -ludev)
 
-build/selftests/validator/%: selftests/validator/%.c $(KMS_LIBRARY) | guest-root
+$(GUEST_TESTS)/validator/%: selftests/validator/%.c $(KMS_LIBRARY) | guest-root
 	$(call compile,$(GUEST_CC),-Iselftests/kms -ldrm)
 
 REFERENCE := selftests/clients/reference
-build/selftests/kms/reference-client: selftests/kms/reference-client.c $(wildcard $(REFERENCE)/*) \
+$(GUEST_TESTS)/kms/reference-client: selftests/kms/reference-client.c $(wildcard $(REFERENCE)/*) \
 		$(KMS_LIBRARY) $(addprefix $(DESKTOP_PROTOCOLS)/,drm-lease.c power.c) | guest-root
 	$(call compile,$(GUEST_CC),-Iselftests/kms -I$(REFERENCE) -I$(DESKTOP_PROTOCOLS) \
 		-ldrm -ludev -lwayland-server)
 
 COMPAT_PC := $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc
 COMPAT_FLAGS = $$($(B)/in-guest pkgconf --cflags --libs $(COMPAT_PC))
-build/selftests/kms/wsdisplay-hardened: private CFLAGS += -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=2 \
+$(GUEST_TESTS)/kms/wsdisplay-hardened: private CFLAGS += -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=2 \
 	-flto -U__linux__ -D__NetBSD__
-build/selftests/kms/wsdisplay-%: selftests/guest/wsdisplay/wsdisplay-program.c $(LIBRARIES) $(COMPAT_PC) \
+$(GUEST_TESTS)/kms/wsdisplay-%: selftests/guest/wsdisplay/wsdisplay-program.c $(LIBRARIES) $(COMPAT_PC) \
 		$(LOCAL)/include
 	$(call compile,$(B)/in-guest gcc,$(COMPAT_FLAGS))
 
@@ -85,9 +86,14 @@ $(TSAN_QEMU): $(TSAN_DEVICE) selftests/device/tsan-coroutines.c
 
 include selftests/fuzz/fuzz.mk
 
-build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c drivers/gpu/drm/mgfx/* drivers/gpu/drm/mgfx/*/*) \
-		| guest-root kernel-source
+build/arm64/qemu-aarch64: $(ENGINE_FILES) $(wildcard selftests/engine/*.c) | guest-root kernel-source
 	@$(B)/arm64
+
+.PHONY: arm64-guest kms-guest check-arm64 check-kselftests
+kms-guest: qemu guest-stable $(GUEST_TESTS)/kms/kmsshell
+
+arm64-guest:
+	@$(MAKE) GUEST_ARCH=arm64 kms-guest
 
 # The tests of debugging open cores with the host's gdb.
 .PHONY: gdb
@@ -95,7 +101,7 @@ gdb:
 	@$(B)/host-packages gdb
 
 test-programs: all gdb $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
-	$(FUZZ)/probe build/arm64/qemu-aarch64
+	$(FUZZ)/probe build/arm64/qemu-aarch64 arm64-guest
 
 check: test-programs $(INSTALLED)
 	@$(PYTEST) -m 'not long and not broad' $(TESTS)
@@ -122,6 +128,14 @@ check-debug: host $(KMS_TESTS) guest-debug
 check-soak: host $(KMS_TESTS) guest-debug
 	@MGFX_TEST_KERNELS=debug $(PYTEST) -n 0 -rP selftests/soak $(TESTS)
 
+check-kselftests: all $(KMS_TESTS)
+	@$(PYTEST) selftests/guest/test_kselftests.py $(TESTS)
+
+check-arm64:
+	@MGFX_TEST_KERNELS='stable 16k' $(MAKE) GUEST_ARCH=arm64 guest-16k check-kselftests
+	@$(if $(IGT_DIR),$(MAKE) GUEST_ARCH=arm64 igt,echo 'IGT was not run: give IGT_DIR=, built for arm64')
+
 igt: all
 	@test -n '$(IGT_DIR)' || { echo 'mgfx: give IGT_DIR=, a built IGT tree' >&2; exit 2; }
-	@PYTHONPATH=tools $(PYTHON) selftests/igt/run.py '$(IGT_DIR)' --kernel $(KERNEL) $(IGT_ARGS)
+	@PYTHONPATH=tools $(PYTHON) selftests/igt/run.py '$(IGT_DIR)' --kernel $(KERNEL) \
+		$(GUEST_ARCH:%=--arch %) $(IGT_ARGS)

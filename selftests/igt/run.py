@@ -61,8 +61,8 @@ def boot_for(run: Run, setup: Setup) -> mgfx.Guest:
     else:
         shares.append(args.vkms.parent)
     return mgfx.boot(device=devices, guest_control=bool(setup.command), share=shares,
-                     kernel=args.kernel, cpus=args.cpus, qemu_arg=qemu_args, trace=False,
-                     accel="auto" if args.host_clock else "tcg")
+                     arch=args.arch, kernel=args.kernel, cpus=args.cpus, qemu_arg=qemu_args,
+                     trace=False, accel="auto" if args.host_clock else "tcg")
 
 
 def command_for(run: Run, batch: list[Subtest]) -> list[str]:
@@ -179,6 +179,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--device", help="options, in place of those in devices.tsv")
     parser.add_argument("--vkms", type=absolute, metavar="MODULE",
                         help="your own vkms.ko; implies --driver vkms")
+    parser.add_argument("--arch", help="of the guest, for which IGT was built")
     parser.add_argument("--kernel", default="stable")
     parser.add_argument("--cpus", type=int, default=1)
     parser.add_argument("--host-clock", action="store_true",

@@ -14,6 +14,7 @@ import pytest
 
 import mgfx
 import reference
+from mgfx.machine.architecture import architecture_named
 from mgfx.machine.options import Machine
 from mgfx.machine.paths import TOP
 from mgfx.machine.qemu import Qemu
@@ -21,7 +22,15 @@ from qtest import load_png
 from reference import arrays, deep
 from waiting import eventually
 
-PROGRAMS = TOP / "build/selftests/kms"
+
+def programs_for(arch):
+    is_native = not arch or architecture_named(arch).is_native
+    return TOP / f"build/selftests{'' if is_native else '-' + architecture_named(arch).name}/kms"
+
+
+# "make check-arm64" runs tests of the host's architecture in that guest.
+ARCH = os.environ.get("GUEST_ARCH") or None
+PROGRAMS = programs_for(ARCH)
 # "make check-debug" names its own. Tests that need only one take the first.
 KERNELS = os.environ.get("MGFX_TEST_KERNELS", "stable latest").split()
 # For what works alike on all kernels. "make check" runs only the first.
@@ -37,7 +46,7 @@ class Vm:
     """A guest of the library, with shorthands for the tests. Its end checks the logs."""
 
     def __init__(self, directory, devices=("",), qemu_args=(), kernel=KERNELS[0], revive=None,
-                 **options):
+                 arch=ARCH, **options):
         """revive() runs as soon as QEMU does, for a guest that comes from elsewhere."""
         directory.mkdir(exist_ok=True)
         self.directory = directory
@@ -45,8 +54,9 @@ class Vm:
         self._names = itertools.count()
         self._seen = [0, 0]
         self._revive = revive
+        self.programs = programs_for(arch)
         self.machine = Machine(
-            devices=list(devices), shares=[PROGRAMS, directory], kernel=kernel,
+            devices=list(devices), shares=[self.programs, directory], kernel=kernel, arch=arch,
             qemu_args=["-d", "guest_errors", "-D", str(self.device_log), *map(str, qemu_args)],
             **options)
 
@@ -221,7 +231,7 @@ class Kms:
             for kind in (PRIMARY, OVERLAY, CURSOR))
         self._changed = set()
         self._shown = []
-        self._shell = vm.guest.spawn([PROGRAMS / "kmsshell"])
+        self._shell = vm.guest.spawn([vm.programs / "kmsshell"])
         self.commit({c: {"ACTIVE": 0, "MODE_ID": 0} for c in self.crtcs}
                     | {c: {"CRTC_ID": 0} for c in self.connectors}
                     | {p: {"CRTC_ID": 0, "FB_ID": 0} for p in self.primaries})

@@ -11,11 +11,7 @@ cache=${MGFX_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/mgfx}
 build=$top/build
 # An installed copy cannot write beside itself.
 [ -e "$top/Makefile" ] || build=$cache
-# shellcheck disable=SC2034
-qemu=$cache/qemu${QEMU_SRC:+-own}
 suite=trixie
-architecture=amd64
-guest=$cache/guest
 # Debian's own Python, mkfs.erofs and friends, whatever the user's PATH holds.
 PATH=/usr/bin:/usr/sbin:$PATH
 mkdir -p "$cache" "$build/log"
@@ -24,6 +20,62 @@ die()
 {
 	echo "mgfx: $*" >&2
 	exit 1
+}
+
+# read_architecture ARRAY NAME: fills the array with a section of architectures.ini
+read_architecture()
+{
+	local -n fields=$1
+	local key value
+
+	while read -r key _ value; do
+		if [[ $key == \[*\] ]]; then
+			[[ " ${fields[name]:-} ${fields[aliases]:-} " != *" $2 "* ]] || return 0
+			fields=([name]="${key//[][]/}")
+		elif [[ $key == [a-z]* ]]; then
+			fields["$key"]=$value
+		fi
+	done < <(cat "$top/tools/build/architectures.ini" && echo '[end]')
+	die "mgfx is built on and for x86_64 and arm64, not $2"
+}
+
+# select_target NAME: sets all that depends on the guest's architecture
+# shellcheck disable=SC2034
+select_target()
+{
+	read_architecture target "$1"
+	architecture=${target[debian]}
+	# What is made for another architecture than the host's has this at the end of its name.
+	foreign=-${target[name]}
+	[ "${target[name]}" != "${host[name]}" ] || foreign=
+	guest=$cache/guest$foreign cross=$cache/cross$foreign
+	# QEMU is built in the first, and gets a bin and a share in the second.
+	qemu=$cache/qemu${QEMU_SRC:+-own}$foreign qemu_prefix=$build sysroot=
+	# With HOST_ARCH, QEMU too is to run on that architecture.
+	if [[ -n ${HOST_ARCH:-} && -n $foreign ]]; then
+		qemu+=-host qemu_prefix=$build/host$foreign sysroot=$cache/sysroot$foreign
+	fi
+}
+
+# The machine that builds, and the guest that it builds for
+declare -A host target
+read_architecture host "$(uname -m)"
+select_target "${GUEST_ARCH:-${host[name]}}"
+native_root=$cache/guest/root
+
+# for_each_architecture COMMAND...: runs it for each guest of an installed copy. For that of
+# EXTRA_ARCH, "extra" is the end of the installed files' names.
+# shellcheck disable=SC2034
+for_each_architecture()
+{
+	local first=${target[name]} extra=
+
+	"$@"
+	[ -n "${EXTRA_ARCH:-}" ] || return 0
+	select_target "$EXTRA_ARCH"
+	extra=$foreign
+	"$@"
+	select_target "$first"
 }
 
 # Checkouts share the cache, so only one at a time may change a part of it.
@@ -149,6 +201,14 @@ suite_unpack()
 	done
 )
 
+# kernel_release NAME: the part of Debian's archive that has this kernel
+kernel_release()
+{
+	[[ " ${target[kernels]} " == *" $1 "* ]] ||
+		die "the kernels for ${target[name]} are ${target[kernels]// /, }; $1 is not one"
+	if [ "$1" = latest ]; then echo "$suite-backports"; else echo "$suite"; fi
+}
+
 # kernel_packages RELEASE METAPACKAGE...: the versioned packages that they stand for
 kernel_packages()
 {
@@ -157,13 +217,29 @@ kernel_packages()
 }
 
 # Runs a command on the guest's root tree, with its compiler and libraries.
-# The checkout is at /mnt and the cache at /srv.
+# The checkout is at /mnt and the cache at /srv. For another architecture it is still the host's
+# own guest, but gcc, objcopy and strip are those of cross-tools.
 in_guest_root()
 {
-	bwrap --ro-bind "$guest/root" / --dev /dev --proc /proc --tmpfs /tmp \
+	local tools=/srv/cross$foreign paths=(--setenv PATH /usr/bin:/usr/sbin)
+
+	[ -z "$foreign" ] || paths=(--setenv PATH "$tools/bin:$tools/usr/bin:/usr/bin:/usr/sbin"
+		--setenv LD_LIBRARY_PATH "$tools/usr/lib/${host[triplet]}")
+	bwrap --ro-bind "$native_root" / --dev /dev --proc /proc --tmpfs /tmp \
 		--bind "$top" /mnt --ro-bind "$cache" /srv --chdir /mnt --die-with-parent \
-		--unsetenv MAKEFLAGS --unsetenv MAKELEVEL --setenv LC_ALL C.UTF-8 \
-		--setenv PATH /usr/bin:/usr/sbin "$@"
+		--unsetenv MAKEFLAGS --unsetenv MAKELEVEL --setenv LC_ALL C.UTF-8 "${paths[@]}" "$@"
+}
+
+# libraries_of ROOT EXTRAS FILE [DIRECTORY...]: the files that ROOT's loader needs for one in it.
+# The directory EXTRAS is at /mnt, and the other directories are searched first.
+libraries_of()
+{
+	local emulator=() IFS=:
+
+	[ -z "$foreign" ] || emulator=(--ro-bind "$cross" /srv /srv/qemu-user)
+	bwrap --ro-bind "$1" / --ro-bind "$2" /mnt --clearenv "${emulator[@]}" "${target[loader]}" \
+		--library-path "${*:4}" --list "$3" |
+		sed -nE 's,^\t(.* => )?(/mnt)?(/usr)?(/lib.*) \(0x.*,/usr\4,p'
 }
 
 # pack_cpio DIRECTORY FILE: a part of an initramfs

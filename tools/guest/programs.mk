@@ -2,7 +2,7 @@
 #
 # Our programs for the guest. Included by the top-level Makefile.
 
-LOCAL := build/guest/local
+LOCAL := $(GUEST)/local
 LIBRARIES := $(LOCAL)/lib/libmgfx.a $(LOCAL)/lib/libwsdisplay.a
 LIBRARY_HEADERS := $(wildcard tools/lib*/*.h tools/lib*/*/*/*.h) $(HEADERS)
 DEMOS := $(patsubst tools/demos/%.c,$(LOCAL)/bin/mgfx-demo-%,$(wildcard tools/demos/*.c))
@@ -10,15 +10,15 @@ GUEST_FILES := $(addprefix $(LOCAL)/,bin/mgfxctl bin/mgfx-watch bin/wsdisplayctl
 	$(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc \
 	$(LIBRARIES) $(DEMOS)
 
-.PRECIOUS: build/guest/objects/%.o
-build/guest/objects/%.o: tools/%.c $(LIBRARY_HEADERS) | guest-root
+.PRECIOUS: $(GUEST)/objects/%.o
+$(GUEST)/objects/%.o: tools/%.c $(LIBRARY_HEADERS) | guest-root
 	$(call compile,$(GUEST_CC),-c -fPIC)
 
 # $(call objects,DIRECTORY IN tools,DIRECTORY IN build)
 objects = $(patsubst tools/%.c,build/$(2)/objects/%.o,$(wildcard tools/$(1)/*.c))
 
-$(LOCAL)/lib/libmgfx.a: $(call objects,libmgfx,guest)
-$(LOCAL)/lib/libwsdisplay.a: $(call objects,libwsdisplay,guest)
+$(LOCAL)/lib/libmgfx.a: $(call objects,libmgfx,guest$(FOREIGN))
+$(LOCAL)/lib/libwsdisplay.a: $(call objects,libwsdisplay,guest$(FOREIGN))
 $(LIBRARIES):
 	@mkdir -p $(@D)
 	@rm -f $@ && $(AR) rc $@ $^
@@ -35,20 +35,20 @@ $(LOCAL)/lib/pkgconfig/wsdisplay-compat.pc: tools/libwsdisplay/wsdisplay-compat.
 $(LOCAL)/bin/mgfxctl: $(MGFXCTL) | guest-root
 	$(call compile,$(GUEST_CC),-static -s -ljson-c -lm)
 
-build/guest/bin/mgfx-agent: $(wildcard tools/guest/agent/*.[ch]) | guest-root
+$(GUEST)/bin/mgfx-agent: $(wildcard tools/guest/agent/*.[ch]) | guest-root
 	$(call compile,$(GUEST_CC),-static -s -pthread)
 
-build/guest/bin/mgfx-seat: tools/guest/seat.c | guest-root
+$(GUEST)/bin/mgfx-seat: tools/guest/seat.c | guest-root
 	$(call compile,$(GUEST_CC),-s)
 
-build/guest/bin/mgfx-login: tools/guest/login.c | guest-root
+$(GUEST)/bin/mgfx-login: tools/guest/login.c | guest-root
 	$(call compile,$(GUEST_CC),-s -lsystemd)
 
 include tools/guest/desktop/desktop.mk
 include tools/guest/pattern/pattern.mk
 
 .PHONY: guest-runtime
-guest-runtime: $(GUEST_FILES) $(addprefix build/guest/bin/mgfx-,agent login pattern seat)
+guest-runtime: $(GUEST_FILES) $(addprefix $(GUEST)/bin/mgfx-,agent login pattern seat)
 	@$(B)/runtime
 
 $(LOCAL)/bin/mgfx-watch: tools/examples/mgfx-watch.c | guest-root

@@ -16,11 +16,16 @@ $(HOST_LIBRARIES):
 	@rm -f $@ && $(AR) rc $@ $^
 
 .PHONY: install uninstall deb bundle wheel
-install: $(INSTALLED)
-	@tools/install/tree install '$(DESTDIR)' '$(PREFIX)' $(VERSION)
-
 uninstall:
 	@tools/install/tree uninstall '$(DESTDIR)' '$(PREFIX)'
+
+ifneq ($(if $(HOST_ARCH),,$(FOREIGN)),)
+# The guest of another architecture comes on top of the host's own.
+install deb bundle wheel: qemu guest-stable
+	@$(MAKE) GUEST_ARCH= EXTRA_ARCH=$(GUEST_ARCH) $@
+else
+install: $(INSTALLED)
+	@tools/install/tree install '$(DESTDIR)' '$(PREFIX)' $(VERSION)
 
 deb: $(INSTALLED)
 	@tools/install/deb $(VERSION)
@@ -30,3 +35,8 @@ bundle: host probe $(HOST_LIBRARIES) guest-stable
 
 wheel: bundle
 	@tools/install/wheel $(VERSION)
+endif
+
+ifneq ($(and $(HOST_ARCH),$(FOREIGN),$(filter install deb,$(MAKECMDGOALS))),)
+$(error HOST_ARCH is only for "make bundle" and "make wheel")
+endif

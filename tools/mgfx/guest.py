@@ -16,12 +16,14 @@ from .connection import Connection
 from .debugging.debugger import Debugger
 from .events import Request
 from .machine.agent import SAMPLE_SECONDS, RequestType, words
+from .machine.command_line import has_slots
 from .machine.environment import account, environment, start_directory
 from .machine.errors import Error, GuestStopped, LaunchError, Refused, Timeout
 from .machine.paths import RUNTIME_SHELL
 from .machine.qemu import Qemu
 from .monitor import Monitor
 from .process import Invocation, Process, Sink
+from .sleep import SLEEP_STATES
 from .validator.findings import Finding
 from .validator.session import Validation
 
@@ -33,7 +35,6 @@ ANY_SHELL = f'[ -x /bin/sh ] && exec /bin/sh -c "$1"; exec {RUNTIME_SHELL} -c "$
 # Longer than the driver hides a new monitor once the old one's unplug has been noticed
 QUIET_SECONDS = 0.15
 IDLE_SAMPLES = 3
-SUSPEND_TO_RAM = "cd /sys/power; echo deep >mem_sleep && echo mem >state"
 # A Wayland socket has a lock file beside it, whatever its name.
 FIND_DISPLAYS = """
     for s in "$XDG_RUNTIME_DIR"/*; do
@@ -376,7 +377,7 @@ class Guest:
             raise Refused(error.strip())
 
     def suspend(self, timeout: float = 60) -> None:
-        """Suspends to RAM, wakes the machine, and waits until it has resumed.
+        """Suspends to RAM, or on arm64 to idle, wakes the machine, and waits until it has resumed.
 
         Raises Refused with the kernel's reason if it does not suspend.
         """
@@ -390,13 +391,18 @@ class Guest:
         Monitors can be changed in that block. What needs the guest, such as run() or a monitor's
         "state", would wait in vain.
         """
+        machine = self.connection.qemu.machine
+        state = SLEEP_STATES[machine.architecture.sleep_state]
+        if state.needs_slots and not has_slots(machine):
+            raise Refused(f"to sleep, a guest for {machine.arch} needs pcie_slots=True")
+
         def is_asleep() -> bool:
-            return bool(self.qmp.call("query-status")["status"] == "suspended")
+            return state.is_asleep(self.qmp)
 
         self.connection.note("suspend")
         # The agent falls asleep too, perhaps before it has said that the script has started.
         pool = ThreadPoolExecutor(1)
-        sleeper = pool.submit(self.run_builtin, SUSPEND_TO_RAM, timeout=None)
+        sleeper = pool.submit(self.run_builtin, state.script, timeout=None)
         pool.shutdown(wait=False)
         sleeper.add_done_callback(lambda _: self.events.wake())
         self.wait_for(lambda: is_asleep() or sleeper.done(), timeout, "the guest to suspend")
@@ -407,7 +413,7 @@ class Guest:
         finally:
             if is_asleep():
                 self.connection.note("wake")
-                self.qmp.call("system_wakeup")
+                state.wake(self.qmp)
             self.wait_for(sleeper.done, timeout, "the guest to resume")
         if sleeper.result().returncode:
             raise Refused(sleeper.result().stderr.strip())

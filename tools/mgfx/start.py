@@ -29,7 +29,8 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
          window: bool = False, vnc: int | None = None, timeout: float | None = None,
          kernel_log: AnyPath | None = None, accel: str = "auto", cpus: int | None = None,
          memory: str = "2G", qemu_arg: str | Sequence[str] = (), trace: bool = True,
-         validate: bool = False, touch: bool = False) -> Guest:
+         validate: bool = False, touch: bool = False, arch: str | None = None,
+         cpu: str | None = None) -> Guest:
     """Boots a guest, and returns it once programs can run. Use it in a "with" block.
 
     Apart from profile and trace, the arguments are the options of mgfx-vm.
@@ -44,7 +45,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         session: "seatd", "seatd-0.7", "seatd-0.9" or "logind".
         user: programs run without root's rights.
         network: gives the guest QEMU's user-mode network.
-        kernel: "stable", "latest", "debug", or a kernel tree that you have built.
+        kernel: "stable", "latest", "debug", "16k" on arm64, or a kernel tree that you have built.
         append: more for the kernel's command line.
         pcie_slots: cards can be ejected, and shares survive sleep.
         qmp: a socket for mgfxctl or another QMP client.
@@ -60,6 +61,8 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         trace: the events include each commit and frame.
         validate: looks for wrong pictures and misuse of KMS, for Guest.findings.
         touch: adds a multi-touch screen, for Guest.tap(), drag() and pinch().
+        arch: "x86_64" or "arm64"; by default that of the root, or else of the host.
+        cpu: QEMU's name for the guest's CPU, such as "max" or "cortex-a53".
 
     Raises:
         LaunchError: an argument is wrong, or QEMU or the guest's set-up failed.
@@ -74,7 +77,8 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
         network=network, kernel=os.fspath(kernel), append=append, pcie_slots=pcie_slots,
         qmp=_path(qmp), guest_control=guest_control, window=window, vnc=vnc,
         kernel_log=_path(kernel_log), accel=accel, cpus=cpus, memory=memory,
-        qemu_args=_listed(qemu_arg), trace=trace, validate=validate, touch=touch), timeout)
+        qemu_args=_listed(qemu_arg), trace=trace, validate=validate, touch=touch, arch=arch,
+        cpu=cpu), timeout)
 
 
 def start(machine: Machine, timeout: float | None = None) -> Guest:

@@ -5,17 +5,17 @@
 # DT_RPATH comes before a user's LD_LIBRARY_PATH, and also holds for the libraries' own needs.
 
 DESKTOP := tools/guest/desktop
-DESKTOP_PROTOCOLS := build/guest/desktop-protocols
-WITH_RUNTIME := -s -Wl,--dynamic-linker=/run/mgfx/lib64/ld-linux-x86-64.so.2 \
-	-Wl,--disable-new-dtags,-rpath,/run/mgfx/usr/lib/x86_64-linux-gnu -Wl,--as-needed
+DESKTOP_PROTOCOLS := $(GUEST)/desktop-protocols
+WITH_RUNTIME := -s -Wl,--dynamic-linker=/run/mgfx/loader \
+	-Wl,--disable-new-dtags,-rpath,/run/mgfx/libraries -Wl,--as-needed
 
-guest-runtime: $(patsubst $(DESKTOP)/%.c,build/guest/bin/desktop/mgfx-%,$(wildcard $(DESKTOP)/*.c))
+guest-runtime: $(patsubst $(DESKTOP)/%.c,$(GUEST)/bin/desktop/mgfx-%,$(wildcard $(DESKTOP)/*.c))
 
-build/guest/bin/desktop/mgfx-%: $(DESKTOP)/%.c | guest-root
+$(GUEST)/bin/desktop/mgfx-%: $(DESKTOP)/%.c | guest-root
 	$(call compile,$(GUEST_CC),-I$(DESKTOP_PROTOCOLS) $(WITH_RUNTIME) -ldrm -lwayland-client)
 
-build/guest/bin/desktop/mgfx-lease: $(DESKTOP_PROTOCOLS)/drm-lease.c
-build/guest/bin/desktop/mgfx-power: $(DESKTOP_PROTOCOLS)/power.c
+$(GUEST)/bin/desktop/mgfx-lease: $(DESKTOP_PROTOCOLS)/drm-lease.c
+$(GUEST)/bin/desktop/mgfx-power: $(DESKTOP_PROTOCOLS)/power.c
 
 # $(call scan_protocol,XML FILE): the code, and a header for each side
 define scan_protocol

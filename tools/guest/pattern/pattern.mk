@@ -7,11 +7,11 @@ PATTERN_PROTOCOLS := stable/linux-dmabuf/linux-dmabuf-v1 stable/viewporter/viewp
 	unstable/xdg-output/xdg-output-unstable-v1
 
 # Debian has no static libwayland. With the runtime's loader and libraries, it runs on any root.
-build/guest/bin/mgfx-pattern: $(wildcard tools/guest/pattern/*.[ch]) | guest-root
-	@mkdir -p build/guest/pattern-protocols
+$(GUEST)/bin/mgfx-pattern: $(wildcard tools/guest/pattern/*.[ch]) | guest-root
+	@mkdir -p $(GUEST)/pattern-protocols
 	@$(B)/in-guest sh -ec 'for p in $(PATTERN_PROTOCOLS); do \
-		xml=/usr/share/wayland-protocols/$$p.xml to=build/guest/pattern-protocols/$${p##*/}; \
+		xml=/usr/share/wayland-protocols/$$p.xml to=$(GUEST)/pattern-protocols/$${p##*/}; \
 		wayland-scanner client-header $$xml $$to.h; \
 		wayland-scanner private-code $$xml $$to.c; done'
-	$(call compile,$(GUEST_CC),-Ibuild/guest/pattern-protocols build/guest/pattern-protocols/*.c \
+	$(call compile,$(GUEST_CC),-I$(GUEST)/pattern-protocols $(GUEST)/pattern-protocols/*.c \
 		$(WITH_RUNTIME) -lwayland-client)

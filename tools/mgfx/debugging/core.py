@@ -13,7 +13,7 @@ from ..machine.agent import RequestType
 from ..machine.errors import Error
 from ..machine.images import package_layer
 from ..machine.options import Machine
-from ..machine.paths import GUESTS, ROOT_IMAGE, TOP
+from ..machine.paths import TOP
 from .stacks import Module
 from .symbols import symbol_directory
 
@@ -57,9 +57,11 @@ def root_on_host(machine: Machine) -> Path:
     """A directory with the files of the guest's root. That of an image is made once."""
     if machine.root:
         return machine.root
-    layers = [package_layer(machine.packages)] if machine.packages else []
-    result = subprocess.run([TOP / "tools/build/guest-tree", ROOT_IMAGE, *layers], text=True,
-                            stdin=subprocess.DEVNULL, capture_output=True)
+    layers = [package_layer(machine)] if machine.packages else []
+    result = subprocess.run(
+        [TOP / "tools/build/guest-tree", machine.architecture.root_image, *layers], text=True,
+        env=os.environ | {"GUEST_ARCH": machine.architecture.name},
+        stdin=subprocess.DEVNULL, capture_output=True)
     if result.returncode:
         raise Error(f"the guest's image could not be unpacked: {result.stderr.strip()}")
     return Path(result.stdout.removesuffix("\n"))
@@ -81,7 +83,7 @@ def file_on_host(module: Module, machine: Machine, root: Path) -> Path | None:
     places = [path] if any(path.is_relative_to(share) for share in machine.all_shares) else [
         root / path.relative_to("/")]
     if not machine.root and path.is_relative_to("/usr/local"):
-        places.append(GUESTS / "local" / path.relative_to("/usr/local"))
+        places.append(machine.architecture.guests / "local" / path.relative_to("/usr/local"))
     return next((place for place in places if _is_build(place, module.build_id)), None)
 
 

@@ -51,7 +51,8 @@ class Debugger:
         self.crashes: list[Crash] = []
         self._guest, self._connection = guest, guest.connection
         self._machine = guest.connection.qemu.machine
-        self._toolbox: Toolbox = Toolbox(guest.run_builtin, lambda: self.symbols)
+        self._toolbox: Toolbox = Toolbox(guest.run_builtin, lambda: self.symbols,
+                                         self._machine.architecture.guests)
         self._watches: dict[Process, Watch] = {}
         # By process id, what has become of its core
         self._cores: dict[int, int] = {}
@@ -192,7 +193,8 @@ class Debugger:
     # gdb
 
     def _gdb(self, root: Path | None, libraries: Iterable[Path | None] = ()) -> list[str]:
-        return ["gdb", *core.gdb_settings(root, list(filter(None, libraries)), self.symbols)]
+        gdb = "gdb" if self._machine.architecture.is_native else "gdb-multiarch"
+        return [gdb, *core.gdb_settings(root, list(filter(None, libraries)), self.symbols)]
 
     def save_core(self, crash: Crash, path: str | os.PathLike[str],
                   keep: Callable[[Path], Path] = Path) -> list[str]:

@@ -9,15 +9,14 @@ import re
 import shlex
 import subprocess
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Protocol
 
 from ..machine.errors import Error
-from ..machine.paths import GUESTS
 from . import symbols
 from .stacks import Frame
 
 RUNTIME = "/run/mgfx"
-ARCHIVE = GUESTS / "debuggers.cpio"
 # The archive is laid out as a part of the initramfs is, where that directory is /runtime.
 UNPACK = f"cd $(mktemp -d -p /run) && ln -s {RUNTIME} runtime && cpio -id"
 SYMBOLS = f"{RUNTIME}-symbols"
@@ -35,13 +34,14 @@ class RunScript(Protocol):
 
 def tool_command(name: str, *arguments: object) -> list[str]:
     """With our own libraries, and without the user's environment"""
-    return [f"{RUNTIME}/bin/busybox", "env", "-i", f"{RUNTIME}/usr/lib64/ld-linux-x86-64.so.2",
-            "--library-path", f"{RUNTIME}/usr/lib/x86_64-linux-gnu", f"{RUNTIME}/usr/bin/{name}",
-            *map(str, arguments)]
+    return [f"{RUNTIME}/bin/busybox", "env", "-i", f"{RUNTIME}/loader", "--library-path",
+            f"{RUNTIME}/libraries", f"{RUNTIME}/usr/bin/{name}", *map(str, arguments)]
 
 
 class Toolbox:
-    def __init__(self, run_script: RunScript, wants_symbols: Callable[[], bool]) -> None:
+    def __init__(self, run_script: RunScript, wants_symbols: Callable[[], bool],
+                 guests: Path) -> None:
+        self._archive = guests / "debuggers.cpio"
         self.run_script = run_script
         self.servers = symbols.SymbolServers()
         self._wants_symbols = wants_symbols
@@ -54,9 +54,9 @@ class Toolbox:
 
     def install(self) -> None:
         if not self._is_installed:
-            if not ARCHIVE.exists():
-                raise Error(f"{ARCHIVE} is missing; run make")
-            result = self.run_script(UNPACK, input=ARCHIVE.read_bytes())
+            if not self._archive.exists():
+                raise Error(f"{self._archive} is missing; run make")
+            result = self.run_script(UNPACK, input=self._archive.read_bytes())
             if result.returncode:
                 raise Error(f"the debuggers could not be sent to the guest: {result.stderr:.200}")
             self._is_installed = True

@@ -14,6 +14,7 @@ from .toolbox import RunScript
 
 PROGRAM_HEADER = struct.Struct("<I4xQQ8xQ16x")
 PT_LOAD = 1
+EM_X86_64 = 62
 # From the first note, which has the registers of the thread that crashed on x86-64
 RIP_OFFSET = 12 + 8 + 112 + 16 * 8
 # rip, cs, eflags and rsp
@@ -31,7 +32,10 @@ def call_taken_back(run_script: RunScript, core: str) -> Iterator[None]:
                    input=REGISTERS.pack(*(value % (1 << 64) for value in values)))
 
     try:
-        table, count = struct.unpack("<32xQ16xH", read(0, 58))
+        machine, table, count = struct.unpack("<18xH12xQ16xH", read(0, 58))
+        if machine != EM_X86_64:
+            # On ARM the return address is in a register, from which elfutils takes it.
+            raise Refused("the core is not of x86-64")
         notes, *segments = PROGRAM_HEADER.iter_unpack(read(table, count * PROGRAM_HEADER.size))
         place = notes[1] + RIP_OFFSET
         rip, cs, flags, rsp = REGISTERS.unpack(read(place, REGISTERS.size))

@@ -7,10 +7,10 @@ from ..guest import Guest
 from ..machine.errors import CannotStart, Refused, Unsupported
 from .helper import DIRECTORY, EXIT_UNSUPPORTED, OWN_LIBRARIES, reason_of
 
-LIBRARIES = "/run/mgfx/usr/lib/x86_64-linux-gnu"
+LIBRARIES = "/run/mgfx/libraries"
 # That of the guest's logind, whatever the root
-BUSCTL = ["/run/mgfx/lib64/ld-linux-x86-64.so.2", "--library-path",
-          f"{LIBRARIES}:{LIBRARIES}/elogind", "/run/mgfx/usr/bin/busctl"]
+BUSCTL = ["/run/mgfx/loader", "--library-path", f"{LIBRARIES}:{LIBRARIES}/elogind",
+          "/run/mgfx/usr/bin/busctl"]
 MUTTER = "org.gnome.Mutter.DisplayConfig"
 # Of its property PowerSaveMode
 MUTTER_ON, MUTTER_OFF = 0, 3

@@ -5,6 +5,7 @@ import argparse
 import threading
 from pathlib import Path
 
+from ..machine.architecture import ARCHITECTURES
 from ..machine.errors import LaunchError
 from ..machine.options import ACCELERATORS, SESSIONS, Machine, package_names
 
@@ -23,6 +24,9 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
     add("--root", metavar="DIR", type=Path,
         help="boot with DIR as the root, such as / or an unpacked container image. It is never "
         "written; the current directory is shared, and the environment comes along")
+    add("--arch", metavar="|".join(ARCHITECTURES),
+        help="the guest's architecture; by default that of --root, or else the host's. "
+        "arm64 also runs armhf programs")
     add("--share", metavar="DIR", type=Path, action="append", default=[],
         help="make DIR appear in the guest at the same path, writable")
     add("--packages", metavar="LIST", type=package_names, action="extend", default=[],
@@ -36,7 +40,7 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
     add("--touch", action="store_true", help="give the guest a multi-touch screen")
     add("--kernel", default="stable",
         help="stable: Debian 13's own (default); latest: its newest backport; debug: one with "
-        "KASAN; or the directory of a kernel that you have built")
+        "KASAN; 16k: arm64 with 16K pages; or the directory of a kernel that you have built")
     add("--append", metavar="TEXT", default="", help="more for the kernel's command line")
     add("--pcie-slots", action="store_true",
         help="let cards be ejected, and shares survive sleep, as they do with --root")
@@ -48,6 +52,8 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
     add("--kernel-log", metavar="FILE", type=Path, help="save the kernel's warnings and errors")
     add("--accel", choices=ACCELERATORS, default=Machine.accel,
         help="default: KVM where the host has it")
+    add("--cpu", metavar="MODEL",
+        help="the guest's CPU as QEMU names it, such as Nehalem, max or cortex-a53")
     add("--cpus", metavar="N", type=int, help="default: 2, or 1 on a host with one core")
     add("--memory", metavar="SIZE", default=Machine.memory, help="default: %(default)s")
     add("--qemu-arg", metavar="ARG", action="append", default=[],
@@ -68,6 +74,6 @@ def machine_of(parser: argparse.ArgumentParser, args: argparse.Namespace) -> Mac
             **{name: getattr(args, name) for name in (
                 "root", "packages", "session", "user", "network", "kernel", "append", "pcie_slots",
                 "qmp", "guest_control", "window", "vnc", "kernel_log", "accel", "cpus", "memory",
-                "touch")})
+                "touch", "arch", "cpu")})
     except LaunchError as error:
         parser.error(str(error))

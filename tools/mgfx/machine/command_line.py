@@ -5,26 +5,28 @@ import os
 from pathlib import Path
 
 from . import agent, control
-from .host import has_kvm
+from .architecture import Architecture
 from .images import Images
 from .options import Machine, escape
-from .paths import BUNDLED_QEMU, LIBRARIES, QEMU
+from .paths import LIBRARIES
 
 Options = list[tuple[str, str]]
 
 MONITOR = "monitor"
 SERIAL_PORTS = (agent.PORT, control.PORT)
-KERNEL_ARGUMENTS = ("console=ttyS0 loglevel=5 panic=-1 mitigations=off tsc=reliable "
-                    "no_timer_check cryptomgr.notests initcall_blacklist=jent_mod_init")
+CONSOLE = "log"
+KERNEL_ARGUMENTS = ("loglevel=5 panic=-1 mitigations=off cryptomgr.notests "
+                    "initcall_blacklist=jent_mod_init")
 FUNCTIONS_IN_A_SLOT = 8
 # Clear of the numbers that a user's own --qemu-arg is likely to have
 FIRST_CHASSIS = 100
 
 
-def program() -> list[str]:
-    if BUNDLED_QEMU.exists():
-        return [str(LIBRARIES / "qemu-loader"), "--library-path", str(LIBRARIES), str(BUNDLED_QEMU)]
-    return [str(QEMU)]
+def program(architecture: Architecture) -> list[str]:
+    if architecture.bundled_qemu.exists():
+        return [str(LIBRARIES / "qemu-loader"), "--library-path", str(LIBRARIES),
+                str(architecture.bundled_qemu)]
+    return [str(architecture.qemu)]
 
 
 def trace_socket(card: str) -> str:
@@ -77,7 +79,7 @@ def virtio_options(machine: Machine) -> Options:
     exports = {f"share{i}": escape(share) for i, share in enumerate(machine.all_shares)}
     if machine.root:
         exports["root"] = f"{escape(machine.root)},readonly=on"
-    devices = ["virtio-serial-pci", "virtio-tablet-pci",
+    devices = ["virtio-serial-pci", "virtio-tablet-pci", *machine.architecture.devices,
                *(f"virtio-9p-pci,fsdev={tag},mount_tag={tag}" for tag in exports)]
     devices += ["mgfx-touchscreen"] if machine.touch else []
     return [*(("-fsdev", f"local,id={tag},path={path},security_model=none,multidevs=remap")
@@ -98,21 +100,20 @@ def port_options(sockets: dict[str, int]) -> Options:
 def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: Path,
                  sockets: dict[str, int]) -> list[str]:
     """The sockets are a descriptor for each of socket_names()."""
-    kvm = machine.accel == "kvm" or (machine.accel == "auto" and has_kvm())
+    architecture, kvm = machine.architecture, machine.uses_kvm
     users_log = f",logfile={escape(machine.kernel_log)}" if machine.kernel_log else ""
     options = [
-        ("-machine", "q35,sata=off,smbus=off,vmport=off"),
+        ("-machine", architecture.board),
         ("-accel", "kvm" if kvm else "tcg"),
-        # Emulated AVX and string instructions are slower than going without.
-        ("-cpu", "host" if kvm else "Nehalem"),
+        ("-cpu", machine.cpu or ("host" if kvm else architecture.emulated_cpu)),
         ("-smp", str(machine.cpus or min(2, len(os.sched_getaffinity(0))))),
         ("-m", machine.memory),
         ("-display", "gtk,zoom-to-fit=off" if machine.window else "none"),
         ("-kernel", str(images.kernel)),
         ("-initrd", str(initramfs)),
-        ("-append", f"{KERNEL_ARGUMENTS} {machine.append}"),
-        ("-chardev", f"file,id=log,path={escape(kernel_log)}{users_log}"),
-        ("-serial", "chardev:log"),
+        ("-append", f"{architecture.kernel_arguments} {KERNEL_ARGUMENTS} {machine.append}"),
+        ("-chardev", f"file,id={CONSOLE},path={escape(kernel_log)}{users_log}"),
+        ("-serial", f"chardev:{CONSOLE}"),
         *card_options(machine),
         *(("-drive", f"if=virtio,format=raw,readonly=on,file={escape(disk)}")
           for disk in images.disks.values()),
@@ -129,4 +130,4 @@ def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: 
     if machine.vnc is not None:
         options.append(("-vnc", f"127.0.0.1:{machine.vnc}"))
     words = [word for option in options for word in option]
-    return [*program(), "-nodefaults", "-no-reboot", *words, *machine.qemu_args]
+    return [*program(architecture), "-nodefaults", "-no-reboot", *words, *machine.qemu_args]

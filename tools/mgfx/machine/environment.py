@@ -64,6 +64,8 @@ def environment(machine: Machine) -> dict[str, str]:
                "PWD": start_directory(machine), "XDG_RUNTIME_DIR": f"/run/user/{user.uid}"}
     for name, ours in SANITIZER_OPTIONS.items() if machine.cores else ():
         values[name] = ":".join(filter(None, [ours, values.get(name)]))
+    if not machine.cpu and not machine.uses_kvm:
+        values = machine.architecture.emulated_environment | values
     if machine.session == "logind":
         values |= {"XDG_SEAT": "seat0", "XDG_VTNR": "1", "XDG_SESSION_TYPE": "wayland",
                    "DBUS_SESSION_BUS_ADDRESS": "unix:path=/run/dbus/user/bus"}

@@ -7,6 +7,8 @@ import select
 import threading
 from pathlib import Path
 
+from .architecture import host_architecture
+
 STDIN, STDOUT, STDERR = range(3)
 KVM = Path("/dev/kvm")
 _said_of_kvm = threading.Lock()
@@ -62,4 +64,5 @@ def has_kvm() -> bool:
                 "Give this user access, as by the group kvm; --accel tcg hides this message")
         return False
     # Some cloud hosts have a /dev/kvm in software, which cannot boot a stock kernel.
-    return bool(set(Path("/proc/cpuinfo").read_text().split()) & {"vmx", "svm"})
+    flags = set(host_architecture().kvm_cpu_flags)
+    return not flags or bool(flags & set(Path("/proc/cpuinfo").read_text().split()))

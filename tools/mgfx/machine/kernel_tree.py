@@ -13,6 +13,7 @@ import subprocess
 from pathlib import Path
 
 from . import cpio
+from .architecture import Architecture
 from .errors import LaunchError
 from .host import STDERR
 from .options import Machine
@@ -44,7 +45,7 @@ def check_config(tree: Path, machine: Machine) -> None:
         raise LaunchError(f"the kernel in {tree} lacks {names}{advice}; enable and build again")
 
 
-def build_module(tree: Path, work: Path) -> Path:
+def build_module(tree: Path, work: Path, architecture: Architecture) -> Path:
     if not shutil.which("make"):
         raise LaunchError("--kernel DIR needs make, and the compiler that built that kernel")
     for name in ("Kbuild", "drivers", "include"):
@@ -57,6 +58,9 @@ def build_module(tree: Path, work: Path) -> Path:
     make = ["make", "-s", f"-j{len(os.sched_getaffinity(0))}", "-C", str(tree), f"M={work}"]
     if "CONFIG_CC_IS_CLANG=y" in (tree / ".config").read_text():
         make.append("LLVM=1")
+    elif not architecture.is_native and "CROSS_COMPILE" not in os.environ:
+        make.append(f"CROSS_COMPILE={architecture.triplet}-")
+    make.append(f"ARCH={architecture.kernel_arch}")
     environment = {name: value for name, value in os.environ.items() if name != "MAKEFLAGS"}
     if subprocess.call([*make, "modules"], stdin=subprocess.DEVNULL, stdout=STDERR,
                        env=environment):
@@ -69,8 +73,10 @@ def without_debugging(module: Path, work: Path) -> bytes:
     data, copy = module.read_bytes(), work / "stripped"
     if data.endswith(b"~Module signature appended~\n") or not shutil.which("strip"):
         return data
-    subprocess.run(["strip", "--strip-debug", "-o", copy, module], check=True)
-    return copy.read_bytes()
+    # The host's strip may not know the module's architecture.
+    failed = subprocess.call(["strip", "--strip-debug", "-o", copy, module],
+                             stderr=subprocess.DEVNULL)
+    return data if failed else copy.read_bytes()
 
 
 def collect_modules(tree: Path, driver: Path, work: Path) -> dict[str, bytes]:
@@ -90,18 +96,19 @@ def collect_modules(tree: Path, driver: Path, work: Path) -> dict[str, bytes]:
 
 def prepare(tree: Path, machine: Machine) -> tuple[Path, Path]:
     """Returns the kernel, and its part of the initramfs."""
-    kernel, release = tree / "arch/x86/boot/bzImage", tree / "include/config/kernel.release"
+    kernel = tree / machine.architecture.kernel_image
+    release = tree / "include/config/kernel.release"
     for path in (tree / ".config", release, kernel, tree / "Module.symvers",
                  tree / "modules.order"):
         if not path.exists():
             raise LaunchError(f"{tree} is not a built kernel tree: {path.relative_to(tree)} is "
-                              "missing. Run 'make bzImage modules' there")
+                              f"missing. Run 'make {kernel.name} modules' there")
     check_config(tree, machine)
     work = cache_directory() / f"module-{hashlib.sha256(os.fsencode(tree)).hexdigest()[:12]}"
     work.mkdir(parents=True, exist_ok=True)
     with (work / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        modules = collect_modules(tree, build_module(tree, work), work)
+        modules = collect_modules(tree, build_module(tree, work, machine.architecture), work)
         place = f"runtime/usr/lib/modules/{release.read_text().strip()}"
         files = {f"{place}/kernel/{name}.ko": data for name, data in modules.items()}
         files |= {f"{place}/{path.name}": path.read_bytes()

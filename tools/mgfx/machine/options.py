@@ -6,10 +6,18 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .architecture import (
+    ARCHITECTURES,
+    Architecture,
+    architecture_named,
+    architecture_of_directory,
+    host_architecture,
+)
 from .errors import LaunchError
-from .paths import BUNDLED_QEMU, has_debian_guest
+from .host import has_kvm
 
-KERNELS = ("stable", "latest", "debug")
+# Those of any architecture
+KERNELS = tuple(dict.fromkeys(name for row in ARCHITECTURES.values() for name in row.kernels))
 SESSIONS = ("seatd", "seatd-0.7", "seatd-0.9", "logind")
 ACCELERATORS = ("auto", "kvm", "tcg")
 # NAME, or NAME/SUITE
@@ -52,17 +60,34 @@ class Machine:
     cores: bool = True
     # Whether they include the validator's facts
     validate: bool = False
+    # A name in ARCHITECTURES. None stands for the root's, or else the host's.
+    arch: str | None = None
+    # QEMU's -cpu, in place of the architecture's default
+    cpu: str | None = None
 
     def __post_init__(self) -> None:
         if problem := self._problem():
             raise LaunchError(problem)
         self.trace |= self.validate
-        # Packages without the Debian guest get the error that says where that is.
-        if not self.root and not has_debian_guest() and not self.packages:
-            self.root = Path("/")
         self.root = self.root and self.root.resolve()
+        self._choose_architecture(self.root and architecture_of_directory(self.root))
+        # What the host's root cannot replace gets the error that says where the Debian guest is.
+        if not (self.root or self.packages or self.architecture.has_debian_guest) and \
+                self.architecture.is_native:
+            self.root = Path("/")
         self.shares = [Path(os.path.abspath(path)) for path in self.shares]
         self.kernel = self.kernel if self.kernel in KERNELS else os.path.abspath(self.kernel)
+
+    def _choose_architecture(self, of_root: str | None) -> None:
+        chosen = architecture_named(self.arch or of_root or host_architecture().name)
+        self.arch = chosen.name
+        if of_root and architecture_named(of_root) is not chosen:
+            raise LaunchError(f"the programs in {self.root} are for {of_root}, not for {self.arch}")
+        if self.kernel in KERNELS and self.kernel not in chosen.kernels:
+            raise LaunchError(f"the kernels for {self.arch} are {', '.join(chosen.kernels)}; "
+                              f"{self.kernel} is not one")
+        if self.accel == "kvm" and not chosen.is_native:
+            raise LaunchError(f"KVM on this host cannot run a guest for {self.arch}")
 
     def _problem(self) -> str:
         for path in filter(None, [self.root, *self.shares]):
@@ -79,9 +104,18 @@ class Machine:
         for value, choices in ((self.session, SESSIONS), (self.accel, ACCELERATORS)):
             if value not in choices:
                 return f"{value} is not one of {', '.join(choices)}"
-        if self.window and BUNDLED_QEMU.exists():
+        if self.window and host_architecture().bundled_qemu.exists():
             return "the bundle has no window: give --vnc 0, and view 127.0.0.1:5900"
         return ""
+
+    @property
+    def architecture(self) -> Architecture:
+        return ARCHITECTURES[str(self.arch)]
+
+    @property
+    def uses_kvm(self) -> bool:
+        return self.accel == "kvm" or (self.accel == "auto" and self.architecture.is_native
+                                       and has_kvm())
 
     @property
     def card_ids(self) -> list[str]:

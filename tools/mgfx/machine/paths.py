@@ -9,15 +9,15 @@ PACKAGE = Path(__file__).resolve().parents[1]
 TOP = PACKAGE / "prefix/share/mgfx" if (PACKAGE / "prefix").is_dir() else PACKAGE.parents[1]
 # An installed copy has PREFIX/share/mgfx in place of the checkout.
 INSTALLED = not (TOP / "Makefile").exists()
-QEMU = TOP.parents[1] / "bin/mgfx-qemu" if INSTALLED else TOP / "build/bin/qemu-system-x86_64"
+# QEMU and GUESTS are those of the host's own architecture. An Architecture has them for any.
+QEMU = (TOP.parents[1] / "bin/mgfx-qemu" if INSTALLED
+        else TOP / f"build/bin/qemu-system-{os.uname().machine}")
 MGFXCTL = QEMU.with_name("mgfxctl")
 GUESTS = TOP / ("guest" if INSTALLED else "build/guest")
-ROOT_IMAGE = GUESTS / "root.img"
 PROFILES = TOP / "profiles"
 SCENARIOS = TOP / "scenarios"
 # The bundle and the wheel bring the C library of their QEMU, and so its loader too.
 LIBRARIES = QEMU.parents[1] / "lib"
-BUNDLED_QEMU = LIBRARIES / "qemu-system-x86_64"
 # Busybox's shell, which every guest has, whatever its root
 RUNTIME_SHELL = "/run/mgfx/bin/sh"
 
@@ -26,7 +26,3 @@ def cache_directory() -> Path:
     """As in tools/build/common.sh"""
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("MGFX_CACHE") or Path(caches, "mgfx"))
-
-
-def has_debian_guest() -> bool:
-    return not INSTALLED or ROOT_IMAGE.exists()

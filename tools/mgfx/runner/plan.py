@@ -12,7 +12,7 @@ from pathlib import Path
 from .. import shipped_profiles
 from ..machine.images import find_images
 from ..machine.options import Machine, split_options, with_profile
-from ..machine.paths import BUNDLED_QEMU, PROFILES, QEMU
+from ..machine.paths import PROFILES
 from ..machine.profiles import with_imported_profile
 from .arguments import (
     DEFAULT_DEADLINE,
@@ -79,7 +79,8 @@ def scenario_files(scenario: Scenario) -> list[Path]:
 def mgfx_version(machine: Machine) -> list[str]:
     """Tells one build of mgfx and its guest from another. What is missing gets built."""
     images = find_images(machine)
-    return [*(digest_of(path) for path in (QEMU, BUNDLED_QEMU, *images.archives)),
+    programs = (machine.architecture.qemu, machine.architecture.bundled_qemu)
+    return [*(digest_of(path) for path in (*programs, *images.archives)),
             *(str(path.stat().st_size) for path in (images.kernel, *images.disks.values()))]
 
 

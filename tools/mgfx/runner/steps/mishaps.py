@@ -118,7 +118,8 @@ def switch_vt(context: ScenarioContext, where: str) -> bool:
 
 
 def sleep(context: ScenarioContext) -> None:
-    if "deep" not in context.guest.run_builtin("cat /sys/power/mem_sleep").stdout:
+    state = context.guest.connection.qemu.machine.architecture.sleep_state
+    if state not in context.guest.run_builtin("cat /sys/power/mem_sleep").stdout:
         raise Skip("this kernel cannot suspend to RAM")
     context.before_sleep, stack = context.states(), contextlib.ExitStack()
     try:
