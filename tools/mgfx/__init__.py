@@ -46,6 +46,7 @@ from .races.sweep import Race, race, sweep
 from .start import boot
 from .state import CardState, KmsState, MonitorState, Plane, PropertyValue
 from .status import Connector, Crtc, Layer, Rect, Signal, Status
+from .unit import Unit
 from .validator.findings import Finding
 
 __all__ = [
@@ -53,7 +54,7 @@ __all__ = [
     "Error", "Finding", "Frame", "GdbServer", "Guest", "GuestRestarted", "GuestStopped", "Hold",
     "KmsState", "LaunchError", "Layer", "Lease", "Lid", "Monitor", "MonitorState", "Mouse",
     "Pattern", "Picture", "Plane", "PlaneUse", "Process", "PropertyValue", "Race", "Rect",
-    "Refused", "Sighting", "Signal", "Status", "Thread", "Timeout", "Unsupported", "boot",
+    "Refused", "Sighting", "Signal", "Status", "Thread", "Timeout", "Unit", "Unsupported", "boot",
     "check_orientation", "events", "find_pattern", "hand_over", "import_profile", "race",
     "set_power", "shipped_profiles", "sweep",
 ]

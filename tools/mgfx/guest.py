@@ -19,6 +19,7 @@ from .machine.agent import SAMPLE_SECONDS, RequestType, words
 from .machine.command_line import has_slots
 from .machine.environment import account, environment, start_directory
 from .machine.errors import Error, GuestStopped, LaunchError, Refused, Timeout
+from .machine.host import say
 from .machine.paths import RUNTIME_SHELL
 from .machine.qemu import Qemu
 from .monitor import Monitor
@@ -30,15 +31,16 @@ from .validator.session import Validation
 T = TypeVar("T")
 Command = str | Sequence[str | os.PathLike[str]]
 BOOT_SECONDS = 300
+SYSTEMD_SCRIPT = "/run/mgfx/bin/systemd-session"
 # The root's own shell, or else ours
 ANY_SHELL = f'[ -x /bin/sh ] && exec /bin/sh -c "$1"; exec {RUNTIME_SHELL} -c "$1"'
 # Longer than the driver hides a new monitor once the old one's unplug has been noticed
 QUIET_SECONDS = 0.15
 IDLE_SAMPLES = 3
-# A Wayland socket has a lock file beside it, whatever its name.
+# A Wayland socket has a lock file beside it, whatever its name. A unit has a directory of its own.
 FIND_DISPLAYS = """
-    for s in "$XDG_RUNTIME_DIR"/*; do
-        [ -S "$s" ] && [ -e "$s.lock" ] && echo "WAYLAND_DISPLAY=${s##*/}" && break
+    for s in "$XDG_RUNTIME_DIR"/* /run/user/*/wayland-* /run/wayland-* /run/*/wayland-*; do
+        [ -S "$s" ] && [ -e "$s.lock" ] && echo "WAYLAND_DISPLAY=${s#"$XDG_RUNTIME_DIR"/}" && break
     done
     for s in /tmp/.X11-unix/X*; do [ -S "$s" ] && echo "DISPLAY=:${s##*/X}" && break; done"""
 
@@ -87,6 +89,10 @@ class Guest:
         if self.connection.qemu.machine.session == "logind":
             self.environment["XDG_SESSION_ID"] = self.read_file("/run/session-id").decode().strip()
         self._has_booted = True
+        if self.connection.qemu.machine.session == "systemd":
+            result = self.run([SYSTEMD_SCRIPT, "await"], as_root=True, timeout=timeout)
+            for line in result.stdout.splitlines():
+                say(f"mgfx: {line}")
 
     def __enter__(self) -> "Guest":
         return self

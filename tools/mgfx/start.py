@@ -30,7 +30,7 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
          kernel_log: AnyPath | None = None, accel: str = "auto", cpus: int | None = None,
          memory: str = "2G", qemu_arg: str | Sequence[str] = (), trace: bool = True,
          validate: bool = False, touch: bool = False, arch: str | None = None,
-         cpu: str | None = None) -> Guest:
+         cpu: str | None = None, unit: str | None = None) -> Guest:
     """Boots a guest, and returns it once programs can run. Use it in a "with" block.
 
     Apart from profile and trace, the arguments are the options of mgfx-vm.
@@ -38,11 +38,13 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
     Args:
         profile: the first card's hardware: a shipped name, a file, or a dump such as drm_info's.
         device: a card's properties, as "heads=2,xres=800". A list makes several cards.
-        root: a directory in place of the Debian guest; "/" where that guest is not installed.
-            The current directory is then shared, and the environment comes along.
+        root: in place of the Debian guest: a directory, an archive, a disk image or a container
+            image's name; "/" where that guest is not installed. The current directory is then
+            shared, and the environment comes along.
         share: directories that appear in the guest at the same path, writable.
         packages: more packages for the Debian guest.
-        session: "seatd", "seatd-0.7", "seatd-0.9" or "logind".
+        session: "seatd", "seatd-0.7", "seatd-0.9", "logind", or "systemd" for the root's own.
+        unit: a service that systemd holds back until Unit() starts it. It implies that session.
         user: programs run without root's rights.
         network: gives the guest QEMU's user-mode network.
         kernel: "stable", "latest", "debug", "16k" on arm64, or a kernel tree that you have built.
@@ -72,7 +74,8 @@ def boot(profile: AnyPath | None = None, *, device: str | Sequence[str] = "",
     if profile is not None:
         devices[:1] = [with_profile("".join(devices[:1]), os.fspath(profile))]
     return start(Machine(
-        devices=devices, root=_path(root), shares=[Path(path) for path in _listed(share)],
+        devices=devices, root=None if root is None else os.fspath(root), unit=unit,
+        shares=[Path(path) for path in _listed(share)],
         packages=package_names(" ".join(_listed(packages))), session=session, user=user,
         network=network, kernel=os.fspath(kernel), append=append, pcie_slots=pcie_slots,
         qmp=_path(qmp), guest_control=guest_control, window=window, vnc=vnc,

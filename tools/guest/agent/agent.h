@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 
 /*
- * The agent is process 1 of the guest. It runs programs and reads files for the Python
- * package on the host, whose side of this protocol is tools/mgfx/machine/agent.py.
+ * The agent is process 1 of the guest, unless systemd is. It runs programs and reads files for
+ * the Python package on the host, whose side of this protocol is tools/mgfx/machine/agent.py.
  *
  * Both directions of the serial port carry messages: a header, and then "size" bytes.
  * Numbers are little-endian, as every guest is. The host chooses each request's id. A

@@ -4,7 +4,7 @@
  * mgfx-agent SET-UP-ERROR SESSION-CGROUP
  *
  * Either argument may be empty. As process 1, the agent cannot be killed from within the
- * guest, and it inherits every orphan.
+ * guest, and it inherits every orphan. Under the root's own systemd it is a service.
  */
 
 #include <errno.h>
@@ -104,9 +104,11 @@ static int open_child_signals(void)
 {
 	sigset_t signals;
 
+	/* Only process 1 is spared by SIGPIPE, and by a program that signals all others. */
+	sigfillset(&signals);
+	sigprocmask(SIG_BLOCK, &signals, NULL);
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGCHLD);
-	sigprocmask(SIG_BLOCK, &signals, NULL);
 
 	return signalfd(-1, &signals, SFD_CLOEXEC | SFD_NONBLOCK);
 }

@@ -54,9 +54,13 @@ def download(connection: Connection, name: str, path: Path) -> None:
 
 
 def root_on_host(machine: Machine) -> Path:
-    """A directory with the files of the guest's root. That of an image is made once."""
+    """A directory with the files of the guest's root. That of the Debian guest is made once.
+
+    A user's image is never unpacked. gdb then gets a place with no files, so that it does not
+    take the host's libraries for the guest's.
+    """
     if machine.root:
-        return machine.root
+        return machine.root_directory or Path(os.devnull)
     layers = [package_layer(machine)] if machine.packages else []
     result = subprocess.run(
         [TOP / "tools/build/guest-tree", machine.architecture.root_image, *layers], text=True,

@@ -241,7 +241,7 @@ class Debugger:
         return GdbServer(
             lambda sink: guest._spawn(command, None, "/", True, False, stdout=sink),
             lambda: self._signal(process, [pid] * (main[0].state == "T"), signal.SIGCONT),
-            [*self._gdb(self._machine.root if self._machine.root == Path("/") else None),
+            [*self._gdb(Path("/") if self._machine.root_directory == Path("/") else None),
              "-ex", "handle SIGCONT nostop noprint"])
 
     # The end

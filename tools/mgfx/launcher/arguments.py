@@ -2,6 +2,7 @@
 """The options that mgfx-vm and mgfx-test share."""
 
 import argparse
+import signal
 import threading
 from pathlib import Path
 
@@ -21,8 +22,9 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
     add("--device", metavar="OPTS", action="append",
         help="properties of the card mgfx0, such as heads=2 or profile=DUMP; "
         "repeat for more cards")
-    add("--root", metavar="DIR", type=Path,
-        help="boot with DIR as the root, such as / or an unpacked container image. It is never "
+    add("--root", metavar="ROOT",
+        help="boot your own system: a directory such as /, a tar archive, an OCI or 'docker save' "
+        "archive, an ext4 or disk image, or an image's name for podman or skopeo. It is never "
         "written; the current directory is shared, and the environment comes along")
     add("--arch", metavar="|".join(ARCHITECTURES),
         help="the guest's architecture; by default that of --root, or else the host's. "
@@ -34,7 +36,10 @@ def add_machine_options(p: argparse.ArgumentParser) -> None:
         "NAME/trixie-backports takes a backport")
     add("--session", choices=SESSIONS, default=Machine.session,
         help="what gives the command its seat: seatd (default), or logind with D-Bus, "
-        "as Mutter and KWin need. Plain seatd speaks the protocol of the command's libseat")
+        "as Mutter and KWin need. Plain seatd speaks the protocol of the command's libseat. "
+        "systemd boots the root's own systemd and its services")
+    add("--unit", metavar="NAME",
+        help="in place of a command: a service of the root, with --session systemd implied")
     add("--user", action="store_true", help="run the command without root's rights")
     add("--network", action="store_true", help="give the guest QEMU's user-mode network")
     add("--touch", action="store_true", help="give the guest a multi-touch screen")
@@ -68,12 +73,17 @@ def command_of(args: argparse.Namespace) -> list[str]:
 
 def machine_of(parser: argparse.ArgumentParser, args: argparse.Namespace) -> Machine:
     """Exits with the usage if an option cannot work."""
+    if args.unit is not None and command_of(args):
+        parser.error("give either a command or a --unit")
     try:
         return Machine(
-            devices=args.device or [""], shares=args.share, qemu_args=args.qemu_arg,
+            devices=args.device or [""], shares=args.share, qemu_args=args.qemu_arg, unit=args.unit,
             **{name: getattr(args, name) for name in (
                 "root", "packages", "session", "user", "network", "kernel", "append", "pcie_slots",
                 "qmp", "guest_control", "window", "vnc", "kernel_log", "accel", "cpus", "memory",
                 "touch", "arch", "cpu")})
     except LaunchError as error:
         parser.error(str(error))
+    except KeyboardInterrupt:
+        # A large archive takes a while to open.
+        parser.exit(128 + signal.SIGINT)

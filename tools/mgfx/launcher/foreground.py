@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from .. import CannotStart, Error, Guest, GuestRestarted, Process, Timeout
+from .. import CannotStart, Error, Guest, GuestRestarted, Process, Timeout, Unit
 from ..connection import WindowClosed
 from ..machine.host import STDERR, STDIN, STDOUT, read_some, say, write_all
 from ..machine.options import Machine
@@ -81,7 +81,13 @@ def serving_gdb(guest: Guest, process: Process) -> Iterator[None]:
         yield
 
 
+def shell_status(returncode: int) -> int:
+    return returncode if returncode >= 0 else 128 - returncode
+
+
 def run_once(guest: Guest, command: list[str], on_terminal: bool, under_gdb: bool) -> int:
+    if guest.connection.qemu.machine.unit:
+        return shell_status(Unit(guest, stdout=writer(STDOUT), timeout=None).wait(None))
     process = guest.spawn(command, stdout=writer(STDOUT), stderr=writer(STDERR),
                           env={"TERM": os.environ.get("TERM") or "linux"} if on_terminal else {},
                           terminal=terminal_size() if on_terminal else None, stopped=under_gdb)
@@ -91,8 +97,7 @@ def run_once(guest: Guest, command: list[str], on_terminal: bool, under_gdb: boo
             threading.Thread(target=forward_input, args=(guest, process), daemon=True).start()
         else:
             process.close_input()
-        status = process.wait(None)
-    return status if status >= 0 else 128 - status
+        return shell_status(process.wait(None))
 
 
 def run(machine: Machine, command: list[str], timeout: float | None, on_terminal: bool,

@@ -77,13 +77,22 @@ def lasting_options(machine: Machine, devices: list[str]) -> Options:
 
 def virtio_options(machine: Machine) -> Options:
     exports = {f"share{i}": escape(share) for i, share in enumerate(machine.all_shares)}
-    if machine.root:
-        exports["root"] = f"{escape(machine.root)},readonly=on"
+    if machine.root_directory:
+        exports["root"] = f"{escape(machine.root_directory)},readonly=on"
     devices = ["virtio-serial-pci", "virtio-tablet-pci", *machine.architecture.devices,
                *(f"virtio-9p-pci,fsdev={tag},mount_tag={tag}" for tag in exports)]
     devices += ["mgfx-touchscreen"] if machine.touch else []
     return [*(("-fsdev", f"local,id={tag},path={path},security_model=none,multidevs=remap")
               for tag, path in exports.items()), *lasting_options(machine, devices)]
+
+
+def disk_option(machine: Machine, disk: Path) -> tuple[str, str]:
+    """The guest may write to a user's disk, as to replay a journal, but QEMU keeps that in a
+    temporary file. It opens each image for reading only."""
+    root = machine.root_image
+    is_written = root and disk == root.path and (root.partition or root.file_system == "ext4")
+    mode = "snapshot=on" if is_written else "readonly=on"
+    return "-drive", f"if=virtio,format=raw,{mode},file={escape(disk)}"
 
 
 def port_options(sockets: dict[str, int]) -> Options:
@@ -115,8 +124,7 @@ def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: 
         ("-chardev", f"file,id={CONSOLE},path={escape(kernel_log)}{users_log}"),
         ("-serial", f"chardev:{CONSOLE}"),
         *card_options(machine),
-        *(("-drive", f"if=virtio,format=raw,readonly=on,file={escape(disk)}")
-          for disk in images.disks.values()),
+        *(disk_option(machine, disk) for disk in images.disks.values()),
         *virtio_options(machine),
         *port_options(sockets),
     ]

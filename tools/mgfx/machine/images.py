@@ -74,6 +74,8 @@ def find_images(machine: Machine) -> Images:
     if not machine.root:
         archives.append(guests / "local.cpio")
         disks["root_disk"] = architecture.root_image
+    elif machine.root_image:
+        disks["root_disk"] = machine.root_image.path
     if shipped:
         directory = guests / machine.kernel
         kernel, modules = directory / "vmlinux", directory / "modules.cpio"

@@ -13,14 +13,29 @@ from .images import Images
 from .options import Machine
 
 
+def root_settings(machine: Machine) -> dict[str, object]:
+    root = machine.root_image
+    if not root:
+        return {}
+    # By the variable "container", systemd would take the guest for one.
+    variables = [f"{name}={value}" for name, value in root.environment.items()
+                 if name != "container"]
+    return {"root_type": root.file_system, "root_partition": root.partition or "",
+            "root_mounts": shlex.join(str(word) for mount in root.mounts for word in mount),
+            "init_environment": shlex.join(variables)}
+
+
 def settings(machine: Machine, images: Images) -> dict[str, object]:
     user = account(machine)
     return {
         **{name: f"vd{letter}" for name, letter in zip(images.disks, string.ascii_lowercase,
                                                        strict=False)},
+        **root_settings(machine),
+        "users_root": "yes" if machine.root else "",
         "shares": shlex.join(map(str, machine.all_shares)),
         "uid": user.uid, "gid": user.gid, "user": user.name, "home": user.home,
         "session": machine.session,
+        "unit": machine.unit or "",
         "network": "yes" if machine.network else "",
         "cores": "yes" if machine.cores else "",
     }

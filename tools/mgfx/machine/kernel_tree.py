@@ -23,7 +23,9 @@ SOURCE = TOP / "driver" if INSTALLED else TOP
 # These and what they depend on go into the guest, if the tree has them.
 MODULES = ("mgfx", "virtio_pci", "virtio_blk", "virtio_console", "virtio_input", "virtio_net",
            "erofs", "overlay", "9p", "9pnet_virtio", "evdev", "uinput", "atkbd", "i8042",
-           "udmabuf", "vgem", "vkms", "bochs", "virtio_gpu")
+           "udmabuf", "vgem", "vkms", "bochs", "virtio_gpu", "ext4", "crc32c_generic", "squashfs",
+           "vfat", "nls_ascii", "nls_cp437", "nls_utf8", "autofs4")
+FILE_SYSTEMS = {"erofs": "EROFS_FS", "ext4": "EXT4_FS", "squashfs": "SQUASHFS"}
 BUILT_IN = ("MODULES", "BLK_DEV_INITRD", "BINFMT_SCRIPT", "DEVTMPFS", "TMPFS", "UNIX", "VT")
 ALWAYS = ("DRM_KMS_HELPER", "DRM_GEM_SHMEM_HELPER", "DRM_TTM_HELPER", "VIRTIO_PCI",
           "VIRTIO_CONSOLE", "OVERLAY_FS")
@@ -34,9 +36,11 @@ def check_config(tree: Path, machine: Machine) -> None:
     config = dict(re.findall(r"^CONFIG_(\w+)=(.*)", (tree / ".config").read_text(), re.MULTILINE))
     wanted = [*ALWAYS]
     wanted += ["NET_9P_VIRTIO", "9P_FS"] if machine.root or machine.shares else []
-    wanted += [] if machine.root else ["VIRTIO_BLK", "EROFS_FS"]
+    if not machine.root_directory:
+        root = machine.root_image
+        wanted += ["VIRTIO_BLK", FILE_SYSTEMS[root.file_system if root else "erofs"]]
     wanted += ["VIRTIO_NET"] if machine.network else []
-    wanted += ["CGROUPS"] if machine.session == "logind" else []
+    wanted += ["CGROUPS"] if machine.session in ("logind", "systemd") else []
     missing = [name for name in BUILT_IN if config.get(name) != "y"]
     missing += [name for name in wanted if name not in config]
     if missing:

@@ -6,22 +6,22 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .architecture import (
-    ARCHITECTURES,
-    Architecture,
-    architecture_named,
-    architecture_of_directory,
-    host_architecture,
-)
+from ..roots import Root, RootError, open_root
+from .architecture import ARCHITECTURES, Architecture, architecture_named, host_architecture
 from .errors import LaunchError
-from .host import has_kvm
+from .host import has_kvm, say
+from .paths import cache_directory
 
 # Those of any architecture
 KERNELS = tuple(dict.fromkeys(name for row in ARCHITECTURES.values() for name in row.kernels))
-SESSIONS = ("seatd", "seatd-0.7", "seatd-0.9", "logind")
+SESSIONS = ("seatd", "seatd-0.7", "seatd-0.9", "logind", "systemd")
 ACCELERATORS = ("auto", "kvm", "tcg")
 # NAME, or NAME/SUITE
 PACKAGE = re.compile(r"[a-z0-9][a-z0-9+.-]+(/[a-z][a-z-]*)?")
+# Of a systemd service, or of what stands before ".service"
+UNIT = re.compile(r"\w[\w:.@\\-]{0,240}", re.ASCII)
+OTHER_UNITS = (".automount", ".device", ".mount", ".path", ".scope", ".slice", ".socket", ".swap",
+               ".target", ".timer")
 # The guest could not start if a share covered one of these.
 GUESTS_OWN = ("/run", "/run/mgfx")
 
@@ -33,13 +33,15 @@ class Machine:
     # The options of each card
     devices: list[str] = field(default_factory=lambda: [""])
     shares: list[Path] = field(default_factory=list)
-    # A directory in place of the Debian guest
-    root: Path | None = None
+    # In place of the Debian guest: a directory, an archive, a disk image or an image's name
+    root: Path | str | None = None
     # One of KERNELS, or the path of a built tree
     kernel: str = "stable"
     # Debian packages beyond the guest's own
     packages: list[str] = field(default_factory=list)
     session: str = "seatd"
+    # A service of the root that systemd starts only when it is told to
+    unit: str | None = None
     user: bool = False
     network: bool = False
     touch: bool = False
@@ -64,33 +66,62 @@ class Machine:
     arch: str | None = None
     # QEMU's -cpu, in place of the architecture's default
     cpu: str | None = None
+    # What "root" has turned out to be. It is filled in, and a copy of the Machine keeps it.
+    opened_root: Root | None = None
 
     def __post_init__(self) -> None:
         if problem := self._problem():
             raise LaunchError(problem)
         self.trace |= self.validate
-        self.root = self.root and self.root.resolve()
-        self._choose_architecture(self.root and architecture_of_directory(self.root))
+        wanted = architecture_named(self.arch) if self.arch else host_architecture()
         # What the host's root cannot replace gets the error that says where the Debian guest is.
-        if not (self.root or self.packages or self.architecture.has_debian_guest) and \
-                self.architecture.is_native:
+        if wanted.is_native and not (self.root or self.packages or wanted.has_debian_guest):
             self.root = Path("/")
+        if self.root and not self.opened_root:
+            self.opened_root = self._open_root(os.fspath(self.root), wanted)
+        self.arch = self._choose_architecture(wanted).name
+        if problem := self._problem_with_architecture():
+            raise LaunchError(problem)
+        if self.unit:
+            self.session, self.unit = "systemd", f"{self.unit.removesuffix('.service')}.service"
         self.shares = [Path(os.path.abspath(path)) for path in self.shares]
         self.kernel = self.kernel if self.kernel in KERNELS else os.path.abspath(self.kernel)
 
-    def _choose_architecture(self, of_root: str | None) -> None:
-        chosen = architecture_named(self.arch or of_root or host_architecture().name)
-        self.arch = chosen.name
-        if of_root and architecture_named(of_root) is not chosen:
-            raise LaunchError(f"the programs in {self.root} are for {of_root}, not for {self.arch}")
-        if self.kernel in KERNELS and self.kernel not in chosen.kernels:
-            raise LaunchError(f"the kernels for {self.arch} are {', '.join(chosen.kernels)}; "
-                              f"{self.kernel} is not one")
-        if self.accel == "kvm" and not chosen.is_native:
-            raise LaunchError(f"KVM on this host cannot run a guest for {self.arch}")
+    def _open_root(self, word: str, wanted: Architecture) -> Root:
+        try:
+            return open_root(word, cache_directory(), wanted.debian,
+                             lambda text: say(f"mgfx: {text}"))
+        except RootError as error:
+            raise LaunchError(f"{word} cannot be the root: {error}") from None
+
+    def _choose_architecture(self, wanted: Architecture) -> Architecture:
+        if not self.opened_root or not (name := self.opened_root.architecture):
+            return wanted
+        try:
+            found = architecture_named(name)
+        except LaunchError as error:
+            raise LaunchError(f"no guest runs the programs in {self.root}: {error}") from None
+        if self.arch and found is not wanted:
+            raise LaunchError(f"the programs in {self.root} are for {name}, not for {self.arch}")
+        return found
+
+    def _problem_with_architecture(self) -> str:
+        kernels = self.architecture.kernels
+        if self.kernel in KERNELS and self.kernel not in kernels:
+            return f"the kernels for {self.arch} are {', '.join(kernels)}; {self.kernel} is not one"
+        if self.accel == "kvm" and not self.architecture.is_native:
+            return f"KVM on this host cannot run a guest for {self.arch}"
+        return ""
 
     def _problem(self) -> str:
-        for path in filter(None, [self.root, *self.shares]):
+        if self.root == "":
+            return "the root's name is empty"
+        if self.unit is not None:
+            if not UNIT.fullmatch(self.unit) or self.unit.endswith(OTHER_UNITS):
+                return f"'{self.unit}' is not the name of a systemd service"
+            if self.session not in (Machine.session, "systemd"):
+                return f"a unit needs the session systemd, and not {self.session}"
+        for path in self.shares:
             if not path.is_dir():
                 return f"{path} is not a directory"
         for path in self.shares:
@@ -122,10 +153,22 @@ class Machine:
         return [f"mgfx{i}" for i in range(len(self.devices))]
 
     @property
+    def root_directory(self) -> Path | None:
+        """None unless the root is a directory of the host"""
+        return self.opened_root.path if self.opened_root and not self.root_image else None
+
+    @property
+    def root_image(self) -> Root | None:
+        """None unless the root is an image of the user's"""
+        return self.opened_root if self.opened_root and self.opened_root.is_image else None
+
+    @property
     def all_shares(self) -> list[Path]:
-        """In the order of mounting. A root of the user's brings the current directory."""
+        """In the order of mounting. A root of the user's brings the current directory, unless
+        that would hide the working directory of a container image."""
         shares = set(self.shares)
-        if self.root and can_share(Path.cwd()):
+        images_own = Path(self.root_image.working_directory if self.root_image else "")
+        if self.root and can_share(Path.cwd()) and not images_own.is_relative_to(Path.cwd()):
             shares.add(Path.cwd())
         return sorted(shares)
 

@@ -33,7 +33,7 @@ def shard(text: str) -> slice:
 
 def parser() -> argparse.ArgumentParser:
     p = argparse.ArgumentParser(
-        prog="mgfx-test", usage="%(prog)s [OPTION]... -- COMMAND...",
+        prog="mgfx-test", usage="%(prog)s [OPTION]... {-- COMMAND... | --unit NAME}",
         description="Runs COMMAND, any KMS client, through each scenario on each profile, and "
         "says what broke. The options from --device on are mgfx-vm's; --timeout is that of a step.",
         epilog="The exit status is 0, 1 if a case failed, or 2 and more if it could not test or "

@@ -168,7 +168,7 @@ def test(args: argparse.Namespace, machine: Machine, command: list[str], folder:
         run_all(cases, args, folder, results)
     finally:
         folder.write(JUNIT, report.junit(results))
-        folder.write(PAGE, report.page(shlex.join(command), results, folder.read))
+        folder.write(PAGE, report.page(machine.unit or shlex.join(command), results, folder.read))
         say(f"{report.tally(results)}; the report is {folder.path / PAGE}", STDOUT)
     return exit_status(results)
 
@@ -179,9 +179,10 @@ def main() -> int:
     if args.list:
         say(listing(), STDOUT)
         return 0
-    machine, command = machine_of(parser(), args), command_of(args)
-    if not command:
-        parser().error("give the client's command after --")
+    command = command_of(args)
+    if not command and args.unit is None:
+        parser().error("give the client's command after --, or a --unit")
+    machine = machine_of(parser(), args)
     for number in INTERRUPTS:
         signal.signal(number, signal.default_int_handler)
     try:

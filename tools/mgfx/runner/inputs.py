@@ -45,7 +45,7 @@ class ProgramFiles:
     """The files that the commands name, and the programs and libraries that run"""
 
     def __init__(self, machine: Machine, guest: Guest, commands: Iterable[str]) -> None:
-        self._root, self._shares, self._guest = machine.root, machine.all_shares, guest
+        self._root, self._shares, self._guest = machine.root_directory, machine.all_shares, guest
         self._named = {path: (digest_of(path), _stamp(path)) for path in self._paths_in(commands)}
         self._mapped: dict[Path, str] | None = None if self._root or self._shares else {}
 

@@ -98,8 +98,8 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
 
     def repeat(profile: str, scenario: str) -> str:
         return shlex.join([sys.argv[0], "--profile", profile, "--scenario", scenario,
-                           "--out", str(args.out / "again"), *other_options(args), "--",
-                           *command])
+                           "--out", str(args.out / "again"), *other_options(args),
+                           *["--"] * bool(command), *command])
 
     machines = [with_case_options(machine, profile) for profile in profiles]
     version, cases = mgfx_version(machine), []
@@ -110,7 +110,7 @@ def plan(args: argparse.Namespace, machine: Machine, command: list[str],
         for word, scenario in zip(words, scenarios, strict=True):
             files = [digest_of(path) for path in machine_files(asked) + scenario_files(scenario)]
             key = repr((version, profile, files, scenario_text(scenario), other_options(args),
-                        command, asked.root, asked.all_shares))
+                        command, asked.opened_root, asked.all_shares))
             fitted = with_needs(imported, scenario.needs, scratch / f"{name}.{scenario.name}.card")
             cases.append(Case(name, scenario, fitted, command, args.timeout or DEFAULT_DEADLINE,
                               args.check, digest(key.encode()), functools.partial(repeat, profile),

@@ -20,6 +20,7 @@ from ... import (
     Process,
     Race,
     Refused,
+    Unit,
 )
 from ...validator.findings import Finding
 from . import checks
@@ -49,7 +50,7 @@ class ScenarioContext:
         self.deadline = deadline
         # The scenario's, where its pictures are
         self.directory = directory
-        # That of the program under test
+        # That of the program under test, unless that is a unit
         self.command: list[str] = []
         self.program: Process | None = None
         # Whether the scenario has ended it
@@ -100,8 +101,11 @@ class ScenarioContext:
         self.first, self.second = first_and_second(self.card.state)
 
     def start_program(self) -> Process:
-        self.program = self.guest.spawn(self.command, stdout=self.keep_output,
-                                        stderr=self.keep_output)
+        if self.guest.connection.qemu.machine.unit:
+            self.program = Unit(self.guest, stdout=self.keep_output)
+        else:
+            self.program = self.guest.spawn(self.command, stdout=self.keep_output,
+                                            stderr=self.keep_output)
         self.is_stopped = False
         return self.program
 
