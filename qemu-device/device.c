@@ -8,8 +8,6 @@
 #include "qemu/module.h"
 #include "qemu/units.h"
 #include "hw/pci/msix.h"
-#include "hw/qdev-properties.h"
-#include "hw/qdev-properties-system.h"
 #include "migration/vmstate.h"
 #include "qobject/qdict.h"
 #include "system/runstate.h"
@@ -329,7 +327,7 @@ static const Property mgfx_properties[] = {
     DEFINE_PROP_SIZE("dump-quota", MgfxState, dumps.quota, 256 * MiB),
 };
 
-static void mgfx_class_init(ObjectClass *klass, void *data)
+static void mgfx_class_init(ObjectClass *klass, MgfxClassData *data)
 {
     static const char *const help[][2] = {
         { "heads", "Connectors that always exist, 1-8" },

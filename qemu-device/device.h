@@ -15,6 +15,7 @@
 #ifndef HW_DISPLAY_MGFX_DEVICE_H
 #define HW_DISPLAY_MGFX_DEVICE_H
 
+#include "migration/vmstate.h"
 #include "host/host.h"
 
 #define TYPE_MGFX "mgfx"
@@ -42,8 +43,16 @@ struct MgfxState {
 extern const MemoryRegionOps mgfx_register_ops;
 
 /* migration*.c */
-#define VMSTATE_SAME(field, state, property) \
-    VMSTATE_UINT32_EQUAL(field, state, "mgfx: " property " differs")
+extern const VMStateInfo mgfx_vmstate_info_same;
+
+/* A uint32_t or a bool that the stream must agree with. Its name is shown. */
+#define VMSTATE_SAME(field, state, property) {  \
+    .name = property,                           \
+    .size = sizeof_field(state, field),         \
+    .info = &mgfx_vmstate_info_same,            \
+    .flags = VMS_SINGLE,                        \
+    .offset = offsetof(state, field),           \
+}
 
 extern const VMStateDescription vmstate_mgfx, vmstate_mgfx_connector,
     vmstate_mgfx_crtc, vmstate_mgfx_scene;

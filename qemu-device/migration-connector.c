@@ -166,7 +166,7 @@ const VMStateDescription vmstate_mgfx_connector = {
         VMSTATE_VALIDATE("connector state", connector_is_valid),
         {
             .name = "edid",
-            .size_offset = offsetof(MgfxConnector, edid.size),
+            MGFX_SIZE_FROM(MgfxConnector, edid.size),
             .info = &vmstate_info_buffer,
             .flags = VMS_VBUFFER,
             .offset = offsetof(MgfxConnector, edid.bytes),

@@ -10,8 +10,40 @@
 #include "qemu/cutils.h"
 #include "qemu/error-report.h"
 #include "hw/pci/msix.h"
+#include "migration/qemu-file-types.h"
 #include "migration/vmstate.h"
 #include "device.h"
+
+static int put_same(QEMUFile *f, void *value, size_t size,
+                    const VMStateField *field, JSONWriter *description)
+{
+    if (size == sizeof(bool)) {
+        qemu_put_byte(f, *(bool *)value);
+    } else {
+        qemu_put_be32(f, *(uint32_t *)value);
+    }
+    return 0;
+}
+
+static int get_same(QEMUFile *f, void *value, size_t size,
+                    const VMStateField *field)
+{
+    bool same = size == sizeof(bool) ? qemu_get_byte(f) == *(bool *)value
+                                     : qemu_get_be32(f) == *(uint32_t *)value;
+
+    if (!same) {
+        error_report("mgfx: %s differs", field->name);
+        return -EINVAL;
+    }
+    return 0;
+}
+
+/* Unlike QEMU's own "equal" types, it tells the user which property differs. */
+const VMStateInfo mgfx_vmstate_info_same = {
+    .name = "mgfx/same",
+    .get = get_same,
+    .put = put_same,
+};
 
 static bool has_injection(void *opaque)
 {
@@ -338,9 +370,7 @@ const VMStateDescription vmstate_mgfx = {
         VMSTATE_SAME(scanout.card.heads, MgfxState, "heads"),
         VMSTATE_SAME(scanout.card.crtc_count, MgfxState, "crtcs"),
         VMSTATE_SAME(scanout.card.overlays, MgfxState, "overlays"),
-        VMSTATE_SINGLE_FULL(scanout.card.rgb332, MgfxState, NULL, 0,
-                            vmstate_info_uint8_equal, bool,
-                            "mgfx: rgb332 differs"),
+        VMSTATE_SAME(scanout.card.rgb332, MgfxState, "rgb332"),
         VMSTATE_PCI_DEVICE(parent_obj, MgfxState),
         VMSTATE_MSIX(parent_obj, MgfxState),
         VMSTATE_STRUCT_POINTER(stream, MgfxState, vmstate_scanout, MgfxScanout),

@@ -13,6 +13,7 @@
 #include "hw/virtio/virtio-input.h"
 #include "hw/virtio/virtio-pci.h"
 #include "standard-headers/linux/input.h"
+#include "compat.h"
 
 #define TYPE_MGFX_TOUCH "mgfx-touchscreen-device"
 #define TYPE_MGFX_TOUCH_PCI "mgfx-touchscreen"
@@ -231,7 +232,7 @@ static void touch_finalize(Object *obj)
     g_array_unref(MGFX_TOUCH(obj)->backlog);
 }
 
-static void touch_class_init(ObjectClass *klass, void *data)
+static void touch_class_init(ObjectClass *klass, MgfxClassData *data)
 {
     VirtIOInputClass *vic = VIRTIO_INPUT_CLASS(klass);
 

@@ -128,6 +128,18 @@ check-debug: host $(KMS_TESTS) guest-debug
 check-soak: host $(KMS_TESTS) guest-debug
 	@MGFX_TEST_KERNELS=debug $(PYTEST) -n 0 -rP selftests/soak $(TESTS)
 
+# The device's tests on a later QEMU. The sanitized builds are of the default one.
+.PHONY: check-qemu
+check-qemu: LATER := $(or $(QEMU_VERSION),11.1)
+check-qemu:
+	@$(MAKE) QEMU_VERSION= all $(KMS_TESTS)
+	@QEMU_VERSION=$(LATER) $(B)/qemu '$(CURDIR)/build/qemu-$(LATER)'
+	@MGFX_TEST_QEMU=build/qemu-$(LATER) $(PYTEST) -m 'not long' selftests/device \
+		selftests/panel/test_backlight.py selftests/panel/test_touchscreen.py \
+		selftests/rules/test_released_rules.py \
+		selftests/guest/test_lifecycle.py::test_a_guest_that_is_saved_asleep_wakes_in_another_qemu \
+		--ignore=selftests/device/test_sanitized.py $(TESTS)
+
 check-kselftests: all $(KMS_TESTS)
 	@$(PYTEST) selftests/guest/test_kselftests.py $(TESTS)
 

@@ -30,7 +30,7 @@ bool mgfx_boot_display_realize(MgfxHead *head, Error **errp)
                    "when the machine starts");
         return false;
     }
-    head->boot.ramfb = ramfb_setup(errp);
+    head->boot.ramfb = mgfx_ramfb_setup(errp);
     if (!head->boot.ramfb) {
         return false;
     }

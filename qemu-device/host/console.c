@@ -194,9 +194,10 @@ static void console_resized(void *opaque, uint32_t index, QemuUIInfo *info)
     mgfx_connector_new_monitor(head->scanout, k);
 }
 
+MGFX_DEFINE_ASYNC_UPDATE(console_update)
+
 static const GraphicHwOps console_ops = {
-    .gfx_update = console_update,
-    .gfx_update_async = true,
+    MGFX_ASYNC_UPDATE(console_update),
     .invalidate = console_invalidate,
     .ui_info = console_resized,
 };

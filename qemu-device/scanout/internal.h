@@ -5,7 +5,6 @@
 #ifndef HW_DISPLAY_MGFX_SCANOUT_INTERNAL_H
 #define HW_DISPLAY_MGFX_SCANOUT_INTERNAL_H
 
-#include "system/cpu-timers.h"
 #include "system/qtest.h"
 #include "scanout.h"
 

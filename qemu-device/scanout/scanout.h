@@ -10,6 +10,7 @@
 
 #include "chardev/char-fe.h"
 #include "qemu/timer.h"
+#include "../compat.h"
 #include "../engine/timing/beam.h"
 #include "../profile/profile.h"
 #include "../render/render.h"

@@ -16,8 +16,8 @@ MILLISECOND = 1_000_000
 
 
 def refusal(options):
-    result = subprocess.run([TOP / "build/bin/qemu-system-x86_64", "-nodefaults", "-S", "-display",
-                             "none", "-device", f"mgfx,{options}"],
+    result = subprocess.run([q.QEMU, "-nodefaults", "-S", "-display", "none",
+                             "-device", f"mgfx,{options}"],
                             capture_output=True, text=True, timeout=20)
     assert result.returncode == 1 and result.stderr.count("\n") == 1
     return result.stderr

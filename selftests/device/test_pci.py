@@ -6,7 +6,6 @@ import subprocess
 import pytest
 
 import qtest as q
-from mgfx.machine.paths import QEMU
 from qtest import Error
 from reference import ON_PLANES, WRITABLE, Scene, fourcc
 from reference.arrays import frame
@@ -21,7 +20,7 @@ def test_identity(start):
 
 
 def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
-    result = subprocess.run([QEMU, "-display", "none", "-device", "mgfx", "-monitor", "stdio"],
+    result = subprocess.run([q.QEMU, "-display", "none", "-device", "mgfx", "-monitor", "stdio"],
                             input="info pci\nquit\n", capture_output=True, text=True, timeout=60,
                             cwd=tmp_path)
     assert (result.returncode, result.stderr) == (0, "")
@@ -42,7 +41,7 @@ def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
     ("connector1.present=on", "while the device runs"),
 ])
 def test_a_bad_property_is_named(option, accepts):
-    result = subprocess.run([QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{option}"],
+    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{option}"],
                             capture_output=True, text=True, timeout=60)
     (line,) = result.stderr.splitlines()
     message = line.partition(f"{option}: ")[2]

@@ -8,7 +8,7 @@ import qtest as q
 from ctl import SHIPPED, ctl
 from json_edits import ABSENT, edited, paths
 from mgfx import Error
-from mgfx.machine.paths import QEMU, TOP
+from mgfx.machine.paths import TOP
 from reference import ALL_FORMATS
 
 LAPTOP = json.loads((TOP / "profiles/laptop.json").read_text())
@@ -16,7 +16,7 @@ DESKTOP = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
 
 
 def refusal(options):
-    result = subprocess.run([QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{options}"],
+    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{options}"],
                             capture_output=True, text=True, timeout=60)
     (line,) = result.stderr.splitlines()
     assert result.returncode == 1

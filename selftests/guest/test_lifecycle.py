@@ -8,7 +8,9 @@ import pytest
 
 import holder
 import mgfx
+import qtest
 import snapshots
+from mgfx.machine import command_line
 from mgfx.machine.paths import GUESTS
 from vm import KERNELS, PROGRAMS, TROUBLE, Vm
 from waiting import eventually
@@ -110,6 +112,30 @@ def test_s3(tmp_path, kernel, board):
         log = vm.kernel_log.read_text() + vm.device_log.read_text()
         assert "status 0" in log and not TROUBLE.search(log), log
         vm.qmp.call("stop")
+
+
+@pytest.mark.broad
+def test_a_guest_that_is_saved_asleep_wakes_in_another_qemu(tmp_path, monkeypatch):
+    """With "make check-qemu", the other one is of a later version."""
+    uri = f"file:{tmp_path}/stream"
+
+    def wake(target):
+        target.qmp.call("migrate-incoming", uri=uri)
+        await_status(target, "suspended")
+        target.qmp.call("system_wakeup")
+
+    with machine(tmp_path / "a", pcie_slots=True) as source:
+        hold(source)
+        source.send("echo mem >/sys/power/state")
+        await_status(source, "suspended")
+        source.qmp.call("migrate", uri=uri)
+        await_status(source, "postmigrate")
+        monkeypatch.setattr(command_line, "program", lambda _: [str(qtest.QEMU)])
+        with machine(tmp_path / "b", ["-incoming", "defer"], pcie_slots=True,
+                     revive=wake) as target:
+            holder.follow(target, source)
+            target.guest.suspend()
+            release(target)
 
 
 def test_resuming_does_not_wait_for_a_client_to_see_a_new_monitor(tmp_path):

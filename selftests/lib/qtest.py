@@ -2,6 +2,7 @@
 """QEMU with no guest: the test is the CPU, and time moves only when told to."""
 
 import base64
+import os
 import socket
 import struct
 import subprocess
@@ -11,10 +12,13 @@ from enum import IntEnum
 import numpy as np
 from PIL import Image
 
-from mgfx.machine.paths import QEMU
+from mgfx.machine import paths
 from mgfx.machine.qmp import Qmp
 from reference import arrays
 from waiting import eventually
+
+# "make check-qemu" names the prefix of a later version.
+QEMU = paths.TOP / os.environ.get("MGFX_TEST_QEMU", "build") / "bin" / paths.QEMU.name
 
 REGS = 0xE000_0000
 MSIX = 0xE100_0000

@@ -98,5 +98,5 @@ def test_an_unsupported_qemu_is_named(tmp_path, version):
     if version:
         (tmp_path / "VERSION").write_text(f"{version}\n")
     result = make("host", f"QEMU_SRC={tmp_path}")
-    assert result.returncode and (f"QEMU {version} is not supported; mgfx needs 10.0" if version
-                                  else "is not a QEMU source tree") in result.stderr
+    assert result.returncode and (f"QEMU {version} is not supported; mgfx needs one of"
+                                  if version else "is not a QEMU source tree") in result.stderr

@@ -50,7 +50,8 @@ select_target()
 	[ "${target[name]}" != "${host[name]}" ] || foreign=
 	guest=$cache/guest$foreign cross=$cache/cross$foreign
 	# QEMU is built in the first, and gets a bin and a share in the second.
-	qemu=$cache/qemu${QEMU_SRC:+-own}$foreign qemu_prefix=$build sysroot=
+	qemu=$cache/qemu${QEMU_VERSION:+-$QEMU_VERSION}${QEMU_SRC:+-own}$foreign
+	qemu_prefix=$build sysroot=
 	# With HOST_ARCH, QEMU too is to run on that architecture.
 	if [[ -n ${HOST_ARCH:-} && -n $foreign ]]; then
 		qemu+=-host qemu_prefix=$build/host$foreign sysroot=$cache/sysroot$foreign
@@ -181,9 +182,8 @@ suite_update()
 	source="[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $(mirror) $suite"
 	mkdir -p "$state/lists/partial" "$state/cache/archives/partial"
 	touch "$state/status"
-	echo "deb $source main" >"$state/sources.list"
-	[ "$suite" != trixie ] || printf '%s main\n' "deb-src $source" "deb $source-backports" \
-		>>"$state/sources.list"
+	printf '%s main\n' "deb $source" "deb-src $source" >"$state/sources.list"
+	[ "$suite" != trixie ] || echo "deb $source-backports main" >>"$state/sources.list"
 	suite_apt update --error-on=any
 )
 

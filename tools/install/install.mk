@@ -30,7 +30,7 @@ install: $(INSTALLED)
 deb: $(INSTALLED)
 	@tools/install/deb $(VERSION)
 
-bundle: host probe $(HOST_LIBRARIES) guest-stable
+bundle: host probe $(GUEST)/mgfx-probe $(HOST_LIBRARIES) guest-stable
 	@tools/install/bundle $(VERSION)
 
 wheel: bundle

@@ -18,6 +18,10 @@ probe: build/bin/mgfx-probe
 build/bin/mgfx-probe: $(PROBE_FILES)
 	$(call compile,$(PROBE_CC),-I$(DRM_HEADERS) $(PROBE_FLAGS))
 
+# For the bundle, which may be for another architecture than the host's
+$(GUEST)/mgfx-probe: $(PROBE_FILES) | guest-root
+	$(call compile,$(GUEST_CC),$(PROBE_FLAGS))
+
 probe-cross: build/probe/arm64/mgfx-probe build/probe/armhf/mgfx-probe
 
 build/probe/%/mgfx-probe: $(PROBE_FILES) | guest-root
