@@ -19,6 +19,8 @@
 /* Words of a log's prefix, and lines of other programs between two rows */
 #define MAX_PREFIX_WORDS 32
 #define MAX_FOREIGN_LINES 8
+/* So many rows in turn that are longer than the first show that it is cut. */
+#define MAX_LONGER_ROWS 4
 #define BLOCK_DIGITS (2 * MGFX_EDID_BLOCK)
 
 typedef struct Span {
@@ -381,6 +383,16 @@ static bool follow_offset(Offsets *o, const char *offset, MgfxEdid *run,
            (at <= run->size && !((run->size - at) % MGFX_EDID_BLOCK));
 }
 
+static uint32_t count_bytes(const Notation *n, Span line, MgfxEdid *run)
+{
+    uint32_t before = run->size, count;
+
+    n->read(n, &line, run, UINT32_MAX);
+    count = run->size - before;
+    run->size = before;
+    return count;
+}
+
 /*
  * Rows as wide as the first, rounded down to a multiple of the unit. Each has a
  * prefix of so many words, such as a time and an offset, and may have any text
@@ -392,10 +404,11 @@ static void read_rows(const Section *section, MgfxEdid *run, unsigned unit,
     const Notation *n = section->notation;
     Span text = section->text, line = take_line(&text);
     Offsets offsets = { prefix_words ? section->offset : NULL };
-    unsigned foreign = 0;
-    uint32_t width;
+    unsigned foreign = 0, longer = 0;
+    uint32_t width, first_count;
 
     n->read(n, &line, run, UINT32_MAX);
+    first_count = run->size;
     width = run->size -= run->size % unit;
     while (width && text.at < text.end && foreign <= foreign_lines) {
         bool is_in_place = true;
@@ -420,6 +433,12 @@ static void read_rows(const Section *section, MgfxEdid *run, unsigned unit,
         if (!has_words(line)) {
             continue;
         }
+        /* One more may be an offset after the row. */
+        longer = count_bytes(n, line, run) > first_count + 1 ? longer + 1 : 0;
+        if (longer == MAX_LONGER_ROWS) {
+            run->size = mgfx_min(first_count, MGFX_EDID_BLOCK - 1);
+            return;
+        }
         before = run->size;
         n->read(n, &line, run, before + width);
         if ((run->size == before + width || is_whole(run)) &&
@@ -438,6 +457,19 @@ static void read_rows(const Section *section, MgfxEdid *run, unsigned unit,
         }
         foreign++;
     }
+}
+
+/* Whether a row of bytes follows, other than those of an erased EEPROM */
+static bool goes_on(const Notation *n, Span text, MgfxEdid *run)
+{
+    uint32_t end = run->size;
+    bool more;
+
+    n->read(n, &text, run, end + 2 * MGFX_EDID_HEADER_SIZE);
+    more = run->size >= end + 2 * MGFX_EDID_HEADER_SIZE &&
+           end < MGFX_EDID_MAX && run->bytes[end] != 0xff;
+    run->size = end;
+    return more;
 }
 
 /*
@@ -475,7 +507,11 @@ static void read_like_words(const Section *section, MgfxEdid *run)
         }
         /* That number is a 1, which is no extension's tag. */
         if (run->size == start + MGFX_EDID_BLOCK && *block != 1) {
+            /* After a lost byte, a checksum can be right by chance. */
             if (has_declared_size(run)) {
+                if (goes_on(section->notation, text, run)) {
+                    run->size = 0;
+                }
                 return;
             }
             start = run->size;
@@ -524,9 +560,16 @@ static bool ends_erased(const MgfxEdid *run)
 /* Keeps the better of the two, and empties the run for the next layout. */
 static void choose(MgfxEdid *best, MgfxEdid *run, bool is_guess)
 {
-    /* Whatever comes after a finished EDID may look like more bytes. */
+    /*
+     * Whatever comes after a finished EDID may look like more bytes. But with
+     * half a block more, rows are lost and the checksum is right by chance.
+     */
     if (is_finished(run) && (!is_whole(run) || ends_erased(run))) {
-        run->size = mgfx_edid_declared_blocks(run) * MGFX_EDID_BLOCK;
+        uint32_t size = mgfx_edid_declared_blocks(run) * MGFX_EDID_BLOCK;
+
+        if (run->size < size + MGFX_EDID_BLOCK / 2 || ends_erased(run)) {
+            run->size = size;
+        }
     }
     /* A layout that does not suit the text may skip a part of the header. */
     if (!memcmp(run->bytes, MGFX_EDID_HEADER,

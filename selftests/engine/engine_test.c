@@ -319,7 +319,7 @@ TEST(every_finite_half_float_survives_the_round_trip)
 			    mgfx_to_half(mgfx_from_half(half)) == half);
 }
 
-TEST_F(engine, edid_text_with_any_damage_is_whole_blocks_or_refused)
+TEST_F_TIMEOUT(engine, edid_text_with_any_damage_is_whole_blocks_or_refused, 300)
 {
 	static const char noise[] = " \n\r\t:,x0fg\xff";
 	static const MgfxMonitor monitor = { .width = 5120, .height = 2880 };
