@@ -35,6 +35,8 @@ typedef void MgfxClassData;
  * MGFX_ASYNC_UPDATE() is the part of GraphicHwOps for an update function that
  * calls graphic_hw_update_done() itself. MGFX_DEFINE_ASYNC_UPDATE() must come
  * before it, at file scope.
+ *
+ * MGFX_TOUCH_OF() is the InputMultiTouchEvent of an input handler's event.
  */
 #if MGFX_QEMU_SINCE(11, 1)
 
@@ -59,6 +61,9 @@ typedef void MgfxClassData;
     }
 #define MGFX_ASYNC_UPDATE(update) .gfx_update = update##_deferred
 
+typedef struct QemuInputEvent MgfxInputEvent;
+#define MGFX_TOUCH_OF(event) (&(event)->mtt)
+
 #else
 
 #include "hw/qdev-properties.h"
@@ -68,6 +73,9 @@ typedef void MgfxClassData;
 
 #define MGFX_DEFINE_ASYNC_UPDATE(update)
 #define MGFX_ASYNC_UPDATE(update) .gfx_update = update, .gfx_update_async = true
+
+typedef struct InputEvent MgfxInputEvent;
+#define MGFX_TOUCH_OF(event) ((event)->u.mtt.data)
 
 #endif
 

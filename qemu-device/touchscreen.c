@@ -113,9 +113,10 @@ static void finish_report(DeviceState *dev)
     t->slot = -1;
 }
 
-static void take_event(DeviceState *dev, QemuConsole *source, InputEvent *event)
+static void take_event(DeviceState *dev, QemuConsole *source,
+                       MgfxInputEvent *event)
 {
-    const InputMultiTouchEvent *touch = event->u.mtt.data;
+    const InputMultiTouchEvent *touch = MGFX_TOUCH_OF(event);
     MgfxTouch *t = MGFX_TOUCH(dev);
     MgfxFinger *finger;
 

@@ -9,6 +9,7 @@
  * The guest's driver keeps the rules that it has read, until it is loaded anew.
  */
 #include "qemu/osdep.h"
+#include "qemu/bswap.h"
 #include "qemu/crc32c.h"
 #include "builder.h"
 

@@ -3,6 +3,7 @@
  * The properties that a profile describes, as records of the capability table.
  */
 #include "qemu/osdep.h"
+#include "qemu/bswap.h"
 #include "builder.h"
 
 static bool suits_type(const MgfxProperty *p, MgfxInteger number)

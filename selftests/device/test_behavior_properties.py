@@ -10,7 +10,6 @@ import qtest as q
 import snapshots
 from ctl import ctl, import_dump
 from dumps import TREE
-from mgfx.machine.paths import TOP
 
 MILLISECOND = 1_000_000
 

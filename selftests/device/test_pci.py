@@ -41,7 +41,8 @@ def test_it_starts_beside_the_default_devices_without_a_firmware_path(tmp_path):
     ("connector1.present=on", "while the device runs"),
 ])
 def test_a_bad_property_is_named(option, accepts):
-    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{option}"],
+    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none",
+                             "-device", f"mgfx,{option}"],
                             capture_output=True, text=True, timeout=60)
     (line,) = result.stderr.splitlines()
     message = line.partition(f"{option}: ")[2]

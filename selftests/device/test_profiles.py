@@ -16,7 +16,8 @@ DESKTOP = json.loads((TOP / "profiles/tiled-desktop.json").read_text())
 
 
 def refusal(options):
-    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none", "-device", f"mgfx,{options}"],
+    result = subprocess.run([q.QEMU, "-nodefaults", "-display", "none",
+                             "-device", f"mgfx,{options}"],
                             capture_output=True, text=True, timeout=60)
     (line,) = result.stderr.splitlines()
     assert result.returncode == 1

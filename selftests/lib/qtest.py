@@ -104,7 +104,7 @@ class Device:
                  "-L", QEMU.parents[1] / "share/mgfx",
                  "-chardev", f"socket,id=t,fd={theirs.fileno()}", "-qtest", "chardev:t",
                  "-qtest-log", "none", *log * ["-d", "guest_errors", "-D", directory / "log"],
-                 "-chardev", f"socket,id=m,fd={their_monitor.fileno()}", "-mon", "m,mode=control",
+                 "-chardev", f"socket,id=m,fd={their_monitor.fileno()}", "-qmp", "chardev:m",
                  "-qmp", f"unix:{self.socket},server=on,wait=off",
                  "-device", f"mgfx,id=mgfx0,addr={SLOT},{options}".rstrip(","), *args],
                 pass_fds=[theirs.fileno(), their_monitor.fileno()], stdout=out, stderr=err,

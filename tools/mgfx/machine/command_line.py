@@ -100,7 +100,7 @@ def port_options(sockets: dict[str, int]) -> Options:
     for name, descriptor in sockets.items():
         options.append(("-chardev", f"socket,id={name},fd={descriptor}"))
         if name == MONITOR:
-            options.append(("-mon", f"chardev={name},mode=control"))
+            options.append(("-qmp", f"chardev:{name}"))
         elif name in SERIAL_PORTS:
             options.append(("-device", f"virtserialport,chardev={name},name={name}"))
     return options
@@ -134,7 +134,7 @@ def qemu_command(machine: Machine, images: Images, initramfs: Path, kernel_log: 
     if machine.qmp:
         path = escape(machine.qmp)
         options.append(("-chardev", f"socket,id=qmp,path={path},server=on,wait=off"))
-        options.append(("-mon", "chardev=qmp,mode=control"))
+        options.append(("-qmp", "chardev:qmp"))
     if machine.vnc is not None:
         options.append(("-vnc", f"127.0.0.1:{machine.vnc}"))
     words = [word for option in options for word in option]
