@@ -58,9 +58,9 @@ def test_what_an_architecture_lacks_is_refused(options, message):
 
 
 def test_only_the_default_emulated_cpu_comes_with_variables():
-    ours = ARCHITECTURES["x86_64"].emulated_environment.items()
-    assert ours and ours <= environment(Machine(arch="x86_64", accel="tcg")).items()
-    assert not ours & environment(Machine(arch="x86_64", accel="tcg", cpu="max")).items()
+    name = "LP_NATIVE_VECTOR_WIDTH"
+    assert environment(Machine(arch="x86_64", accel="tcg"))[name] == "128"
+    assert name not in environment(Machine(arch="x86_64", accel="tcg", cpu="max"))
 
 
 @pytest.mark.parametrize("row", ARCHITECTURES.values(), ids=ARCHITECTURES)

@@ -33,6 +33,13 @@ def vm():
         assert not guest.kernel_trouble
 
 
+def test_the_cpu_runs_programs_for_x86_64_v3(vm):
+    assert "x86-64-v3 (supported" in vm.run(["ld.so", "--help"]).stdout
+    source = "int main(int c, char **v) { return __builtin_fmaf(c, 3, 4) + __builtin_clz(c); }"
+    assert vm.run("gcc -march=x86-64-v3 -O -x c -o /tmp/v3 - && /tmp/v3",
+                  input=source).returncode == 38
+
+
 def test_run_gives_text_and_the_status(vm, rng):
     assert vm.run(["uname", "-s"]).stdout == "Linux\n"
     result = vm.run('echo "$X $PWD"; echo é >&2; exit 255', env={"X": "it's"}, cwd="/tmp")
@@ -52,6 +59,14 @@ def test_a_program_that_cannot_start(vm, command, status):
     with pytest.raises(mgfx.CannotStart) as error:
         vm.spawn(command)
     assert error.value.status == status
+
+
+def test_a_program_of_another_architecture_is_named_as_that(vm):
+    program = bytearray(vm.read_file("/usr/bin/true"))
+    program[18] = 243  # EM_RISCV
+    vm.run("cat >/tmp/foreign; chmod +x /tmp/foreign", input=bytes(program), check=True)
+    with pytest.raises(mgfx.CannotStart, match="another architecture; give --arch"):
+        vm.spawn(["/tmp/foreign"])
 
 
 def test_output_in_the_background_stays_with_its_own_command(vm):

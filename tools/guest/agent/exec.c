@@ -4,6 +4,7 @@
  * Starts a program in a session of its own, and says why if that fails.
  */
 
+#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
@@ -66,6 +67,14 @@ static char **take_strings(const char **at, const char *end, size_t limit)
 	return list;
 }
 
+static bool is_elf(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	char magic[SELFMAG];
+
+	return read(fd, magic, SELFMAG) == SELFMAG && !memcmp(magic, ELFMAG, SELFMAG);
+}
+
 static _Noreturn void become(const struct spawn *spawn, size_t size, const int *streams)
 {
 	const char *directory = spawn->strings, *end = (const char *)spawn + size;
@@ -91,6 +100,11 @@ static _Noreturn void become(const struct spawn *spawn, size_t size, const int *
 	/* Only a traced process stops at the end of its exec. */
 	if (spawn->flags & SPAWN_STOPPED && ptrace(PTRACE_TRACEME, 0, NULL, NULL))
 		fail(EIO, "cannot start %s stopped: %m", *arguments);
+	/* execvp() would hand a program that the kernel refuses to the shell. */
+	if (strchr(*arguments, '/') && execv(*arguments, arguments) && errno == ENOEXEC &&
+	    is_elf(*arguments))
+		fail(ENOEXEC, "%s is for another architecture; give --arch, or its system as --root",
+		     *arguments);
 	execvp(*arguments, arguments);
 
 	if (errno != ENOENT)
