@@ -48,7 +48,7 @@ struct buffer kms_import(struct kms *kms, uint32_t width, uint32_t height, uint3
 {
 	struct buffer buffer = {
 		.width = width, .height = height, .pitch = 4 * width,
-		.size = (4 * width * height + 4095) & ~4095,
+		.size = whole_pages(4 * width * height),
 	};
 	int dmabuf = udmabuf_create(&buffer);
 

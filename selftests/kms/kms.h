@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <unistd.h>
 
 #include <drm_fourcc.h>
 #include <xf86drm.h>
@@ -72,6 +73,12 @@ struct buffer kms_framebuffer(struct kms *kms, uint32_t width, uint32_t height, 
 
 /* Returns a dma-buf of buffer->size bytes, and maps it. */
 int udmabuf_create(struct buffer *buffer);
+
+static inline size_t whole_pages(size_t size)
+{
+	return (size + getpagesize() - 1) & -(size_t)getpagesize();
+}
+
 /* Like kms_framebuffer(), but imported from udmabuf */
 struct buffer kms_import(struct kms *kms, uint32_t width, uint32_t height, uint32_t format);
 

@@ -85,7 +85,7 @@ static int make_foreign(struct buffer *buffer, const char *path)
 static int do_buffer(void)
 {
 	const char *kind = word();
-	struct buffer buffer = { .size = (number() + 4095) & ~4095 };
+	struct buffer buffer = { .size = whole_pages(number()) };
 	int dmabuf, ret;
 
 	if (!strcmp(kind, "dumb")) {

@@ -84,7 +84,8 @@ TEST_F(memory, a_mapping_is_shared_and_within_the_buffer)
 	ASSERT_EQ(buffer_create(fd, &buffer, 64, 64, 32), 0);
 	ASSERT_EQ(drmModeMapDumbBuffer(fd, buffer.handle, &offset), 0);
 	EXPECT_EQ(mmap(NULL, buffer.size, PROT_WRITE, MAP_PRIVATE, fd, offset), MAP_FAILED);
-	EXPECT_EQ(mmap(NULL, buffer.size + 4096, PROT_READ, MAP_SHARED, fd, offset), MAP_FAILED);
+	EXPECT_EQ(mmap(NULL, whole_pages(buffer.size) + 1, PROT_READ, MAP_SHARED, fd, offset),
+		  MAP_FAILED);
 }
 
 TEST_F(memory, a_dma_buf_is_the_same_memory_and_outlives_its_handle)
@@ -92,17 +93,17 @@ TEST_F(memory, a_dma_buf_is_the_same_memory_and_outlives_its_handle)
 	struct buffer buffer = kms_framebuffer(&self->kms, 256, 256, DRM_FORMAT_XRGB8888);
 	int other = drmOpen("mgfx", NULL), dmabuf;
 	struct buffer imported = { .size = buffer.size };
-	uint32_t handle, *tail;
+	uint32_t page = getpagesize(), handle, *tail;
 
 	ASSERT_EQ(drmPrimeHandleToFD(self->kms.fd, buffer.handle, DRM_RDWR, &dmabuf), 0);
 	ASSERT_EQ(drmPrimeFDToHandle(self->kms.fd, dmabuf, &handle), 0);
 	EXPECT_EQ(handle, buffer.handle);
 
-	tail = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, dmabuf, buffer.size - 4096);
+	tail = mmap(NULL, page, PROT_READ | PROT_WRITE, MAP_SHARED, dmabuf, buffer.size - page);
 	ASSERT_NE(tail, MAP_FAILED);
 	stamp(&buffer, 7);
 	buffer_destroy(self->kms.fd, &buffer);
-	EXPECT_EQ(tail[1023], 7);
+	EXPECT_EQ(tail[page / 4 - 1], 7);
 
 	ASSERT_EQ(drmPrimeFDToHandle(other, dmabuf, &imported.handle), 0);
 	buffer_map(other, &imported);
