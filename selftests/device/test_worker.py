@@ -80,7 +80,12 @@ def test_a_new_mode_cuts_the_picture_short(dev, rng, register, value, shape):
 @pytest.mark.parametrize("flags", [MAIN, MAIN | ASYNC])
 def test_flips_are_late_and_every_frame_has_its_own_crc(dev, rng, flags):
     """Each old buffer is spoilt as soon as its flip completes."""
-    scenes = [slow(rng) for _ in range(4)]
+    dev.flip(slow(rng)[0], crtc=1)
+    start = time.monotonic()
+    dev.screen(1)
+    # A picture takes many frames on any host, but fewer than the queue of CRCs holds.
+    count = min(31, max(4, round(31 * 0.6 / (time.monotonic() - start))))
+    scenes = [translucent_layers(rng, WIDTH, HEIGHT, count) for _ in range(4)]
     dev.flip(scenes[0][0], base=0x10000, crtc=1)
     dev[SECOND + q.CRC_ENABLE] = 1
     crcs, flip_frames, late = {}, [], 0
