@@ -10,8 +10,6 @@ from runner import mgfx_test, write_scenarios
 
 BACKLIGHT = "/sys/class/backlight/card0-DSI-1-backlight"
 WESTON = ["weston", "--renderer=pixman"]
-# The panel's left edge is at the top, so this is the size of the desktop.
-UPRIGHT_WIDTH, UPRIGHT_HEIGHT = 800, 480
 
 
 def test_linux_has_a_touch_screen_and_the_connectors_backlight():
@@ -43,7 +41,8 @@ def test_westons_client_gets_each_touch_where_it_was_aimed():
     with mgfx.boot("touch-panel", touch=True, guest_control=True, timeout=600) as vm:
         vm.spawn([*WESTON, "--shell=kiosk"])
         client = vm.spawn(["weston-simple-touch"], env=vm.displays() | {"WAYLAND_DEBUG": "client"})
-        vm.wait_for(lambda: re.search(r"wl_surface#\d+\.enter", client.stderr))
+        vm.wait_for(lambda: "ack_configure" in client.stderr)
+        vm.wait_until_idle()
 
         def touches(gesture, fingers=1):
             """The places of the fingers as they went down, and as they were last"""
@@ -58,19 +57,15 @@ def test_westons_client_gets_each_touch_where_it_was_aimed():
             return ([place for kind, _, place in places if kind == "down"],
                     list({finger: place for _, finger, place in places}.values()))
 
-        # The client's window is 600x500, and in the middle.
-        def in_window(*places):
-            return [(x - (UPRIGHT_WIDTH - 600) // 2, y - (UPRIGHT_HEIGHT - 500) // 2)
-                    for x, y in places]
-
-        assert touches(lambda: vm.tap(200, 50, upright=True))[0] == in_window((200, 50))
-        assert touches(lambda: vm.tap(50, 599))[0] == in_window((200, 50))
+        # The client's window fills the screen, whose left edge is at the top.
+        assert touches(lambda: vm.tap(200, 50, upright=True))[0] == [(200, 50)]
+        assert touches(lambda: vm.tap(50, 599))[0] == [(200, 50)]
         vm.suspend()
         vm.wait_until_idle()
         assert touches(lambda: vm.drag(150, 400, 650, 300, upright=True)) == (
-            in_window((150, 400)), in_window((650, 300)))
+            [(150, 400)], [(650, 300)])
         assert touches(lambda: vm.run("mgfxctl --upright pinch 400 200 40 300", check=True), 2) == (
-            in_window((380, 200), (420, 200)), in_window((250, 200), (550, 200)))
+            [(380, 200), (420, 200)], [(250, 200), (550, 200)])
 
 
 @pytest.mark.long

@@ -11,7 +11,6 @@ import tarfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-
 from archives import (
     OciLayout,
     configuration,
@@ -28,6 +27,7 @@ from archives import (
     tool,
     write_files,
 )
+
 from mgfx.roots import RootError, limits, open_root
 
 SMALL = tar(entry("bin/sh", elf("arm64")), entry("etc/text", b"text" * 999))
@@ -49,7 +49,8 @@ def extracted(root):
 def files_of(root):
     """As write_files() takes them"""
     top = extracted(root)
-    return {str(path.relative_to(top)): os.readlink(path) if path.is_symlink() else path.read_bytes()
+    return {str(path.relative_to(top)):
+            os.readlink(path) if path.is_symlink() else path.read_bytes()
             for path in top.rglob("*") if path.is_symlink() or path.is_file()}
 
 
@@ -69,7 +70,8 @@ def test_random_trees_arrive_whole(opened, rng, format):
 
     folders = [name() for _ in range(3)]
     files = {f"{rng.choice(folders)}/{name()}": rng.choice([
-        f"{name()}/{name()}", rng.randbytes(rng.choice([0, 1, 4095, 4096, 4097, 20000]))]) for _ in range(900)}
+        f"{name()}/{name()}", rng.randbytes(rng.choice([0, 1, 4095, 4096, 4097, 20000]))])
+        for _ in range(900)}
     files["holes"] = bytes(1 << 20) + b"middle" + bytes(2 << 20)
     assert files_of(opened(tar(*(
         symlink(path, data) if isinstance(data, str) else entry(path, data)

@@ -8,8 +8,6 @@ import struct
 import tarfile
 
 import pytest
-
-import mgfx
 from archives import (
     directory,
     disk,
@@ -23,6 +21,8 @@ from archives import (
     tool,
     write_files,
 )
+
+import mgfx
 from launcher import launch, output_of
 from mgfx.machine.paths import GUESTS
 
@@ -71,7 +71,8 @@ def test_a_container_image_keeps_its_owners_modes_devices_and_settings(tmp_path,
 def test_a_disk_image_with_a_journal_to_replay_is_never_written(tmp_path, busybox):
     fstab = b"/dev/mmcblk0p1 /boot vfat defaults\nLABEL=data /data ext4 defaults\n"
     root = ext4(tmp_path / "root", {"bin/sh": busybox, "etc/fstab": fstab}, size="16M")
-    tool("debugfs", "-w", "-f", "-", root, input=b"sif bin/sh uid 77\njo\njw -b 9000 /dev/zero\njc\n")
+    tool("debugfs", "-w", "-f", "-", root,
+         input=b"sif bin/sh uid 77\njo\njw -b 9000 /dev/zero\njc\n")
     assert b"needs_recovery" in tool("dumpe2fs", "-h", root)
     tool("mkfs.vfat", "-C", tmp_path / "boot", "1024")
     image = disk(tmp_path / "image.wic", "label: dos", [
@@ -92,7 +93,8 @@ def test_a_disk_image_with_a_journal_to_replay_is_never_written(tmp_path, busybo
 def test_a_compressed_squashfs_is_a_root(tmp_path, busybox):
     tool("mksquashfs", write_files(tmp_path / "tree", {"bin/sh": busybox}), tmp_path / "image")
     (tmp_path / "image.gz").write_bytes(gzip.compress((tmp_path / "image").read_bytes(), 1))
-    assert output_of("--root", tmp_path / "image.gz", "--user", "--", "sh", "-c", "ls /bin") == "sh\n"
+    assert output_of("--root", tmp_path / "image.gz", "--user",
+                     "--", "sh", "-c", "ls /bin") == "sh\n"
 
 
 @pytest.mark.long

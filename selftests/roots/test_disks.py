@@ -6,8 +6,8 @@ import gzip
 import os
 
 import pytest
-
 from archives import disk, elf, ext4, tool, write_files
+
 from mgfx.roots import Mount, RootError
 
 # The shell is behind a relative link, an absolute one and one too long for its inode.

@@ -4,8 +4,8 @@
 import shutil
 
 import pytest
-
 from archives import elf, entry, oci_files, tar, write_files
+
 from mgfx.roots import RootError
 
 # Each knows the image "stored", and can get "remote:1". The file "id" has the image's version.

@@ -6,9 +6,9 @@ import re
 import signal
 
 import pytest
+from archives import tool, write_files
 
 import mgfx
-from archives import tool, write_files
 from launcher import launch
 from mgfx.machine.options import Machine
 from mgfx.machine.paths import GUESTS
@@ -24,8 +24,10 @@ FILES = {
                  b"tmpfs /var/volatile tmpfs defaults\n",
     # As some systems have it, this empties /tmp at each boot.
     "etc/tmpfiles.d/tmp.conf": b"D /tmp 1777 root root\n",
+    # Their programs are not in the archive, so they would be restarted without end.
+    f"{UNITS}/getty.target": "/dev/null", f"{UNITS}/seatd.service": "/dev/null",
     "etc/ui.env": b"",
-    "usr/bin/ui": b'#!/bin/sh\necho "starting $MISTAKE"\neval "$FIRST"\nexec /opt/client $MISTAKE\n',
+    "usr/bin/ui": b'#!/bin/sh\necho starting\neval "$FIRST"\nexec /opt/client\n',
     f"{UNITS}/ui.service": b"[Service]\nEnvironmentFile=/etc/ui.env\nExecStart=/usr/bin/ui\n"
                            b"Restart=always\n",
     f"{UNITS}/after.service": b"[Unit]\nAfter=ui.service\n[Service]\nType=oneshot\n"
@@ -43,7 +45,8 @@ def archive(tmp_path_factory):
                       FILES | {"opt/client": (PROGRAMS / "reference-client").read_bytes()})
     patterns = ("bin", "etc", "lib*", "sbin", "usr/bin/*ctl", "usr/bin/systemd*", "usr/lib64",
                 "usr/bin/busybox", "usr/bin/*mount", "usr/bin/kmod", "usr/bin/udevadm",
-                "usr/lib/systemd", "usr/lib/udev", "usr/lib/*-linux-*/systemd", "usr/lib/os-release")
+                "usr/lib/systemd", "usr/lib/udev", "usr/lib/*-linux-*/systemd",
+                "usr/lib/os-release")
     names = [str(path.relative_to(debian)) for pattern in patterns for path in debian.glob(pattern)]
     names += [str(path.relative_to(debian)) for path in debian.glob("usr/lib/*-linux-*/*.so*")
               if path.lstat().st_size < 7 << 20]
@@ -78,7 +81,8 @@ def test_the_roots_own_services_start_and_spare_the_shares(archive, tmp_path):
             systemctl is-active ui multi-user.target systemd-udevd var-volatile.mount
             yes | head -1; kill -TERM $PPID; cat /proc/sys/kernel/core_pattern""")
         assert result.stdout.split()[:10] == [
-            "systemd", "kept", "/run/after", "none", *["active"] * 4, "y", "|/run/mgfx/bin/mgfx-core"]
+            "systemd", "kept", "/run/after", "none", *["active"] * 4, "y",
+            "|/run/mgfx/bin/mgfx-core"]
         assert not result.stderr
         vm.wait_for(lambda: vm.monitors[0].state.shows_program)
         with pytest.raises(mgfx.Refused, match="booted with unit="):
@@ -98,7 +102,7 @@ def test_a_unit_is_held_back_and_each_of_its_endings_is_told(archive):
         with start("") as unit:
             vm.wait_for(lambda: vm.monitors[0].state.shows_program)
             assert vm.read_file(f"/proc/{unit.pid}/comm") == b"client\n"
-            assert unit.read_line() == "starting \n"
+            assert unit.read_line() == "starting\n"
             vm.wait_for(lambda: "after" in vm.list_directory("/run"))
             unit.send_signal(signal.SIGSEGV)
             assert unit.wait() == -signal.SIGSEGV
@@ -106,7 +110,7 @@ def test_a_unit_is_held_back_and_each_of_its_endings_is_told(archive):
             assert vm.run(["systemctl", "is-active", "ui"]).stdout == "failed\n"
 
         unit = start("FIRST='echo last words; exit 7'")
-        assert (unit.wait(), unit.stdout) == (7, "starting \nlast words\n")
+        assert (unit.wait(), unit.stdout) == (7, "starting\nlast words\n")
         assert start("FIRST=exit").wait() == 0
 
         vm.run("rm /usr/bin/ui", check=True)

@@ -31,7 +31,7 @@ Window {
         anchors.centerIn: parent
         width: window.height
         height: window.width
-        rotation: 90
+        rotation: 270
 
         Rectangle {
             width: scene.width

@@ -141,7 +141,7 @@ class ScenarioContext:
     def excused(self) -> set[tuple[int, int]]:
         """The addresses of the monitors that need not show the program"""
         leased = [self.lease.monitor] if self.lease else []
-        return self.covered | self.unlit | {(monitor.card.index, monitor.index) for monitor in leased}
+        return self.covered | self.unlit | {(one.card.index, one.index) for one in leased}
 
     @property
     def should_show(self) -> bool:

@@ -117,7 +117,8 @@ def write_files(top, files):
 
 def ext4(path, files, *options, size="8M"):
     tree = write_files(path.with_name(f"{path.name}.d"), files)
-    tool("mke2fs", "-q", *([] if "-t" in options else ["-t", "ext4"]), *options, "-d", tree, path, size)
+    kind = [] if "-t" in options else ["-t", "ext4"]
+    tool("mke2fs", "-q", *kind, *options, "-d", tree, path, size)
     return path
 
 
