@@ -22,7 +22,7 @@ PYTEST := PYTHONPATH=selftests/lib $(PYTHON) -m pytest -p harness \
 	-n $(JOBS) --maxprocesses=4 --dist=loadfile
 
 .PHONY: test-programs check check-broad check-clients check-debug check-kvm check-long \
-	check-series check-soak igt
+	check-series check-soak check-verdicts igt
 
 build/selftests/libengine.a: $(ENGINE_FILES) | host-packages
 	@printf '  %-7s %s\n' CC $@
@@ -95,12 +95,12 @@ kms-guest: qemu guest-stable $(GUEST_TESTS)/kms/kmsshell
 arm64-guest:
 	@$(MAKE) GUEST_ARCH=arm64 kms-guest
 
-# The tests of debugging open cores with the host's gdb.
-.PHONY: gdb
-gdb:
-	@$(B)/host-packages gdb
+# The tests open cores with the host's gdb, and make archives and disk images.
+.PHONY: test-packages
+test-packages:
+	@$(B)/host-packages dosfstools e2fsprogs fdisk gdb lz4 squashfs-tools
 
-test-programs: all gdb $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
+test-programs: all test-packages $(NATIVE_TESTS) $(KMS_TESTS) $(SANITIZED_QEMU) $(TSAN_QEMU) $(FUZZERS) \
 	$(FUZZ)/probe build/arm64/qemu-aarch64 arm64-guest
 
 check: test-programs $(INSTALLED)
@@ -108,6 +108,11 @@ check: test-programs $(INSTALLED)
 
 check-broad: test-programs $(INSTALLED)
 	@$(PYTEST) -m 'broad and not long' $(TESTS)
+
+# The part of check-broad that CI runs
+check-verdicts: all $(KMS_TESTS)
+	@$(PYTEST) --dist=load -m 'not long' selftests/clients/test_verdicts.py \
+		selftests/guest/test_no_instrument.py $(TESTS)
 
 check-long: test-programs $(INSTALLED)
 	@$(B)/host-packages chromium chromium-driver python3-selenium

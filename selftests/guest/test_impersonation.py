@@ -61,7 +61,11 @@ def boot(tmp_path, profile, **options):
     return Vm(tmp_path, [f"profile={path}"], **options)
 
 
-@pytest.mark.parametrize("name", OUTCOMES)
+def broad_but(names, *quick):
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.broad) for name in names]
+
+
+@pytest.mark.parametrize("name", broad_but(OUTCOMES, "laptop", "video-underlay"))
 def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     width, height = map(int, profile["connectors"][0]["modes"][0].split("@")[0].split("x"))
@@ -83,7 +87,8 @@ def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
 
 # A dump spells out the modes that two-heads gives by size, so that one takes the round trip.
 # vkms has a test of its own.
-@pytest.mark.parametrize("name", sorted(set(SHIPPED) - {*OUTCOMES, "two-heads", "vkms"}))
+@pytest.mark.parametrize("name", broad_but(sorted(set(SHIPPED) - {*OUTCOMES, "two-heads", "vkms"}),
+                                           "touch-panel", "tv-board"))
 def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     with Vm(tmp_path, [f"profile={name}"]) as vm:

@@ -16,9 +16,10 @@ LIMITS, FORMATS, CRTC, PLANE, ENCODER, CONNECTOR, WRITEBACK = range(1, 8)
 
 
 @pytest.mark.parametrize("machine, append, interrupt", [
-    ("pc", "", "PCI-MSIX"),
+    pytest.param("pc", "", "PCI-MSIX", marks=pytest.mark.broad),
     ("pc", "pci=nomsi", "fasteoi"),
-    ("q35", "pci=nomsi intel_iommu=on iommu.strict=1", "fasteoi"),
+    pytest.param("q35", "pci=nomsi intel_iommu=on iommu.strict=1", "fasteoi",
+                 marks=pytest.mark.broad),
     ("q35", "intel_iommu=on iommu.strict=1", "PCI-MSIX"),
 ])
 def test_interrupts_and_dma(tmp_path, machine, append, interrupt):

@@ -146,7 +146,7 @@ def parse_arguments(arguments):
     parser.add_argument("names", nargs="*", metavar="NAME",
                         help=f"{', '.join(PEERS)} or a set of rules; by default all")
     parser.add_argument("--commits", type=int, default=10000)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--folder", type=lambda text: Path(text).resolve(),
                         default=TOP / "build/probe/measured", help="where all answers are kept")
     parser.add_argument("--board", type=lambda text: Path(text).resolve(), default=BOARD,
