@@ -16,10 +16,11 @@ B := tools/build
 # GUEST_ARCH=arm64 builds QEMU and the guest for another architecture than the host's.
 # What is made for it has a name that ends in FOREIGN, such as build/guest-arm64.
 # HOST_ARCH=arm64 also makes that QEMU run on it, for "make bundle" and "make wheel".
-# QEMU_VERSION=10.2 or 11.1 takes a newer QEMU than Debian 13's own.
+# QEMU_RELEASE=10.2 or 11.1 takes a newer QEMU than Debian 13's own.
+# It cannot be called QEMU_VERSION, which qemu-user would take for its option -version.
 # Only the command line sets these, since other builds leave such names in the environment.
 export HOST_ARCH :=
-export QEMU_VERSION :=
+export QEMU_RELEASE :=
 export EXTRA_ARCH :=
 export GUEST_ARCH := $(HOST_ARCH)
 FOREIGN := $(if $(GUEST_ARCH),$(shell GUEST_ARCH='$(GUEST_ARCH)' bash -c \

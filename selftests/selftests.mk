@@ -135,10 +135,10 @@ check-soak: host $(KMS_TESTS) guest-debug
 
 # The device's tests on a later QEMU. The sanitized builds are of the default one.
 .PHONY: check-qemu
-check-qemu: LATER := $(or $(QEMU_VERSION),11.1)
+check-qemu: LATER := $(or $(QEMU_RELEASE),11.1)
 check-qemu:
-	@$(MAKE) QEMU_VERSION= all $(KMS_TESTS)
-	@QEMU_VERSION=$(LATER) $(B)/qemu '$(CURDIR)/build/qemu-$(LATER)'
+	@$(MAKE) QEMU_RELEASE= all $(KMS_TESTS)
+	@QEMU_RELEASE=$(LATER) $(B)/qemu '$(CURDIR)/build/qemu-$(LATER)'
 	@MGFX_TEST_QEMU=build/qemu-$(LATER) $(PYTEST) -m 'not long' selftests/device \
 		selftests/panel/test_backlight.py selftests/panel/test_touchscreen.py \
 		selftests/rules/test_released_rules.py \

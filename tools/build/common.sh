@@ -50,7 +50,7 @@ select_target()
 	[ "${target[name]}" != "${host[name]}" ] || foreign=
 	guest=$cache/guest$foreign cross=$cache/cross$foreign
 	# QEMU is built in the first, and gets a bin and a share in the second.
-	qemu=$cache/qemu${QEMU_VERSION:+-$QEMU_VERSION}${QEMU_SRC:+-own}$foreign
+	qemu=$cache/qemu${QEMU_RELEASE:+-$QEMU_RELEASE}${QEMU_SRC:+-own}$foreign
 	qemu_prefix=$build sysroot=
 	# With HOST_ARCH, QEMU too is to run on that architecture.
 	if [[ -n ${HOST_ARCH:-} && -n $foreign ]]; then
