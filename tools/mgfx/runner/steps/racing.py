@@ -8,6 +8,7 @@ from ... import Call, Process, Race, Status, race
 from ...races.hold import PATIENT_SECONDS
 from . import checks, lifetime, mishaps, starting
 from .context import ScenarioContext
+from .outcomes import Failure
 
 PATTERN = r"race (.+?) with (.+?)(?: at (\S+))?"
 # As the first action, it ends the program under test and starts it anew.
@@ -88,12 +89,21 @@ def come_to_rest(context: ScenarioContext) -> None:
         context.rested_at = context.guest.events.mark()
 
 
-def start_switching(context: ScenarioContext, where: str) -> None:
-    """A program that manages its own VT lets go of it only after the hold."""
+def start_switching(context: ScenarioContext, where: str) -> int | None:
+    """Returns the VT. A program that manages its own lets go of it only after the hold."""
     if where == "away":
         context.own_vt = context.own_vt or context.guest.vt
     if wanted := mishaps.SPARE_VT if where == "away" else context.own_vt:
         context.guest.switch_vt(wanted, wait=False)
+    return wanted
+
+
+def finish_switching(context: ScenarioContext, wanted: int) -> None:
+    """Asking again would send a second signal, which a program may take for the way back."""
+    context.expect(lambda: None if context.guest.vt == wanted else Failure(
+        "the client lets the VT be switched", f"tty{wanted} is not active"))
+    # The program may not yet have heard of it.
+    context.settle(context.deadline / 4)
 
 
 class Racing:
@@ -109,11 +119,12 @@ class Racing:
         # The end of the events at the second action
         self._mark = 0
         self._had_work = False
+        self._wanted_vt: int | None = None
 
     def _begin(self, action: str) -> None:
         context = self._context
         if action.startswith("vt "):
-            start_switching(context, action.split()[1])
+            self._wanted_vt = start_switching(context, action.split()[1])
         elif action == START:
             self._started = context.start_program()
             # Whether it may end is not known until the race is over.
@@ -162,11 +173,8 @@ class Racing:
             starting.judge_failed_start(context, self._started, self._mark)
         elif self._started:
             context.is_stopped = False
-        switches = [action for action in (self._first, self._second) if action.startswith("vt ")]
-        for action in switches[-1:]:
-            self._parse(action)(context)
-            # The switch may have been made already, but not yet heard of.
-            context.settle(context.deadline / 10)
+        if self._wanted_vt:
+            finish_switching(context, self._wanted_vt)
 
 
 def perform(parse: Parser, context: ScenarioContext, first: str, second: str,
