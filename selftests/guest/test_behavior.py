@@ -212,6 +212,7 @@ def test_stale_modes_plain_uevents_and_a_monitor_that_sleeps(tmp_path):
             eventually(lambda status=status: vm.sysfs("Virtual-1", "status") == status, status)
 
 
+@pytest.mark.broad
 def test_a_tiled_monitor_is_plugged_and_pictured_as_one(tmp_path):
     with card(tmp_path, "heads=2,connector0.seamless=on,connector1.connected=off") as (vm, kms):
         assert "not made of" in ctl(vm, "screenshot", "--tiles", "0", "/dev/null", status=1)
@@ -234,6 +235,7 @@ def test_a_tiled_monitor_is_plugged_and_pictured_as_one(tmp_path):
 
 
 @on_all_kernels
+@pytest.mark.broad
 def test_the_tiles_of_a_monitor_flip_together(tmp_path, kernel):
     with card(tmp_path, "heads=2", kernel) as (vm, kms):
         ctl(vm, "tile", "0", "1", "640x200")

@@ -97,6 +97,7 @@ def test_an_inert_property_is_checked_stored_shown_and_warned_of_once(tmp_path, 
         assert (signal["depth"], signal["colorspace"]) == (10, "BT2020_YCC")
 
 
+@pytest.mark.broad
 def test_a_vendors_zpos_and_alpha_act_and_the_legacy_gamma_too(tmp_path):
     with card(tmp_path, "profile=handheld") as (vm, kms):
         primary, overlay = kms.primaries[0], kms.overlays[0]
@@ -114,6 +115,7 @@ def test_a_vendors_zpos_and_alpha_act_and_the_legacy_gamma_too(tmp_path):
         assert add_fb(kms, 1 << 56 | 1, "XRGB8888", 1 << 20, 512, 0) == -errno.EINVAL
 
 
+@pytest.mark.broad
 def test_the_console_stands_upright_on_a_turned_panel(tmp_path):
     with Vm(tmp_path, ["profile=handheld"]) as vm:
         vm.run(r"printf '\033c\033[?25l\033[41m   \033[0m' >/dev/tty1")
@@ -149,6 +151,7 @@ def test_scaling_modes_send_the_panels_own_mode(tmp_path, kernel):
             assert hertz == pytest.approx(30 if name == "None" else 60, abs=0.01)
 
 
+@pytest.mark.broad
 def test_margins_and_underscan_shrink_the_picture_and_its_cursor(tmp_path):
     with card(tmp_path, "profile=tv-board") as (vm, kms):
         kms.light(400, 200, planes=put(kms, kms.primaries[0], solid(0x102030, 400, 200))
@@ -166,6 +169,7 @@ def test_margins_and_underscan_shrink_the_picture_and_its_cursor(tmp_path):
         assert "borders leave nothing" in vm.status()["refusals"][-1]
 
 
+@pytest.mark.broad
 def test_the_vblank_rate_follows_interlace_and_double_scan(tmp_path):
     keys = ("clock hdisplay hsync_start hsync_end htotal hskew vdisplay vsync_start vsync_end "
             "vtotal vscan vrefresh flags type")
@@ -181,6 +185,7 @@ def test_the_vblank_rate_follows_interlace_and_double_scan(tmp_path):
             assert kms.call("period", kms.crtcs[0]) == pytest.approx(1e6 / hertz, rel=0.01)
 
 
+@pytest.mark.broad
 def test_video_tilings_unknown_formats_and_flip_targets(tmp_path, rng):
     with card(tmp_path, "profile=tv-board") as (vm, kms):
         kms.light(256, 128, planes=put(kms, kms.primaries[0], solid(0, 256, 128)))
@@ -202,6 +207,7 @@ def test_video_tilings_unknown_formats_and_flip_targets(tmp_path, rng):
         assert tuple(vm.screen()[-1, -1]) == (255, 0, 0)
 
 
+@pytest.mark.broad
 def test_mst_encoders_that_claim_every_crtc_serve_one_each(tmp_path):
     with Vm(tmp_path, ["profile=two-heads"]) as vm:
         for connector in (2, 3):

@@ -85,10 +85,13 @@ def test_libliftoff_copes_with_a_profiles_limits(tmp_path, name):
         vm.assert_no_warning()
 
 
-# A dump spells out the modes that two-heads gives by size, so that one takes the round trip.
+# A dump spells out the modes and properties that these give in short, so they take the round trip.
+SHORT = ("two-heads", "spi-display", "touch-panel")
+
+
 # vkms has a test of its own.
-@pytest.mark.parametrize("name", broad_but(sorted(set(SHIPPED) - {*OUTCOMES, "two-heads", "vkms"}),
-                                           "touch-panel", "tv-board"))
+@pytest.mark.parametrize("name", broad_but(sorted(set(SHIPPED) - {*OUTCOMES, *SHORT, "vkms"}),
+                                           "tv-board"))
 def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
     profile = json.loads((TOP / f"profiles/{name}.json").read_text())
     with Vm(tmp_path, [f"profile={name}"]) as vm:
@@ -107,7 +110,7 @@ def test_the_guest_sees_what_a_profile_describes(tmp_path, name):
 @pytest.mark.parametrize("options", [
     "heads=2,connector1.type=HDMI-A",
     *(pytest.param(f"profile={name}", marks=pytest.mark.broad)
-      for name in ("laptop", "set-top-box", "two-heads")),
+      for name in ("laptop", "set-top-box", *SHORT)),
 ])
 def test_the_round_trip(tmp_path, options):
     with Vm(tmp_path, [options]) as vm:
@@ -160,6 +163,7 @@ def boot_dump(tmp_path, path):
 
 
 @for_each_file("samples/dumps/*.modetest.txt")
+@pytest.mark.broad
 def test_the_guest_has_the_planes_of_a_real_modetest_dump(tmp_path, path):
     boot_dump(tmp_path, path)
 
@@ -174,6 +178,7 @@ def test_a_real_drm_info_is_met_exactly(tmp_path, path):
 
 
 @pytest.mark.parametrize("kernel", EACH_KERNEL)
+@pytest.mark.broad
 def test_what_breaks_drms_rules_is_shown_as_it_stands(tmp_path, kernel):
     profile = import_dump(TREE, "--driver-name")[0]
     profile["limits"] |= {"max-buffer-size": [65535, 65535]}
@@ -195,6 +200,7 @@ def test_what_breaks_drms_rules_is_shown_as_it_stands(tmp_path, kernel):
         assert "listed but refused: NV12" in "\n".join(vm.status()["notes"])
 
 
+@pytest.mark.broad
 def test_a_table_of_several_pages(tmp_path):
     many = {f"p{i}": number(0, i, i) for i in range(45)}
     dump = SNAPSHOT | {"planes": [plane(1, 1, **many)] + [plane(0, 1, **many)] * 31}

@@ -29,6 +29,7 @@ def test_streams_status_and_shares(tmp_path, rng):
     assert (share / "here").read_text() == "0\n"
 
 
+@pytest.mark.broad
 def test_a_shell_on_a_terminal_and_the_callers_own_qmp(tmp_path):
     ours, theirs = pty.openpty()
     process = subprocess.Popen([LAUNCHER, "--timeout", "100", "--qmp", tmp_path / "qmp"],

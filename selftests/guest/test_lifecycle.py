@@ -138,6 +138,7 @@ def test_a_guest_that_is_saved_asleep_wakes_in_another_qemu(tmp_path, monkeypatc
             release(target)
 
 
+@pytest.mark.broad
 def test_resuming_does_not_wait_for_a_client_to_see_a_new_monitor(tmp_path):
     """The kernel times the driver's callback. The client is told once it runs again."""
     with machine(tmp_path, ["-machine", "pc"]) as vm:
@@ -199,6 +200,7 @@ def test_reboot_and_kexec(tmp_path):
 
 
 @pytest.mark.parametrize("card", [CARD, f"{CARD},vram-size=1M"], ids=["vram", "ram"])
+@pytest.mark.broad
 def test_the_panic_screen_replaces_all_planes(tmp_path, card):
     def message():
         screen = vm.screen()

@@ -64,6 +64,7 @@ def binds(vm, offset, value):
     return not status, log
 
 
+@pytest.mark.broad
 def test_revisions(vm):
     bound, log = binds(vm, q.VERSION, 0x20000)
     assert not bound and "unknown revision 0x20000" in log

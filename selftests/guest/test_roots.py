@@ -42,6 +42,7 @@ def test_the_hosts_root_with_its_environment_and_directory(tmp_path):
     assert (programs / "mine").read_text() == before
 
 
+@pytest.mark.broad
 def test_a_root_with_one_program_has_a_seat_and_hotplug(tmp_path):
     root = tmp_path / "root"
     root.mkdir()
@@ -70,6 +71,7 @@ def test_logind_and_the_network(tmp_path):
     assert {"ACTIVE=1", "SEAT=seat0", "VTNR=1", f"UID={os.getuid() or 1000}", "hello"} <= {*lines}
 
 
+@pytest.mark.broad
 def test_a_package_is_added_without_root_and_there_is_no_network():
     output = output_of("--packages", "hello", "--", "sh", "-c",
                        "hello; ls /sys/class/net; dpkg-query -Wf '${Status}' hello")

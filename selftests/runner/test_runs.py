@@ -134,6 +134,7 @@ def test_a_run_that_tested_nothing_is_not_green(tmp_path):
     assert cases["link"].startswith("not exercised") and "had no signal" in cases["link"]
 
 
+@pytest.mark.broad
 def test_after_ctrl_c_the_reports_list_what_did_not_run(tmp_path):
     options = write_scenarios(tmp_path, a="", b="run sleep 999", c="")
     with subprocess.Popen([MGFX_TEST, "--out", "out", *SMALL, *options, *REFERENCE], cwd=tmp_path,

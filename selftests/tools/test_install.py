@@ -91,12 +91,14 @@ def test_a_fresh_clone_builds_and_runs_without_root(place):
     assert load_png(place / "project/out.png").shape == (600, 800, 3)
 
 
-@pytest.mark.parametrize("version", ["9.2.4", "10.0.50", "10.1.0", None])
-def test_an_unsupported_qemu_is_named(tmp_path, version):
+@pytest.mark.parametrize("version, message", [
+    ("9.2.4", "QEMU 9.2 is not supported; mgfx needs one of 10.0 10.2 11.1"),
+    ("10.0.50", "QEMU 10.0.50 is not supported"), ("10.1.0", "QEMU 10.1 is not supported"),
+    (None, "is not a QEMU source tree")])
+def test_an_unsupported_qemu_is_named(tmp_path, version, message):
     (tmp_path / "hw/display").mkdir(parents=True)
     (tmp_path / "hw/display/meson.build").touch()
     if version:
         (tmp_path / "VERSION").write_text(f"{version}\n")
     result = make("host", f"QEMU_SRC={tmp_path}")
-    assert result.returncode and (f"QEMU {version} is not supported; mgfx needs one of"
-                                  if version else "is not a QEMU source tree") in result.stderr
+    assert result.returncode and message in result.stderr

@@ -53,6 +53,7 @@ def ripples(frame):
     return indices, color_loop([0x03045E, 0x00B4D8, 0xF1FAEE, 0x7209B7], -frame)
 
 
+@pytest.mark.broad
 def test_wsdisplay_demo_and_control(vm):
     indices, colors = ripples(0)
     with playing(vm, "wsdisplay", 0):
