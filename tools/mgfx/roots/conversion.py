@@ -58,8 +58,9 @@ def _from_layers(store: F, extent_of: Callable[[F], Extent], path: Path, wanted:
 def convert_layout(directory: Path, path: Path, wanted: str) -> Root:
     """For a container image that is a directory"""
     with contextlib.ExitStack() as files:
-        return _from_layers(HostFile(directory), lambda blob: Extent.whole(
+        root = _from_layers(HostFile(directory), lambda blob: Extent.whole(
             files.enter_context(blob.path.open("rb"))), path, wanted)
+    return root
 
 
 def _without_wrapper(top: Node) -> Node:

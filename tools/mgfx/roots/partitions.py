@@ -82,7 +82,8 @@ def read_partitions(disk: Extent) -> list[Partition]:
     entries = _mbr_entries(disk, 0)
     if any(kind == PROTECTIVE_TYPE for kind, _, _ in entries):
         return list(_gpt_partitions(disk))
-    ranges, logical_numbers = {}, itertools.count(len(entries) + 1)
+    ranges: dict[int, tuple[int, int]] = {}
+    logical_numbers = itertools.count(len(entries) + 1)
     for number, (kind, first, count) in enumerate(entries, 1):
         if count and kind in EXTENDED_TYPES:
             ranges |= {next(logical_numbers): found for found in _logical_ranges(disk, first)}
